@@ -1,0 +1,1 @@
+//! Bounds, progress and counterexamples, computed from a stored transition system.

@@ -1,0 +1,5 @@
+//! Class files, read into definitions whose names and instructions are symbolic.
+
+mod code;
+
+pub use code::*;

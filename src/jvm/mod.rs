@@ -1,0 +1,3 @@
+//! A Java virtual machine whose state can be packed, compared and restored.
+
+pub mod classfile;

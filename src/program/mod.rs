@@ -1,0 +1,1 @@
+//! A Java program as a model for the search.

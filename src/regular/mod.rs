@@ -1,0 +1,1 @@
+//! Regular model checking on words and trees.
