@@ -10,3 +10,5 @@ mod pts;
 mod regular;
 mod report;
 mod search;
+
+pub use cli::command_line;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `surely` command.
+
+fn main() -> std::process::ExitCode {
+    surely::command_line()
+}

@@ -1,1 +1,5 @@
-//! The pipeline from a target to a report.
+//! The pipeline that joins the parts: from a target and its properties to a report.
+
+mod error;
+
+pub use error::Error;

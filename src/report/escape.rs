@@ -1,0 +1,70 @@
+//! Keeps text from the checked program or from a file as text, wherever it is shown.
+
+use std::fmt::Write;
+
+/// Characters that a terminal or an editor acts on instead of showing: controls, and those that reorder or break lines.
+fn is_active(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        || matches!(character, '\u{fffe}' | '\u{ffff}')
+}
+
+fn push_visible(out: &mut String, character: char) {
+    match character {
+        '\n' => out.push_str("\\n"),
+        '\r' => out.push_str("\\r"),
+        '\t' => out.push_str("\\t"),
+        _ if is_active(character) => _ = write!(out, "\\u{:04x}", u32::from(character)),
+        _ => out.push(character),
+    }
+}
+
+/// One line for a terminal: active characters are spelt as in Java source.
+pub fn line(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    text.chars().for_each(|character| push_visible(&mut out, character));
+    out
+}
+
+/// The same for text whose line breaks and tabs are ours.
+pub fn lines(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in text.replace("\r\n", "\n").chars() {
+        match character {
+            '\n' | '\t' => out.push(character),
+            _ => push_visible(&mut out, character),
+        }
+    }
+    out
+}
+
+/// Character data or an attribute value in HTML or XML.
+pub fn markup(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in lines(text).chars() {
+        match character {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '"' => out.push_str("&quot;"),
+            '\'' => out.push_str("&#39;"),
+            _ => out.push(character),
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_holds_no_active_character() {
+        assert_eq!(line("a\u{1b}[2J\nb\u{9b}\u{202e}é"), "a\\u001b[2J\\nb\\u009b\\u202eé");
+    }
+
+    #[test]
+    fn markup_is_inert_and_valid_in_xml() {
+        assert_eq!(markup("<a b='\"'>&\0\u{ffff}\n"), "&lt;a b=&#39;&quot;&#39;&gt;&amp;\\u0000\\uffff\n");
+    }
+}
