@@ -1,1 +1,16 @@
-//! Formulas and their automata.
+//! Formulas, their parser and their automata.
+//!
+//! A parsed formula has [`Proposition`]s for atoms. Whoever knows the system, a Java program or a stored chain,
+//! turns them into atoms of its own with [`Formula::try_map`].
+
+mod diagnostic;
+mod expr;
+mod formula;
+mod proposition;
+mod syntax;
+
+pub use diagnostic::{Diagnostic, Span, nearest};
+pub use expr::{BinaryOp, Expr, ExprKind, Literal, Name, Primitive, UnaryOp};
+pub use formula::{Deadline, Formula, Logic, Quantifier};
+pub use proposition::{Proposition, PropositionKind};
+pub use syntax::{Parsed, parse, parse_expr};
