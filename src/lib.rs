@@ -10,5 +10,6 @@ mod pts;
 mod regular;
 mod report;
 mod search;
+mod text;
 
 pub use cli::command_line;

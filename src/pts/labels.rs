@@ -36,3 +36,36 @@ impl LabelSet {
         self.atoms.binary_search(&atom).is_ok()
     }
 }
+
+/// How an atom decides which steps a property observes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AtomKind {
+    /// Holds over a stretch of states, and is observed when it changes.
+    Condition,
+    /// Holds just after something happened, and is observed every time.
+    Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Atom {
+    pub name: String,
+    pub kind: AtomKind,
+}
+
+impl Atom {
+    /// The atoms below [`AtomId::FIRST_FREE`], in order.
+    pub fn built_in() -> Vec<Self> {
+        use AtomKind::{Condition, Event};
+        [("init", Event), ("end", Condition), ("uncaught", Condition), ("<early>", Condition), ("<quiet>", Condition)]
+            .map(|(name, kind)| Self { name: name.into(), kind })
+            .into()
+    }
+}
+
+/// Why a step could not be followed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Loss {
+    pub what: String,
+    /// A source position such as `Escape.java:8`.
+    pub at: Option<String>,
+}

@@ -1,6 +1,10 @@
-//! The exact probabilities of a state's outcomes.
+//! The probabilities of a state's outcomes: exact, and rounded once for the solvers.
 
+use dashu_int::UBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
+
+use super::Probability;
 
 /// One positive probability for each outcome of a choice.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,5 +24,93 @@ impl Weights {
             Self::Counts(counts) => counts.len(),
             Self::Fractions(fractions) => fractions.len(),
         }
+    }
+
+    /// The probability of each outcome.
+    pub fn fractions(&self) -> Vec<RBig> {
+        match self {
+            Self::Uniform(outcomes) => (0..*outcomes).map(|_| RBig::from_parts(1.into(), (*outcomes).into())).collect(),
+            Self::Counts(counts) => {
+                let total = total(counts);
+                counts.iter().map(|&count| RBig::from_parts(count.into(), total.clone())).collect()
+            }
+            Self::Fractions(fractions) => fractions.to_vec(),
+        }
+    }
+
+    /// What the outcomes lack of 1.
+    pub fn exit(&self) -> RBig {
+        match self {
+            Self::Fractions(fractions) => fractions.iter().fold(RBig::ONE, |rest, fraction| rest - fraction),
+            _ if self.outcomes() == 0 => RBig::ONE,
+            _ => RBig::ZERO,
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        let digits = |fraction: &RBig| fraction.numerator().unsigned_abs().bit_len() + fraction.denominator().bit_len();
+        match self {
+            Self::Uniform(_) => 0,
+            Self::Counts(counts) => size_of_val(&**counts),
+            Self::Fractions(all) => size_of_val(&**all) + all.iter().map(|one| digits(one) / 8).sum::<usize>(),
+        }
+    }
+}
+
+fn total(counts: &[u128]) -> UBig {
+    counts.iter().fold(UBig::ZERO, |total, &count| total + count)
+}
+
+/// [`Weights`] with their rounded values. A state without a row has no outcomes and an exit of 1.
+#[derive(Debug)]
+pub struct Distribution {
+    weights: Weights,
+    /// One for each outcome, or one for all if the weights are uniform.
+    rounded: Box<[Probability]>,
+    exit: Probability,
+}
+
+impl Distribution {
+    pub fn new(weights: Weights) -> Self {
+        let rounded = match &weights {
+            Weights::Uniform(0) => Box::default(),
+            Weights::Uniform(outcomes) => Box::from([Probability::from_ratio(&UBig::ONE, &(*outcomes).into())]),
+            Weights::Counts(counts) => {
+                let total = total(counts);
+                counts.iter().map(|&count| Probability::from_ratio(&count.into(), &total)).collect()
+            }
+            Weights::Fractions(fractions) => fractions.iter().map(Probability::from_fraction).collect(),
+        };
+        Self { exit: Probability::from_fraction(&weights.exit()), rounded, weights }
+    }
+
+    pub fn weights(&self) -> &Weights {
+        &self.weights
+    }
+
+    #[inline]
+    pub fn probability(&self, outcome: usize) -> Probability {
+        self.uniform().unwrap_or_else(|| self.rounded[outcome])
+    }
+
+    /// The probability that all outcomes share, if they are known to.
+    #[inline]
+    pub fn uniform(&self) -> Option<Probability> {
+        if let [shared] = *self.rounded { Some(shared) } else { None }
+    }
+
+    /// What the outcomes lack of 1.
+    #[inline]
+    pub fn exit(&self) -> Probability {
+        self.exit
+    }
+
+    #[inline]
+    pub fn has_exit(&self) -> bool {
+        !self.exit.is_zero()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.rounded) + self.weights.heap_bytes()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+pub use crate::pts::Loss;
 use crate::pts::{LabelSet, Weights};
 
 /// Makes one model for each worker. A snapshot from any of them can be expanded by any other.
@@ -60,14 +61,6 @@ pub struct SharedPart {
     /// A fingerprint of `words`.
     pub id: u128,
     pub words: Arc<[u32]>,
-}
-
-/// Why a step could not be followed.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Loss {
-    pub what: String,
-    /// A source position such as `Escape.java:8`.
-    pub at: Option<String>,
 }
 
 #[derive(Debug, thiserror::Error)]

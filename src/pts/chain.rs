@@ -1,0 +1,34 @@
+//! What the solvers need of a stored system or of a product with one.
+
+use super::Distribution;
+
+/// A state of a [`Graph`]. States are numbered from 0 without gaps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct StateId(pub u32);
+
+impl StateId {
+    /// Graph algorithms keep the top bit of a state's number for themselves.
+    pub const LIMIT: usize = (1 << 31) - 1;
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub trait Graph {
+    /// The number of states, at most [`StateId::LIMIT`].
+    fn states(&self) -> usize;
+
+    /// In a chain, the target of each outcome in order. A target may repeat.
+    fn successors(&self, state: StateId) -> &[StateId];
+}
+
+/// A Markov chain whose rows may sum to less than 1.
+pub trait Chain: Graph {
+    fn initial(&self) -> StateId;
+
+    /// Has one outcome for each successor of the state.
+    fn distribution(&self, state: StateId) -> &Distribution;
+}

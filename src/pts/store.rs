@@ -1,0 +1,284 @@
+//! The transition system that a search has found so far: 4 bytes a transition and 12 a state.
+//!
+//! States are only added, and a state gets its row at most once. The large arrays grow by `realloc`, which remaps
+//! pages instead of copying them, and their spare capacity is never touched, so growth does not raise resident memory.
+
+use bitvec::vec::BitVec;
+
+use super::interner::Interner;
+use super::{Atom, AtomId, Chain, Distribution, Graph, LabelSet, Loss, StateId, Weights};
+
+/// An index into [`Pts::label_sets`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LabelId(pub u32);
+
+/// An index into [`Pts::distributions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct WeightsId(pub u32);
+
+impl WeightsId {
+    /// No outcomes: the weights of a state without a row.
+    pub const NONE: Self = Self(0);
+    /// One outcome, of probability 1.
+    pub const CERTAIN: Self = Self(1);
+}
+
+/// An index into [`Pts::losses`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LossId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StateKind {
+    /// Has labels, and no row yet.
+    Frontier,
+    /// Has a row, which may sum to less than 1.
+    Expanded,
+    /// Loops forever.
+    Final,
+    /// Stands for a step that could not be followed. It has no labels and no row, and is not observed.
+    Lost(LossId),
+}
+
+/// Rows are found by where they start, not by their neighbours, so they can be added in any order. A state with
+/// several distributions will need only a flag that makes `start` point to a run of rows.
+#[derive(Clone, Copy)]
+struct Row {
+    /// Where the targets start. In a lost state, the [`LossId`].
+    start: u32,
+    weights: WeightsId,
+}
+
+/// A probabilistic transition system. The first state added is the initial one, unless another is set.
+pub struct Pts {
+    rows: Vec<Row>,
+    labels: Vec<LabelId>,
+    targets: Vec<StateId>,
+    finals: BitVec,
+    lost: BitVec,
+    frontier: usize,
+    initial: StateId,
+    /// The number of outcomes of each distribution, kept apart because every walk over the graph reads it.
+    outcomes: Vec<u32>,
+    distributions: Interner<Distribution, Weights>,
+    label_sets: Interner<LabelSet>,
+    losses: Interner<Loss>,
+    interned_bytes: usize,
+    atoms: Vec<Atom>,
+}
+
+impl Default for Pts {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Pts {
+    /// The most transitions that can be stored.
+    pub const TRANSITION_LIMIT: usize = u32::MAX as usize;
+
+    pub fn new() -> Self {
+        let mut pts = Self {
+            rows: Vec::new(),
+            labels: Vec::new(),
+            targets: Vec::new(),
+            finals: BitVec::new(),
+            lost: BitVec::new(),
+            frontier: 0,
+            initial: StateId(0),
+            outcomes: Vec::new(),
+            distributions: Interner::new(Distribution::weights),
+            label_sets: Interner::new(|labels| labels),
+            losses: Interner::new(|loss| loss),
+            interned_bytes: 0,
+            atoms: Atom::built_in(),
+        };
+        pts.intern_weights(&Weights::Uniform(0));
+        pts.intern_weights(&Weights::Uniform(1));
+        pts
+    }
+
+    pub fn intern_labels(&mut self, labels: &LabelSet) -> LabelId {
+        LabelId(self.label_sets.intern(labels, || {
+            let spilled = if labels.atoms.spilled() { size_of_val(&*labels.atoms) } else { 0 };
+            self.interned_bytes += size_of::<LabelSet>() + spilled + labels.value.as_deref().map_or(0, str::len);
+            labels.clone()
+        }))
+    }
+
+    pub fn intern_weights(&mut self, weights: &Weights) -> WeightsId {
+        WeightsId(self.distributions.intern(weights, || {
+            let distribution = Distribution::new(weights.clone());
+            self.outcomes.push(weights.outcomes() as u32);
+            self.interned_bytes += distribution.bytes() + size_of::<u32>();
+            distribution
+        }))
+    }
+
+    /// Whether this many more states and transitions can be numbered. Callers check before they add.
+    pub fn has_room(&self, states: usize, transitions: usize) -> bool {
+        self.rows.len() + states <= StateId::LIMIT && self.targets.len() + transitions <= Self::TRANSITION_LIMIT
+    }
+
+    /// Adds a frontier state.
+    #[inline]
+    pub fn add_state(&mut self, labels: LabelId) -> StateId {
+        let state = StateId(self.rows.len() as u32);
+        self.rows.push(Row { start: 0, weights: WeightsId::NONE });
+        self.labels.push(labels);
+        self.frontier += 1;
+        state
+    }
+
+    /// Adds a state that loops forever. Its labels should include [`AtomId::END`].
+    pub fn add_final(&mut self, labels: LabelId) -> StateId {
+        let state = self.add_state(labels);
+        self.set_row(state, WeightsId::CERTAIN, &[state]);
+        raise(&mut self.finals, state);
+        state
+    }
+
+    /// Adds a state for steps that were lost for this reason.
+    pub fn add_lost(&mut self, loss: &Loss) -> StateId {
+        let id = self.losses.intern(loss, || {
+            self.interned_bytes += size_of::<Loss>() + loss.what.len() + loss.at.as_deref().map_or(0, str::len);
+            loss.clone()
+        });
+        let labels = self.intern_labels(&LabelSet::default());
+        let state = self.add_state(labels);
+        self.rows[state.index()].start = id;
+        self.frontier -= 1;
+        raise(&mut self.lost, state);
+        state
+    }
+
+    /// Expands a frontier state, with one target for each outcome. Targets may be states that are added later.
+    #[inline]
+    pub fn set_row(&mut self, state: StateId, weights: WeightsId, targets: &[StateId]) {
+        debug_assert_eq!(self.kind(state), StateKind::Frontier);
+        debug_assert_eq!(self.outcomes[weights.0 as usize] as usize, targets.len());
+        self.rows[state.index()] = Row { start: self.targets.len() as u32, weights };
+        self.targets.extend_from_slice(targets);
+        self.frontier -= usize::from(weights != WeightsId::NONE);
+    }
+
+    pub fn set_initial(&mut self, state: StateId) {
+        self.initial = state;
+    }
+
+    /// Names the atoms, indexed by [`AtomId`]. The list starts with [`Atom::built_in`].
+    pub fn set_atoms(&mut self, atoms: Vec<Atom>) {
+        self.atoms = atoms;
+    }
+
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
+    pub fn atom_named(&self, name: &str) -> Option<AtomId> {
+        self.atoms.iter().position(|atom| atom.name == name).map(|index| AtomId(index as u32))
+    }
+
+    pub fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + ExactSizeIterator + use<> {
+        (0..self.rows.len() as u32).map(StateId)
+    }
+
+    /// Counts the loop of each final state.
+    pub fn transitions(&self) -> usize {
+        self.targets.len()
+    }
+
+    pub fn frontier_states(&self) -> usize {
+        self.frontier
+    }
+
+    /// Whether no state has an exit.
+    pub fn is_complete(&self) -> bool {
+        self.frontier == 0
+            && self.losses().is_empty()
+            && !self.distributions()[WeightsId::CERTAIN.0 as usize..].iter().any(Distribution::has_exit)
+    }
+
+    #[inline]
+    pub fn kind(&self, state: StateId) -> StateKind {
+        let row = self.rows[state.index()];
+        match row.weights {
+            WeightsId::NONE if is_raised(&self.lost, state) => StateKind::Lost(LossId(row.start)),
+            WeightsId::NONE => StateKind::Frontier,
+            WeightsId::CERTAIN if is_raised(&self.finals, state) => StateKind::Final,
+            _ => StateKind::Expanded,
+        }
+    }
+
+    #[inline]
+    pub fn label_id(&self, state: StateId) -> LabelId {
+        self.labels[state.index()]
+    }
+
+    #[inline]
+    pub fn labels(&self, state: StateId) -> &LabelSet {
+        &self.label_sets()[self.label_id(state).0 as usize]
+    }
+
+    #[inline]
+    pub fn weights_id(&self, state: StateId) -> WeightsId {
+        self.rows[state.index()].weights
+    }
+
+    #[inline]
+    pub fn label_sets(&self) -> &[LabelSet] {
+        self.label_sets.values()
+    }
+
+    #[inline]
+    pub fn distributions(&self) -> &[Distribution] {
+        self.distributions.values()
+    }
+
+    pub fn losses(&self) -> &[Loss] {
+        self.losses.values()
+    }
+
+    /// The memory in use, in constant time.
+    pub fn bytes(&self) -> usize {
+        let arrays = size_of_val(&*self.rows) + size_of_val(&*self.labels) + size_of_val(&*self.targets);
+        let indexes = self.distributions.index_bytes() + self.label_sets.index_bytes() + self.losses.index_bytes();
+        arrays + (self.finals.len() + self.lost.len()) / 8 + indexes + self.interned_bytes
+    }
+}
+
+impl Graph for Pts {
+    #[inline]
+    fn states(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    fn successors(&self, state: StateId) -> &[StateId] {
+        let Row { start, weights } = self.rows[state.index()];
+        match self.outcomes[weights.0 as usize] {
+            0 => &[],
+            outcomes => &self.targets[start as usize..][..outcomes as usize],
+        }
+    }
+}
+
+impl Chain for Pts {
+    fn initial(&self) -> StateId {
+        self.initial
+    }
+
+    #[inline]
+    fn distribution(&self, state: StateId) -> &Distribution {
+        &self.distributions()[self.weights_id(state).0 as usize]
+    }
+}
+
+/// Flags are rare, so a flag vector reaches only as far as its last raised bit.
+fn raise(flags: &mut BitVec, state: StateId) {
+    flags.resize(state.index(), false);
+    flags.push(true);
+}
+
+fn is_raised(flags: &BitVec, state: StateId) -> bool {
+    flags.get(state.index()).is_some_and(|flag| *flag)
+}

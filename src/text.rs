@@ -1,0 +1,132 @@
+//! Decodes text files as people save them: UTF-8 or UTF-16, with or without a byte order mark, with any line ends.
+//!
+//! The result has no byte order mark and only `\n` line ends, and keeps the file's line numbers.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// The largest file that [`read`] accepts.
+pub const SIZE_LIMIT: u64 = 64 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum TextError {
+    #[error("cannot read {}: {cause}; check the path and its permissions", path.display())]
+    Unreadable { path: PathBuf, cause: io::Error },
+    #[error("{} is larger than the limit of {} MiB for this kind of file; check that it is the right one", path.display(), limit >> 20)]
+    TooLarge { path: PathBuf, limit: u64 },
+    #[error("{}:{}: this is not UTF-8 or UTF-16 text; save the file as UTF-8", path.display(), cause.line)]
+    Encoding { path: PathBuf, cause: NotText },
+}
+
+/// Bytes that are not text in a known encoding.
+#[derive(Debug, PartialEq, Eq)]
+pub struct NotText {
+    /// Counted from 1.
+    pub line: usize,
+}
+
+/// Reads a text file of at most [`SIZE_LIMIT`] bytes.
+pub fn read(path: &Path) -> Result<String, TextError> {
+    read_at_most(path, SIZE_LIMIT)
+}
+
+pub fn read_at_most(path: &Path, limit: u64) -> Result<String, TextError> {
+    decode(read_bytes(path, limit)?).map_err(|cause| TextError::Encoding { path: path.into(), cause })
+}
+
+/// Reads a file without decoding it, for formats that have a legacy encoding to fall back on.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextError> {
+    let unreadable = |cause| TextError::Unreadable { path: path.into(), cause };
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    let mut bytes = Vec::new();
+    if size <= limit {
+        bytes.reserve_exact(size as usize);
+        // A pipe or a device has no size to check beforehand.
+        file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+    }
+    if size.max(bytes.len() as u64) > limit {
+        return Err(TextError::TooLarge { path: path.into(), limit });
+    }
+    Ok(bytes)
+}
+
+pub fn decode(bytes: Vec<u8>) -> Result<String, NotText> {
+    // Without a mark, UTF-16 shows by the zero half of the first character, which is ASCII in all our formats.
+    let mut text = match bytes[..] {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => decode_utf16(&bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => decode_utf16(&bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes).map_err(|error| after(&error.as_bytes()[..error.utf8_error().valid_up_to()]))?,
+    };
+    if let Some(zero) = text.find('\0') {
+        return Err(after(&text.as_bytes()[..zero]));
+    }
+    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    Ok(if text.contains('\r') { with_unix_line_ends(text) } else { text })
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, NotText> {
+    let (pairs, odd) = bytes.as_chunks();
+    let mut text = String::with_capacity(pairs.len());
+    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        text.push(character.map_err(|_| after(text.as_bytes()))?);
+    }
+    if odd.is_empty() { Ok(text) } else { Err(after(text.as_bytes())) }
+}
+
+/// Works in place, since chains can be large.
+fn with_unix_line_ends(text: String) -> String {
+    let mut bytes = text.into_bytes();
+    let mut after_return = false;
+    bytes.retain_mut(|byte| {
+        let completes_pair = after_return && *byte == b'\n';
+        after_return = *byte == b'\r';
+        if after_return {
+            *byte = b'\n';
+        }
+        !completes_pair
+    });
+    // Only ASCII bytes changed, so the text is still valid.
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+fn after(valid: &[u8]) -> NotText {
+    NotText { line: 1 + valid.iter().filter(|&&byte| byte == b'\n').count() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        let plain = "0 größe 𝄞\n\n1\n";
+        for line_end in ["\n", "\r\n", "\r"] {
+            for mark in ["", "\u{FEFF}"] {
+                let saved = format!("{mark}{}", plain.replace('\n', line_end));
+                let little = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+                let big = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+                for bytes in [little, big, saved.into_bytes()] {
+                    assert_eq!(decode(bytes).as_deref(), Ok(plain));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn other_bytes_are_refused_with_their_line() {
+        assert_eq!(decode(b"one\ntwo\ngr\xF6\xDFe".into()), Err(NotText { line: 3 }));
+        assert_eq!(decode(b"one\n\0\0".into()), Err(NotText { line: 2 }));
+        assert_eq!(decode(b"\xFF\xFEa\0\n\0b".into()), Err(NotText { line: 2 }));
+        assert_eq!(decode(b"\xFF\xFE\x00\xD8a\0".into()), Err(NotText { line: 1 }));
+    }
+
+    #[test]
+    fn a_file_past_the_limit_is_refused() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), "12345").unwrap();
+        assert_eq!(read_at_most(file.path(), 5).unwrap(), "12345");
+        assert!(matches!(read_at_most(file.path(), 4), Err(TextError::TooLarge { .. })));
+    }
+}
