@@ -1,6 +1,26 @@
 //! One report value, and its forms: text, JSON, HTML and JUnit XML.
+//!
+//! The forms know nothing but the value. They round bounds outward, and pass all outside text through [`escape`].
 
+mod advice;
 pub mod escape;
+mod figures;
+mod html;
+mod junit;
+pub mod live;
+mod number;
+mod text;
+mod value;
 mod verdict;
+mod words;
 
+#[cfg(test)]
+mod tests;
+
+pub use figures::{Diagram, DiagramState, Figures, Sample};
+pub use text::Colour;
+pub use value::{
+    Bounds, Distribution, Estimate, FinalValue, Holds, Place, PropertyKind, PropertyReport, Report, SearchSummary, Step,
+    StoppedBy, Trace, Unsupported,
+};
 pub use verdict::Verdict;

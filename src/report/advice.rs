@@ -1,0 +1,49 @@
+//! What to try next when a verdict is unknown.
+
+use super::{PropertyReport, Report, StoppedBy, Verdict, number};
+
+impl Report {
+    /// Gives each unknown property at least one piece of advice, the most promising first.
+    pub(crate) fn advise(&mut self) {
+        for index in 0..self.properties.len() {
+            if self.properties[index].verdict == Verdict::Unknown {
+                self.properties[index].advice = self.advice(&self.properties[index]);
+            }
+        }
+    }
+
+    fn advice(&self, property: &PropertyReport) -> Vec<String> {
+        let mut advice = Vec::new();
+        let lost: f64 = self.unsupported.iter().map(|unsupported| unsupported.probability).sum();
+        if let Some(worst) = self.unsupported.first().filter(|_| lost > property.max_violation) {
+            let place = worst.at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
+            advice.push(format!("avoid or stub out what cannot be followed{place}; no budget gets past it"));
+        }
+        let small = property.violation.as_ref().map(|violation| violation.upper).filter(|&upper| upper <= 1e-3);
+        if let Some(upper) = small {
+            let threshold = 10f64.powi(upper.max(1e-300).log10().floor() as i32 + 1);
+            advice.push(format!("accept a small risk: it passes with --max-violation {}", number::roughly(threshold, 1)));
+        }
+        let search = &self.search;
+        let further = match search.stopped_by {
+            StoppedBy::Exhausted if search.complete => Some("give the analysis more --memory or --time"),
+            _ if search.stored && !search.complete => Some("explore further: `surely check --resume` continues a saved search"),
+            StoppedBy::Exhausted => None,
+            StoppedBy::Memory => Some("raise --memory, or check a smaller instance"),
+            StoppedBy::Time => Some("raise --time; with --save and --resume no work is lost"),
+            StoppedBy::States => Some("raise --max-states"),
+            StoppedBy::Precision => Some("search on with a smaller --precision; 0 never stops"),
+            StoppedBy::Verdict => Some("leave out --fail-fast"),
+            StoppedBy::Interrupt => Some("let it run longer; with --save and --resume no work is lost"),
+        };
+        advice.extend(further.map(str::to_owned));
+        let has_frontier = !search.stored && search.stopped_by != StoppedBy::Exhausted;
+        if has_frontier && small.is_none() && property.violation.is_some() && property.estimate.is_none() {
+            advice.push("estimate the unexplored part with --sample 100000".to_owned());
+        }
+        if advice.is_empty() {
+            advice.push("remove what keeps the search from completing, such as a depth limit".to_owned());
+        }
+        advice
+    }
+}

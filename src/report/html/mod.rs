@@ -1,0 +1,189 @@
+//! The report as one HTML file with no script and no link to anything outside it.
+
+mod chart;
+mod diagram;
+mod source;
+
+use std::fmt::{self, Formatter};
+
+use super::escape::{line, markup};
+use super::number::{self, counted};
+use super::{Distribution, PropertyReport, Report, Trace, Verdict, words};
+use source::Marks;
+
+const STYLE: &str = include_str!("style.css");
+
+/// Longer lists are cut here; the JSON form has them whole.
+const STEP_LIMIT: usize = 400;
+const VALUE_LIMIT: usize = 500;
+const PLACE_LIMIT: usize = 50;
+
+/// Outside text, on one line.
+fn text(text: &str) -> String {
+    markup(&line(text))
+}
+
+impl Report {
+    /// The report as a page that works offline, as `--report FILE.html` writes it.
+    pub fn to_html(&self) -> String {
+        fmt::from_fn(|out| Page { out, report: self }.document()).to_string()
+    }
+}
+
+struct Page<'a, 'b> {
+    out: &'a mut Formatter<'b>,
+    report: &'a Report,
+}
+
+impl Page<'_, '_> {
+    fn document(&mut self) -> fmt::Result {
+        let report = self.report;
+        let (target, tally) = (text(&report.target), report.tally());
+        write!(
+            self.out,
+            r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{target}: {tally}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header><h1>{target}</h1><p><strong>{tally}</strong> <span class="faint">({})</span></p></header>
+<main>
+"#,
+            report.search.effort()
+        )?;
+        self.overview()?;
+        self.list("Warnings", &report.warnings)?;
+        report.properties.iter().enumerate().try_for_each(|(index, property)| self.property(index, property))?;
+        report.distribution.iter().try_for_each(|distribution| self.distribution(distribution))?;
+        self.unexplored()?;
+        if let Some(chain) = &report.figures.diagram {
+            writeln!(self.out, "<section><h2>The chain</h2>")?;
+            diagram::draw(self.out, chain)?;
+            writeln!(self.out, "</section>")?;
+        }
+        self.list("Assumptions", &report.assumptions)?;
+        write!(self.out, "</main>\n<footer>surely {}. ", env!("CARGO_PKG_VERSION"))?;
+        if let Some(risk) = report.search.collision_risk {
+            write!(self.out, "The risk that two states shared a fingerprint is below {}.", number::at_most(risk))?;
+        }
+        writeln!(self.out, "</footer>\n</body>\n</html>")
+    }
+
+    fn overview(&mut self) -> fmt::Result {
+        if self.report.properties.len() < 2 {
+            return Ok(());
+        }
+        writeln!(self.out, r#"<nav aria-label="Properties"><ul>"#)?;
+        for (index, property) in self.report.properties.iter().enumerate() {
+            let (badge, name, answer) = (badge(property.verdict), text(&property.name), text(&property.answer()));
+            writeln!(self.out, r##"<li>{badge}<span><a href="#p{index}">{name}</a>: {answer}</span></li>"##)?;
+        }
+        writeln!(self.out, "</ul></nav>")
+    }
+
+    fn list(&mut self, heading: &str, items: &[String]) -> fmt::Result {
+        if items.is_empty() {
+            return Ok(());
+        }
+        writeln!(self.out, r#"<section><h2>{heading}</h2><ul class="notes">"#)?;
+        items.iter().try_for_each(|item| writeln!(self.out, "<li>{}</li>", markup(item)))?;
+        writeln!(self.out, "</ul></section>")
+    }
+
+    fn property(&mut self, index: usize, property: &PropertyReport) -> fmt::Result {
+        let search = &self.report.search;
+        writeln!(self.out, r#"<section id="p{index}"><h2>{}{}</h2>"#, badge(property.verdict), text(&property.name))?;
+        if property.formula != property.name {
+            writeln!(self.out, "<p><code>{}</code></p>", text(&property.formula))?;
+        }
+        let answer = text(&property.answer());
+        writeln!(self.out, r#"<p class="answer">{answer} <span class="faint">({})</span></p>"#, search.extent())?;
+        for detail in property.details(search) {
+            writeln!(self.out, r#"<p class="sentence">{}</p>"#, text(&detail))?;
+        }
+        for advice in &property.advice {
+            writeln!(self.out, "<p><strong>Next:</strong> {}</p>", text(advice))?;
+        }
+        if let Some((heading, trace)) = property.trace() {
+            writeln!(self.out, "<h3>{heading}</h3>")?;
+            self.trace(&format!("p{index}"), trace)?;
+        }
+        chart::draw(self.out, &self.report.figures.history, index, property.max_violation)?;
+        writeln!(self.out, "</section>")
+    }
+
+    fn trace(&mut self, id: &str, trace: &Trace) -> fmt::Result {
+        let hidden = STEP_LIMIT / 2..trace.steps.len().saturating_sub(STEP_LIMIT / 2);
+        let mut marks = Marks::new(id, &self.report.figures.sources);
+        writeln!(self.out, r#"<div class="beside"><ol class="steps">"#)?;
+        for (index, step) in trace.steps.iter().enumerate() {
+            if trace.loop_step == Some(index) {
+                writeln!(self.out, r#"<li class="remark">then, again and again:</li>"#)?;
+            }
+            if !hidden.contains(&index) {
+                let at = marks.link(&step.at, (index + 1).to_string());
+                let what = text(&step.timed_text());
+                writeln!(self.out, r#"<li value="{}">{at} <code>{what}</code></li>"#, index + 1)?;
+            } else if index == hidden.start {
+                writeln!(self.out, r#"<li class="remark">… {} more</li>"#, number::grouped(hidden.len()))?;
+            }
+        }
+        if trace.loop_step == Some(trace.steps.len()) {
+            writeln!(self.out, r#"<li class="remark">then it runs forever with no further choice</li>"#)?;
+        }
+        writeln!(self.out, "</ol>")?;
+        marks.listings(self.out)?;
+        writeln!(self.out, "</div>")?;
+        trace.replay.iter().try_for_each(|replay| writeln!(self.out, r#"<p>Replay: <code class="command">{}</code></p>"#, text(replay)))
+    }
+
+    fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
+        let count = counted(distribution.values.len(), "value");
+        writeln!(self.out, "<section><h2>Distribution of <code>{}</code></h2>", text(&distribution.of))?;
+        let mean = distribution.mean.as_ref().map(|mean| format!(", with mean {}", number::bounds(mean)));
+        writeln!(self.out, "<p>{count}{}</p>", mean.unwrap_or_default())?;
+        let shown = distribution.most_probable(VALUE_LIMIT);
+        let full = shown.iter().map(|row| row.probability.upper).fold(f64::MIN_POSITIVE, f64::max);
+        writeln!(self.out, r#"<table class="bars"><tr><th>Value</th><td></td><th>Probability</th></tr>"#)?;
+        for row in &shown {
+            let bounds = &row.probability;
+            let (proven, possible) = (100.0 * bounds.lower / full, 100.0 * (bounds.upper - bounds.lower) / full);
+            let bar = format!(r#"<i style="width:{proven:.2}%"></i><i class="open" style="width:{possible:.2}%"></i>"#);
+            let (value, probability) = (text(&words::final_value(&row.value)), number::bounds(bounds));
+            writeln!(self.out, "<tr><td><code>{value}</code></td><td><div>{bar}</div></td><td>{probability}</td></tr>")?;
+        }
+        writeln!(self.out, "</table>")?;
+        if shown.len() < distribution.values.len() {
+            writeln!(self.out, r#"<p class="faint">The {VALUE_LIMIT} most probable values are shown.</p>"#)?;
+        }
+        writeln!(self.out, "</section>")
+    }
+
+    fn unexplored(&mut self) -> fmt::Result {
+        let report = self.report;
+        let Some(remainder) = report.search.remainder() else { return Ok(()) };
+        writeln!(self.out, r#"<section><h2>What is unexplored</h2><p class="sentence">{remainder}</p>"#)?;
+        let lost = report.unsupported.iter().map(|lost| (lost.at.as_deref(), lost.what.as_str(), lost.probability));
+        let waiting = report.frontier.iter().map(|place| (Some(place.at.as_str()), "not searched yet", place.probability));
+        let mut marks = Marks::new("unexplored", &report.figures.sources);
+        writeln!(self.out, r#"<div class="beside"><ul class="steps">"#)?;
+        for (at, what, probability) in lost.take(PLACE_LIMIT).chain(waiting.take(PLACE_LIMIT)) {
+            let probability = number::roughly(probability, 2);
+            let at = at.map(|at| marks.link(at, probability.clone())).unwrap_or_default();
+            writeln!(self.out, r#"<li>{at} {} <span class="faint">(probability about {probability})</span></li>"#, text(what))?;
+        }
+        writeln!(self.out, "</ul>")?;
+        marks.listings(self.out)?;
+        writeln!(self.out, "</div></section>")
+    }
+}
+
+fn badge(verdict: Verdict) -> String {
+    format!(r#"<span class="badge {}">{}</span>"#, verdict.word(), verdict.word().to_uppercase())
+}

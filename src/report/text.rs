@@ -1,0 +1,169 @@
+//! The report for a terminal. The answer comes first, in words.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::number::{self, counted};
+use super::{Distribution, PropertyReport, Report, SearchSummary, Trace, Verdict, escape, words};
+
+/// Longer lists are cut here; the JSON form has them whole.
+const STEP_LIMIT: usize = 40;
+const VALUE_LIMIT: usize = 60;
+const PLACE_LIMIT: usize = 10;
+
+/// The length of the bar of the most probable value.
+const BAR: f64 = 24.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colour {
+    Off,
+    On,
+}
+
+const BOLD: &str = "1";
+const FAINT: &str = "2";
+
+impl Colour {
+    fn paint(self, style: &str, text: impl Display) -> String {
+        match self {
+            Self::Off => text.to_string(),
+            Self::On => format!("\x1b[{style}m{text}\x1b[0m"),
+        }
+    }
+}
+
+impl Report {
+    pub(crate) fn to_text(&self, colour: Colour) -> String {
+        fmt::from_fn(|out| Page { out, colour, margin: 0 }.report(self)).to_string()
+    }
+
+    /// One property's part of the text.
+    pub(super) fn property_text(&self, property: &PropertyReport) -> String {
+        let margin = property.verdict.word().len() + 2;
+        fmt::from_fn(|out| Page { out, colour: Colour::Off, margin }.property(property, &self.search)).to_string()
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.to_text(Colour::Off))
+    }
+}
+
+struct Page<'a, 'b> {
+    out: &'a mut Formatter<'b>,
+    colour: Colour,
+    /// The column where text starts, to the right of the verdicts.
+    margin: usize,
+}
+
+impl Page<'_, '_> {
+    fn report(&mut self, report: &Report) -> fmt::Result {
+        self.margin = report.properties.iter().map(|property| property.verdict.word().len() + 2).max().unwrap_or(0);
+        for property in &report.properties {
+            self.property(property, &report.search)?;
+            writeln!(self.out)?;
+        }
+        self.margin = 0;
+        if let Some(distribution) = &report.distribution {
+            self.distribution(distribution)?;
+        }
+        self.unexplored(report)?;
+        if !report.assumptions.is_empty() {
+            self.heading("assumptions")?;
+            report.assumptions.iter().try_for_each(|assumption| self.line(&format!("  {assumption}")))?;
+            writeln!(self.out)?;
+        }
+        let risk = report.search.collision_risk.map(|risk| format!("; fingerprint collision risk {}", number::roughly(risk, 1)));
+        let effort = self.colour.paint(FAINT, format!("({}{})", report.search.effort(), risk.unwrap_or_default()));
+        writeln!(self.out, "{} {effort}", self.colour.paint(BOLD, report.tally()))
+    }
+
+    fn line(&mut self, text: &str) -> fmt::Result {
+        writeln!(self.out, "{:margin$}{}", "", escape::line(text), margin = self.margin)
+    }
+
+    fn heading(&mut self, text: &str) -> fmt::Result {
+        writeln!(self.out, "{}", self.colour.paint(BOLD, escape::line(text)))
+    }
+
+    fn property(&mut self, property: &PropertyReport, search: &SearchSummary) -> fmt::Result {
+        let style = match property.verdict {
+            Verdict::Pass => "1;32",
+            Verdict::Unknown => "1;33",
+            Verdict::Fail => "1;31",
+        };
+        let verdict = format!("{:margin$}", property.verdict.word().to_uppercase(), margin = self.margin);
+        write!(self.out, "{}", self.colour.paint(style, verdict))?;
+        self.heading(&property.name)?;
+        self.line(&format!("{} ({})", property.answer(), search.extent()))?;
+        property.details(search).iter().try_for_each(|detail| self.line(detail))?;
+        property.advice.iter().try_for_each(|advice| self.line(&format!("next: {advice}")))?;
+        if let Some((heading, trace)) = property.trace() {
+            writeln!(self.out)?;
+            self.line(&heading)?;
+            self.trace(trace)?;
+        }
+        Ok(())
+    }
+
+    fn trace(&mut self, trace: &Trace) -> fmt::Result {
+        let hidden = STEP_LIMIT / 2..trace.steps.len().saturating_sub(STEP_LIMIT / 2);
+        let width = column_width(trace.steps.iter().map(|step| &step.at));
+        for (index, step) in trace.steps.iter().enumerate() {
+            if trace.loop_step == Some(index) {
+                self.line("  then, again and again:")?;
+            }
+            if !hidden.contains(&index) {
+                self.line(&format!("  {:width$}  {}", step.at, step.timed_text()))?;
+            } else if index == hidden.start {
+                self.line(&format!("  … {} more (--json has them)", number::grouped(hidden.len())))?;
+            }
+        }
+        if trace.loop_step == Some(trace.steps.len()) {
+            self.line("  then it runs forever with no further choice")?;
+        }
+        trace.replay.iter().try_for_each(|replay| self.line(&format!("replay: {replay}")))
+    }
+
+    fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
+        self.heading(&format!("distribution of {} ({})", distribution.of, counted(distribution.values.len(), "value")))?;
+        let shown = distribution.most_probable(VALUE_LIMIT);
+        let values: Vec<_> = shown.iter().map(|row| escape::line(&words::final_value(&row.value))).collect();
+        let probabilities: Vec<_> = shown.iter().map(|row| number::bounds(&row.probability)).collect();
+        let (value_width, probability_width) = (column_width(&values), column_width(&probabilities));
+        let largest = shown.iter().map(|row| row.probability.lower).fold(f64::MIN_POSITIVE, f64::max);
+        for ((row, value), probability) in shown.iter().zip(values).zip(probabilities) {
+            let bar = "█".repeat((row.probability.lower / largest * BAR).round() as usize);
+            self.line(format!("  {value:value_width$}  {probability:probability_width$}  {bar}").trim_end())?;
+        }
+        if shown.len() < distribution.values.len() {
+            let rest = number::grouped(distribution.values.len() - shown.len());
+            self.line(&format!("  … {rest} more, none more probable than these (--json has them)"))?;
+        }
+        if let Some(mean) = &distribution.mean {
+            self.line(&format!("  mean {}", number::bounds(mean)))?;
+        }
+        writeln!(self.out)
+    }
+
+    fn unexplored(&mut self, report: &Report) -> fmt::Result {
+        let Some(remainder) = report.search.remainder() else { return Ok(()) };
+        self.heading(&remainder)?;
+        let lost = report.unsupported.iter().map(|lost| (lost.at.as_deref().unwrap_or_default(), lost.sentence()));
+        let waiting = report.frontier.iter().take(3).map(|place| {
+            (place.at.as_str(), format!("not searched yet (probability about {})", number::roughly(place.probability, 2)))
+        });
+        let rows: Vec<_> = lost.take(PLACE_LIMIT).chain(waiting).collect();
+        let width = column_width(rows.iter().map(|(at, _)| at));
+        rows.iter().try_for_each(|(at, what)| self.line(&format!("  {at:width$}  {what}")))?;
+        if report.unsupported.len() > PLACE_LIMIT {
+            self.line(&format!("  … {} more (--json has them)", report.unsupported.len() - PLACE_LIMIT))?;
+        }
+        writeln!(self.out)
+    }
+}
+
+/// Wide enough for the cells, but one very long cell does not push all the others aside.
+fn column_width<T: AsRef<str>>(cells: impl IntoIterator<Item = T>) -> usize {
+    cells.into_iter().map(|cell| cell.as_ref().chars().count()).max().unwrap_or(0).min(48)
+}

@@ -1,0 +1,262 @@
+//! The report value. Its fields are those of the JSON form, which `docs/reports.md` describes.
+
+use serde::Serialize;
+
+use super::{Figures, Verdict};
+
+/// The version of the JSON form. Fields may be added without raising it.
+const SCHEMA: u32 = 1;
+
+/// Everything that a check found. Its `Display` form is the text that the command prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    schema: u32,
+    /// The program or the stored chain, as it was named.
+    pub target: String,
+    /// How far the search got.
+    pub search: SearchSummary,
+    /// In the order checked. For a program, the first is `G !uncaught`.
+    pub properties: Vec<PropertyReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) distribution: Option<Distribution>,
+    /// Most probable first.
+    pub(crate) unsupported: Vec<Unsupported>,
+    /// The source lines at which most of the frontier waits, most probable first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) frontier: Vec<Place>,
+    /// What the result relies on, such as a fixed clock.
+    pub assumptions: Vec<String>,
+    /// What deserves a second look, such as a proposition that never held.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) figures: Figures,
+}
+
+impl Report {
+    pub(crate) fn new(target: String, search: SearchSummary, properties: Vec<PropertyReport>) -> Self {
+        Self {
+            schema: SCHEMA,
+            target,
+            search,
+            properties,
+            distribution: None,
+            unsupported: Vec::new(),
+            frontier: Vec::new(),
+            assumptions: Vec::new(),
+            warnings: Vec::new(),
+            figures: Figures::default(),
+        }
+    }
+
+    /// The worst verdict of any property.
+    pub fn verdict(&self) -> Verdict {
+        self.properties.iter().map(|property| property.verdict).max().unwrap_or(Verdict::Pass)
+    }
+
+    /// The whole report, as `--json` prints it.
+    pub fn to_json(&self) -> String {
+        // Serialising fails only for maps whose keys are not strings, and the report has no map.
+        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+    }
+}
+
+/// The size of a search, and why it ended.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SearchSummary {
+    /// The states stored.
+    pub states: usize,
+    /// The transitions stored.
+    pub transitions: usize,
+    /// Whether nothing at all is unexplored.
+    pub complete: bool,
+    pub(crate) stopped_by: StoppedBy,
+    /// An upper bound on the probability of leaving the explored part.
+    pub unexplored: f64,
+    pub(crate) pts_bytes: usize,
+    /// Wall time, compilation included.
+    pub seconds: f64,
+    /// A bound on the probability that two states were taken for one, if fingerprints were compared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) collision_risk: Option<f64>,
+    /// The chain was read from a file, so no budget can make it larger.
+    #[serde(skip)]
+    pub(crate) stored: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StoppedBy {
+    Exhausted,
+    Memory,
+    Time,
+    States,
+    Precision,
+    Verdict,
+    Interrupt,
+}
+
+/// What is known of one property.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PropertyReport {
+    /// The name given in its annotation, or else the formula.
+    pub name: String,
+    /// As it was written.
+    pub formula: String,
+    pub(crate) kind: PropertyKind,
+    /// Whether it holds within its threshold.
+    pub verdict: Verdict,
+    pub(crate) holds: Holds,
+    /// The threshold, to the nearest `f64`.
+    pub(crate) max_violation: f64,
+    /// The probability that a run violates it. A CTL property has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub violation: Option<Bounds>,
+    /// A lower bound on the probability of passing through a prefix after which it cannot be violated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub progress: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) estimate: Option<Estimate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) counterexample: Option<Trace>,
+    /// A path that shows why a CTL property holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) witness: Option<Trace>,
+    /// Why the analysis knows less than the search would allow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) limitation: Option<String>,
+    /// What to try next. An unknown verdict always has some.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) advice: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PropertyKind {
+    Ltl,
+    Ctl,
+    Timed,
+}
+
+/// Whether a property holds, whatever its threshold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Holds {
+    /// On every path.
+    Surely,
+    /// With probability 1.
+    AlmostSurely,
+    No,
+    Unknown,
+}
+
+/// An interval that contains the true value.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// Rounded down.
+    pub lower: f64,
+    /// Rounded up.
+    pub upper: f64,
+    /// The value as a fraction such as `1/6`, if exact results were asked for and the search determines it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact: Option<String>,
+    /// Both ends as fractions, if exact results were asked for and they differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) exact_bounds: Option<[String; 2]>,
+}
+
+impl Bounds {
+    pub(crate) fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper, exact: None, exact_bounds: None }
+    }
+}
+
+/// A confidence interval from sampled runs. Unlike [`Bounds`], it is not proven.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Estimate {
+    pub lower: f64,
+    pub upper: f64,
+    pub confidence: f64,
+    pub runs: u64,
+}
+
+/// One run, or a lasso: a run that ends by repeating a loop forever.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Trace {
+    /// Of taking these steps once.
+    pub probability: f64,
+    /// What `surely run --choices` takes. For a stored chain, the position of each step in its state's row.
+    pub choices: Vec<u64>,
+    /// The index of the first of the `choices` that repeat.
+    pub loop_start: Option<usize>,
+    /// The index of the first of the `steps` that repeat.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loop_step: Option<usize>,
+    pub steps: Vec<Step>,
+    /// A command that repeats the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replay: Option<String>,
+    /// Sampling found it, so there may be more probable ones.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub sampled: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Step {
+    /// A source position such as `Die.java:13`, or a state of a stored chain.
+    pub at: String,
+    pub text: String,
+    /// The virtual clock, in the trace of a timed property.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_ms: Option<f64>,
+}
+
+/// How likely each final value of an expression is, or each complete output.
+#[derive(Clone, Debug, Serialize)]
+pub struct Distribution {
+    /// The expression, or `stdout`.
+    pub of: String,
+    pub values: Vec<FinalValue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean: Option<Bounds>,
+}
+
+impl Distribution {
+    /// At most `limit` values, in their usual order.
+    pub(super) fn most_probable(&self, limit: usize) -> Vec<&FinalValue> {
+        let mut rows: Vec<_> = self.values.iter().enumerate().collect();
+        rows.sort_by(|(_, one), (_, other)| other.probability.lower.total_cmp(&one.probability.lower));
+        rows.truncate(limit);
+        rows.sort_by_key(|&(index, _)| index);
+        rows.into_iter().map(|(_, row)| row).collect()
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct FinalValue {
+    pub value: String,
+    #[serde(flatten)]
+    pub probability: Bounds,
+}
+
+/// Something that the program does and the checker cannot follow.
+#[derive(Clone, Debug, Serialize)]
+pub struct Unsupported {
+    pub what: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<String>,
+    /// An upper bound on the probability of getting there within the explored part.
+    pub probability: f64,
+}
+
+/// A source line at which unexplored probability sits.
+#[derive(Clone, Debug, Serialize)]
+pub struct Place {
+    pub at: String,
+    /// Approximate.
+    pub probability: f64,
+}

@@ -1,0 +1,143 @@
+//! The sentences that all forms of the report share. They are not escaped yet.
+
+use super::number::{self, counted};
+use super::{Estimate, Holds, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported, Verdict};
+
+impl Verdict {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Unknown => "unknown",
+            Self::Fail => "fail",
+        }
+    }
+}
+
+impl SearchSummary {
+    /// `complete search, 14 states`.
+    pub(super) fn extent(&self) -> String {
+        let extent = match self.stopped_by {
+            _ if self.complete && self.stored => "complete chain",
+            _ if self.complete => "complete search",
+            StoppedBy::Exhausted if self.stored => "partly explored chain",
+            StoppedBy::Exhausted => "partial search",
+            StoppedBy::Memory => "memory budget reached",
+            StoppedBy::Time => "time budget reached",
+            StoppedBy::States => "state budget reached",
+            StoppedBy::Precision => "precision reached",
+            StoppedBy::Verdict => "stopped at the verdict",
+            StoppedBy::Interrupt => "interrupted",
+        };
+        format!("{extent}, {}", counted(self.states, "state"))
+    }
+
+    /// `14 states, 22 transitions, 0.08 s`.
+    pub(super) fn effort(&self) -> String {
+        let (states, transitions) = (counted(self.states, "state"), counted(self.transitions, "transition"));
+        format!("{states}, {transitions}, {}", number::seconds(self.seconds))
+    }
+
+    pub(super) fn remainder(&self) -> Option<String> {
+        (!self.complete).then(|| format!("runs of probability at most {} leave the explored part", number::at_most(self.unexplored)))
+    }
+}
+
+impl PropertyReport {
+    /// The answer, in words.
+    pub(super) fn answer(&self) -> String {
+        let Some(violation) = &self.violation else {
+            return match self.verdict {
+                Verdict::Pass => "holds",
+                Verdict::Fail => "does not hold",
+                Verdict::Unknown => "the explored part does not decide it",
+            }
+            .to_owned();
+        };
+        let probability = number::bounds(violation);
+        let answer = match self.holds {
+            Holds::Surely => return "holds on every path".to_owned(),
+            Holds::AlmostSurely if self.counterexample.is_some() => {
+                return "holds with probability 1, but not on every path".to_owned();
+            }
+            Holds::AlmostSurely => return "holds with probability 1".to_owned(),
+            Holds::No if violation.lower == 0.0 && violation.upper > 0.0 => {
+                format!("violated with a positive probability, {probability}")
+            }
+            Holds::Unknown if self.counterexample.is_none() && violation.lower == 0.0 => {
+                format!("no violation found; its probability is {probability}")
+            }
+            Holds::No | Holds::Unknown => format!("violated with probability {probability}"),
+        };
+        if self.max_violation > 0.0 { format!("{answer}; {} is allowed", number::as_given(self.max_violation)) } else { answer }
+    }
+
+    /// What else is known, a sentence each.
+    pub(super) fn details(&self, search: &SearchSummary) -> Vec<String> {
+        let progress = self.progress.filter(|_| !search.complete && self.holds != Holds::Surely);
+        let progress = progress.map(|progress| format!("progress {}", number::at_least(progress)));
+        [progress, self.estimate.map(Estimate::sentence), self.limitation.clone()].into_iter().flatten().collect()
+    }
+
+    /// The trace to show, under its heading.
+    pub(super) fn trace(&self) -> Option<(String, &Trace)> {
+        let (noun, trace) = match (&self.counterexample, &self.witness) {
+            (Some(trace), _) if trace.sampled => ("counterexample found by sampling", trace),
+            (Some(trace), _) if trace.loop_start.is_some() => ("counterexample that ends in a loop", trace),
+            (Some(trace), _) => ("most probable counterexample", trace),
+            (None, trace) => ("witness", trace.as_ref()?),
+        };
+        let probability = match trace.probability {
+            ..1e-300 => "below 1e-300".to_owned(),
+            probability => number::roughly(probability, 3),
+        };
+        let extent = if trace.loop_start.is_some() { " for one turn" } else { "" };
+        Some((format!("{noun} (probability {probability}{extent})"), trace))
+    }
+}
+
+impl Estimate {
+    fn sentence(self) -> String {
+        format!(
+            "estimate from {}, not proven: {} at confidence {}",
+            counted(self.runs as usize, "run"),
+            number::interval(self.lower, self.upper),
+            self.confidence
+        )
+    }
+}
+
+impl Step {
+    /// The text, after the time if there is one.
+    pub(super) fn timed_text(&self) -> String {
+        match self.time_ms {
+            Some(time) => format!("[{time} ms] {}", self.text),
+            None => self.text.clone(),
+        }
+    }
+}
+
+impl Unsupported {
+    pub(super) fn sentence(&self) -> String {
+        format!("{} (probability {})", self.what, number::at_most(self.probability))
+    }
+}
+
+impl Report {
+    /// `1 failed, 2 passed`.
+    pub(super) fn tally(&self) -> String {
+        let counts = [(Verdict::Fail, "failed"), (Verdict::Unknown, "unknown"), (Verdict::Pass, "passed")];
+        let counts = counts.map(|(verdict, word)| (self.count(verdict), word));
+        let parts: Vec<_> = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        if parts.is_empty() { "no properties".to_owned() } else { parts.join(", ") }
+    }
+
+    pub(super) fn count(&self, verdict: Verdict) -> usize {
+        self.properties.iter().filter(|property| property.verdict == verdict).count()
+    }
+}
+
+/// A final value, quoted if it would otherwise be hard to see where it begins and ends.
+pub fn final_value(value: &str) -> String {
+    let is_bare = !value.is_empty() && value.trim() == value && !value.contains('\n');
+    if is_bare { value.to_owned() } else { format!("\"{value}\"") }
+}
