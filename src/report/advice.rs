@@ -22,12 +22,15 @@ impl Report {
         let small = property.violation.as_ref().map(|violation| violation.upper).filter(|&upper| upper <= 1e-3);
         if let Some(upper) = small {
             let threshold = 10f64.powi(upper.max(1e-300).log10().floor() as i32 + 1);
-            advice.push(format!("accept a small risk: it passes with --max-violation {}", number::roughly(threshold, 1)));
+            advice
+                .push(format!("accept a small risk: it passes with --max-violation {}", number::roughly(threshold, 1)));
         }
         let search = &self.search;
         let further = match search.stopped_by {
             StoppedBy::Exhausted if search.complete => Some("give the analysis more --memory or --time"),
-            _ if search.stored && !search.complete => Some("explore further: `surely check --resume` continues a saved search"),
+            _ if search.stored && !search.complete => {
+                Some("explore further: `surely check --resume` continues a saved search")
+            }
             StoppedBy::Exhausted => None,
             StoppedBy::Memory => Some("raise --memory, or check a smaller instance"),
             StoppedBy::Time => Some("raise --time; with --save and --resume no work is lost"),

@@ -92,7 +92,8 @@ pub fn as_given(value: f64) -> String {
 /// a narrow interval around a round number, and otherwise `between 0.25 and 0.5`.
 pub fn interval(lower: f64, upper: f64) -> String {
     if lower.is_finite() && upper.is_finite() {
-        let [floor, ceiling] = [Rounding::Down, Rounding::Up].map(|way| [lower, upper].map(|end| Decimal::of(end, DIGITS, way)));
+        let [floor, ceiling] =
+            [Rounding::Down, Rounding::Up].map(|way| [lower, upper].map(|end| Decimal::of(end, DIGITS, way)));
         if floor[0] == ceiling[1] {
             return floor[0].spell(false);
         }

@@ -73,7 +73,10 @@ impl Page<'_, '_> {
             report.assumptions.iter().try_for_each(|assumption| self.line(&format!("  {assumption}")))?;
             writeln!(self.out)?;
         }
-        let risk = report.search.collision_risk.map(|risk| format!("; fingerprint collision risk {}", number::roughly(risk, 1)));
+        let risk = report
+            .search
+            .collision_risk
+            .map(|risk| format!("; fingerprint collision risk {}", number::roughly(risk, 1)));
         let effort = self.colour.paint(FAINT, format!("({}{})", report.search.effort(), risk.unwrap_or_default()));
         writeln!(self.out, "{} {effort}", self.colour.paint(BOLD, report.tally()))
     }
@@ -126,7 +129,11 @@ impl Page<'_, '_> {
     }
 
     fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
-        self.heading(&format!("distribution of {} ({})", distribution.of, counted(distribution.values.len(), "value")))?;
+        self.heading(&format!(
+            "distribution of {} ({})",
+            distribution.of,
+            counted(distribution.values.len(), "value")
+        ))?;
         let shown = distribution.most_probable(VALUE_LIMIT);
         let values: Vec<_> = shown.iter().map(|row| escape::line(&words::final_value(&row.value))).collect();
         let probabilities: Vec<_> = shown.iter().map(|row| number::bounds(&row.probability)).collect();
@@ -151,7 +158,10 @@ impl Page<'_, '_> {
         self.heading(&remainder)?;
         let lost = report.unsupported.iter().map(|lost| (lost.at.as_deref().unwrap_or_default(), lost.sentence()));
         let waiting = report.frontier.iter().take(3).map(|place| {
-            (place.at.as_str(), format!("not searched yet (probability about {})", number::roughly(place.probability, 2)))
+            (
+                place.at.as_str(),
+                format!("not searched yet (probability about {})", number::roughly(place.probability, 2)),
+            )
         });
         let rows: Vec<_> = lost.take(PLACE_LIMIT).chain(waiting).collect();
         let width = column_width(rows.iter().map(|(at, _)| at));

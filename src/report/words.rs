@@ -38,7 +38,9 @@ impl SearchSummary {
     }
 
     pub(super) fn remainder(&self) -> Option<String> {
-        (!self.complete).then(|| format!("runs of probability at most {} leave the explored part", number::at_most(self.unexplored)))
+        (!self.complete).then(|| {
+            format!("runs of probability at most {} leave the explored part", number::at_most(self.unexplored))
+        })
     }
 }
 
@@ -68,7 +70,11 @@ impl PropertyReport {
             }
             Holds::No | Holds::Unknown => format!("violated with probability {probability}"),
         };
-        if self.max_violation > 0.0 { format!("{answer}; {} is allowed", number::as_given(self.max_violation)) } else { answer }
+        if self.max_violation > 0.0 {
+            format!("{answer}; {} is allowed", number::as_given(self.max_violation))
+        } else {
+            answer
+        }
     }
 
     /// What else is known, a sentence each.
@@ -127,7 +133,8 @@ impl Report {
     pub(super) fn tally(&self) -> String {
         let counts = [(Verdict::Fail, "failed"), (Verdict::Unknown, "unknown"), (Verdict::Pass, "passed")];
         let counts = counts.map(|(verdict, word)| (self.count(verdict), word));
-        let parts: Vec<_> = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        let parts: Vec<_> =
+            counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
         if parts.is_empty() { "no properties".to_owned() } else { parts.join(", ") }
     }
 

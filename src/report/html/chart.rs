@@ -72,7 +72,10 @@ pub fn draw(out: &mut Formatter<'_>, history: &[Sample], property: usize, thresh
         let title = format!("{}: {}", counted(sample.states, "state"), number::interval(bounds.lower, bounds.upper));
         writeln!(out, r#"<circle cx="{x:.2}%" cy="{y:.2}%" r="3"><title>{title}</title></circle>"#)?;
     }
-    write!(out, r#"</svg><figcaption><span class="key upper">upper bound</span> <span class="key lower">lower bound</span>"#)?;
+    write!(
+        out,
+        r#"</svg><figcaption><span class="key upper">upper bound</span> <span class="key lower">lower bound</span>"#
+    )?;
     if threshold > 0.0 {
         write!(out, r#" <span class="key threshold">threshold</span>"#)?;
     }

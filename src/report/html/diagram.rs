@@ -80,7 +80,8 @@ pub fn draw(out: &mut Formatter<'_>, diagram: &Diagram) -> fmt::Result {
     let labelled = diagram.states.iter().map(|state| state.successors.len()).sum::<usize>() <= LABELLED_EDGES;
     for (index, state) in diagram.states.iter().enumerate().filter(|(_, state)| !state.is_final) {
         for &(target, probability) in &state.successors {
-            let (path, label) = if target == index { self_loop(centres[index]) } else { arc(centres[index], centres[target]) };
+            let (path, label) =
+                if target == index { self_loop(centres[index]) } else { arc(centres[index], centres[target]) };
             let shown = number::roughly(probability, 3);
             writeln!(out, r#"<path class="edge" d="{path}"><title>{shown}</title></path>"#)?;
             if labelled && probability < 1.0 {
@@ -116,7 +117,11 @@ fn node(out: &mut Formatter<'_>, state: &DiagramState, centre: Point) -> fmt::Re
         caption.push('…');
     }
     let class = if state.has_exit { "state open" } else { "state" };
-    write!(out, r#"<g class="{class}" transform="translate({centre})"><title>{}</title><circle r="{RADIUS}"/>"#, text(&labels))?;
+    write!(
+        out,
+        r#"<g class="{class}" transform="translate({centre})"><title>{}</title><circle r="{RADIUS}"/>"#,
+        text(&labels)
+    )?;
     if state.is_final {
         write!(out, r#"<circle r="{}"/>"#, RADIUS - 3.0)?;
     }

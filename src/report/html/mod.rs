@@ -140,7 +140,9 @@ impl Page<'_, '_> {
         writeln!(self.out, "</ol>")?;
         marks.listings(self.out)?;
         writeln!(self.out, "</div>")?;
-        trace.replay.iter().try_for_each(|replay| writeln!(self.out, r#"<p>Replay: <code class="command">{}</code></p>"#, text(replay)))
+        trace.replay.iter().try_for_each(|replay| {
+            writeln!(self.out, r#"<p>Replay: <code class="command">{}</code></p>"#, text(replay))
+        })
     }
 
     fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
@@ -156,7 +158,10 @@ impl Page<'_, '_> {
             let (proven, possible) = (100.0 * bounds.lower / full, 100.0 * (bounds.upper - bounds.lower) / full);
             let bar = format!(r#"<i style="width:{proven:.2}%"></i><i class="open" style="width:{possible:.2}%"></i>"#);
             let (value, probability) = (text(&words::final_value(&row.value)), number::bounds(bounds));
-            writeln!(self.out, "<tr><td><code>{value}</code></td><td><div>{bar}</div></td><td>{probability}</td></tr>")?;
+            writeln!(
+                self.out,
+                "<tr><td><code>{value}</code></td><td><div>{bar}</div></td><td>{probability}</td></tr>"
+            )?;
         }
         writeln!(self.out, "</table>")?;
         if shown.len() < distribution.values.len() {
@@ -170,13 +175,18 @@ impl Page<'_, '_> {
         let Some(remainder) = report.search.remainder() else { return Ok(()) };
         writeln!(self.out, r#"<section><h2>What is unexplored</h2><p class="sentence">{remainder}</p>"#)?;
         let lost = report.unsupported.iter().map(|lost| (lost.at.as_deref(), lost.what.as_str(), lost.probability));
-        let waiting = report.frontier.iter().map(|place| (Some(place.at.as_str()), "not searched yet", place.probability));
+        let waiting =
+            report.frontier.iter().map(|place| (Some(place.at.as_str()), "not searched yet", place.probability));
         let mut marks = Marks::new("unexplored", &report.figures.sources);
         writeln!(self.out, r#"<div class="beside"><ul class="steps">"#)?;
         for (at, what, probability) in lost.take(PLACE_LIMIT).chain(waiting.take(PLACE_LIMIT)) {
             let probability = number::roughly(probability, 2);
             let at = at.map(|at| marks.link(at, probability.clone())).unwrap_or_default();
-            writeln!(self.out, r#"<li>{at} {} <span class="faint">(probability about {probability})</span></li>"#, text(what))?;
+            writeln!(
+                self.out,
+                r#"<li>{at} {} <span class="faint">(probability about {probability})</span></li>"#,
+                text(what)
+            )?;
         }
         writeln!(self.out, "</ul>")?;
         marks.listings(self.out)?;

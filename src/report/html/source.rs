@@ -68,7 +68,11 @@ impl Excerpt<'_> {
     fn listing(&self, out: &mut Formatter<'_>, id: &str) -> fmt::Result {
         let around = |&line: &usize| line.saturating_sub(CONTEXT).max(1)..=(line + CONTEXT).min(self.lines.len());
         let shown: BTreeSet<_> = self.marks.keys().flat_map(around).collect();
-        writeln!(out, r#"<figure class="source"><figcaption>{}</figcaption><div class="scroll"><table>"#, text(self.name))?;
+        writeln!(
+            out,
+            r#"<figure class="source"><figcaption>{}</figcaption><div class="scroll"><table>"#,
+            text(self.name)
+        )?;
         for (position, &line) in shown.iter().enumerate() {
             if position > 0 && !shown.contains(&(line - 1)) {
                 writeln!(out, r#"<tr><td></td><td>⋮</td><td></td></tr>"#)?;
