@@ -8,8 +8,8 @@ use super::Distribution;
 pub struct StateId(pub u32);
 
 impl StateId {
-    /// Graph algorithms keep the top bit of a state's number for themselves.
-    pub const LIMIT: usize = (1 << 31) - 1;
+    /// Graph algorithms keep two bits of a state's number for themselves, and a few numbers for their goals.
+    pub const LIMIT: usize = 1_000_000_000;
 
     #[inline]
     pub fn index(self) -> usize {

@@ -1,16 +1,20 @@
 //! The stored probabilistic transition system and its file formats.
 
 mod chain;
+mod decimal;
 mod interner;
 mod labels;
 mod probability;
 mod store;
+#[cfg(test)]
+pub mod testing;
 mod weights;
 mod wide;
 
 pub use chain::{Chain, Graph, StateId};
+pub use decimal::{parse_decimal, parse_number};
 pub use labels::{Atom, AtomId, AtomKind, LabelSet, Loss};
 pub use probability::{Interval, Probability};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};
-pub use weights::{Distribution, Weights};
+pub use weights::{Distribution, Weights, digit_bytes};
 pub use wide::Wide;

@@ -1,7 +1,7 @@
 //! Probabilities that know how far they may be from the truth.
 
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul};
+use std::ops::{Add, AddAssign, Div, Mul};
 
 use dashu_int::UBig;
 use dashu_int::ops::UnsignedAbs;
@@ -102,6 +102,19 @@ impl Probability {
     }
 }
 
+impl Default for Probability {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl From<Wide> for Probability {
+    #[inline]
+    fn from(exact: Wide) -> Self {
+        Self::new(exact, 0)
+    }
+}
+
 impl Add for Probability {
     type Output = Self;
 
@@ -133,5 +146,77 @@ impl Mul for Probability {
     fn mul(self, other: Self) -> Self {
         let (product, inexact) = self.stored().product(other.stored());
         Self::new(product, u64::from(self.roundings) + u64::from(other.roundings) + u64::from(inexact))
+    }
+}
+
+impl Div for Probability {
+    type Output = Self;
+
+    fn div(self, divisor: Self) -> Self {
+        let quotient = self.lower() / divisor.upper();
+        let is_exact = quotient.product(divisor.lower()) == (self.lower(), false);
+        // The divisor's upper bound is at most `2 * roundings + 5` units in the last place above its lower one.
+        let divisor_roundings = if divisor.roundings == 0 { 0 } else { 2 * u64::from(divisor.roundings) + 5 };
+        Self::new(quotient, u64::from(self.roundings) + divisor_roundings + u64::from(!is_exact))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    fn exactly(value: Wide) -> RBig {
+        if value.is_zero() {
+            return RBig::ZERO;
+        }
+        let power = RBig::from(UBig::ONE << value.exponent.unsigned_abs() as usize);
+        if value.exponent < 0 { RBig::from(value.mantissa) / power } else { RBig::from(value.mantissa) * power }
+    }
+
+    fn random_fraction(random: &mut impl Rng) -> RBig {
+        let mut integer = || UBig::from((random.random::<u128>() >> random.random_range(0..128)).max(1));
+        let fraction = RBig::from_parts(integer().into(), integer());
+        if random.random_bool(0.2) {
+            fraction / RBig::from(UBig::ONE << random.random_range(0..1200))
+        } else {
+            fraction
+        }
+    }
+
+    #[test]
+    fn every_operation_keeps_the_truth_between_its_bounds() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        for _ in 0..1500 {
+            let (mut bounded, mut truth) = (Probability::ZERO, RBig::ZERO);
+            for _ in 0..6 {
+                let exact = random_fraction(&mut random);
+                let operand = Probability::from_fraction(&exact);
+                let difference = (exactly(bounded.lower()) - exactly(operand.lower())).max(RBig::ZERO);
+                let truncated = bounded.lower().saturating_sub(operand.lower());
+                assert!(exactly(truncated) <= difference && difference <= exactly(truncated.inflated(1)));
+                (bounded, truth) = match random.random_range(0..3) {
+                    0 => (bounded + operand, truth + exact),
+                    1 => (bounded * operand, truth * exact),
+                    _ => (bounded / operand, truth / exact),
+                };
+                assert!(exactly(bounded.lower()) <= truth && truth <= exactly(bounded.upper()));
+                assert!(bounded.roundings() < 60 && (bounded.roundings() > 0 || exactly(bounded.lower()) == truth));
+            }
+        }
+    }
+
+    #[test]
+    fn fractions_are_rounded_to_the_neighbouring_floats() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for sign in [1, -1].repeat(2000) {
+            let truth = random_fraction(&mut random) * RBig::from(sign);
+            let Interval { lower, upper } = Interval::around(&truth);
+            let [least, most] = [lower, upper].map(|bound| RBig::try_from(bound).unwrap());
+            assert!((least == truth && most == truth) || (least < truth && truth < most && upper == lower.next_up()));
+            assert_eq!(Wide::from_f64(lower.abs()).floor(), lower.abs());
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! The probabilities of a state's outcomes: exact, and rounded once for the solvers.
 
 use dashu_int::UBig;
-use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use super::Probability;
@@ -48,13 +47,18 @@ impl Weights {
     }
 
     fn heap_bytes(&self) -> usize {
-        let digits = |fraction: &RBig| fraction.numerator().unsigned_abs().bit_len() + fraction.denominator().bit_len();
         match self {
             Self::Uniform(_) => 0,
             Self::Counts(counts) => size_of_val(&**counts),
-            Self::Fractions(all) => size_of_val(&**all) + all.iter().map(|one| digits(one) / 8).sum::<usize>(),
+            Self::Fractions(all) => size_of_val(&**all) + all.iter().map(digit_bytes).sum::<usize>(),
         }
     }
+}
+
+/// The memory that a fraction's digits take on the heap. Numbers of two words are stored inline.
+pub fn digit_bytes(fraction: &RBig) -> usize {
+    let parts = [fraction.numerator().as_sign_words().1, fraction.denominator().as_words()];
+    parts.iter().filter(|words| words.len() > 2).map(|words| size_of_val(*words) * 9 / 8 + 32).sum()
 }
 
 fn total(counts: &[u128]) -> UBig {

@@ -1,0 +1,73 @@
+//! The time and memory that an analysis may use.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget<'a> {
+    /// Bytes beyond what is already allocated.
+    pub memory: usize,
+    pub deadline: Option<Instant>,
+    pub interrupt: Option<&'a AtomicBool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum OverBudget {
+    #[error("the analysis ran out of time")]
+    Time,
+    #[error("the analysis ran out of memory")]
+    Memory,
+    #[error("the analysis was interrupted")]
+    Interrupt,
+}
+
+impl<'a> Budget<'a> {
+    pub const UNLIMITED: Self = Self { memory: usize::MAX, deadline: None, interrupt: None };
+
+    /// What is always allowed, so that a small problem gets its answer even after the budget is spent.
+    const SMALL_MEMORY: usize = 1 << 20;
+
+    pub fn check(&self) -> Result<(), OverBudget> {
+        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(OverBudget::Interrupt)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(OverBudget::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn fits(&self, bytes: usize) -> Result<(), OverBudget> {
+        if bytes <= self.memory.max(Self::SMALL_MEMORY) { Ok(()) } else { Err(OverBudget::Memory) }
+    }
+
+    /// What is left once `bytes` are in use.
+    pub fn less(&self, bytes: usize) -> Self {
+        Self { memory: self.memory.saturating_sub(bytes), ..*self }
+    }
+
+    pub(super) fn meter(&self) -> Meter<'a> {
+        Meter { budget: *self, unchecked: 0 }
+    }
+}
+
+/// Looks at the clock once in so much work, and never for less.
+pub(super) struct Meter<'a> {
+    budget: Budget<'a>,
+    unchecked: usize,
+}
+
+impl Meter<'_> {
+    /// A unit of work is about a nanosecond.
+    const STRIDE: usize = 1 << 22;
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), OverBudget> {
+        self.unchecked += work;
+        if self.unchecked < Self::STRIDE {
+            return Ok(());
+        }
+        self.unchecked = 0;
+        self.budget.check()
+    }
+}

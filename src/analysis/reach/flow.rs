@@ -1,0 +1,182 @@
+//! Carries probability from the initial state to the goals, one component at a time.
+//!
+//! When a component's turn comes, its slots hold all the probability that will ever enter it.
+
+use std::mem::take;
+use std::ops::Range;
+
+use dashu_ratio::RBig;
+
+use super::Endings;
+use super::mass::Mass;
+use super::settle::Layout;
+use crate::analysis::budget::{Budget, OverBudget};
+use crate::analysis::cycle::{self, Component, ComponentBuilder, Scalar};
+use crate::pts::{Chain, Probability, StateId, Wide};
+
+/// The probability of each goal, and a bound on the probability that could not be followed to its goal.
+pub(super) fn bounded(chain: &impl Chain, layout: &Layout, budget: &Budget) -> (Endings<Probability>, Wide) {
+    let mut flow = Flow::new(chain, layout);
+    let budget = budget.less(flow.bytes());
+    let mut unplaced = Probability::ZERO;
+    for slots in layout.components() {
+        if slots.len() == 1 {
+            flow.pass_on(slots.start, |slot, share| *slot += share);
+            continue;
+        }
+        let solved = flow.component(&slots, &budget).ok().and_then(|(component, destinations)| {
+            Some((cycle::bound(&component, &budget.less(component.bytes()))?, destinations))
+        });
+        unplaced += match solved {
+            Some((outflow, destinations)) => {
+                flow.deliver(&destinations, outflow.leaving);
+                outflow.unplaced.into()
+            }
+            None => flow.drain(&slots, &budget),
+        };
+    }
+    (flow.endings(), unplaced.upper())
+}
+
+pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Result<Endings<RBig>, OverBudget> {
+    let fixed_bytes = layout.bytes(chain) + layout.slots() * size_of::<RBig>();
+    budget.fits(fixed_bytes)?;
+    let mut flow = Flow::<_, RBig>::new(chain, layout);
+    let mut meter = budget.meter();
+    let mut digit_bytes = 0;
+    for slots in layout.components() {
+        budget.fits(fixed_bytes + digit_bytes)?;
+        let budget = budget.less(fixed_bytes + digit_bytes);
+        let freed: usize = flow.masses[slots.clone()].iter().map(Scalar::heap_bytes).sum();
+        let mut work = 0;
+        let mut add = |slot: &mut RBig, share: RBig| {
+            digit_bytes -= slot.heap_bytes();
+            *slot += share;
+            digit_bytes += slot.heap_bytes();
+            work += slot.cost();
+        };
+        if slots.len() == 1 {
+            flow.pass_on(slots.start, &mut add);
+        } else {
+            let (component, destinations) = flow.component(&slots, &budget)?;
+            let leaving = cycle::solve_exactly(&component, &budget.less(component.bytes()))?;
+            destinations.iter().zip(leaving).for_each(|(&slot, share)| add(&mut flow.masses[slot as usize], share));
+            flow.masses[slots.clone()].fill(RBig::ZERO);
+        }
+        if layout.state(slots.start).is_some() {
+            digit_bytes -= freed;
+        }
+        meter.spend(work)?;
+    }
+    Ok(flow.endings())
+}
+
+struct Flow<'a, C, M> {
+    chain: &'a C,
+    layout: &'a Layout<'a>,
+    masses: Vec<M>,
+}
+
+impl<'a, C: Chain, M: Mass> Flow<'a, C, M> {
+    fn new(chain: &'a C, layout: &'a Layout) -> Self {
+        let mut masses = vec![M::default(); layout.slots()];
+        masses[layout.slot(chain.initial())] = M::ONE;
+        Self { chain, layout, masses }
+    }
+
+    fn bytes(&self) -> usize {
+        self.layout.bytes(self.chain) + size_of_val(&*self.masses)
+    }
+
+    /// Empties a state's slot into those of its other successors.
+    #[inline]
+    fn pass_on(&mut self, slot: usize, mut add: impl FnMut(&mut M, M)) {
+        let (chain, layout) = (self.chain, self.layout);
+        let Some(state) = layout.state(slot) else { return };
+        let mut mass = take(&mut self.masses[slot]);
+        if chain.successors(state).contains(&state) {
+            let mut leaving = M::default();
+            distribute(chain, layout, state, &M::ONE, |_, share| leaving += share);
+            mass = mass / leaving;
+        }
+        distribute(chain, layout, state, &mass, |slot, share| add(&mut self.masses[slot], share));
+    }
+
+    /// The component in these slots, and the slot of each of its ways out. Its states go from the last slot to the
+    /// first, which is roughly the way that probability flows.
+    fn component(&self, slots: &Range<usize>, budget: &Budget) -> Result<(Component<M>, Vec<u32>), OverBudget> {
+        let states = || slots.clone().rev().filter_map(|slot| self.layout.state(slot));
+        let transitions = states().map(|state| self.chain.successors(state).len()).sum();
+        budget.fits(Component::<M>::bytes_for(slots.len(), transitions))?;
+        let mut builder = ComponentBuilder::new(slots.len(), transitions);
+        for (state, mass) in states().zip(self.masses[slots.clone()].iter().rev()) {
+            distribute(self.chain, self.layout, state, &M::ONE, |slot, share| {
+                if slots.contains(&slot) {
+                    builder.add_move((slots.end - 1 - slot) as u32, share);
+                } else {
+                    builder.add_exit(slot as u32, share);
+                }
+            });
+            builder.finish_state(mass.clone());
+        }
+        Ok(builder.finish())
+    }
+
+    fn endings(mut self) -> Endings<M> {
+        self.layout.goals().map(|(goal, slot)| (goal, take(&mut self.masses[slot]))).collect()
+    }
+}
+
+impl<C: Chain> Flow<'_, C, Probability> {
+    /// Without a deadline, draining gives up after this many transitions.
+    const DRAIN_LIMIT: usize = 1 << 32;
+    /// Draining stops when what is left is this many binary places below what entered.
+    const DRAINED: i64 = 160;
+
+    fn deliver(&mut self, destinations: &[u32], leaving: Vec<Probability>) {
+        destinations.iter().zip(leaving).for_each(|(&slot, share)| self.masses[slot as usize] += share);
+    }
+
+    /// The last resort, which needs no memory: passes probability round the component, and returns what is still in
+    /// it. What has left bounds each goal from below, and with the rest from above.
+    fn drain(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
+        let inside = |flow: &Self| flow.masses[slots.clone()].iter().copied().sum::<Probability>();
+        let negligible = inside(self).lower().scaled(-Self::DRAINED);
+        let mut meter = budget.meter();
+        let mut total_work = 0;
+        loop {
+            let mut work = slots.len();
+            for slot in slots.clone().rev() {
+                self.pass_on(slot, |slot, share| {
+                    *slot += share;
+                    work += 1;
+                });
+            }
+            total_work += work;
+            let left = inside(self);
+            if left.lower() <= negligible || total_work > Self::DRAIN_LIMIT || meter.spend(work).is_err() {
+                return left;
+            }
+        }
+    }
+}
+
+/// Gives `receive` the slot and the share of each way to leave a state.
+#[inline]
+fn distribute<M: Mass>(
+    chain: &impl Chain,
+    layout: &Layout,
+    state: StateId,
+    mass: &M,
+    mut receive: impl FnMut(usize, M),
+) {
+    let (distribution, targets) = (chain.distribution(state), chain.successors(state));
+    mass.split(distribution, |outcome, share| {
+        if targets[outcome] != state {
+            receive(layout.slot(targets[outcome]), share);
+        }
+    });
+    if distribution.has_exit() {
+        receive(layout.exit_slot(state), mass.exit_share(distribution));
+    }
+}

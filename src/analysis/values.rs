@@ -1,0 +1,130 @@
+//! The distribution of the value that a program ends with.
+
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+
+use super::budget::{Budget, OverBudget};
+use super::reach::{Goal, Goals, reach, reach_exactly};
+use crate::pts::{Interval, Pts, StateId, parse_decimal};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quantity {
+    pub bounds: Interval,
+    /// Present if it was asked for, nothing is unexplored and the budget allowed it.
+    pub exact: Option<RBig>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FinalValues {
+    /// Each value that was reached with its probability, whose upper bound includes all that is unexplored. Numbers
+    /// come first, by size, and then other text.
+    pub values: Vec<(String, Quantity)>,
+    /// Present if nothing is unexplored and almost every run ends with a number.
+    pub mean: Option<Quantity>,
+    /// Why exact results were asked for in vain.
+    pub inexact: Option<OverBudget>,
+}
+
+const UNEXPLORED: Goal = Goal(0);
+
+pub fn final_values(pts: &Pts, exact: bool, budget: &Budget) -> FinalValues {
+    let mut distinct = FxHashMap::default();
+    let mut goal_of = |value| {
+        let fresh = Goal(distinct.len() as u32 + 1);
+        *distinct.entry(value).or_insert(fresh)
+    };
+    let stops: Vec<_> = pts.label_sets().iter().map(|labels| labels.value.as_deref().map(&mut goal_of)).collect();
+    let goals = Goals { stop: |state: StateId| stops[pts.label_id(state).0 as usize], exit: |_| UNEXPLORED };
+    let bounded = reach(pts, &goals, budget);
+    let is_complete = bounded.of_these(&[UNEXPLORED]) == Interval::ZERO;
+    let exactly = (exact && is_complete).then(|| reach_exactly(pts, &goals, budget));
+
+    let reached = distinct.into_iter().filter(|&(_, goal)| bounded.of_these(&[goal]) != Interval::ZERO);
+    let mut reached: Vec<_> = reached.map(|(text, goal)| (parse_decimal(text.trim()), text, goal)).collect();
+    reached.sort_by(|one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
+    let quantity = |goal| match &exactly {
+        Some(Ok(exactly)) => Quantity::exactly(exactly.of_one(goal)),
+        _ => {
+            let (lower, upper) = (bounded.of_these(&[goal]).lower, bounded.of_these(&[goal, UNEXPLORED]).upper);
+            Quantity { bounds: Interval { lower, upper }, exact: None }
+        }
+    };
+    let values: Vec<_> = reached.iter().map(|&(_, text, goal)| (text.to_owned(), quantity(goal))).collect();
+    let always_ends = bounded.of(|goal| goal != UNEXPLORED) == Interval::ONE;
+    let numbers: Option<Vec<_>> = reached.into_iter().map(|(number, ..)| number).collect();
+    let mean = numbers.filter(|_| always_ends).and_then(|numbers| mean(&numbers, &values));
+    FinalValues { values, mean, inexact: exactly.and_then(Result::err) }
+}
+
+impl Quantity {
+    fn exactly(value: RBig) -> Self {
+        Self { bounds: Interval::around(&value), exact: Some(value) }
+    }
+}
+
+fn mean(numbers: &[RBig], values: &[(String, Quantity)]) -> Option<Quantity> {
+    let terms = || numbers.iter().zip(values.iter().map(|(_, probability)| probability));
+    if let Some(exact) = terms().try_fold(RBig::ZERO, |sum, (number, part)| Some(sum + number * part.exact.as_ref()?)) {
+        return Some(Quantity::exactly(exact));
+    }
+    let (mut least, mut most) = (RBig::ZERO, RBig::ZERO);
+    for (number, Quantity { bounds, .. }) in terms() {
+        let ends = [number * RBig::try_from(bounds.lower).ok()?, number * RBig::try_from(bounds.upper).ok()?];
+        least += (&ends[0]).min(&ends[1]);
+        most += (&ends[0]).max(&ends[1]);
+    }
+    let bounds = Interval { lower: Interval::around(&least).lower, upper: Interval::around(&most).upper };
+    (bounds.lower.is_finite() && bounds.upper.is_finite()).then_some(Quantity { bounds, exact: None })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pts::testing::{assert_pins, fraction};
+    use crate::pts::{LabelSet, Weights};
+
+    /// One uniform choice among these endings. `None` is left unexplored.
+    fn choice_of(endings: &[Option<&str>]) -> Pts {
+        let mut pts = Pts::new();
+        let plain = pts.intern_labels(&LabelSet::default());
+        let start = pts.add_state(plain);
+        let add = |ending: &Option<&str>| {
+            let labels = pts.intern_labels(&LabelSet { value: ending.map(Box::from), ..LabelSet::default() });
+            if ending.is_some() { pts.add_final(labels) } else { pts.add_state(labels) }
+        };
+        let targets: Vec<_> = endings.iter().map(add).collect();
+        let weights = pts.intern_weights(&Weights::Uniform(targets.len() as u32));
+        pts.set_row(start, weights, &targets);
+        pts
+    }
+
+    #[test]
+    fn numbers_are_ordered_by_size_and_have_a_mean() {
+        let pts = choice_of(&["10", "-2.5", "9\n", "10", "1.0E1", "-2.5"].map(Some));
+        for exact in [false, true] {
+            let found = final_values(&pts, exact, &Budget::UNLIMITED);
+            let expected = [("-2.5", "1/3"), ("9\n", "1/6"), ("1.0E1", "1/6"), ("10", "1/3")];
+            assert_eq!(found.values.len(), expected.len());
+            for ((text, probability), (value, truth)) in found.values.iter().zip(expected) {
+                assert_eq!((text.as_str(), &probability.exact), (value, &exact.then(|| fraction(truth))));
+                assert_pins(probability.bounds, &fraction(truth));
+            }
+            let mean = found.mean.unwrap();
+            assert_pins(mean.bounds, &fraction("34/6"));
+            assert_eq!(mean.exact, exact.then(|| fraction("34/6")));
+        }
+    }
+
+    #[test]
+    fn what_is_unexplored_may_end_in_any_value() {
+        let found = final_values(&choice_of(&[Some("1"), Some("1"), Some("2"), None]), true, &Budget::UNLIMITED);
+        let bounds: Vec<_> = found.values.iter().map(|(_, one)| (one.bounds.lower, one.bounds.upper)).collect();
+        assert_eq!(bounds, [(0.5, 0.75), (0.25, 0.5)]);
+        assert_eq!(found.mean, None);
+    }
+
+    #[test]
+    fn text_has_no_mean() {
+        assert_eq!(final_values(&choice_of(&[Some("1"), Some("one")]), false, &Budget::UNLIMITED).mean, None);
+    }
+}
