@@ -1,0 +1,36 @@
+//! How the pipeline follows a running search and ends it early.
+
+use std::time::Duration;
+
+use super::StopReason;
+use crate::pts::{LabelSet, Pts};
+
+/// Its methods are called on any worker's thread, one at a time, while the search waits.
+pub trait Observer: Send {
+    /// Sees the search at geometrically growing sizes, at a million states, and now and then by time, as long as the
+    /// memory budget has room for an analysis. A reason ends the search.
+    fn observe(&mut self, _pts: &Pts, _status: &Status) -> Option<StopReason> {
+        None
+    }
+
+    /// Whether every property is decided on each path that enters a state with these labels. Such a state is stored
+    /// but not expanded. Asked once for each label set.
+    fn is_decided(&self, _labels: &LabelSet) -> bool {
+        false
+    }
+
+    /// The bytes that analysing `pts` takes, beyond `pts` itself. Asked often.
+    fn reserve(&self, pts: &Pts) -> usize;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Status {
+    pub elapsed: Duration,
+    /// The number of states that wait for expansion.
+    pub frontier: usize,
+    /// The resident size of the process in bytes.
+    pub resident: usize,
+    /// The probability of reaching a waiting state is at least about this much. It costs nothing, so an observer can
+    /// skip the analysis while this is far above the precision it waits for.
+    pub waiting_probability: f64,
+}

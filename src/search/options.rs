@@ -1,0 +1,109 @@
+//! What a search is asked to do, and what it may spend.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::memory;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub strategy: Strategy,
+    /// Seeds the strategies that draw. With one worker, equal seeds give equal searches.
+    pub seed: u64,
+    pub matching: Matching,
+    /// The most threads to use. Further ones start only when the search has run a little while and memory allows.
+    pub workers: NonZeroUsize,
+    pub budget: Budget,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::ProbabilityFirst,
+            seed: 0,
+            matching: Matching::Fingerprint,
+            workers: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// The order in which frontier states are expanded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strategy {
+    ProbabilityFirst,
+    BreadthFirst,
+    DepthFirst,
+    /// Draws a state in proportion to its probability.
+    Random,
+    /// Acts like `Random` with probability `epsilon`, and otherwise like `ProbabilityFirst`.
+    EpsilonGreedy { epsilon: f64 },
+    /// Draws a state of probability p in proportion to exp(p / `temperature`), which must be positive.
+    Softmax { temperature: f64 },
+}
+
+impl Strategy {
+    pub const DEFAULT_EPSILON: f64 = 0.1;
+    pub const DEFAULT_TEMPERATURE: f64 = 0.5;
+}
+
+/// How a state is recognised when it is reached again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matching {
+    Fingerprint,
+    Exact,
+}
+
+impl Matching {
+    /// A bound on the probability that two of this many different states were taken for one.
+    pub fn collision_risk(self, states: usize) -> f64 {
+        match self {
+            Self::Fingerprint => (states as f64).powi(2) * 2f64.powi(-129),
+            Self::Exact => 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The peak resident size of the whole process in bytes, the analysis that follows the search included.
+    pub memory: usize,
+    /// Counted from the start of the search.
+    pub time: Option<Duration>,
+    /// The most states to store.
+    pub states: Option<usize>,
+}
+
+impl Default for Budget {
+    /// Half of the available memory, and no other limit.
+    fn default() -> Self {
+        Self { memory: memory::available() / 2, time: None, states: None }
+    }
+}
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StopReason {
+    /// No state is left that needs expansion. Some may still be lost or decided.
+    Exhausted,
+    Memory,
+    Time,
+    States,
+    Precision,
+    Verdict,
+    Interrupt,
+}
+
+impl StopReason {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exhausted => "exhausted",
+            Self::Memory => "memory",
+            Self::Time => "time",
+            Self::States => "states",
+            Self::Precision => "precision",
+            Self::Verdict => "verdict",
+            Self::Interrupt => "interrupt",
+        }
+    }
+}
