@@ -1,7 +1,50 @@
 //! What the operating system says of this process's memory.
 
-use std::fs;
+use std::fs::{self, File};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
+use std::sync::LazyLock;
+
+/// The bytes of this process that are in memory now. Where the system does not tell, the most there have ever been.
+pub fn resident() -> usize {
+    static STATM: LazyLock<Option<File>> = LazyLock::new(|| File::open("/proc/self/statm").ok());
+    let pages = STATM.as_ref().and_then(|file| {
+        let mut buffer = [0; 128];
+        let length = file.read_at(&mut buffer, 0).ok()?;
+        str::from_utf8(&buffer[..length]).ok()?.split(' ').nth(1)?.parse::<usize>().ok()
+    });
+    pages.map_or_else(peak, |pages| pages * page_size())
+}
+
+fn peak() -> usize {
+    // SAFETY: all zeros are a valid `rusage`, and the call only writes to it.
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed::<libc::rusage>();
+        libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
+        usage
+    };
+    usize::try_from(usage.ru_maxrss).unwrap_or(0) * if cfg!(target_os = "macos") { 1 } else { 1024 }
+}
+
+/// Makes the allocator map large blocks one by one, so that they grow without a copy and vanish when freed. Left to
+/// itself, glibc raises that threshold up to 32 MiB.
+pub fn map_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` has no preconditions.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+    }
+}
+
+/// Makes the allocator give its free pages back to the operating system.
+pub fn return_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` has no preconditions.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
 
 /// The bytes that this process could take: free and reclaimable memory, within the limits of its control groups.
 pub fn available() -> usize {
@@ -47,4 +90,38 @@ fn room_in_groups(membership: &str, root: &Path) -> Option<usize> {
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
     });
     rooms.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn room(membership: &str, files: &[(&str, &str)]) -> Option<usize> {
+        let root = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = root.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        room_in_groups(membership, root.path())
+    }
+
+    #[test]
+    fn the_tightest_ancestor_counts_and_its_cache_is_reclaimable() {
+        let files = [
+            ("pod/job/memory.max", "max\n"),
+            ("pod/memory.max", "1000\n"),
+            ("pod/memory.current", "400\n"),
+            ("pod/memory.stat", "anon 250\ninactive_file 150\n"),
+            ("memory.max", "5000\n"),
+        ];
+        assert_eq!(room("0::/pod/job\n", &files), Some(750));
+    }
+
+    #[test]
+    fn a_version_1_container_sees_its_limit_at_the_mount_point() {
+        let files = [("memory/memory.limit_in_bytes", "900\n"), ("memory/memory.usage_in_bytes", "100\n")];
+        assert_eq!(room("5:cpu,cpuacct:/docker/a\n4:memory:/docker/a\n", &files), Some(800));
+        assert_eq!(room("0::/\n", &[]), None);
+    }
 }
