@@ -45,7 +45,7 @@ impl Allowance {
     pub fn new(budget: usize) -> Self {
         memory::map_large_blocks();
         let limit = budget.saturating_sub((8 * MIB + budget / 50).min(budget / 4));
-        Self { budget, limit, resident: memory::resident(), measured_at: Instant::now(), measured_store: 0 }
+        Self { budget, limit, resident: memory::resident(), measured_at: Instant::now(), measured_store: usize::MAX }
     }
 
     /// The resident size at which even a step in progress must be abandoned.

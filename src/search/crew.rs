@@ -265,7 +265,9 @@ impl Desk<'_> {
         let reserve = self.observer.reserve(&self.store.pts);
         self.allowance.make_room(self.store, growth, reserve).map_err(|OutOfMemory| StopReason::Memory)?;
         let most_states = options.budget.states.unwrap_or(usize::MAX);
-        self.store.commit(batch, most_states, &|labels| self.observer.is_decided(labels)).map_err(|_| StopReason::States)
+        self.store
+            .commit(batch, most_states, &|labels| self.observer.is_decided(labels))
+            .map_err(|_| StopReason::States)
     }
 
     /// Calls the observer and writes a checkpoint if it is time to.

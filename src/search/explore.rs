@@ -5,13 +5,17 @@ use std::sync::atomic::AtomicBool;
 
 use super::store::Store;
 use super::{ModelFactory, Observer, Options, StopReason, crew, memory};
-use crate::pts::{AtomId, Graph, LabelSet, Pts};
+use crate::pts::{AtomId, Graph, LabelSet, Pts, StateId};
+
+const MOST_WAITING: usize = 200;
 
 /// What a search leaves behind. Its models, table and snapshots have gone back to the operating system.
 pub struct Explored {
     /// Has at least an initial state.
     pub pts: Pts,
     pub stopped_by: StopReason,
+    /// The most probable frontier states, in order, each with roughly the probability that reaches it.
+    pub waiting: Vec<(StateId, f64)>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -34,7 +38,8 @@ pub fn explore<F: ModelFactory>(
 ) -> Result<Explored, SearchError> {
     let mut store = Store::new(options)?;
     let stopped_by = crew::search(factory, options, stop, &mut store, observer, None).map_err(SearchError::Unusable)?;
-    Ok(Explored { pts: keep_only_pts(store), stopped_by })
+    let waiting = store.frontier.most_probable(MOST_WAITING);
+    Ok(Explored { pts: keep_only_pts(store), stopped_by, waiting })
 }
 
 fn keep_only_pts(mut store: Store) -> Pts {

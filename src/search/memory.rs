@@ -67,7 +67,11 @@ pub fn page_size() -> usize {
 
 /// The number that follows `name` at the start of a line.
 fn field(text: &str, name: &str) -> Option<usize> {
-    text.lines().map(str::split_whitespace).find_map(|mut words| (words.next()? == name).then(|| words.next())?)?.parse().ok()
+    text.lines()
+        .map(str::split_whitespace)
+        .find_map(|mut words| (words.next()? == name).then(|| words.next())?)?
+        .parse()
+        .ok()
 }
 
 /// The least room under any memory limit of the groups in `membership` or their ancestors, in either cgroup version.

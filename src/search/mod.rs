@@ -19,6 +19,8 @@ mod replay;
 mod schedule;
 mod store;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use explore::{Explored, SearchError, explore};
 pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snapshot};

@@ -39,7 +39,8 @@ pub enum Reached<'a> {
         labels: &'a LabelSet,
         snapshot: Snapshot<'a>,
         identity: usize,
-        /// The model only paused a long computation here, so other states should get their turn.
+        /// The model only paused a long computation here, so other states should get their turn. The state has one
+        /// outcome, and would not be a state at all had the pause come elsewhere.
         slice: bool,
     },
     /// A state that repeats forever. Final states differ only in their labels.

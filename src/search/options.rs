@@ -37,9 +37,13 @@ pub enum Strategy {
     /// Draws a state in proportion to its probability.
     Random,
     /// Acts like `Random` with probability `epsilon`, and otherwise like `ProbabilityFirst`.
-    EpsilonGreedy { epsilon: f64 },
+    EpsilonGreedy {
+        epsilon: f64,
+    },
     /// Draws a state of probability p in proportion to exp(p / `temperature`), which must be positive.
-    Softmax { temperature: f64 },
+    Softmax {
+        temperature: f64,
+    },
 }
 
 impl Strategy {
@@ -72,12 +76,14 @@ pub struct Budget {
     pub time: Option<Duration>,
     /// The most states to store.
     pub states: Option<usize>,
+    /// A state that is first reached after this many steps is not expanded. Slices are not steps.
+    pub depth: Option<u32>,
 }
 
 impl Default for Budget {
     /// Half of the available memory, and no other limit.
     fn default() -> Self {
-        Self { memory: memory::available() / 2, time: None, states: None }
+        Self { memory: memory::available() / 2, time: None, states: None, depth: None }
     }
 }
 

@@ -79,6 +79,11 @@ pub type Decided<'a> = &'a dyn Fn(&LabelSet) -> bool;
 /// The next row would have made more states than are allowed.
 pub struct TooManyStates;
 
+struct Depths {
+    limit: u32,
+    of_states: Vec<u32>,
+}
+
 pub struct Store {
     pub pts: Pts,
     pub table: SharedTable,
@@ -88,6 +93,7 @@ pub struct Store {
     pub identities: Option<Identities>,
     pub finals: FxHashMap<LabelId, StateId>,
     pub lost: FxHashMap<Loss, StateId>,
+    depths: Option<Depths>,
     /// For the label sets that have been asked about.
     decided: Vec<bool>,
     packed_identity: Vec<u8>,
@@ -103,6 +109,7 @@ impl Store {
             identities: (options.matching == Matching::Exact).then(Identities::default),
             finals: FxHashMap::default(),
             lost: FxHashMap::default(),
+            depths: options.budget.depth.map(|limit| Depths { limit, of_states: Vec::new() }),
             decided: Vec::new(),
             packed_identity: Vec::new(),
         })
@@ -111,7 +118,9 @@ impl Store {
     /// The memory that is freed when the search ends.
     pub fn working_bytes(&self) -> usize {
         let identities = self.identities.as_ref().map_or(0, Identities::bytes);
-        self.table.read().bytes(self.pts.states()) + self.frontier.bytes() + size_of_val(&*self.origins) + identities
+        let depths = self.depths.as_ref().map_or(0, |depths| size_of_val(&*depths.of_states));
+        let columns = size_of_val(&*self.origins) + identities + depths;
+        self.table.read().bytes(self.pts.states()) + self.frontier.bytes() + columns
     }
 
     /// Adds the state that the only step of a packed batch leads to. Room must have been made.
@@ -145,7 +154,8 @@ impl Store {
                 let outcome = batch.row.len();
                 let share = uniform
                     .unwrap_or_else(|| mass * self.pts.distributions()[weights.0 as usize].probability(outcome).into());
-                let target = self.follow(&table, batch, step, (Origin::new(job.state, outcome), job.slices), share, decided);
+                let target =
+                    self.follow(&table, batch, step, (Origin::new(job.state, outcome), job.slices), share, decided);
                 batch.row.push(target);
             }
             if ends_row {
@@ -206,11 +216,11 @@ impl Store {
         let state = self.pts.add_state(arrival.labels);
         table.insert(arrival.fingerprint, state);
         let slice = if arrival.slices > 0 { Origin::SLICE } else { 0 };
-        self.origins.push(Origin { outcome: arrival.origin.outcome | slice, ..arrival.origin });
+        self.push_origin(Origin { outcome: arrival.origin.outcome | slice, ..arrival.origin });
         if let Some(identities) = &mut self.identities {
             identities.push(&self.packed_identity);
         }
-        let lane = self.lane(arrival.labels, arrival.slices, decided);
+        let lane = self.lane(state, arrival.slices, decided);
         self.frontier.add(state, arrival.mass, lane, Some(arrival.snapshot));
         state
     }
@@ -225,12 +235,23 @@ impl Store {
     }
 
     #[inline]
-    pub fn lane(&mut self, labels: LabelId, slices: u32, decided: Decided<'_>) -> Lane {
+    pub fn push_origin(&mut self, origin: Origin) {
+        self.origins.push(origin);
+        if let Some(Depths { of_states, .. }) = &mut self.depths {
+            let step = u32::from(!origin.is_slice());
+            of_states.push(origin.parent().map_or(0, |parent| of_states[parent.index()] + step));
+        }
+    }
+
+    #[inline]
+    pub fn lane(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> Lane {
+        let labels = self.pts.label_id(state);
         while self.decided.len() <= labels.0 as usize {
             self.decided.push(decided(&self.pts.label_sets()[self.decided.len()]));
         }
+        let too_deep = self.depths.as_ref().is_some_and(|depths| depths.of_states[state.index()] >= depths.limit);
         match slices {
-            _ if self.decided[labels.0 as usize] => Lane::Decided,
+            _ if too_deep || self.decided[labels.0 as usize] => Lane::Decided,
             0 => Lane::Ordinary,
             _ => Lane::Paused(slices),
         }
@@ -256,7 +277,7 @@ impl Store {
 
     /// Keeps the columns in step after a state that is in neither the table nor the frontier.
     fn note_unmatched(&mut self) {
-        self.origins.push(Origin::NONE);
+        self.push_origin(Origin::NONE);
         if let Some(identities) = &mut self.identities {
             identities.push(&[]);
         }

@@ -8,6 +8,7 @@ mod parts;
 mod queue;
 mod records;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::io;
 use std::sync::Arc;
@@ -29,7 +30,7 @@ pub enum Lane {
     Ordinary,
     /// It ends this many slices in a row, at least one.
     Paused(u32),
-    /// It needs no expansion.
+    /// It needs no expansion, or lies too deep.
     Decided,
 }
 
@@ -150,6 +151,19 @@ impl Frontier {
     /// The probability that is known to reach the states in the queue.
     pub fn queued_probability(&self) -> f64 {
         self.records.queued_masses().map(|mass| mass.relative_to(Mass::ONE)).sum()
+    }
+
+    /// Up to `count` states, from the most probable down.
+    pub fn most_probable(&self, count: usize) -> Vec<(StateId, f64)> {
+        let mut best = BinaryHeap::new();
+        for Record { state, mass, .. } in self.records.iter() {
+            if best.len() < count {
+                best.push((Reverse(mass), state));
+            } else if let Some(mut least) = best.peek_mut().filter(|least| least.0.0 < mass) {
+                *least = (Reverse(mass), state);
+            }
+        }
+        best.into_sorted_vec().into_iter().map(|(Reverse(mass), state)| (state, mass.relative_to(Mass::ONE))).collect()
     }
 
     pub fn bytes(&self) -> usize {

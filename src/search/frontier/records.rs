@@ -86,7 +86,14 @@ pub struct Records {
 
 impl Records {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { region: Pages::new(1 << 16)?, end: 0, dead: 0, count: 0, places: Vec::new(), parts: Parts::default() })
+        Ok(Self {
+            region: Pages::new(1 << 16)?,
+            end: 0,
+            dead: 0,
+            count: 0,
+            places: Vec::new(),
+            parts: Parts::default(),
+        })
     }
 
     /// Makes sure that this many records, with this many bytes of snapshots between them, can be added.
@@ -95,7 +102,11 @@ impl Records {
             self.compact(|_| true);
         }
         let words = self.end + records * (FIXED_WORDS + 2) + bytes / WORD;
-        if words >= NOWHERE as usize { Err(io::ErrorKind::OutOfMemory.into()) } else { self.region.reserve(words * WORD) }
+        if words >= NOWHERE as usize {
+            Err(io::ErrorKind::OutOfMemory.into())
+        } else {
+            self.region.reserve(words * WORD)
+        }
     }
 
     /// Room must have been [reserved](Self::reserve).
@@ -108,7 +119,9 @@ impl Records {
         let record = &mut self.region.words_mut()[self.end..];
         let mut header = u64::from(state.0) | if phase == Phase::Queued { Header::QUEUED } else { 0 };
         let mut words = FIXED_WORDS;
-        if let Some(Packed { bytes, shared }) = snapshot.filter(|packed| packed.bytes.len() / WORD < Header::LONGEST - 2) {
+        if let Some(Packed { bytes, shared }) =
+            snapshot.filter(|packed| packed.bytes.len() / WORD < Header::LONGEST - 2)
+        {
             if let Some(part) = shared {
                 header |= Header::SHARED;
                 record[words] = self.parts.hold(part).0;
@@ -228,7 +241,8 @@ impl Records {
             state: header.state(),
             mass: Mass(self.region.words()[place + 1]),
             snapshot: self.snapshot_at(place),
-            snapshot_bytes: header.snapshot_words() * WORD + self.part_at(place).map_or(0, |part| self.parts.share(part)),
+            snapshot_bytes: header.snapshot_words() * WORD
+                + self.part_at(place).map_or(0, |part| self.parts.share(part)),
         }
     }
 
