@@ -1,0 +1,17 @@
+//! Where classes and resources come from: the JDK's image, our overlays, the user's entries and the Java API.
+
+mod embedded;
+mod entry;
+mod error;
+mod image;
+mod jdk;
+mod manifest;
+mod overlay;
+mod path;
+#[cfg(test)]
+mod tests;
+
+pub use embedded::api_jar;
+pub use error::ClassPathError;
+pub use jdk::Jdk;
+pub use path::{ClassPath, Definition, Found, Location, Origin, main_class};
