@@ -5,10 +5,13 @@ mod check;
 mod cli;
 mod jvm;
 mod logic;
+mod meter;
+mod numbering;
 mod program;
 mod pts;
 mod regular;
 mod report;
+mod scanner;
 mod search;
 mod text;
 

@@ -1,6 +1,7 @@
 //! The command line: flags in, an exit code out. Each command has a file of its own.
 
 mod analyze;
+mod answer;
 mod check;
 mod flags;
 mod jar;

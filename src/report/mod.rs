@@ -3,6 +3,7 @@
 //! The forms know nothing but the value. They round bounds outward, and pass all outside text through [`escape`].
 
 mod advice;
+pub mod automata;
 pub mod escape;
 mod figures;
 mod html;

@@ -23,7 +23,7 @@ const BOLD: &str = "1";
 const FAINT: &str = "2";
 
 impl Colour {
-    fn paint(self, style: &str, text: impl Display) -> String {
+    pub(super) fn paint(self, style: &str, text: impl Display) -> String {
         match self {
             Self::Off => text.to_string(),
             Self::On => format!("\x1b[{style}m{text}\x1b[0m"),

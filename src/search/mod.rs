@@ -23,6 +23,7 @@ mod table;
 mod tests;
 
 pub use explore::{Explored, SearchError, explore};
+pub use memory::resident;
 pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snapshot};
 pub use observer::{Observer, Status};
 pub use options::{Budget, Matching, Options, StopReason, Strategy};
