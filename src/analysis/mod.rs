@@ -1,19 +1,25 @@
 //! Bounds, progress and counterexamples, computed from a stored transition system.
 
 mod budget;
+mod closure;
 mod components;
+mod ctl;
 mod cycle;
 mod exits;
+mod finding;
+mod ltl;
+mod observed;
 mod path;
+mod product;
+mod property;
 mod reach;
+mod trace;
 mod values;
+mod view;
 
 pub use budget::{Budget, OverBudget};
 pub use exits::{Unexplored, heaviest_exits, unexplored};
+pub use finding::{Bounds, Finding, Holds, Limitation, Options, Property, Verdict};
+pub use property::{Outlook, analyse};
+pub use trace::Trace;
 pub use values::{FinalValues, Quantity, final_values};
-
-/// The memory that bounding an invariant and finding its counterexample take, apart from what large components take if
-/// the budget has it.
-pub fn memory_needed(pts: &crate::pts::Pts) -> usize {
-    reach::BYTES_PER_STATE * crate::pts::Graph::states(pts)
-}

@@ -1,0 +1,318 @@
+//! CTL by labelling, with three values.
+//!
+//! Each subformula has the nodes where it is certainly true and those where it is possibly true. Every exit leads to
+//! one more node, of which nothing is known. Nodes that are not observed are passed through, and have no say.
+
+use bitvec::vec::BitVec;
+
+use super::budget::{Budget, OverBudget};
+use super::closure::{self, is_cycle};
+use super::components::for_each_component;
+use super::observed::Observed;
+use super::path::{Path, most_probable_path};
+use super::view::View;
+use super::{Finding, Holds, Options, Trace, Verdict};
+use crate::logic::{Formula, Quantifier};
+use crate::pts::{Chain, Graph, Probability, StateId};
+
+pub(super) fn analyse(view: &View, formula: &Formula<usize>, options: Options, budget: &Budget) -> Finding {
+    let start = view.pts.initial();
+    let observed = Observed::new(view, start, view.entry(start).is_some(), view.pts.states(), budget);
+    let chain = &observed.chain;
+    let exits: BitVec = closure::nodes(chain).map(|node| chain.distribution(node).has_exit()).collect();
+    let passed = observed.nodes(|letter| letter.is_none());
+    let budget = budget.less(chain.bytes());
+    let mut labeller = Labeller { view, observed: &observed, exits, passed, labels: Vec::new(), budget };
+    let (mut finding, cut_short) = match labeller.add(formula) {
+        Ok(root) => (labeller.judge(root, !options.brief), chain.cut_short),
+        Err(reason) => (Finding::new(Verdict::Unknown, Holds::Unknown, None), Some(reason)),
+    };
+    finding.limitation = cut_short.filter(|_| finding.verdict == Verdict::Unknown).map(Into::into);
+    finding
+}
+
+/// A labelled subformula, or its negation.
+#[derive(Clone, Copy)]
+struct Claim {
+    label: usize,
+    positive: bool,
+}
+
+impl std::ops::Not for Claim {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { positive: !self.positive, ..self }
+    }
+}
+
+/// The operators that all of CTL is written in.
+#[derive(Clone)]
+enum Operator {
+    Propositional,
+    Or(Vec<Claim>),
+    ExistsNext(Claim),
+    ExistsUntil(Claim, Claim),
+    ExistsAlways(Claim),
+}
+
+#[derive(Clone)]
+struct Set {
+    nodes: BitVec,
+    /// Whether the unknown node behind the exits is in it.
+    beyond: bool,
+}
+
+struct Label {
+    operator: Operator,
+    certain: Set,
+    possible: Set,
+}
+
+struct Labeller<'a> {
+    view: &'a View<'a>,
+    observed: &'a Observed<'a>,
+    exits: BitVec,
+    passed: BitVec,
+    labels: Vec<Label>,
+    budget: Budget<'a>,
+}
+
+/// A path that is being put together.
+struct Evidence {
+    end: StateId,
+    stem: Vec<u32>,
+    cycle: Vec<u32>,
+}
+
+impl Labeller<'_> {
+    /// Up to this many nodes get their answer even after the time is up.
+    const SMALL: usize = 1 << 12;
+
+    /// The property must hold in the first observed state of every run.
+    fn judge(&self, root: Claim, with_paths: bool) -> Finding {
+        let initial = self.observed.chain.initial();
+        let fails = |certainly| self.first_observed(&self.set(!root, certainly))[initial.index()];
+        let (verdict, holds, shown) = match (fails(true), fails(false)) {
+            (true, _) => (Verdict::Fail, Holds::No, !root),
+            (_, false) => (Verdict::Pass, Holds::Surely, root),
+            _ => return Finding::new(Verdict::Unknown, Holds::Unknown, None),
+        };
+        let mut evidence = Evidence { end: initial, stem: Vec::new(), cycle: Vec::new() };
+        let is_shown = with_paths && self.go(&mut evidence, &self.passed, shown).is_some() && {
+            let is_local = verdict == Verdict::Fail && matches!(self.operator(shown), Operator::Propositional);
+            self.explain(&mut evidence, shown).is_some() || is_local
+        };
+        let trace = is_shown.then(|| Trace::along(self.view.pts, evidence.stem, &evidence.cycle));
+        let (counterexample, witness) = if verdict == Verdict::Fail { (trace, None) } else { (None, trace) };
+        Finding { counterexample, witness, ..Finding::new(verdict, holds, None) }
+    }
+
+    fn add(&mut self, formula: &Formula<usize>) -> Result<Claim, OverBudget> {
+        if formula.is_propositional() {
+            return self.add_proposition(formula);
+        }
+        let (quantifier, inner) = match formula {
+            Formula::Quantified(quantifier, path) => (*quantifier, &**path),
+            _ => (Quantifier::All, formula),
+        };
+        let operands = inner.operands().into_iter().map(|operand| self.add(operand));
+        let operands = operands.collect::<Result<Vec<_>, _>>()?;
+        let (Some(&p), Some(&q)) = (operands.first(), operands.last()) else { return self.add(inner) };
+        // `A path` is `!E !path`, so each arm gives `E path` or `E !path`.
+        let exists = quantifier == Quantifier::Exists;
+        let signed = |claim: Claim| if exists { claim } else { !claim };
+        let path = match inner {
+            Formula::Not(_) => return Ok(!p),
+            Formula::And(_) => return self.and(&operands),
+            Formula::Or(_) => return self.label(Operator::Or(operands)),
+            Formula::Implies(..) => return self.label(Operator::Or(vec![!p, q])),
+            Formula::Iff(..) => {
+                let cases = vec![self.and(&[p, q])?, self.and(&[!p, !q])?];
+                return self.label(Operator::Or(cases));
+            }
+            Formula::Constant(_) | Formula::Atom(_) | Formula::Quantified(..) => return self.add(inner),
+            Formula::Next(_) => self.label(Operator::ExistsNext(signed(p)))?,
+            Formula::Eventually(_) | Formula::EventuallyWithin(..) if !exists => {
+                self.label(Operator::ExistsAlways(!p))?
+            }
+            Formula::Always(_) | Formula::AlwaysWithin(..) if exists => self.label(Operator::ExistsAlways(p))?,
+            Formula::Eventually(_) | Formula::EventuallyWithin(..) => self.exists_eventually(p)?,
+            Formula::Always(_) | Formula::AlwaysWithin(..) => self.exists_eventually(!p)?,
+            Formula::Until(..) if exists => self.label(Operator::ExistsUntil(p, q))?,
+            Formula::Until(..) => self.exists_release(!p, !q)?,
+            Formula::Release(..) if exists => self.exists_release(p, q)?,
+            Formula::Release(..) => self.label(Operator::ExistsUntil(!p, !q))?,
+            Formula::WeakUntil(..) => {
+                let either = self.label(Operator::Or(vec![p, q]))?;
+                if exists { self.exists_release(q, either)? } else { self.label(Operator::ExistsUntil(!q, !either))? }
+            }
+        };
+        Ok(signed(path))
+    }
+
+    fn add_proposition(&mut self, formula: &Formula<usize>) -> Result<Claim, OverBudget> {
+        self.make_room()?;
+        let alphabet = self.view.alphabet().iter();
+        let holds: Vec<_> = alphabet.map(|letter| formula.evaluate(&|&bit| letter[bit]) == Some(true)).collect();
+        let nodes = self.observed.nodes(|letter| letter.is_some_and(|letter| holds[letter.0 as usize]));
+        let constant = formula.atoms().next().is_none().then_some(holds[0]);
+        let certain = Set { nodes: nodes.clone(), beyond: constant == Some(true) };
+        let possible = Set { nodes, beyond: constant != Some(false) };
+        Ok(self.push(Label { operator: Operator::Propositional, certain, possible }))
+    }
+
+    fn and(&mut self, operands: &[Claim]) -> Result<Claim, OverBudget> {
+        Ok(!self.label(Operator::Or(operands.iter().map(|&operand| !operand).collect()))?)
+    }
+
+    fn exists_eventually(&mut self, goal: Claim) -> Result<Claim, OverBudget> {
+        let anywhere = self.add_proposition(&Formula::Constant(true))?;
+        self.label(Operator::ExistsUntil(anywhere, goal))
+    }
+
+    fn exists_release(&mut self, left: Claim, right: Claim) -> Result<Claim, OverBudget> {
+        let both = self.and(&[left, right])?;
+        let ways = vec![self.label(Operator::ExistsUntil(right, both))?, self.label(Operator::ExistsAlways(right))?];
+        self.label(Operator::Or(ways))
+    }
+
+    fn label(&mut self, operator: Operator) -> Result<Claim, OverBudget> {
+        self.make_room()?;
+        let certain = self.apply(&operator, true);
+        let possible = if self.exits.any() { self.apply(&operator, false) } else { certain.clone() };
+        Ok(self.push(Label { operator, certain, possible }))
+    }
+
+    fn push(&mut self, label: Label) -> Claim {
+        self.labels.push(label);
+        Claim { label: self.labels.len() - 1, positive: true }
+    }
+
+    fn make_room(&self) -> Result<(), OverBudget> {
+        let nodes = self.passed.len();
+        self.budget.fits(nodes * closure::BYTES_PER_NODE + (self.labels.len() + 4) * (nodes / 4))?;
+        if nodes > Self::SMALL { self.budget.check() } else { Ok(()) }
+    }
+
+    fn operator(&self, claim: Claim) -> &Operator {
+        &self.labels[claim.label].operator
+    }
+
+    /// The observed nodes in which a claim is `certainly` true, or else possibly.
+    fn set(&self, claim: Claim, certainly: bool) -> Set {
+        let Label { certain, possible, .. } = &self.labels[claim.label];
+        let Set { nodes, beyond } = if certainly == claim.positive { certain.clone() } else { possible.clone() };
+        let nodes = if claim.positive { nodes } else { !nodes };
+        Set { nodes: nodes & !self.passed.clone(), beyond: beyond == claim.positive }
+    }
+
+    fn apply(&self, operator: &Operator, certainly: bool) -> Set {
+        let set = |claim| self.set(claim, certainly);
+        let nothing = Set { nodes: BitVec::repeat(false, self.passed.len()), beyond: false };
+        match *operator {
+            Operator::Propositional => nothing,
+            Operator::Or(ref operands) => operands
+                .iter()
+                .map(|&operand| set(operand))
+                .fold(nothing, |any, one| Set { nodes: any.nodes | one.nodes, beyond: any.beyond || one.beyond }),
+            Operator::ExistsNext(operand) => {
+                let goal = set(operand);
+                let nodes = closure::before(&self.observed.chain, &self.first_observed(&goal));
+                Set { nodes: if goal.beyond { nodes | &self.exits } else { nodes }, ..goal }
+            }
+            Operator::ExistsUntil(through, goal) => self.until(set(through).nodes, &set(goal), false),
+            Operator::ExistsAlways(through) => {
+                let Set { nodes, beyond } = set(through);
+                self.until(nodes, &Set { beyond, ..nothing }, true)
+            }
+        }
+    }
+
+    fn until(&self, through: BitVec, goal: &Set, or_forever: bool) -> Set {
+        let through = through | &self.passed;
+        let goals = if goal.beyond { (through.clone() & &self.exits) | &goal.nodes } else { goal.nodes.clone() };
+        Set { nodes: closure::until(&self.observed.chain, &through, &goals, or_forever), beyond: goal.beyond }
+    }
+
+    /// The nodes from which the first observed node, perhaps the node itself, can be one of `goal`.
+    fn first_observed(&self, goal: &Set) -> BitVec {
+        self.until(self.passed.clone(), goal, false).nodes
+    }
+
+    /// Extends a path that ends where `claim` is certain, if a path can show some of it.
+    fn explain(&self, evidence: &mut Evidence, claim: Claim) -> Option<()> {
+        let passable = |through| self.set(through, true).nodes | &self.passed;
+        let goal = match (self.operator(claim), claim.positive) {
+            (Operator::Or(operands), positive) => {
+                let mut reasons = operands.iter().map(|&operand| if positive { operand } else { !operand });
+                let end = evidence.end.index();
+                return reasons
+                    .find_map(|reason| self.set(reason, true).nodes[end].then(|| self.explain(evidence, reason))?);
+            }
+            (&Operator::ExistsNext(goal), true) => {
+                let leading_there = self.first_observed(&self.set(goal, true));
+                let step = self.likeliest_step(evidence.end, &leading_there)?;
+                self.extend(evidence, &step);
+                self.go(evidence, &self.passed, goal);
+                goal
+            }
+            (&Operator::ExistsUntil(through, goal), true) => {
+                self.go(evidence, &passable(through), goal).map(|()| goal)?
+            }
+            (&Operator::ExistsAlways(through), true) => return self.circle(evidence, &passable(through)),
+            _ => return None,
+        };
+        if self.set(goal, true).nodes[evidence.end.index()] {
+            self.explain(evidence, goal);
+        }
+        Some(())
+    }
+
+    /// Takes the most probable way to where `goal` is certain.
+    fn go(&self, evidence: &mut Evidence, through: &BitVec, goal: Claim) -> Option<()> {
+        let path = self.path(evidence.end, through, &self.set(goal, true).nodes)?;
+        self.extend(evidence, &path);
+        Some(())
+    }
+
+    /// Takes the most probable way to a cycle within `through`, and goes round it.
+    fn circle(&self, evidence: &mut Evidence, through: &BitVec) -> Option<()> {
+        let chain = &self.observed.chain;
+        let mut on_cycle = BitVec::repeat(false, chain.states());
+        for_each_component(
+            chain,
+            [evidence.end],
+            |node| through[node.index()],
+            |members| {
+                let is_cycle = is_cycle(chain, members);
+                members.iter().for_each(|member| on_cycle.set(member.index(), is_cycle));
+            },
+        );
+        let stem = self.path(evidence.end, through, &on_cycle)?;
+        self.extend(evidence, &stem);
+        let mut knot = BitVec::repeat(false, chain.states());
+        knot.set(evidence.end.index(), true);
+        let away = self.likeliest_step(evidence.end, &closure::until(chain, through, &knot, false))?;
+        let back = self.path(away.states[1], through, &knot)?;
+        evidence.cycle = self.observed.outcomes(&away).chain(self.observed.outcomes(&back)).collect();
+        Some(())
+    }
+
+    fn path(&self, from: StateId, through: &BitVec, goal: &BitVec) -> Option<Path> {
+        most_probable_path(&self.observed.chain, from, |node| goal[node.index()], |node| through[node.index()])
+    }
+
+    fn likeliest_step(&self, from: StateId, goal: &BitVec) -> Option<Path> {
+        let chain = &self.observed.chain;
+        let probability = |outcome| -> Probability { chain.distribution(from).probability(outcome) };
+        let ways = chain.successors(from).iter().enumerate().filter(|(_, target)| goal[target.index()]);
+        let (outcome, &target) = ways.rev().max_by_key(|&(outcome, _)| probability(outcome).lower())?;
+        Some(Path { states: vec![from, target], outcomes: vec![outcome as u32], probability: probability(outcome) })
+    }
+
+    fn extend(&self, evidence: &mut Evidence, path: &Path) {
+        evidence.stem.extend(self.observed.outcomes(path));
+        evidence.end = path.states[path.states.len() - 1];
+    }
+}

@@ -1,0 +1,94 @@
+//! What is asked of the analysis, and what it answers.
+
+use dashu_ratio::RBig;
+
+use super::{OverBudget, Trace};
+use crate::logic::{Formula, Logic};
+use crate::pts::{AtomId, Interval};
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    /// Has no deadline. [`Pts::atoms`](crate::pts::Pts::atoms) says which of its atoms are events.
+    pub formula: Formula<AtomId>,
+    pub logic: Logic,
+    /// The greatest violation probability that passes. CTL has no use for it.
+    pub threshold: RBig,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Also compute the bounds as fractions.
+    pub exact: bool,
+    /// A violating path fails an LTL property even if its probability is 0.
+    pub every_path: bool,
+    /// The system is a program's, now or saved, so its states sit before their draws. Other chains are taken literally.
+    pub program: bool,
+    /// Only the verdict and the bounds are wanted: no paths, no fractions unless they decide, and no vacuity.
+    pub brief: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub verdict: Verdict,
+    pub holds: Holds,
+    /// A CTL property has none.
+    pub bounds: Option<Bounds>,
+    /// The lower and the upper bound on the violation probability, if they were asked for and the budget allowed.
+    pub exact: Option<[RBig; 2]>,
+    /// The most probable path that violates an LTL property, or a path that refutes a CTL property. A property that holds
+    /// almost surely has a lasso of probability 0.
+    pub counterexample: Option<Trace>,
+    /// A path that shows why a CTL property holds.
+    pub witness: Option<Trace>,
+    /// The property's atoms that hold in no stored state, which may make it vacuous. Never lists `uncaught`.
+    pub never_true: Vec<AtomId>,
+    /// Why the finding says less than the stored system would allow. It is sound all the same.
+    pub limitation: Option<Limitation>,
+}
+
+impl Finding {
+    pub(super) fn new(verdict: Verdict, holds: Holds, bounds: Option<Bounds>) -> Self {
+        let (exact, counterexample, witness, never_true, limitation) = Default::default();
+        Self { verdict, holds, bounds, exact, counterexample, witness, never_true, limitation }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub violation: Interval,
+    /// The probability of passing through a prefix that no path can extend to a violation, rounded down.
+    pub progress: f64,
+}
+
+impl Bounds {
+    pub const UNKNOWN: Self = Self { violation: Interval { lower: 0.0, upper: 1.0 }, progress: 0.0 };
+}
+
+/// In order of severity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Pass,
+    Unknown,
+    Fail,
+}
+
+/// Whether a property holds, whatever its threshold. In order of severity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Holds {
+    /// On every path.
+    Surely,
+    /// With probability 1, though perhaps not on every path.
+    AlmostSurely,
+    Unknown,
+    No,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Limitation {
+    #[error("the analysis of this property was cut short: {0}")]
+    Budget(#[from] OverBudget),
+    #[error("the automaton for this formula is too large; split the formula into several properties")]
+    Automaton,
+    #[error("the exact fraction was not computed: {0}")]
+    Exact(OverBudget),
+}

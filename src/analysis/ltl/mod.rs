@@ -1,0 +1,219 @@
+//! Bounds, progress and counterexamples for LTL.
+//!
+//! A deterministic automaton follows each path and keeps what the formula still asks, its residual. In the product with
+//! it, the [`arena`], each bottom component satisfies its residual with probability 0 or 1, and [`bottom`] tells which.
+//! A Büchi automaton tells, in [`paths`], where some path can still violate the formula. Both make up the [`fates`] of
+//! the arena's nodes, after which every bound is a probability of reaching.
+
+mod arena;
+mod bottom;
+mod conjunction;
+mod fates;
+mod paths;
+mod refinement;
+
+use dashu_ratio::RBig;
+
+use self::arena::{Arena, Direct, Tracked};
+use self::fates::{Fate, Fates};
+use self::paths::Paths;
+use super::path::most_probable_path;
+use super::reach::{Goal, Goals, reach, reach_exactly};
+use super::view::View;
+use super::{Bounds, Budget, Finding, Holds, Limitation, Options, OverBudget, Trace, Verdict};
+use crate::logic::Formula;
+use crate::logic::automaton::{Exhausted, Meter, Residual, Residuals};
+use crate::pts::{Interval, StateId};
+
+/// What the automata may allocate in all, which also bounds their time to a few seconds.
+const AUTOMATON_BYTES: std::ops::RangeInclusive<usize> = 4 << 20..=256 << 20;
+
+const VIOLATED: Goal = Goal(0);
+/// An exit that can be continued both ways.
+const OPEN: Goal = Goal(1);
+/// No continuation violates the formula.
+const SAFE: Goal = Goal(2);
+/// Almost every continuation satisfies the formula, and none is ever safe.
+const UNHARMED: Goal = Goal(3);
+
+pub(super) fn analyse(
+    view: &View,
+    formula: &Formula<usize>,
+    threshold: &RBig,
+    options: Options,
+    budget: &Budget,
+) -> Finding {
+    conjunction::analyse(&Question { view, threshold, options, budget: *budget }, formula)
+}
+
+#[derive(Clone, Copy)]
+struct Question<'a> {
+    view: &'a View<'a>,
+    threshold: &'a RBig,
+    options: Options,
+    budget: Budget<'a>,
+}
+
+impl From<Exhausted> for Limitation {
+    fn from(_: Exhausted) -> Self {
+        Self::Automaton
+    }
+}
+
+impl Question<'_> {
+    fn answer(&self, formula: &Formula<usize>) -> Finding {
+        self.answer_within(formula, None).unwrap_or_else(|limitation| self.give_up(limitation))
+    }
+
+    /// With a `trial` size, an arena that outgrows so many bytes is given up instead of solved as far as it goes.
+    fn answer_within(&self, formula: &Formula<usize>, trial: Option<usize>) -> Result<Finding, Limitation> {
+        let go_on = || self.budget.check().is_ok();
+        let allowance = (self.budget.memory / 4).clamp(*AUTOMATON_BYTES.start(), *AUTOMATON_BYTES.end());
+        let meter = Meter::new(allowance, &go_on);
+        let mut residuals = Residuals::new(formula, self.view.alphabet(), &meter)?;
+        if let Some(arena) = Direct::new(self.view, &mut residuals)? {
+            return Ok(self.solve(&arena, &mut residuals, None, &self.budget.less(meter.spent())));
+        }
+        let room = Budget { memory: self.budget.memory.min(trial.unwrap_or(usize::MAX)), ..self.budget };
+        let (arena, limitation) = Tracked::new(self.view, &mut residuals, &meter, &room)?;
+        match limitation {
+            Some(limitation) if trial.is_some() => Err(limitation),
+            _ => Ok(self.solve(&arena, &mut residuals, limitation, &self.budget.less(meter.spent() + arena.bytes()))),
+        }
+    }
+
+    fn give_up(&self, limitation: Limitation) -> Finding {
+        let verdict = self.verdict(&[RBig::ZERO, RBig::ONE], Holds::Unknown);
+        let limitation = Some(self.blame(limitation));
+        Finding { limitation, ..Finding::new(verdict, Holds::Unknown, Some(Bounds::UNKNOWN)) }
+    }
+
+    /// An automaton also stops growing when the time is up.
+    fn blame(&self, limitation: Limitation) -> Limitation {
+        match (limitation, self.budget.check()) {
+            (Limitation::Automaton, Err(reason)) => reason.into(),
+            _ => limitation,
+        }
+    }
+
+    fn solve(
+        &self,
+        arena: &impl Arena,
+        residuals: &mut Residuals,
+        limitation: Option<Limitation>,
+        budget: &Budget,
+    ) -> Finding {
+        let mut fates = Fates::of(self.view, arena, residuals, budget);
+        let budget = budget.less(fates.bytes());
+        let stop = |node| match fates.settled(arena, node)? {
+            Fate::VIOLATED => Some(VIOLATED),
+            Fate::OPEN => Some(OPEN),
+            Fate::SAFE => Some(SAFE),
+            _ => Some(UNHARMED),
+        };
+        let goals = Goals { stop, exit: |_| OPEN };
+        let reached = reach(arena.chain(), &goals, &budget);
+        let [violated, open] = [VIOLATED, OPEN].map(|goal| reached.of_these(&[goal]));
+        let violation = Interval { lower: violated.lower, upper: reached.of_these(&[VIOLATED, OPEN]).upper };
+        // A run that gets to no goal circles forever where a safety formula cannot be violated.
+        let progress = reached.except(|goal| goal != SAFE).lower;
+        let holds = match (violated, open) {
+            (Interval::ZERO, Interval::ZERO) if fates.is_safe(arena.initial()) => Holds::Surely,
+            (Interval::ZERO, Interval::ZERO) => Holds::AlmostSurely,
+            (Interval::ZERO, _) => Holds::Unknown,
+            _ => Holds::No,
+        };
+        let mut finding =
+            Finding::new(self.verdict(&fractions(violation), holds), holds, Some(Bounds { violation, progress }));
+
+        let must_decide = finding.verdict == Verdict::Unknown && open == Interval::ZERO && holds == Holds::No;
+        let mut inexact = None;
+        if must_decide || (self.options.exact && !self.options.brief) {
+            match reach_exactly(arena.chain(), &goals, &budget) {
+                Ok(exactly) => {
+                    let ends = [exactly.of_one(VIOLATED), exactly.of(|goal| goal == VIOLATED || goal == OPEN)];
+                    let violation =
+                        Interval { lower: Interval::around(&ends[0]).lower, upper: Interval::around(&ends[1]).upper };
+                    let progress = Interval::around(&exactly.except(|goal| goal != SAFE)).lower;
+                    finding.verdict = self.verdict(&ends, holds);
+                    finding.bounds = Some(Bounds { violation, progress });
+                    finding.exact = self.options.exact.then_some(ends);
+                }
+                Err(reason) => inexact = Some(Limitation::Exact(reason)),
+            }
+        }
+
+        let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && !self.options.brief);
+        let found = match holds {
+            Holds::No if !self.options.brief => self.counterexample(arena, &fates, residuals, &budget),
+            Holds::AlmostSurely | Holds::Unknown if wants_lasso => {
+                self.lasso(arena, arena.initial(), Vec::new(), residuals, &budget)
+            }
+            _ => Ok(None),
+        };
+        match found {
+            Ok(trace) => finding.counterexample = trace,
+            Err(reason) => fates.limitation = fates.limitation.or(Some(reason)),
+        }
+        if self.options.every_path && finding.counterexample.is_some() {
+            finding.verdict = Verdict::Fail;
+        }
+        let undecided = (residuals.may_miss_decisions() && open != Interval::ZERO).then_some(Limitation::Automaton);
+        let is_loose = open == Interval::ZERO && violation.upper - violation.lower > 1e-6 * violation.upper.max(1e-300);
+        let unsolved = is_loose.then(|| self.budget.check().err().unwrap_or(OverBudget::Memory).into());
+        finding.limitation =
+            limitation.or(fates.limitation).or(undecided).or(inexact).or(unsolved).map(|one| self.blame(one));
+        finding
+    }
+
+    /// `Holds::No` shows that the probability is positive, even if its lower bound is too small for an `f64`.
+    fn verdict(&self, [lower, upper]: &[RBig; 2], holds: Holds) -> Verdict {
+        let must_be_zero = self.options.every_path || self.threshold.is_zero();
+        if lower > self.threshold || (holds == Holds::No && must_be_zero) {
+            Verdict::Fail
+        } else if upper <= self.threshold && (holds == Holds::Surely || !self.options.every_path) {
+            Verdict::Pass
+        } else {
+            Verdict::Unknown
+        }
+    }
+
+    /// The most probable way to where the formula is violated, or to a bottom component that violates it.
+    fn counterexample(
+        &self,
+        arena: &impl Arena,
+        fates: &Fates,
+        residuals: &mut Residuals,
+        budget: &Budget,
+    ) -> Result<Option<Trace>, Limitation> {
+        let is_lost = |node| arena.residual(node) == Residual::VIOLATED || fates.is_violating_bottom(node);
+        let through = |node| !arena.residual(node).is_decided() && fates.may_violate(node);
+        let Some(mut path) = most_probable_path(arena.chain(), arena.initial(), is_lost, through) else {
+            return Ok(None);
+        };
+        match path.states.pop() {
+            Some(end) if !arena.residual(end).is_decided() => self.lasso(arena, end, path.outcomes, residuals, budget),
+            _ => Ok(Some(Trace::along(self.view.pts, path.outcomes, &[]))),
+        }
+    }
+
+    /// A violating lasso that goes on from `node`, to which `stem` leads.
+    fn lasso(
+        &self,
+        arena: &impl Arena,
+        node: StateId,
+        mut stem: Vec<u32>,
+        residuals: &mut Residuals,
+        budget: &Budget,
+    ) -> Result<Option<Trace>, Limitation> {
+        let lasso = Paths::new(self.view, residuals, budget).lasso(arena.state(node), arena.residual(node))?;
+        Ok(lasso.map(|(onward, cycle)| {
+            stem.extend(onward);
+            Trace::along(self.view.pts, stem, &cycle)
+        }))
+    }
+}
+
+fn fractions(Interval { lower, upper }: Interval) -> [RBig; 2] {
+    [RBig::try_from(lower).unwrap_or(RBig::ZERO), RBig::try_from(upper).unwrap_or(RBig::ONE)]
+}

@@ -1,0 +1,79 @@
+//! The analysis of one property, and what a search needs to know of it beforehand.
+
+use super::view::View;
+use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, product, reach};
+use crate::logic::{Formula, Logic};
+use crate::pts::{AtomId, Graph, LabelSet, Pts};
+
+/// Always sound: a budget that runs out widens the bounds, and the finding says so.
+pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget) -> Finding {
+    if pts.states() == 0 {
+        return Finding::new(
+            Verdict::Unknown,
+            Holds::Unknown,
+            (property.logic == Logic::Ltl).then_some(Bounds::UNKNOWN),
+        );
+    }
+    let mut atoms: Vec<AtomId> = Vec::new();
+    let formula = property.formula.map(|&atom| {
+        atoms.iter().position(|&known| known == atom).unwrap_or_else(|| {
+            atoms.push(atom);
+            atoms.len() - 1
+        })
+    });
+    let view = View::new(pts, &atoms, options.program);
+    let budget = budget.less(view.bytes());
+    let mut finding = match property.logic {
+        Logic::Ltl => ltl::analyse(&view, &formula, &property.threshold, options, &budget),
+        Logic::Ctl => ctl::analyse(&view, &formula, options, &budget),
+    };
+    if !options.brief {
+        let never_true = (0..atoms.len()).filter(|&bit| view.alphabet().iter().all(|letter| !letter[bit]));
+        finding.never_true = never_true.map(|bit| atoms[bit]).filter(|&atom| atom != AtomId::UNCAUGHT).collect();
+    }
+    finding
+}
+
+/// What a search should know of the properties that will be analysed.
+#[derive(Clone, Debug)]
+pub struct Outlook {
+    /// For each property, the states that decide it whatever came before, if that is known of any.
+    deciders: Vec<Option<Formula<AtomId>>>,
+    /// How many copies of the system the largest product is given room for.
+    copies: usize,
+}
+
+impl Outlook {
+    pub fn new(properties: &[Property]) -> Self {
+        let deciders: Vec<_> = properties.iter().map(|property| decider(&property.formula)).collect();
+        let copies = properties.iter().zip(&deciders).map(|(property, decider)| match property.logic {
+            Logic::Ltl if decider.is_some() => 0,
+            Logic::Ltl | Logic::Ctl => 2,
+        });
+        Self { copies: copies.max().unwrap_or(0), deciders }
+    }
+
+    /// Whether every property is decided on each path that enters a state with these labels.
+    pub fn is_decided(&self, labels: &LabelSet) -> bool {
+        let decides = |decider: &Formula<AtomId>| decider.evaluate(&|&atom| labels.contains(atom)) == Some(true);
+        // Whether a quiet state is observed depends on the state before it.
+        let is_observed = !labels.contains(AtomId::EARLY) && !labels.contains(AtomId::QUIET);
+        is_observed && !self.deciders.is_empty() && self.deciders.iter().all(|one| one.as_ref().is_some_and(decides))
+    }
+
+    /// The memory to keep for the analysis of `pts`. Larger products and components take more if the budget has it.
+    pub fn memory_needed(&self, pts: &Pts) -> usize {
+        let solver = (reach::BYTES_PER_STATE + 1) * pts.states();
+        solver.max(self.copies * product::bytes_for(pts.states(), pts.transitions()))
+    }
+}
+
+/// The condition that settles an invariant or a reachability property.
+fn decider(formula: &Formula<AtomId>) -> Option<Formula<AtomId>> {
+    match formula {
+        Formula::Always(p) if p.is_propositional() => Some(Formula::Not(p.clone())),
+        Formula::Eventually(p) if p.is_propositional() => Some((**p).clone()),
+        Formula::Not(p) | Formula::Quantified(_, p) => decider(p),
+        _ => None,
+    }
+}

@@ -1,0 +1,168 @@
+//! What one property sees of a stored system.
+//!
+//! One search serves many properties, so it stores states that mean nothing to some of them. A property observes a step
+//! unless its target is early, or is quiet and shows nothing new in the property's own atoms. Nor does a search store
+//! the moment just after a draw, so where the next state shows something new, that moment is observed first.
+
+use std::cell::OnceCell;
+
+use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
+
+use super::components::label_components;
+use crate::logic::automaton::{Alphabet, Letter};
+use crate::pts::{AtomId, AtomKind, Graph, LabelId, Pts, StateId, StateKind};
+
+/// A set of labels, as the property sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Sight {
+    pub letter: Letter,
+    /// The letter without its events: what is seen while nothing happens.
+    pub calm: Letter,
+    pub early: bool,
+    quiet: bool,
+    end: bool,
+}
+
+/// The letters that a step shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Step {
+    Unobserved,
+    One(Letter),
+    /// The moment after a draw, and then the target.
+    Two(Letter, Letter),
+}
+
+impl Step {
+    #[inline]
+    pub fn letters(self) -> impl Iterator<Item = Letter> {
+        match self {
+            Self::Unobserved => [None, None],
+            Self::One(only) => [None, Some(only)],
+            Self::Two(first, second) => [Some(first), Some(second)],
+        }
+        .into_iter()
+        .flatten()
+    }
+}
+
+pub(super) struct View<'p> {
+    pub pts: &'p Pts,
+    sights: Vec<Sight>,
+    alphabet: Vec<BitVec>,
+    is_program: bool,
+    has_losses: bool,
+    /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever.
+    spinning: OnceCell<BitVec>,
+}
+
+impl<'p> View<'p> {
+    /// The letter in which no atom holds.
+    pub const BLANK: Letter = Letter(0);
+
+    /// A letter has one bit for each of `atoms`.
+    pub fn new(pts: &'p Pts, atoms: &[AtomId], is_program: bool) -> Self {
+        let is_event =
+            |atom: &AtomId| pts.atoms().get(atom.0 as usize).is_some_and(|atom| atom.kind == AtomKind::Event);
+        let (mut alphabet, mut known) = (Vec::new(), FxHashMap::default());
+        let mut intern = |bits: BitVec| {
+            *known.entry(bits).or_insert_with_key(|bits| {
+                alphabet.push(bits.clone());
+                Letter(alphabet.len() as u32 - 1)
+            })
+        };
+        intern(BitVec::repeat(false, atoms.len()));
+        let sights = pts.label_sets().iter().map(|labels| {
+            let [early, quiet, end] = [AtomId::EARLY, AtomId::QUIET, AtomId::END].map(|atom| labels.contains(atom));
+            let letter = intern(atoms.iter().map(|&atom| !early && labels.contains(atom)).collect());
+            let calm = intern(atoms.iter().map(|atom| !early && labels.contains(*atom) && !is_event(atom)).collect());
+            Sight { letter, calm, early, quiet, end }
+        });
+        let sights: Vec<_> = sights.collect();
+        Self { pts, sights, alphabet, is_program, has_losses: !pts.losses().is_empty(), spinning: OnceCell::new() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.sights) + 4 * size_of_val(&*self.alphabet) + self.pts.states() / 8
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// Indexed by [`LabelId`].
+    pub fn sights(&self) -> &[Sight] {
+        &self.sights
+    }
+
+    /// Whether some step may show other letters than just its target's.
+    pub fn skips_or_adds(&self) -> bool {
+        self.is_program || self.sights.iter().any(|sight| sight.quiet)
+    }
+
+    #[inline]
+    pub fn sight(&self, state: StateId) -> Sight {
+        let LabelId(labels) = self.pts.label_id(state);
+        self.sights[labels as usize]
+    }
+
+    #[inline]
+    pub fn is_lost(&self, state: StateId) -> bool {
+        self.has_losses && matches!(self.pts.kind(state), StateKind::Lost(_))
+    }
+
+    /// What a run that starts in `state` shows first.
+    pub fn entry(&self, state: StateId) -> Option<Letter> {
+        let sight = self.sight(state);
+        (!sight.early && !self.is_lost(state)).then_some(sight.letter)
+    }
+
+    #[inline]
+    pub fn step(&self, from: StateId, to: StateId) -> Step {
+        let target = self.sight(to);
+        if target.early || self.is_lost(to) {
+            return Step::Unobserved;
+        } else if !target.quiet && !self.is_program {
+            return Step::One(target.letter);
+        }
+        let source = self.sight(from);
+        let is_news = target.letter != source.calm;
+        if source.early {
+            Step::One(target.letter)
+        } else if target.quiet {
+            if is_news || self.is_spinning(to) { Step::One(target.letter) } else { Step::Unobserved }
+        } else if is_news && (!target.end || self.pts.successors(from).len() > 1) {
+            Step::Two(source.calm, target.letter)
+        } else {
+            Step::One(target.letter)
+        }
+    }
+
+    fn is_spinning(&self, state: StateId) -> bool {
+        self.spinning.get_or_init(|| self.find_spinning())[state.index()]
+    }
+
+    fn find_spinning(&self) -> BitVec {
+        let pts = self.pts;
+        let is_idle = |state| {
+            let sight = self.sight(state);
+            sight.quiet && !sight.early && sight.letter == sight.calm
+        };
+        let successors = |state| {
+            let goes_on = |&target: &StateId| is_idle(target) && self.sight(target).letter == self.sight(state).letter;
+            Some(pts.successors(state)).filter(|all| is_idle(state) && all.iter().any(goes_on)).unwrap_or_default()
+        };
+        let mut spinning = BitVec::repeat(false, pts.states());
+        let roots = pts.state_ids().filter(|&state| !successors(state).is_empty());
+        label_components(pts.states(), roots, successors, |members, marks| {
+            let first = members[0];
+            let is_cycle = members.len() > 1 || successors(first).contains(&first);
+            let spins = is_cycle && members.iter().all(|&member| self.sight(member).letter == self.sight(first).letter);
+            for &member in members {
+                marks.set(member, 0);
+                spinning.set(member.index(), spins);
+            }
+        });
+        spinning
+    }
+}
