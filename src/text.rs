@@ -9,6 +9,9 @@ use std::path::{Path, PathBuf};
 /// The largest file that [`read`] accepts.
 pub const SIZE_LIMIT: u64 = 64 << 20;
 
+/// The longest line that [`for_each_line`] accepts, in bytes.
+const LINE_LIMIT: usize = 8 << 20;
+
 #[derive(Debug, thiserror::Error)]
 pub enum TextError {
     #[error("cannot read {}: {cause}; check the path and its permissions", path.display())]
@@ -17,6 +20,8 @@ pub enum TextError {
     TooLarge { path: PathBuf, limit: u64 },
     #[error("{}:{}: this is not UTF-8 or UTF-16 text; save the file as UTF-8", path.display(), cause.line)]
     Encoding { path: PathBuf, cause: NotText },
+    #[error("{}:{line}: this line is longer than the limit of {} MiB; check that the file is the right one", path.display(), LINE_LIMIT >> 20)]
+    LongLine { path: PathBuf, line: usize },
 }
 
 /// Bytes that are not text in a known encoding.
@@ -52,18 +57,79 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextError> {
     Ok(bytes)
 }
 
-pub fn decode(bytes: Vec<u8>) -> Result<String, NotText> {
-    // Without a mark, UTF-16 shows by the zero half of the first character, which is ASCII in all our formats.
-    let mut text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => decode_utf16(&bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => decode_utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).map_err(|error| after(&error.as_bytes()[..error.utf8_error().valid_up_to()]))?,
-    };
-    if let Some(zero) = text.find('\0') {
-        return Err(after(&text.as_bytes()[..zero]));
+/// Gives each line and its number to `visit`, holding only a small part of the file at a time.
+pub fn for_each_line<E: From<TextError>>(
+    path: &Path,
+    mut visit: impl FnMut(usize, &str) -> Result<(), E>,
+) -> Result<(), E> {
+    const BLOCK: u64 = 1 << 18;
+    let unreadable = |cause| TextError::Unreadable { path: path.into(), cause };
+    let file = File::open(path).map_err(unreadable)?;
+    let (mut pending, mut encoding, mut lines) = (Vec::new(), None, 0);
+    loop {
+        let is_last = ((&file).take(BLOCK).read_to_end(&mut pending).map_err(unreadable)? as u64) < BLOCK;
+        let encoding = *encoding.get_or_insert_with(|| Encoding::of(&pending));
+        let rest = pending.split_off(if is_last { pending.len() } else { encoding.whole_lines(&pending) });
+        let text = encoding.decode(std::mem::replace(&mut pending, rest)).map_err(|NotText { line }| {
+            TextError::Encoding { path: path.into(), cause: NotText { line: lines + line } }
+        })?;
+        for line in text.lines() {
+            lines += 1;
+            visit(lines, line)?;
+        }
+        if is_last {
+            return Ok(());
+        } else if pending.len() > LINE_LIMIT {
+            return Err(TextError::LongLine { path: path.into(), line: lines + 1 }.into());
+        }
     }
-    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
-    Ok(if text.contains('\r') { with_unix_line_ends(text) } else { text })
+}
+
+pub fn decode(bytes: Vec<u8>) -> Result<String, NotText> {
+    Encoding::of(&bytes).decode(bytes)
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+impl Encoding {
+    fn of(start: &[u8]) -> Self {
+        // Without a mark, UTF-16 shows by the zero half of the first character, which is ASCII in all our formats.
+        match start {
+            [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => Self::Utf16(u16::from_le_bytes),
+            [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => Self::Utf16(u16::from_be_bytes),
+            _ => Self::Utf8,
+        }
+    }
+
+    fn decode(self, bytes: Vec<u8>) -> Result<String, NotText> {
+        let mut text = match self {
+            Self::Utf16(unit) => decode_utf16(&bytes, unit)?,
+            Self::Utf8 => String::from_utf8(bytes)
+                .map_err(|error| after(&error.as_bytes()[..error.utf8_error().valid_up_to()]))?,
+        };
+        if let Some(zero) = text.find('\0') {
+            return Err(after(&text.as_bytes()[..zero]));
+        }
+        text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+        Ok(if text.contains('\r') { with_unix_line_ends(text) } else { text })
+    }
+
+    /// How many of these bytes make up whole lines. A final `\r` does not end one yet, since `\n` may follow.
+    fn whole_lines(self, bytes: &[u8]) -> usize {
+        fn count(units: impl DoubleEndedIterator<Item = u16> + ExactSizeIterator) -> usize {
+            let total = units.len();
+            let ends_line = |&(at, unit): &(usize, u16)| unit == 0x0A || (unit == 0x0D && at + 1 < total);
+            units.enumerate().rfind(ends_line).map_or(0, |(at, _)| at + 1)
+        }
+        match self {
+            Self::Utf8 => count(bytes.iter().map(|&byte| byte.into())),
+            Self::Utf16(unit) => 2 * count(bytes.as_chunks().0.iter().copied().map(unit)),
+        }
+    }
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, NotText> {
@@ -110,6 +176,25 @@ mod tests {
                 for bytes in [little, big, saved.into_bytes()] {
                     assert_eq!(decode(bytes).as_deref(), Ok(plain));
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn lines_are_whole_wherever_a_block_ends() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for (indent, line_end) in (0..7).flat_map(|indent| [(indent, "\r\n"), (indent, "\r")]) {
+            let saved = " ".repeat(indent) + &format!("a𝄞{line_end}").repeat(50_000);
+            for bytes in [saved.encode_utf16().flat_map(u16::to_le_bytes).collect(), saved.into_bytes()] {
+                std::fs::write(file.path(), bytes).unwrap();
+                let mut last = 0;
+                let visit = |number, line: &str| {
+                    assert_eq!((number, line.trim_start()), (last + 1, "a𝄞"));
+                    last = number;
+                    Ok::<_, TextError>(())
+                };
+                for_each_line(file.path(), visit).unwrap();
+                assert_eq!(last, 50_000);
             }
         }
     }

@@ -8,19 +8,21 @@ use crate::pts::{Graph, Interval, LossId, Pts, StateId, StateKind};
 pub struct Unexplored {
     /// The probability of taking any exit.
     pub total: Interval,
+    /// The part of it that further search could explore.
+    pub frontier: Interval,
     /// The part of it that each of [`Pts::losses`] accounts for.
     pub losses: Vec<Interval>,
 }
 
 pub fn unexplored(pts: &Pts, budget: &Budget) -> Unexplored {
     if pts.is_complete() {
-        return Unexplored { total: Interval::ZERO, losses: Vec::new() };
+        return Unexplored { total: Interval::ZERO, frontier: Interval::ZERO, losses: Vec::new() };
     }
     let of_loss = |LossId(loss)| Goal(loss + 1);
     let exit = |state| if let StateKind::Lost(loss) = pts.kind(state) { of_loss(loss) } else { Goal(0) };
     let reach = reach(pts, &Goals { stop: |_| None, exit }, budget);
     let losses = (0..pts.losses().len() as u32).map(|loss| reach.of_these(&[of_loss(LossId(loss))])).collect();
-    Unexplored { total: reach.of(|_| true), losses }
+    Unexplored { total: reach.of(|_| true), frontier: reach.of_these(&[Goal(0)]), losses }
 }
 
 /// At most `count` states whose exits are the most probable, heaviest first, with lower bounds on those probabilities.

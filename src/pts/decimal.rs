@@ -1,5 +1,6 @@
-//! Reads numbers exactly: `0.3` is 3/10.
+//! Reads numbers exactly, so that `0.3` is 3/10, and writes probabilities as decimals.
 
+use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -32,6 +33,20 @@ pub fn parse_decimal(text: &str) -> Option<RBig> {
     Some(if exponent < 0 { RBig::from_parts(digits, power) } else { RBig::from(digits * power) })
 }
 
+/// The shortest decimal that gives the nearest `f64` to a probability, with an exponent that does not underflow.
+pub(super) fn to_decimal(probability: &RBig) -> String {
+    let zeros =
+        probability.denominator().bit_len().saturating_sub(probability.numerator().bit_len()) * 30_103 / 100_000;
+    let shift = if zeros < 290 { 0 } else { zeros };
+    let scaled = (probability * UBig::from(10_u8).pow(shift)).to_f64().value();
+    if shift == 0 && scaled >= 1e-3 {
+        return scaled.to_string();
+    }
+    let scientific = format!("{scaled:e}");
+    let (digits, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    format!("{digits}e{}", exponent.parse::<i64>().unwrap_or(0) - shift as i64)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -43,6 +58,14 @@ mod tests {
         for (text, value) in cases {
             assert_eq!(parse_number(text), Some(value.parse().unwrap()), "{text}");
         }
+    }
+
+    #[test]
+    fn short_decimals_are_written_as_they_were_read() {
+        for text in ["1", "0.3", "0.001", "9.99e-4", "1e-30", "2.5e-289", "1.25e-310", "7e-5000"] {
+            assert_eq!(to_decimal(&parse_decimal(text).unwrap()), text);
+        }
+        assert_eq!(to_decimal(&"1/6".parse().unwrap()), "0.16666666666666666");
     }
 
     #[test]

@@ -241,8 +241,13 @@ impl Pts {
     /// The memory in use, in constant time.
     pub fn bytes(&self) -> usize {
         let arrays = size_of_val(&*self.rows) + size_of_val(&*self.labels) + size_of_val(&*self.targets);
+        arrays + (self.finals.len() + self.lost.len()) / 8 + self.table_bytes()
+    }
+
+    /// The memory of the interned values.
+    pub(super) fn table_bytes(&self) -> usize {
         let indexes = self.distributions.index_bytes() + self.label_sets.index_bytes() + self.losses.index_bytes();
-        arrays + (self.finals.len() + self.lost.len()) / 8 + indexes + self.interned_bytes
+        indexes + self.interned_bytes
     }
 }
 

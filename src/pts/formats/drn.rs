@@ -1,0 +1,149 @@
+//! Storm's direct encoding: sections that start with `@`, then each state with its labels and its row.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+
+use super::Imported;
+use super::draft::{Draft, Number, ValueId, count};
+use super::error::{Excerpt, Fault, FormatError, parse_lines};
+use super::names::{Names, words};
+use super::view::{Rows, View};
+
+/// The format knows only the labels that some state has. This comment keeps the others, so that a formula can name them.
+const ALL_LABELS: &str = "// Labels:";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Section {
+    None,
+    /// One that says nothing of the chain.
+    Skipped,
+    Parameters,
+    Placeholders,
+    States,
+    Model,
+}
+
+struct Reader {
+    draft: Draft,
+    section: Section,
+    /// The line and the value of `@nr_states`.
+    declared: Option<(usize, usize)>,
+    placeholders: FxHashMap<Box<str>, ValueId>,
+    states: usize,
+    /// The last state, and how many actions it has.
+    current: Option<(Number, usize)>,
+}
+
+pub(super) fn read(path: &Path, memory: usize) -> Result<Imported, FormatError> {
+    let (draft, placeholders) = (Draft::new(memory), FxHashMap::default());
+    let mut reader = Reader { draft, section: Section::None, declared: None, placeholders, states: 0, current: None };
+    let last = parse_lines(path, |number, line| reader.parse(number, line))?;
+    match reader.declared {
+        _ if reader.states == 0 => Err(Fault::Ends("`@model` and its first state").at(path, last)),
+        Some((line, declared)) if declared != reader.states => {
+            Err(Fault::Count { what: "states", declared, found: reader.states }.at(path, line))
+        }
+        _ => reader.draft.finish(path),
+    }
+}
+
+impl Reader {
+    fn parse(&mut self, number: usize, line: &str) -> Result<(), Fault> {
+        if let Some(labels) = line.strip_prefix(ALL_LABELS) {
+            return words(labels).flatten().try_for_each(|name| self.draft.declare_label(name).map(drop));
+        }
+        match self.section {
+            _ if line.starts_with("//") => {}
+            Section::Model => self.parse_model(number, line)?,
+            _ if line.starts_with('@') => self.section = parse_section(line)?,
+            Section::None => return Err(Fault::expected("a section such as `@type: DTMC`", line)),
+            Section::Skipped => {}
+            Section::Parameters => return Err(Fault::ModelType("a model with parameters".into())),
+            Section::Placeholders => {
+                let (name, value) = line.split_once(':').ok_or_else(|| Fault::expected("`$name : value`", line))?;
+                self.draft.spend_entry(name)?;
+                self.placeholders.insert(name.trim().into(), self.draft.probability(value.trim())?);
+            }
+            Section::States => {
+                let states = count("the number of states", line)?;
+                self.draft.declare(states, 0)?;
+                (self.declared, self.section) = (Some((number, states)), Section::None);
+            }
+        }
+        Ok(())
+    }
+
+    fn parse_model(&mut self, number: usize, line: &str) -> Result<(), Fault> {
+        let (keyword, rest) = first_word(line);
+        match (keyword, &mut self.current) {
+            ("state", _) => return self.parse_state(rest),
+            (_, None) => return Err(Fault::expected("`state 0`", line)),
+            ("action", Some((_, actions @ 0))) => *actions = 1,
+            ("action", _) => return Err(Fault::ModelType("a state with several actions".into())),
+            (_, &mut Some((source, _))) => {
+                let (target, value) =
+                    line.split_once(':').ok_or_else(|| Fault::expected("`target : probability`", line))?;
+                let value = match self.placeholders.get(value.trim()) {
+                    Some(&value) => value,
+                    None => self.draft.probability(value.trim())?,
+                };
+                self.draft.add_transition(source, target.trim(), value, number)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A state's number, its rewards in brackets, and its labels.
+    fn parse_state(&mut self, text: &str) -> Result<(), Fault> {
+        let (number, mut rest) = first_word(text);
+        if number.parse() != Ok(self.states) {
+            return Err(Fault::expected("the next state, counting from 0 without gaps", number));
+        }
+        let state = self.draft.state(number)?;
+        (self.states, self.current) = (self.states + 1, Some((state, 0)));
+        if rest.starts_with('!') {
+            return Err(Fault::ModelType("a state with an exit rate".into()));
+        } else if rest.starts_with('[') {
+            rest = rest.split_once(']').ok_or_else(|| Fault::expected("rewards between `[` and `]`", rest))?.1;
+        }
+        words(rest)
+            .try_for_each(|name| self.draft.declare_label(name?).and_then(|atom| self.draft.add_label(state, atom)))
+    }
+}
+
+fn parse_section(line: &str) -> Result<Section, Fault> {
+    let (name, value) = line.split_once(':').unwrap_or((line, ""));
+    Ok(match (name.trim(), value.trim()) {
+        ("@type", model) if !model.eq_ignore_ascii_case("dtmc") => {
+            return Err(Fault::ModelType(format!("a model of type {}", Excerpt::from(model))));
+        }
+        ("@type" | "@value_type", _) => Section::None,
+        ("@reward_models" | "@nr_choices", _) => Section::Skipped,
+        ("@parameters", _) => Section::Parameters,
+        ("@placeholders", _) => Section::Placeholders,
+        ("@nr_states", _) => Section::States,
+        ("@model", _) => Section::Model,
+        _ => return Err(Fault::expected("a section such as `@nr_states` or `@model`", line)),
+    })
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+pub(super) fn write(view: &View, names: &Names, out: &mut dyn Write) -> io::Result<()> {
+    let states = view.nodes().count();
+    writeln!(out, "// Exported by surely\n{ALL_LABELS} {}", names.all.join(" "))?;
+    writeln!(out, "@type: DTMC\n@parameters\n\n@reward_models\n\n@nr_states\n{states}\n@nr_choices\n{states}\n@model")?;
+    let mut rows = Rows::closed(view, RBig::to_string);
+    for node in view.nodes() {
+        write!(out, "state {}", node.number)?;
+        names.of(view, node).iter().try_for_each(|&label| write!(out, " {}", names.all[label]))?;
+        writeln!(out, "\n\taction 0")?;
+        rows.for_each(node, |target, probability| writeln!(out, "\t\t{target} : {probability}"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,149 @@
+//! A store as files show it: the initial state is number 0, and lost states are exits.
+
+use std::io;
+
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind, WeightsId};
+
+/// A state of the file.
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub number: u32,
+    /// `None` in the sink, which comes last and takes all exits.
+    pub state: Option<StateId>,
+}
+
+pub(super) struct View<'a> {
+    pub pts: &'a Pts,
+    /// Each state's number in the file. A lost state has the sink's, and those that only lead to the first have 0.
+    numbers: Vec<u32>,
+    /// `None` if the very first step was lost.
+    first: Option<StateId>,
+    sink: u32,
+}
+
+impl<'a> View<'a> {
+    pub fn new(pts: &'a Pts) -> Self {
+        const OPEN: u32 = u32::MAX;
+        let is_lost = |state| matches!(pts.kind(state), StateKind::Lost(_));
+        let mut numbers = vec![OPEN; pts.states()];
+        let mut first = Some(pts.initial()).filter(|&state| state.index() < pts.states() && !is_lost(state));
+        // Steps before `main` that choose nothing are left out.
+        while let Some(state) = first {
+            numbers[state.index()] = 0;
+            let is_idle = pts.labels(state).contains(AtomId::EARLY) && pts.weights_id(state) == WeightsId::CERTAIN;
+            match *pts.successors(state) {
+                [next] if is_idle && !is_lost(next) && numbers[next.index()] == OPEN => first = Some(next),
+                _ => break,
+            }
+        }
+        let mut sink = u32::from(first.is_some());
+        for (_, number) in
+            pts.state_ids().zip(&mut numbers).filter(|(state, number)| **number == OPEN && !is_lost(*state))
+        {
+            *number = sink;
+            sink += 1;
+        }
+        numbers.iter_mut().for_each(|number| *number = sink.min(*number));
+        Self { pts, numbers, first, sink }
+    }
+
+    pub fn starts_early(&self) -> bool {
+        self.first.is_some_and(|state| self.pts.labels(state).contains(AtomId::EARLY))
+    }
+
+    /// The nodes other than the sink, in order.
+    pub fn known_nodes(&self) -> impl Iterator<Item = Node> {
+        let others = self.pts.state_ids().filter(|state| (1..self.sink).contains(&self.numbers[state.index()]));
+        self.first
+            .into_iter()
+            .chain(others)
+            .map(|state| Node { number: self.numbers[state.index()], state: Some(state) })
+    }
+
+    /// All nodes in order, with the sink if there is an exit.
+    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+        let has_sink = self.sink == 0 || !self.pts.is_complete();
+        self.known_nodes().chain(has_sink.then_some(Node { number: self.sink, state: None }))
+    }
+}
+
+/// The outcomes that make up a transition. The one after the last stands for the exit.
+type Outcomes = SmallVec<[u32; 4]>;
+
+/// Lists transitions with their probabilities as text.
+pub(super) struct Rows<'a, Spell> {
+    view: &'a View<'a>,
+    is_closed: bool,
+    spell: Spell,
+    /// The target and the outcome of each step of the current row.
+    steps: Vec<(u32, u32)>,
+    has_exit: bool,
+    spelled: FxHashMap<(WeightsId, Outcomes), String>,
+}
+
+impl<'a, Spell: Fn(&RBig) -> String> Rows<'a, Spell> {
+    const CACHE_ENTRIES: usize = 1 << 12;
+
+    /// Rows that sum to 1, with one transition for each target, in ascending order.
+    pub fn closed(view: &'a View, spell: Spell) -> Self {
+        Self { view, is_closed: true, spell, steps: Vec::new(), has_exit: false, spelled: FxHashMap::default() }
+    }
+
+    /// Rows without their exits, with one transition for each outcome, in order.
+    pub fn partial(view: &'a View, spell: Spell) -> Self {
+        Self { is_closed: false, ..Self::closed(view, spell) }
+    }
+
+    /// The number of transitions.
+    pub fn count(&mut self) -> usize {
+        let (view, merged) = (self.view, self.is_closed);
+        let of_node = |node| {
+            self.load(node);
+            self.steps.chunk_by(|one, other| merged && one.0 == other.0).count()
+        };
+        view.nodes().map(of_node).sum()
+    }
+
+    pub fn for_each(&mut self, node: Node, mut write: impl FnMut(u32, &str) -> io::Result<()>) -> io::Result<()> {
+        self.load(node);
+        if self.spelled.len() > Self::CACHE_ENTRIES {
+            self.spelled.clear();
+        }
+        let id = node.state.map_or(WeightsId::NONE, |state| self.view.pts.weights_id(state));
+        let weights = self.view.pts.distributions()[id.0 as usize].weights();
+        let mut fractions = None;
+        for steps in self.steps.chunk_by(|one, other| self.is_closed && one.0 == other.0) {
+            let text = self.spelled.entry((id, steps.iter().map(|step| step.1).collect())).or_insert_with(|| {
+                let fractions = fractions.get_or_insert_with(|| [weights.fractions(), vec![weights.exit()]].concat());
+                (self.spell)(&steps.iter().fold(RBig::ZERO, |sum, step| sum + &fractions[step.1 as usize]))
+            });
+            write(steps[0].0, text)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the last row that was listed has an exit.
+    pub fn has_exit(&self) -> bool {
+        self.has_exit
+    }
+
+    fn load(&mut self, node: Node) {
+        let View { pts, numbers, sink, .. } = self.view;
+        self.steps.clear();
+        let targets = node.state.map_or(&[][..], |state| pts.successors(state));
+        self.steps.extend(targets.iter().map(|target| numbers[target.index()]).zip(0..));
+        if node.state.is_none_or(|state| pts.distribution(state).has_exit()) {
+            self.steps.push((*sink, targets.len() as u32));
+        }
+        self.has_exit = self.steps.iter().any(|step| step.0 == *sink);
+        if self.is_closed {
+            self.steps.sort_unstable();
+        } else {
+            self.steps.retain(|step| step.0 != *sink);
+        }
+    }
+}
