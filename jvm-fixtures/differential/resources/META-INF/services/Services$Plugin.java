@@ -1,0 +1,3 @@
+# Two providers
+Services$First
+Services$Second
