@@ -100,8 +100,9 @@ impl Labeller<'_> {
         };
         let mut evidence = Evidence { end: initial, stem: Vec::new(), cycle: Vec::new() };
         let is_shown = with_paths && self.go(&mut evidence, &self.passed, shown).is_some() && {
-            let is_local = verdict == Verdict::Fail && matches!(self.operator(shown), Operator::Propositional);
-            self.explain(&mut evidence, shown).is_some() || is_local
+            // The way to the first state is worth showing if there were choices, or if it is all there is to see.
+            let suffices = !evidence.stem.is_empty() || matches!(self.operator(shown), Operator::Propositional);
+            self.explain(&mut evidence, shown).is_some() || (suffices && verdict == Verdict::Fail)
         };
         let trace = is_shown.then(|| Trace::along(self.view.pts, evidence.stem, &evidence.cycle));
         let (counterexample, witness) = if verdict == Verdict::Fail { (trace, None) } else { (None, trace) };

@@ -13,6 +13,8 @@ mod path;
 mod product;
 mod property;
 mod reach;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod values;
 mod view;

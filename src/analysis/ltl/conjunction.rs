@@ -4,7 +4,7 @@
 //! is analysed alone. Those that cannot affect the result are left out, and the others bound it if all else fails.
 
 use super::{Question, fractions};
-use crate::analysis::{Bounds, Finding, Holds, Options, Verdict, product};
+use crate::analysis::{Bounds, Finding, Holds, Limitation, Options, OverBudget, Verdict, product};
 use crate::logic::Formula;
 use crate::pts::{Graph, Interval};
 
@@ -20,7 +20,9 @@ pub(super) fn analyse(question: &Question, formula: &Formula<usize>) -> Finding 
     }
     let pts = question.view.pts;
     let trial = (TRIAL_COPIES * product::bytes_for(pts.states(), pts.transitions())).max(LEAST_TRIAL);
-    question.answer_within(formula, Some(trial)).unwrap_or_else(|_| by_parts(question, parts))
+    let is_cramped = |why| matches!(why, Limitation::Automaton | Limitation::Budget(OverBudget::Memory));
+    let whole = question.answer_within(formula, Some(trial)).ok();
+    whole.filter(|whole| !whole.limitation.is_some_and(is_cramped)).unwrap_or_else(|| by_parts(question, parts))
 }
 
 fn conjuncts(formula: &Formula<usize>) -> Vec<Formula<usize>> {

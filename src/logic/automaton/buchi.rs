@@ -72,6 +72,7 @@ impl<'a> Buchi<'a> {
     /// The edges that read `letter`, or with `None`, those that read any letter at all.
     #[inline]
     pub fn edges(&mut self, state: BuchiState, letter: Option<Letter>) -> Result<&[Edge], Exhausted> {
+        let letter = letter.map(|letter| self.form.representative(letter));
         let (start, end) = match self.rows.get(&(state, letter)) {
             Some(&row) => row,
             None => self.add_row(state, letter)?,

@@ -2,6 +2,7 @@
 //!
 //! A node is created together with its negation, and after its operands.
 
+use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Function, Functions};
@@ -63,15 +64,24 @@ pub struct NormalForm<'a> {
     classes: Vec<Class>,
     ids: FxHashMap<Node, NodeId>,
     alphabet: &'a Alphabet,
+    /// For each letter, the first that agrees with it on the formula's atoms.
+    representatives: Vec<Letter>,
     pub(super) guards: Functions<'a>,
     pub(super) meter: &'a Meter<'a>,
 }
 
 impl<'a> NormalForm<'a> {
-    pub(super) fn new(atoms: usize, alphabet: &'a Alphabet, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
-        let guards = Functions::new(atoms, meter)?;
-        let mut form =
-            Self { nodes: Vec::new(), classes: Vec::new(), ids: Default::default(), alphabet, guards, meter };
+    pub(super) fn new(mut atoms: Vec<usize>, alphabet: &'a Alphabet, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
+        atoms.sort_unstable();
+        atoms.dedup();
+        let guards = Functions::new(atoms.last().map_or(0, |last| last + 1), meter)?;
+        let mut first = FxHashMap::<BitVec, Letter>::default();
+        let represent = |(index, bits): (u32, &BitVec)| {
+            *first.entry(atoms.iter().map(|&atom| bits[atom]).collect()).or_insert(Letter(index))
+        };
+        let representatives = (0..).zip(alphabet).map(represent).collect();
+        let (nodes, classes, ids) = Default::default();
+        let mut form = Self { nodes, classes, ids, alphabet, representatives, guards, meter };
         form.intern(Node::Guard(Function::FALSE))?;
         Ok(form)
     }
@@ -82,6 +92,11 @@ impl<'a> NormalForm<'a> {
 
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
+    }
+
+    #[inline]
+    pub(super) fn representative(&self, letter: Letter) -> Letter {
+        self.representatives[letter.0 as usize]
     }
 
     pub fn admits(&self, guard: Function, letter: Letter) -> bool {

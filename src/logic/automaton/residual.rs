@@ -55,8 +55,7 @@ pub struct Residuals<'a> {
 impl<'a> Residuals<'a> {
     /// The formula's atoms index the bits of a letter.
     pub fn new(formula: &Formula<usize>, alphabet: &'a Alphabet, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
-        let atoms = formula.atoms().max().map_or(0, |last| last + 1);
-        let mut form = NormalForm::new(atoms, alphabet, meter)?;
+        let mut form = NormalForm::new(formula.atoms().copied().collect(), alphabet, meter)?;
         let root = form.add(formula)?;
         let decided = [(Function::FALSE, NodeId::FALSE), (Function::TRUE, NodeId::TRUE)];
         let mut residuals = Self {
@@ -96,6 +95,7 @@ impl<'a> Residuals<'a> {
 
     #[inline]
     pub fn step(&mut self, residual: Residual, letter: Letter) -> Result<Residual, Exhausted> {
+        let letter = self.form().representative(letter);
         match self.dense_steps.get(residual.0 as usize * self.letters + letter.0 as usize) {
             Some(&next) if next != UNKNOWN => Ok(next),
             _ => self.rare_step(residual, letter),
