@@ -1,1 +1,13 @@
 //! A Java program as a model for the search.
+
+mod entry;
+mod explain;
+mod factory;
+mod model;
+mod odds;
+mod record;
+mod run;
+
+pub use self::explain::{Explanation, Narrator};
+pub use self::factory::{Program, ProgramSpec};
+pub use self::run::{RunError, run};

@@ -1,0 +1,86 @@
+//! Initialises library classes in the base after boot, as if they had been initialised before the program began.
+
+use super::journal::Addition;
+use crate::jvm::class::{Class, Status};
+use crate::jvm::heap::{CLASS_WORD, Change, HOLDER};
+use crate::jvm::trap::{Result, Stop, Trap};
+use crate::jvm::vm::Vm;
+
+impl Vm {
+    /// Initialises a class that the running state needs. Other machines do so when they next restore a state.
+    pub(in crate::jvm) fn initialize_in_base(&mut self, class: &'static Class) -> Result<()> {
+        self.base.record(|| Addition::Initialization(class.name().into()));
+        let written = self.heap.changes().iter().map(|change| (*change, self.heap.word(change.object, change.offset)));
+        let written: Vec<(Change, u32)> = written.collect();
+        let revisions = |vm: &Self| written.iter().map(|(change, _)| vm.base.revision(change.object)).sum::<u32>();
+        let before = revisions(self);
+
+        self.heap.undo();
+        self.catch_up();
+        for &(change, value) in &written {
+            self.heap.set_word(change.object, change.offset, value);
+        }
+        if class.status.get() == Status::New {
+            return Err(Trap::unsupported(format!("the initialisation of {}", class.java_name())));
+        }
+        if revisions(self) == before { Ok(()) } else { Err(Stop::Stale.into()) }
+    }
+
+    /// Carries out what other machines have added to the journal. The heap's log must be empty.
+    #[inline]
+    pub(in crate::jvm) fn catch_up(&mut self) {
+        while let Some(journal) = self.base.journal.as_ref().filter(|journal| journal.length() > self.base.caught_up) {
+            std::hint::cold_path();
+            let addition = journal.get(self.base.caught_up);
+            self.base.caught_up += 1;
+            addition.and_then(|addition| self.carry_out(addition));
+            self.name_new_classes();
+        }
+    }
+
+    /// A failure needs no handling: a snapshot that depends on the addition is found to be stale.
+    fn carry_out(&mut self, addition: Addition) -> Option<()> {
+        match addition {
+            Addition::String(units) => self.intern(&units).ok().map(drop),
+            Addition::Class(name) => self.classes.load(&name, &mut self.heap).ok().map(drop),
+            Addition::Singleton(name) => {
+                let class = self.classes.load(&name, &mut self.heap).ok()?;
+                self.shared_instance(class).ok().map(drop)
+            }
+            Addition::Initialization(name) => {
+                let class = self.classes.load(&name, &mut self.heap).ok()?;
+                (class.status.get() == Status::New && !class.per_state).then(|| self.run_initializer_in_base(class))
+            }
+        }
+    }
+
+    fn run_initializer_in_base(&mut self, class: &'static Class) {
+        self.name_new_objects();
+        self.epoch += 1;
+        let parked = self.heap.enter_base();
+        let monitors = std::mem::take(&mut self.state.monitors);
+        let outcome = self.with_spare_room(|vm| vm.initialize_now(class));
+        self.name_new_objects();
+        if let Err(Trap::Stop(stop)) = outcome {
+            let reason = match stop {
+                Stop::Unsupported(reason) | Stop::Invalid(reason) => reason,
+                _ => format!("the initialisation of {}", class.java_name()).into(),
+            };
+            for (class, _) in std::mem::take(&mut self.base.running) {
+                class.status.set(Status::Blocked);
+                self.base.blocked.insert(class.id, reason.clone());
+            }
+        }
+        self.base.stretches.push((self.heap.top, false));
+        for change in self.heap.take_changes() {
+            // Static fields are independent of each other, whereas the fields of an object may not be.
+            let is_static = self.heap.word(change.object, CLASS_WORD) & HOLDER != 0;
+            let is_memo = self.class_of(change.object).instance.memos.contains(&change.offset);
+            if !is_static && !is_memo && self.heap.word(change.object, change.offset) != change.before {
+                *self.base.revisions.entry(change.object).or_default() += 1;
+            }
+        }
+        self.state.monitors = monitors;
+        self.heap.leave_base(Some(parked));
+    }
+}

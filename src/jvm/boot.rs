@@ -1,0 +1,214 @@
+//! Starts the class library, and then the program.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::base::{Base, Journal};
+use super::choice::{Choice, Odds, Role};
+use super::classpath::ClassPath;
+use super::heap::{Heap, Ref};
+use super::interp::Selections;
+use super::link::{Classes, LoadError};
+use super::lower::INITIALIZER;
+use super::meters::Meters;
+use super::natives::Transcript;
+use super::probes::Watcher;
+use super::settings::Settings;
+use super::stack::Stack;
+use super::state::{Packing, State};
+use super::trap::{Result, Stop, Trap};
+use super::vm::{Entry, Known, Vm};
+
+const STARTUP: &str = "surely/vm/Startup";
+const THREAD: &str = "java/lang/Thread";
+/// `Thread.threadStatus` of a thread that is alive and runnable.
+const RUNNABLE: u64 = 5;
+const NORMAL_PRIORITY: u64 = 5;
+
+/// The properties that are the same for every program, whatever the host's are.
+const FIXED_PROPERTIES: [(&str, &str); 26] = [
+    ("file.encoding", "UTF-8"),
+    ("file.separator", "/"),
+    ("java.io.tmpdir", "/tmp"),
+    ("java.library.path", ""),
+    ("java.vm.info", "interpreted mode"),
+    ("java.vm.name", "surely"),
+    ("java.vm.specification.name", "Java Virtual Machine Specification"),
+    ("java.vm.vendor", "surely"),
+    ("java.vm.version", env!("CARGO_PKG_VERSION")),
+    ("line.separator", "\n"),
+    ("native.encoding", "UTF-8"),
+    ("os.arch", "amd64"),
+    ("os.name", "Linux"),
+    ("os.version", "1.0"),
+    ("path.separator", ":"),
+    ("stderr.encoding", "UTF-8"),
+    ("stdin.encoding", "UTF-8"),
+    ("stdout.encoding", "UTF-8"),
+    ("sun.arch.data.model", "64"),
+    ("sun.jnu.encoding", "UTF-8"),
+    ("user.country", "US"),
+    ("user.dir", "/"),
+    ("user.home", "/"),
+    ("user.language", "en"),
+    ("user.name", "user"),
+    ("user.timezone", "UTC"),
+];
+
+#[derive(Debug, thiserror::Error)]
+pub enum BootError {
+    #[error("cannot reserve address space for the Java heap: {0}; raise the limit on virtual memory (ulimit -v)")]
+    AddressSpace(#[from] std::io::Error),
+    #[error("the JDK's class library does not start: {0}; name a JDK from 17 to 25 with --jdk")]
+    Library(String),
+}
+
+impl From<LoadError> for BootError {
+    fn from(error: LoadError) -> Self {
+        Self::Library(error.to_string())
+    }
+}
+
+impl Vm {
+    /// Starts the class library. Classes that are loaded before [`Self::seal`] pack more tightly than later ones.
+    pub fn boot(
+        path: Arc<ClassPath>,
+        settings: Settings,
+        watcher: Option<Box<dyn Watcher>>,
+    ) -> Result<Self, BootError> {
+        let mut heap = Heap::new()?;
+        let mut classes = Classes::new(path, &mut heap)?;
+        let mut vm = Self {
+            known: Known::find(&mut classes, &mut heap)?,
+            heap,
+            stack: Stack::new()?,
+            classes,
+            state: State::default(),
+            settings,
+            meters: Meters::for_state(0),
+            choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
+            answer: None,
+            narration: None,
+            assumptions: BTreeSet::new(),
+            logs_statics: false,
+            reports_throws: false,
+            base: Base::new(),
+            packing: Packing::default(),
+            selections: Selections::default(),
+            transcript: Transcript::default(),
+            entry: None,
+            watcher,
+            unwinding: None,
+            nesting: 0,
+            epoch: 1,
+        };
+        vm.start_library().map_err(|trap| BootError::Library(vm.describe(&trap)))?;
+        Ok(vm)
+    }
+
+    fn start_library(&mut self) -> Result<()> {
+        for name in ["java/lang/Object", INITIALIZER, "java/lang/String", "jdk/internal/misc/UnsafeConstants"] {
+            let class = self.class(name)?;
+            self.initialize_now(class)?;
+        }
+        for (name, value) in [("ADDRESS_SIZE0", 8), ("PAGE_SIZE", 4096), ("UNALIGNED_ACCESS", 1)] {
+            self.set_static("jdk/internal/misc/UnsafeConstants", name, value)?;
+        }
+        self.make_main_thread()?;
+        self.call_named("java/lang/System", "initPhase1", "()V", &[])?;
+        // There are no modules to start.
+        self.call_named("jdk/internal/misc/VM", "initLevel", "(I)V", &[4])?;
+        self.call_named(STARTUP, "prepare", "()V", &[]).map(drop)
+    }
+
+    fn make_main_thread(&mut self) -> Result<()> {
+        const GROUP: &str = "java/lang/ThreadGroup";
+        let class = self.class(THREAD)?;
+        let thread = self.new_object(class)?;
+        self.known.thread = thread;
+        // A new thread copies its parent's priority, and this one is its own parent.
+        if class.field("priority").is_some() {
+            self.set_field(thread, "priority", NORMAL_PRIORITY)?;
+        }
+        let name = self.intern_text("main")?.into();
+        let system = self.construct(GROUP, "()V", &[])?;
+        let group = self.construct(
+            GROUP,
+            &format!("(Ljava/lang/Void;L{GROUP};Ljava/lang/String;)V"),
+            &[0, system.into(), name],
+        )?;
+        self.call_named(
+            THREAD,
+            "<init>",
+            &format!("(L{GROUP};Ljava/lang/String;)V"),
+            &[thread.into(), group.into(), name],
+        )?;
+        let holder = if class.field("holder").is_some() { self.reference_field(thread, "holder")? } else { thread };
+        self.set_field(holder, "threadStatus", RUNNABLE)?;
+        self.set_field(thread, "eetop", 1)
+    }
+
+    pub(super) fn system_properties(&self) -> Vec<(String, String)> {
+        let path = &self.classes.path;
+        let entries: Vec<_> = path.entries().map(|entry| entry.display().to_string()).collect();
+        let particular = [
+            ("java.home", path.jdk.home.display().to_string()),
+            ("java.class.path", entries.join(":")),
+            ("java.vm.specification.version", path.jdk.version.to_string()),
+        ];
+        let own = FIXED_PROPERTIES.into_iter().map(|(name, value)| (name, value.to_owned())).chain(particular);
+        own.map(|(name, value)| (name.to_owned(), value)).chain(self.settings.properties.iter().cloned()).collect()
+    }
+
+    /// Ends the boot. Machines that are given the same journal, after booting alike, can restore each other's states.
+    pub fn seal(&mut self, journal: Option<Arc<Journal>>, entry: Option<Entry>) {
+        self.entry = entry;
+        self.seal_base(journal);
+    }
+
+    /// Makes the current state the one before the program's first instruction.
+    pub fn launch(&mut self) -> Result<()> {
+        self.reset();
+        let texts = self.entry.as_ref().map(|entry| entry.arguments.clone()).unwrap_or_default();
+        let strings = texts.iter().map(|text| self.intern_text(text).map(|it| it.0)).collect::<Result<Vec<_>>>()?;
+        let arguments = self.new_array_of("[Ljava/lang/String;", strings.into_iter())?;
+        let launch = self.method(STARTUP, "launch", "([Ljava/lang/String;)V")?;
+        self.push_call(launch, &[arguments.into()])
+    }
+
+    /// Says in a few words what happened, for a caller that cannot deal with it.
+    pub fn describe(&mut self, trap: &Trap) -> String {
+        match trap {
+            Trap::Throw(exception) => {
+                let text = |field| self.string_text(self.reference_field(*exception, field).unwrap_or(Ref::NULL));
+                let mut description = format!("{} {}", self.class_of(*exception).java_name(), text("detailMessage"));
+                let frames = self.backtrace(self.reference_field(*exception, "backtrace").unwrap_or(Ref::NULL));
+                description.extend(frames.first().map(|(method, _)| format!(" in {method}")));
+                let cause = self.reference_field(*exception, "cause").ok().and_then(Ref::non_null);
+                let cause = cause.filter(|cause| cause < exception);
+                description.extend(cause.map(|cause| format!(", caused by {}", self.describe(&Trap::Throw(cause)))));
+                description
+            }
+            Trap::Stop(Stop::Unsupported(text) | Stop::Invalid(text)) => text.to_string(),
+            other => format!("{other:?}"),
+        }
+    }
+}
+
+impl Known {
+    fn find(classes: &mut Classes, heap: &mut Heap) -> Result<Self, BootError> {
+        let missing = |name: &str| BootError::Library(format!("it lacks {name}"));
+        let string = classes.load("java/lang/String", heap)?;
+        let offset = |name: &str| string.field(name).map(|field| field.offset).ok_or_else(|| missing(name));
+        let initialize = classes.load(INITIALIZER, heap)?.declared_method("initialize", "(Ljava/lang/Class;)V");
+        Ok(Self {
+            initialize: initialize.ok_or_else(|| missing(INITIALIZER))?,
+            string,
+            bytes: classes.load("[B", heap)?,
+            string_value: offset("value")?,
+            string_coder: offset("coder")?,
+            string_hash: offset("hash")?,
+            thread: Ref::NULL,
+        })
+    }
+}

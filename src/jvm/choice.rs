@@ -1,0 +1,59 @@
+//! Random choices. An operation that needs one stops the machine, and runs again when it has been given an answer.
+
+use super::trap::{Result, Stop};
+use super::vm::Vm;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    pub role: Role,
+    pub odds: Odds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The program draws a value. Properties observe the step.
+    Draw,
+}
+
+/// How likely each outcome is.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Odds {
+    Uniform(u32),
+    /// As the program gave them: not negative, and with a sum close to 1.
+    Weights(Box<[f64]>),
+}
+
+/// A line of a counterexample.
+pub struct Remark {
+    /// A position in the program's source.
+    pub at: Option<String>,
+    pub text: String,
+}
+
+impl Vm {
+    /// The outcome of a choice. The first call stops the machine, so the operation must have had no effect yet.
+    #[inline]
+    pub fn choose(&mut self, role: Role, odds: Odds) -> Result<usize> {
+        if !self.is_nested()
+            && let Some(answer) = self.answer.take()
+        {
+            return Ok(answer);
+        }
+        self.choice = Choice { role, odds };
+        Err(Stop::Choice.into())
+    }
+
+    /// Adds a line to the counterexample that is being explained, if there is one.
+    #[inline]
+    pub fn narrate(&mut self, text: impl FnOnce() -> String) {
+        if self.narration.is_some() {
+            self.narrate_at(self.source_position(), text());
+        }
+    }
+
+    pub fn narrate_at(&mut self, at: Option<String>, text: String) {
+        if let Some(remarks) = &mut self.narration {
+            remarks.push(Remark { at, text });
+        }
+    }
+}

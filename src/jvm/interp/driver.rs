@@ -1,0 +1,177 @@
+//! The outer loop: does for the inner one whatever is rare, and decides when to stop.
+
+use std::sync::atomic::Ordering;
+
+use super::Event;
+use crate::jvm::class::{Class, Method};
+use crate::jvm::classfile::flags;
+use crate::jvm::lower::{Lowered, Meter, OpId, Slot};
+use crate::jvm::probes::Probes;
+use crate::jvm::trap::{Result, Stop, Trap};
+use crate::jvm::vm::Vm;
+
+impl Vm {
+    /// Runs the program until it stops.
+    pub fn resume(&mut self) -> Stop {
+        let unwound = self.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
+        match unwound.and_then(|()| self.run_to_floor()) {
+            Err(Trap::Stop(stop)) => stop,
+            Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
+            Err(Trap::Throw(_)) => {
+                self.state.scalars.died = true;
+                Stop::Exit(1)
+            }
+        }
+    }
+
+    /// Runs until the frame above the floor returns or throws, or something stops the machine.
+    pub(super) fn run_to_floor(&mut self) -> Result<u64> {
+        loop {
+            let event = self.execute();
+            if let Event::Returned(value) = event {
+                return Ok(value);
+            }
+            match self.handle(event) {
+                Ok(()) | Err(Trap::Resume) => {}
+                Err(Trap::Throw(exception)) if self.reports_throws && !self.is_nested() => {
+                    self.unwinding = Some(exception);
+                    return Err(Stop::Thrown(exception).into());
+                }
+                Err(Trap::Throw(exception)) => self.unwind(exception)?,
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+
+    fn handle(&mut self, event: Event) -> Result<()> {
+        match event {
+            Event::Trap(trap) => Err(trap),
+            Event::Returned(_) => Ok(()),
+            Event::Probe(..) if self.is_nested() => Ok(()),
+            Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
+            Event::Poll(meter) => self.poll(meter),
+            Event::Lower => {
+                let Some(method) = self.stack.frames.last().map(|frame| frame.method) else { return Ok(()) };
+                self.lower(method)?;
+                self.jump(OpId(0));
+                Ok(())
+            }
+            Event::Link(slots) => {
+                if let Some(frame) = self.stack.frames.last().copied()
+                    && let Some((lowered, op)) = frame.position()
+                {
+                    lowered.ops[op.index()].set(self.link(frame.method, lowered, op, slots)?);
+                }
+                Ok(())
+            }
+            Event::Initialize(class) => self.initialize(class),
+            Event::Select(class, resolved) => self.select(self.classes.with_id(class), resolved).map(drop),
+            Event::New(class) => {
+                let object = self.new_object(class)?;
+                self.complete_operation(object.into());
+                Ok(())
+            }
+            Event::NewArray(class, first, lengths) => self.new_array_operation(class, first, lengths),
+            Event::Throw(exception) => Err(Trap::Throw(exception)),
+            Event::Null => Err(self.null_pointer()),
+            Event::OutOfBounds(array, index) => Err(self.out_of_bounds(array, index)),
+            Event::DivisionByZero => Err(self.exception("java/lang/ArithmeticException", "/ by zero")),
+            Event::ArrayStore(value) => {
+                Err(self.exception("java/lang/ArrayStoreException", &self.class_of(value).java_name()))
+            }
+            Event::Cast(object, class) => Err(self.bad_cast(self.class_of(object), class)),
+            Event::NotLocked => {
+                Err(self.exception("java/lang/IllegalMonitorStateException", "current thread is not owner"))
+            }
+            Event::StackOverflow => Err(self.stack_overflow()),
+        }
+    }
+
+    /// The running frame is about to tick, and holds every live reference unless a call from Rust is under way.
+    fn poll(&mut self, meter: Meter) -> Result<()> {
+        let slice_is_over = self.meters.poll(meter);
+        self.check_stop_flag()?;
+        if self.is_nested() {
+            return Ok(());
+        }
+        if slice_is_over && self.shares_states() {
+            return Err(Stop::Slice.into());
+        }
+        if self.heap.top > self.heap.soft_limit {
+            self.collect()?;
+        }
+        Ok(())
+    }
+
+    /// An initialiser in the base is never abandoned, since every later state depends on it.
+    pub(super) fn check_stop_flag(&self) -> Result<()> {
+        if self.settings.stop.load(Ordering::Relaxed) && !self.heap.is_in_base() {
+            return Err(Stop::Interrupted.into());
+        }
+        Ok(())
+    }
+
+    fn new_array_operation(&mut self, class: &'static Class, first: Slot, lengths: u16) -> Result<()> {
+        let lengths: Vec<i32> = (first..first + lengths).map(|slot| self.operand(slot) as i32).collect();
+        // A large array should not be refused, or be placed, on account of garbage.
+        if !self.is_nested() && self.has_much_garbage() {
+            self.collect()?;
+        }
+        let array = self.new_multi_array(class, &lengths)?;
+        self.complete_operation(array.into());
+        Ok(())
+    }
+
+    /// A slot of the top frame.
+    pub fn operand(&self, slot: Slot) -> u64 {
+        self.stack.frames.last().map_or(0, |frame| self.stack.slot(frame, slot))
+    }
+
+    /// Gives the top frame's operation its result, if it has one, and moves past it.
+    pub fn complete_operation(&mut self, result: u64) {
+        if let Some(frame) = self.stack.frames.last().copied()
+            && let Some((lowered, op)) = frame.position()
+        {
+            if let Some(slot) = lowered.effects[op.index()].writes {
+                self.stack.set_slot(&frame, slot, result);
+            }
+            self.jump(OpId(op.0 + 1));
+        }
+    }
+
+    pub(super) fn jump(&mut self, op: OpId) {
+        self.stack.frames.last_mut().and_then(|frame| frame.jump(op));
+    }
+
+    /// The method's register form, which is made on first use.
+    #[inline]
+    pub fn lower(&mut self, method: &'static Method) -> Result<&'static Lowered> {
+        method.lowered.get().map_or_else(|| self.lower_anew(method), Ok)
+    }
+
+    #[cold]
+    fn lower_anew(&mut self, method: &'static Method) -> Result<&'static Lowered> {
+        let malformed = |cause: &dyn std::fmt::Display| {
+            let class = method.class.java_name();
+            Trap::invalid(format!("class {class} is malformed: in method {}, {cause}; recompile it", method.name()))
+        };
+        let lowered = match (method.native, &method.def.body) {
+            (Some(native), _) => Lowered::from_native(method, native),
+            (None, Some(body)) => {
+                let code = body.decode().map_err(|error| malformed(&error))?;
+                let probes = self.watcher.as_ref().map_or_else(Probes::default, |watcher| watcher.plan(method, &code));
+                Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?
+            }
+            (None, None) if method.has(flags::ABSTRACT) => {
+                self.stack.frames.pop_if(|frame| std::ptr::eq(frame.method, method));
+                return Err(
+                    self.exception("java/lang/AbstractMethodError", &format!("{method}{}", method.def.descriptor))
+                );
+            }
+            (None, None) => return Err(Trap::unsupported(format!("the native method {method}"))),
+        };
+        let lowered = method.lowered.get_or_init(|| lowered);
+        method.entry.set(lowered.ops.as_ptr().cast());
+        Ok(lowered)
+    }
+}

@@ -1,0 +1,40 @@
+//! The interpreter. Java calls do not recurse in Rust, so a state can be packed in the middle of any of them.
+
+mod calls;
+mod driver;
+mod exceptions;
+mod execute;
+mod selections;
+
+pub use self::selections::Selections;
+use super::class::{Class, ClassId, Method};
+use super::heap::Ref;
+use super::lower::{Meter, Slot, Slots};
+use super::probes::ProbeId;
+use super::trap::Trap;
+
+/// Why the inner loop hands over to the driver.
+enum Event {
+    /// The frame above the floor returned.
+    Returned(u64),
+    Trap(Trap),
+    Probe(ProbeId, u64),
+    Poll(Meter),
+
+    Lower,
+    Link(Slots),
+    Initialize(&'static Class),
+    Select(ClassId, &'static Method),
+    New(&'static Class),
+    /// The array's class, the slot of its first length, and the number of lengths.
+    NewArray(&'static Class, Slot, u16),
+
+    Throw(Ref),
+    Null,
+    OutOfBounds(Ref, i32),
+    DivisionByZero,
+    ArrayStore(Ref),
+    Cast(Ref, &'static Class),
+    NotLocked,
+    StackOverflow,
+}

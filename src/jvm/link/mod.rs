@@ -1,0 +1,9 @@
+//! Loading, resolution, initialisation and the linking of instructions. All of it happens on first use.
+
+mod initialize;
+mod layout;
+mod loader;
+mod resolve;
+mod sites;
+
+pub use loader::{Classes, LoadError, base_is_full};

@@ -1,0 +1,57 @@
+//! Counts calls and loop iterations, so that a long computation can be interrupted, collected and cut into slices.
+//!
+//! Slices end after a fixed number of the program's own ticks, so where they fall depends neither on collections nor on
+//! what the library happens to have cached.
+
+use super::lower::Meter;
+
+const QUANTUM: i32 = 1 << 14;
+const PROGRAM_QUANTA: u32 = 1 << 6;
+/// Far more than filling any cache takes: this only cuts loops that run wholly inside the library.
+const LIBRARY_QUANTA: u32 = 1 << 11;
+
+#[derive(Clone)]
+pub struct Meters {
+    /// By [`Meter`]: the ticks until the next poll.
+    pub fuel: [i32; 2],
+    /// Fuel that was taken away to force an early poll.
+    withheld: [i32; 2],
+    /// Quanta until the slice ends.
+    quanta: [u32; 2],
+}
+
+impl Meters {
+    /// Starts a slice of a state of this size. Larger states get longer slices, to keep the cost of packing in proportion.
+    pub fn for_state(words: usize) -> Self {
+        let stretch = 1 + (words >> 17) as u32;
+        Self { fuel: [QUANTUM; 2], withheld: [0; 2], quanta: [PROGRAM_QUANTA * stretch, LIBRARY_QUANTA] }
+    }
+
+    /// Makes the next tick poll.
+    pub fn request_poll(&mut self) {
+        for (fuel, withheld) in self.fuel.iter_mut().zip(&mut self.withheld) {
+            *withheld += std::mem::take(fuel);
+        }
+    }
+
+    /// Makes the program's next tick end the slice.
+    pub fn request_slice(&mut self) {
+        self.quanta[Meter::Program as usize] = 0;
+        self.fuel[Meter::Program as usize] = 0;
+        self.withheld[Meter::Program as usize] = 0;
+    }
+
+    /// Refuels after a tick that found no fuel and will be repeated. Tells whether the slice is over.
+    pub fn poll(&mut self, meter: Meter) -> bool {
+        for (fuel, withheld) in self.fuel.iter_mut().zip(&mut self.withheld) {
+            *fuel = (*fuel).max(0) + std::mem::take(withheld);
+        }
+        let meter = meter as usize;
+        if self.fuel[meter] > 0 {
+            return false;
+        }
+        self.fuel[meter] = QUANTUM;
+        self.quanta[meter] = self.quanta[meter].saturating_sub(1);
+        self.quanta[meter] == 0
+    }
+}

@@ -1,0 +1,172 @@
+//! `jdk.internal.misc.Unsafe`, on objects only. An offset counts bytes from the object's start.
+
+use super::Registry;
+use crate::jvm::class::{Class, Field, Status};
+use crate::jvm::classfile::Storage;
+use crate::jvm::heap::{FIRST_ELEMENT, FIRST_FIELD, Ref};
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+/// Set in the offset of a static field, whose base is its class's mirror.
+const STATIC: i64 = 1 << 40;
+const RAW_MEMORY: &str = "memory outside the Java heap";
+
+const TYPES: [(&str, Storage); 9] = [
+    ("Boolean", Storage::Boolean),
+    ("Byte", Storage::Byte),
+    ("Char", Storage::Char),
+    ("Short", Storage::Short),
+    ("Int", Storage::Int),
+    ("Long", Storage::Long),
+    ("Float", Storage::Float),
+    ("Double", Storage::Double),
+    ("Reference", Storage::Ref),
+];
+
+pub fn register(registry: &mut Registry) {
+    let table = registry.class("jdk/internal/misc/Unsafe");
+    for (name, storage) in TYPES {
+        let methods = |verb: &str, suffixes: &[&str], rest: &str| -> String {
+            suffixes.iter().map(|suffix| format!("{verb}{name}{suffix}(Ljava/lang/Object;J{rest} ")).collect()
+        };
+        let descriptor = if storage == Storage::Ref { "L" } else { &"ZBCSIJFD"[storage as usize..][..1] };
+        let value = move |vm: &Vm, index: u16| narrow(storage, vm.operand(4 + index * storage.kind().slots()));
+        let exchange = move |vm: &mut Vm, object: Ref, offset: i64| {
+            let found = get(vm, object, offset, storage)?;
+            if found == value(vm, 0) {
+                put(vm, object, offset, storage, value(vm, 1))?;
+            }
+            Ok(found)
+        };
+        let getters = methods("get", &["", "Volatile", "Acquire", "Unaligned"], ")");
+        let setters = methods(
+            "put",
+            &["", "Volatile", "Release", "Unaligned"],
+            &match descriptor {
+                "L" => "L".to_owned(),
+                primitive => format!("{primitive})"),
+            },
+        );
+        table
+            .add(&getters, move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| get(vm, object, offset, storage))
+            .add(&setters, move |vm: &mut Vm, _: Ref, it: Ref, offset: i64| put(vm, it, offset, storage, value(vm, 0)))
+            .add(&format!("compareAndExchange{name}"), move |vm: &mut Vm, _: Ref, it: Ref, offset: i64| {
+                exchange(vm, it, offset)
+            })
+            .add(&format!("compareAndSet{name}"), move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| {
+                Ok(exchange(vm, object, offset)? == value(vm, 0))
+            });
+    }
+    table
+        .ignore("loadFence storeFence fullFence storeStoreFence")
+        .refuse("allocateMemory0 reallocateMemory0 freeMemory0", RAW_MEMORY)
+        .constant("arrayBaseOffset0", 4 * u64::from(FIRST_ELEMENT))
+        .add("arrayIndexScale0", |_: &mut Vm, _: Ref, class: &'static Class| {
+            Ok(class.element_storage().map_or(0, Storage::bytes) as i32)
+        })
+        .add(
+            "objectFieldOffset1 knownObjectFieldOffset0",
+            |vm: &mut Vm, _: Ref, class: &'static Class, name: String| {
+                class.field(&name).map(offset_of).ok_or_else(|| vm.exception("java/lang/InternalError", &name))
+            },
+        )
+        .add("objectFieldOffset0 staticFieldOffset0", |vm: &mut Vm, _: Ref, field: Ref| {
+            reflected(vm, field).map(offset_of)
+        })
+        .add("staticFieldBase0", |vm: &mut Vm, _: Ref, field: Ref| Ok(reflected(vm, field)?.class))
+        .add("ensureClassInitialized0", |vm: &mut Vm, _: Ref, class: &'static Class| vm.initialize(class))
+        // Whether a library class is initialised depends on other states, so the answer is always yes.
+        .add("shouldBeInitialized0", |_: &mut Vm, _: Ref, class: &'static Class| {
+            Ok(!class.per_state || class.status.get() != Status::Done)
+        })
+        .add("allocateInstance", |vm: &mut Vm, _: Ref, class: &'static Class| {
+            if !class.is_instantiable() {
+                return Err(vm.exception("java/lang/InstantiationException", &class.java_name()));
+            }
+            vm.initialize(class)?;
+            vm.new_object(class)
+        })
+        .add("throwException", |vm: &mut Vm, _: Ref, it: Ref| Err::<(), _>(Trap::Throw(vm.non_null(it)?)))
+        .add("setMemory0", |vm: &mut Vm, _: Ref, object: Ref, offset: i64, count: i64, value: i32| {
+            let (object, start) = locate(vm, object, offset, count)?;
+            vm.heap.bytes_mut(object, start..start + count as usize).fill(value as u8);
+            Ok(())
+        })
+        .add("copyMemory0", |vm: &mut Vm, _: Ref, source: Ref, from: i64, target: Ref, to: i64, count: i64| {
+            copy(vm, (source, from), (target, to), count, 1)
+        })
+        .add(
+            "copySwapMemory0",
+            |vm: &mut Vm, _: Ref, source: Ref, from: i64, target: Ref, to: i64, count: i64, size: i64| {
+                copy(vm, (source, from), (target, to), count, size as usize)
+            },
+        );
+}
+
+fn offset_of(field: &Field) -> i64 {
+    4 * i64::from(field.offset) + if field.is_static() { STATIC } else { 0 }
+}
+
+/// The field that a `java.lang.reflect.Field` stands for.
+fn reflected(vm: &mut Vm, field: Ref) -> Result<&'static Field> {
+    vm.non_null(field)?;
+    let class = vm.classes.of_mirror(&vm.heap, vm.reference_field(field, "clazz")?);
+    let name = vm.string_text(vm.reference_field(field, "name")?);
+    class.field(&name).ok_or_else(|| vm.exception("java/lang/InternalError", &name))
+}
+
+/// The block and the position in it of `count` bytes, which must lie among its fields or elements.
+fn locate(vm: &Vm, object: Ref, offset: i64, count: i64) -> Result<(Ref, usize)> {
+    let class = vm.class_of(object);
+    let (block, start, words) = if offset & STATIC != 0 && vm.classes.is_mirror_class(class) {
+        let class = vm.classes.of_mirror(&vm.heap, object);
+        (class.holder, offset ^ STATIC, class.statics.words)
+    } else {
+        (object, offset, vm.size_of(object, class))
+    };
+    let first = if class.component().is_some() { FIRST_ELEMENT } else { FIRST_FIELD };
+    if object.is_null()
+        || count < 0
+        || start < 4 * i64::from(first)
+        || start.saturating_add(count) > 4 * i64::from(words)
+    {
+        return Err(Trap::unsupported(RAW_MEMORY));
+    }
+    Ok((block, start as usize))
+}
+
+/// The slot value of the low bytes of `bits`.
+fn narrow(storage: Storage, bits: u64) -> u64 {
+    match storage {
+        Storage::Boolean => (bits as u8 != 0).into(),
+        Storage::Byte => (bits as i8 as u32).into(),
+        Storage::Char => (bits as u16).into(),
+        Storage::Short => (bits as i16 as u32).into(),
+        Storage::Int | Storage::Float | Storage::Ref => (bits as u32).into(),
+        Storage::Long | Storage::Double => bits,
+    }
+}
+
+fn get(vm: &mut Vm, object: Ref, offset: i64, storage: Storage) -> Result<u64> {
+    let (block, start) = locate(vm, object, offset, storage.bytes() as i64)?;
+    Ok(narrow(storage, vm.heap.bytes(block, start..start + 8).first_chunk().copied().map_or(0, u64::from_le_bytes)))
+}
+
+fn put(vm: &mut Vm, object: Ref, offset: i64, storage: Storage, value: u64) -> Result<()> {
+    // A narrow field fills its word.
+    let count = storage.bytes().max(if vm.class_of(object).component().is_some() { 1 } else { 4 });
+    let (block, start) = locate(vm, object, offset, count as i64)?;
+    vm.heap.bytes_mut(block, start..start + count).copy_from_slice(&value.to_le_bytes()[..count]);
+    Ok(())
+}
+
+/// Reverses the bytes of each element of `size` bytes on the way.
+fn copy(vm: &mut Vm, source: (Ref, i64), target: (Ref, i64), count: i64, size: usize) -> Result<()> {
+    let ((source, from), (target, to)) =
+        (locate(vm, source.0, source.1, count)?, locate(vm, target.0, target.1, count)?);
+    vm.heap.copy(source, from, target, to, count as usize);
+    if size > 1 {
+        vm.heap.bytes_mut(target, to..to + count as usize).chunks_mut(size).for_each(<[u8]>::reverse);
+    }
+    Ok(())
+}

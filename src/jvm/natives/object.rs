@@ -1,0 +1,46 @@
+//! `Object`, `String` and references.
+
+use super::Registry;
+use crate::jvm::heap::Ref;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+pub fn register(registry: &mut Registry) {
+    registry
+        .class("java/lang/Object")
+        .add("getClass", |vm: &mut Vm, this: Ref| Ok(vm.class_of(this)))
+        .add("hashCode", |vm: &mut Vm, this: Ref| Ok(vm.identity_hash(this)))
+        .add("clone", clone)
+        .add("notify notifyAll", require_monitor)
+        .add("wait(J)", |vm: &mut Vm, this: Ref| {
+            require_monitor(vm, this)?;
+            Err::<(), _>(Trap::unsupported("waiting on a monitor"))
+        });
+    registry.class("java/lang/System").add("identityHashCode", |vm: &mut Vm, object: Ref| Ok(vm.identity_hash(object)));
+    registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern(&vm.string_units(this)));
+    registry.class("java/lang/StringUTF16").constant("isBigEndian", cfg!(target_endian = "big").into());
+    // Nothing is ever cleared by the collector, which is what a machine with enough memory may do.
+    for class in ["java/lang/ref/Reference", "java/lang/ref/PhantomReference"] {
+        registry
+            .class(class)
+            .add("refersTo0", |vm: &mut Vm, this: Ref, other: Ref| Ok(vm.reference_field(this, "referent")? == other))
+            .add("clear0", |vm: &mut Vm, this: Ref| vm.set_field(this, "referent", 0))
+            .ignore("startThreads startReferenceHandlerThread hasReferencePendingList waitForReferenceProcessing");
+    }
+    registry.class("java/lang/ref/Finalizer").ignore("isFinalizationEnabled startFinalizerThread");
+}
+
+fn clone(vm: &mut Vm, this: Ref) -> Result<Ref> {
+    let class = vm.class_of(this);
+    if class.component().is_none() && !class.is_subtype_of(vm.class("java/lang/Cloneable")?) {
+        return Err(vm.exception("java/lang/CloneNotSupportedException", &class.java_name()));
+    }
+    vm.clone_object(this)
+}
+
+fn require_monitor(vm: &mut Vm, object: Ref) -> Result<()> {
+    if vm.holds_lock(object) {
+        return Ok(());
+    }
+    Err(vm.exception("java/lang/IllegalMonitorStateException", "current thread is not owner"))
+}

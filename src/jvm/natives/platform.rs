@@ -1,0 +1,35 @@
+//! What the library asks about the machine that it runs on.
+
+use super::Registry;
+use crate::jvm::heap::Ref;
+use crate::jvm::trap::Stop;
+use crate::jvm::vm::Vm;
+
+pub fn register(registry: &mut Registry) {
+    for (method, field) in [("setIn0", "in"), ("setOut0", "out"), ("setErr0", "err")] {
+        let set = move |vm: &mut Vm, stream: Ref| vm.set_static("java/lang/System", field, stream.into());
+        registry.class("java/lang/System").add(method, set);
+    }
+    registry.class("java/lang/System").ignore("nanoTime currentTimeMillis");
+    registry
+        .class("java/lang/Runtime")
+        .add("exit halt", |_: &mut Vm, _: Ref, status: i32| Err::<(), _>(Stop::Exit(status).into()))
+        .constant("availableProcessors", 1)
+        .constant("maxMemory totalMemory", 1 << 30)
+        .constant("freeMemory", 1 << 29)
+        .ignore("gc runFinalization");
+    registry.class("java/lang/Terminator").ignore("setup");
+    registry.class("jdk/internal/misc/VM").ignore("initialize initializeOSEnvironment latestUserDefinedLoader0");
+    registry.class("jdk/internal/misc/CDS").ignore(
+        "isDumpingClassList0 isDumpingArchive0 isSharingEnabled0 getCDSConfigStatus initializeFromArchive \
+         needsClassInitBarrier0",
+    );
+    // This fixes the order of `Set.of` and `Map.of`.
+    registry.class("jdk/internal/misc/CDS").constant("getRandomSeedForDumping", 0x5EED);
+    registry.class("java/security/AccessController").ignore(
+        "getStackAccessControlContext getInheritedAccessControlContext getProtectionDomain \
+         ensureMaterializedForStackWalk",
+    );
+    registry.class("java/io/FileDescriptor").constant("getHandle", u64::MAX).ignore("getAppend");
+    registry.class("java/util/concurrent/atomic/AtomicLong").constant("VMSupportsCS8", 1);
+}

@@ -1,0 +1,84 @@
+//! The natives of the machine's own Java code, which initialises classes and starts the program.
+
+use super::Registry;
+use crate::jvm::class::{Class, Status, java_name};
+use crate::jvm::heap::Ref;
+use crate::jvm::lower::INITIALIZER;
+use crate::jvm::trap::{Result, Stop, Trap};
+use crate::jvm::vm::{Entry, Vm};
+
+const STANDARD_ERROR: i32 = 2;
+
+pub fn register(registry: &mut Registry) {
+    registry
+        .class(INITIALIZER)
+        .add("prerequisites", |vm: &mut Vm, class: &'static Class| initialize_all(vm, &class.prerequisites()))
+        .add("run", |vm: &mut Vm, class: &'static Class| {
+            class.initializer().map_or(Ok(()), |it| Err(vm.tail_call(it, &[])))
+        })
+        .add("end", |vm: &mut Vm, class: &'static Class, succeeded: bool| {
+            vm.end_initialization(class, if succeeded { Status::Done } else { Status::Failed });
+            Ok(())
+        });
+    registry.class("jdk/internal/util/SystemProps").add("initProperties", |vm: &mut Vm| {
+        vm.call_named("surely/vm/Startup", "properties", "()Ljava/util/Map;", &[])
+    });
+    registry
+        .class("surely/vm/Startup")
+        .add("namesAndValues", |vm: &mut Vm| {
+            let texts: Vec<String> = vm.system_properties().into_iter().flat_map(<[String; 2]>::from).collect();
+            let strings = texts.iter().map(|text| vm.intern_text(text).map(|it| it.0)).collect::<Result<Vec<_>>>()?;
+            vm.new_array_of("[Ljava/lang/String;", strings.into_iter())
+        })
+        .add("initializeClasses", |vm: &mut Vm| initialize_all(vm, &entry(vm)?.classes))
+        .add("allocateReceiver", |vm: &mut Vm| {
+            let entry = entry(vm)?;
+            entry.classes.last().filter(|_| !entry.method.is_static()).map(|class| vm.new_object(class)).transpose()
+        })
+        .add("construct", |vm: &mut Vm, receiver: Ref| {
+            let class = vm.class_of(receiver);
+            let constructor = class.declared_method("<init>", "()V").filter(|_| class.is_instantiable());
+            let remedy = "make main static, or give the class a constructor without parameters";
+            let unusable = || Trap::invalid(format!("class {} cannot be instantiated; {remedy}", class.java_name()));
+            Err::<(), _>(vm.tail_call(constructor.ok_or_else(unusable)?, &[receiver.into()]))
+        })
+        .add("started", |vm: &mut Vm| {
+            vm.return_early(0);
+            Err::<(), _>(Stop::Started.into())
+        })
+        .add("enter", |vm: &mut Vm, receiver: Ref, arguments: Ref| {
+            let passed = [receiver.into(), arguments.into()];
+            Err::<(), _>(vm.tail_call(entry(vm)?.method, &passed[usize::from(receiver.is_null())..]))
+        })
+        .add("died", died);
+}
+
+fn entry(vm: &Vm) -> Result<Entry> {
+    vm.entry.clone().ok_or_else(|| Trap::unsupported("starting a program without an entry method"))
+}
+
+fn initialize_all(vm: &mut Vm, classes: &[&'static Class]) -> Result<()> {
+    classes.iter().try_for_each(|class| vm.initialize(class))
+}
+
+/// Tells whether anyone would see the exception being printed.
+fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
+    let class = vm.class_of(exception);
+    let message = vm.reference_field(exception, "detailMessage")?.non_null().map(|message| vm.string_text(message));
+    let is_shown = vm.is_read(STANDARD_ERROR);
+    if let Some(name) = message.as_ref().filter(|_| class.name() == "java/lang/NoClassDefFoundError" && !is_shown)
+        && !name.contains(' ')
+    {
+        let name = java_name(name);
+        return Err(Trap::invalid(format!("class {name} is not on the class path; add its folder or jar with -cp")));
+    }
+    vm.state.scalars.died = true;
+    if vm.narration.is_some() {
+        let frames = vm.backtrace(vm.reference_field(exception, "backtrace")?);
+        let own = frames.into_iter().find(|(method, _)| method.class.is_program());
+        let at = own.and_then(|(method, op)| Some(method.source_position(vm.lower(method).ok()?.line(op))));
+        let detail = message.map_or_else(String::new, |message| format!(": {message}"));
+        vm.narrate_at(at, format!("uncaught {}{detail}", class.java_name()));
+    }
+    Ok(is_shown)
+}

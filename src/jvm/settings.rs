@@ -1,0 +1,44 @@
+//! What a machine is told about its surroundings.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+#[derive(Clone)]
+pub struct Settings {
+    /// Once set, the machine stops with [`Stop::Interrupted`](super::Stop::Interrupted).
+    pub stop: Arc<AtomicBool>,
+    /// System properties, which override the fixed ones.
+    pub properties: Vec<(String, String)>,
+    pub input: Input,
+    pub output: Output,
+    pub seeded: Seeded,
+    /// The most memory that one state's objects may take, in bytes.
+    pub heap_bytes: u64,
+}
+
+/// The program's standard input.
+#[derive(Clone)]
+pub enum Input {
+    Bytes(Arc<[u8]>),
+    /// This process's own, which can be read only once.
+    Host,
+}
+
+/// Where the program's standard output and standard error go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Output {
+    Discard,
+    /// Standard output is part of the state, and standard error is discarded.
+    Keep,
+    Host,
+}
+
+/// What a generator does once it has been given a seed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Seeded {
+    /// It is a source of choices all the same.
+    #[default]
+    Ideal,
+    /// It runs its real algorithm.
+    Concrete,
+}

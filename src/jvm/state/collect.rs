@@ -1,0 +1,38 @@
+//! Collects garbage in the middle of a step, by packing the state and restoring it.
+
+use super::pack::Purpose;
+use crate::jvm::heap::YOUNG;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+/// At least this many words are allocated between collections, unless the heap is nearly full.
+const NURSERY_WORDS: u64 = 1 << 19;
+
+impl Vm {
+    /// No call from Rust may be under way.
+    pub(in crate::jvm) fn collect(&mut self) -> Result<()> {
+        let mut words = Vec::new();
+        self.pack_for(Purpose::Collect, &mut words);
+        let answer = self.answer;
+        let restored = self.restore_exactly(&words);
+        self.answer = answer;
+        self.plan_collection();
+        let high_water = std::mem::take(&mut self.packing.high_water);
+        self.heap.release(self.heap.soft_limit + NURSERY_WORDS as u32..high_water);
+        restored.ok_or_else(|| Trap::unsupported("a heap that ill-typed code has damaged"))
+    }
+
+    #[inline]
+    pub(super) fn plan_collection(&mut self) {
+        let live = u64::from(self.heap.top - YOUNG.start);
+        let room = self.heap_limit().saturating_sub(live);
+        self.packing.survivors = live;
+        self.heap.soft_limit = self.heap.top + live.max(NURSERY_WORDS).min((room / 2).max(room.min(1 << 14))) as u32;
+    }
+
+    /// Whether a collection is worth its cost before an allocation that does not fit below the soft limit.
+    pub(in crate::jvm) fn has_much_garbage(&self) -> bool {
+        let allocated = u64::from(self.heap.top - YOUNG.start).saturating_sub(self.packing.survivors);
+        allocated > NURSERY_WORDS / 2 || self.packing.survivors > self.heap_limit() / 4
+    }
+}

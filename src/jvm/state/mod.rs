@@ -1,0 +1,106 @@
+//! A state as words: packing, restoring, rewinding, and collecting garbage by doing both.
+//!
+//! A snapshot has two sections. The first is the state's identity: frames, monitors, the program's statics, changes to
+//! the base and to the frozen segment, and the objects that those reach, in the order in which they are reached. The
+//! second holds what only the library's caches reach. Each section ends with the keys that it added to the table of
+//! names, and the snapshot ends with the length of the first section, or with 0 if there is no second.
+
+mod changes;
+mod collect;
+mod hashes;
+mod image;
+mod pack;
+mod segment;
+mod unpack;
+
+pub use self::hashes::Hashes;
+pub use self::image::Image;
+pub use self::segment::Segment;
+pub use self::unpack::Stale;
+use super::class::{Class, Status};
+use super::heap::{Ref, YOUNG};
+use super::vm::Vm;
+
+/// What a state holds besides its frames and its heap.
+#[derive(Default)]
+pub struct State {
+    /// The program's classes whose initialisation has begun, ascending by key.
+    pub classes: Vec<&'static Class>,
+    /// The objects that are locked, once for each time.
+    pub monitors: Vec<Ref>,
+    pub hashes: Hashes,
+    /// Standard output, if it is kept.
+    pub output: Vec<u8>,
+    pub scalars: Scalars,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Scalars {
+    /// Whether an exception has left the entry method.
+    pub died: bool,
+    /// How much of standard input has been read.
+    pub input_position: u32,
+}
+
+impl Scalars {
+    fn pack(self, out: &mut Vec<u32>) {
+        out.extend([self.died.into(), self.input_position]);
+    }
+
+    fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<Self> {
+        Some(Self { died: next()? != 0, input_position: next()? })
+    }
+}
+
+impl State {
+    fn forget_classes(&mut self) {
+        self.classes.drain(..).for_each(|class| class.status.set(Status::New));
+    }
+}
+
+/// Work space that packing and restoring keep between calls.
+#[derive(Default)]
+pub struct Packing {
+    scratch: Option<Box<pack::Scratch>>,
+    segments: segment::Segments,
+    /// The highest address of the young region that may be resident.
+    high_water: u32,
+    /// The words that the last collection or restoration left in the young region.
+    survivors: u64,
+}
+
+/// A reference's two lowest bits say what the rest is.
+mod tag {
+    pub const BITS: u32 = 2;
+    /// A sealed address, or null.
+    pub const DIRECT: u32 = 0;
+    /// An offset in the young region.
+    pub const YOUNG: u32 = 1;
+    /// An offset in the frozen segment.
+    pub const FROZEN: u32 = 2;
+    /// An index in the table of names.
+    pub const NAMED: u32 = 3;
+}
+
+/// Bits of a first section's word that says which of its rarer parts are present.
+mod part {
+    pub const MONITORS: u32 = 1;
+    pub const SCALARS: u32 = 2;
+    pub const OUTPUT: u32 = 4;
+    pub const CHANGES: u32 = 8;
+}
+
+impl Vm {
+    /// Drops the current state, which leaves only the base.
+    fn clear(&mut self) {
+        self.heap.undo();
+        self.stack.frames.clear();
+        self.state.forget_classes();
+        self.state.monitors.clear();
+        self.state.output.clear();
+        self.state.scalars = Scalars::default();
+        (self.unwinding, self.answer) = (None, None);
+        self.packing.high_water = self.packing.high_water.max(self.heap.top);
+        self.heap.top = YOUNG.start;
+    }
+}

@@ -1,0 +1,406 @@
+//! One traversal from the live roots, which leaves garbage behind and numbers objects in the order reached.
+//!
+//! It marks an object by overwriting its class, so the state must be restored or rewound before it runs again.
+
+use rustc_hash::FxHashMap;
+
+use super::changes::Significance;
+use super::{Scalars, Segment, part, tag};
+use crate::jvm::class::{Class, Key, Shape};
+use crate::jvm::classfile::{Kind, Storage};
+use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
+use crate::jvm::lower::{Phase, retries_caller};
+use crate::jvm::vm::Vm;
+
+/// Set in the class word of an object that has been reached. The rest is its index among those.
+const REACHED: u32 = 1 << 31;
+/// A primitive array of this many words is worth freezing by itself.
+const BULKY_WORDS: u32 = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The words are restored at once by the same machine, exactly as they are.
+    Collect,
+    Snapshot,
+    /// A snapshot with a new segment, which takes the bulky primitive arrays.
+    FreezeArrays,
+    /// A snapshot with a new segment, which takes every object of the first section.
+    FreezeAll,
+}
+
+#[derive(Clone, Copy)]
+struct Reached {
+    object: Ref,
+    class: &'static Class,
+    words: u32,
+    code: u32,
+}
+
+/// The keys that a snapshot refers to by index.
+#[derive(Default)]
+struct NameTable {
+    keys: Vec<Key>,
+    /// The indexes of all but the first few, which are searched in turn.
+    indexes: FxHashMap<Key, u32>,
+    written: usize,
+}
+
+impl NameTable {
+    const SEARCHED: usize = 16;
+
+    fn index(&mut self, key: Key) -> u32 {
+        if let Some(index) = self.keys.iter().take(Self::SEARCHED).position(|&other| other == key) {
+            return index as u32;
+        }
+        let next = self.keys.len() as u32;
+        let index = if self.keys.len() < Self::SEARCHED { next } else { *self.indexes.entry(key).or_insert(next) };
+        if index == next {
+            self.keys.push(key);
+        }
+        index
+    }
+
+    /// Writes the keys that have been added since the last call, then their number.
+    fn write(&mut self, out: &mut Vec<u32>) {
+        let added = &self.keys[self.written..];
+        out.extend(added.iter().flat_map(|key| key.to_words()));
+        out.push(added.len() as u32);
+        self.written = self.keys.len();
+    }
+
+    fn clear(&mut self) {
+        if self.keys.len() > Self::SEARCHED {
+            self.indexes.clear();
+        }
+        self.keys.clear();
+        self.written = 0;
+    }
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    reached: Vec<Reached>,
+    names: NameTable,
+    /// The names that the new segment uses.
+    segment_names: NameTable,
+    /// Each collection's count of modifications: the collection, and the count's position in the output.
+    counts: Vec<(Reached, usize)>,
+    /// Objects that may hold a copy of such a count, or whose frames may.
+    counting: Vec<Ref>,
+    pub changes: Vec<(Significance, u64, Change)>,
+}
+
+/// What packing found out.
+pub struct Summary {
+    /// The length of the first section.
+    pub identity: usize,
+    /// The segment that the state refers to.
+    pub segment: Option<Segment>,
+}
+
+pub struct Packer<'a> {
+    pub vm: &'a mut Vm,
+    pub out: &'a mut Vec<u32>,
+    pub scratch: &'a mut Scratch,
+    pub purpose: Purpose,
+    /// Objects from here on are copied.
+    pub movable: u32,
+    direct_top: u32,
+    direct_classes: u32,
+    segment_start: u32,
+    /// The next offsets in the young region and in the new segment.
+    young_words: u32,
+    frozen_words: u32,
+    /// How many of the reached objects have been written.
+    written: usize,
+    uses_segment: bool,
+    segment: Vec<u32>,
+}
+
+impl Vm {
+    /// Appends the state to `out`.
+    pub(super) fn pack_for(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
+        let exact = purpose == Purpose::Collect;
+        let freezes = matches!(purpose, Purpose::FreezeArrays | Purpose::FreezeAll);
+        if !exact {
+            self.name_new_classes();
+        }
+        let mut scratch = self.packing.scratch.take().unwrap_or_default();
+        let packer = Packer {
+            movable: if freezes { BASE.end } else { YOUNG.start },
+            direct_top: if exact { BASE.end } else { self.base.sealed_top },
+            direct_classes: if exact { u32::MAX } else { self.base.sealed_classes },
+            segment_start: self.packing.segments.start(),
+            vm: self,
+            out,
+            scratch: &mut scratch,
+            purpose,
+            young_words: 0,
+            frozen_words: 0,
+            written: 0,
+            uses_segment: false,
+            segment: Vec::new(),
+        };
+        let summary = packer.pack();
+        if scratch.reached.capacity() < 1 << 16 {
+            self.packing.scratch = Some(scratch);
+        }
+        summary
+    }
+}
+
+impl Packer<'_> {
+    fn pack(mut self) -> Summary {
+        self.scratch.reached.clear();
+        self.scratch.names.clear();
+        let start = self.out.len();
+        self.sort_changes();
+        self.frames();
+        self.statics();
+        let revisions = self.rare_parts();
+        self.objects();
+        self.forget_counts();
+        let segment = if self.uses_segment { self.identify_segment() } else { None };
+        self.scratch.names.write(self.out);
+        let identity = self.out.len() - start;
+
+        let uses_segment = self.uses_segment;
+        if revisions == 0 && !self.has_changes(Significance::Cache) {
+            self.out.push(0);
+        } else {
+            self.purpose = Purpose::Snapshot;
+            self.out.push(revisions);
+            let cache_revisions = self.changes(Significance::Cache);
+            self.out.push(cache_revisions);
+            self.objects();
+            self.scratch.counts.clear();
+            self.scratch.counting.clear();
+            self.scratch.names.write(self.out);
+            self.out.push(identity as u32);
+            // The segment is part of the identity, so caches that alone refer to it are dropped.
+            if self.uses_segment && !uses_segment {
+                self.out.truncate(start + identity + 1);
+                self.out.extend([0, 0, 0, 0, identity as u32]);
+            }
+        }
+        Summary { identity, segment }
+    }
+
+    /// Completes the new segment if there is one, and makes the segment's fingerprint part of the identity.
+    fn identify_segment(&mut self) -> Option<Segment> {
+        let segment = if self.segment.is_empty() {
+            self.vm.packing.segments.current_segment()?
+        } else {
+            self.segment.push(0);
+            self.scratch.segment_names.write(&mut self.segment);
+            self.scratch.segment_names.clear();
+            Segment::new(std::mem::take(&mut self.segment))
+        };
+        self.out.extend([0, 32, 64, 96].map(|shift| (segment.id >> shift) as u32));
+        Some(segment)
+    }
+
+    /// Each frame is its class, its method, its operation and its live slots.
+    fn frames(&mut self) {
+        let depth = self.vm.stack.frames.len();
+        self.out.push(depth as u32);
+        for index in 0..depth {
+            let frame = self.vm.stack.frames[index];
+            let class = self.class_code(frame.method.class);
+            let Some((lowered, op)) = frame.position() else { continue };
+            self.out.extend([class, frame.method.index, op.0]);
+            let is_calling = self.vm.stack.frames.get(index + 1).is_some_and(|callee| !retries_caller(callee.method));
+            self.out.push(is_calling.into());
+            for &(slot, kind) in lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before }) {
+                let bits = self.vm.stack.slot(&frame, slot);
+                match kind {
+                    Kind::Int | Kind::Float => self.out.push(bits as u32),
+                    Kind::Long | Kind::Double => self.out.extend([bits as u32, (bits >> 32) as u32]),
+                    Kind::Ref => {
+                        if lowered.uses_modification_count {
+                            self.scratch.counting.push(Ref(bits as u32));
+                        }
+                        self.reference(Ref(bits as u32));
+                    }
+                }
+            }
+        }
+    }
+
+    fn statics(&mut self) {
+        self.out.push(self.vm.state.classes.len() as u32);
+        for index in 0..self.vm.state.classes.len() {
+            let class = self.vm.state.classes[index];
+            let code = self.class_code(class);
+            self.out.extend([code, class.status.get() as u32]);
+            let first = self.out.len();
+            self.out.extend_from_slice(self.vm.heap.words(class.holder, FIRST_FIELD..class.statics.words));
+            self.encode_references(first, &class.statics.references);
+        }
+    }
+
+    /// Gives the sum of the revisions of the base objects that the state has changed.
+    fn rare_parts(&mut self) -> u32 {
+        let state = &self.vm.state;
+        let flag = |present: bool, flag: u32| if present { flag } else { 0 };
+        let parts = flag(!state.monitors.is_empty(), part::MONITORS)
+            | flag(state.scalars != Scalars::default(), part::SCALARS)
+            | flag(!state.output.is_empty(), part::OUTPUT)
+            | flag(self.has_changes(Significance::State), part::CHANGES);
+        self.out.push(parts);
+        if parts & part::SCALARS != 0 {
+            state.scalars.pack(self.out);
+        }
+        if parts & part::OUTPUT != 0 {
+            self.out.push(state.output.len() as u32);
+            let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+            self.out.extend(state.output.chunks(4).map(word));
+        }
+        if parts & part::MONITORS != 0 {
+            self.out.push(state.monitors.len() as u32);
+            for index in 0..state.monitors.len() {
+                self.reference(self.vm.state.monitors[index]);
+            }
+        }
+        if parts & part::CHANGES == 0 { 0 } else { self.changes(Significance::State) }
+    }
+
+    /// Writes the objects that have been reached, and those that they reach, then 0.
+    fn objects(&mut self) {
+        while let Some(&reached) = self.scratch.reached.get(self.written) {
+            self.written += 1;
+            if reached.code % (1 << tag::BITS) == tag::FROZEN {
+                self.swap_with_segment();
+                self.object(reached);
+                self.swap_with_segment();
+            } else {
+                self.object(reached);
+            }
+        }
+        self.out.push(0);
+    }
+
+    fn swap_with_segment(&mut self) {
+        std::mem::swap(self.out, &mut self.segment);
+        std::mem::swap(&mut self.scratch.names, &mut self.scratch.segment_names);
+    }
+
+    /// An object is its class with a bit that says whether its hash follows, then its length and its contents.
+    #[inline]
+    fn object(&mut self, reached: Reached) {
+        let Reached { object, class, words, .. } = reached;
+        let (code, hash) = (self.class_code(class), self.vm.heap.word(object, HASH_WORD));
+        self.out.push(code << 1 | u32::from(hash != 0));
+        if hash != 0 {
+            self.out.push(hash);
+        }
+        let first = self.out.len();
+        self.out.extend_from_slice(self.vm.heap.words(object, FIRST_FIELD..words));
+        match class.shape {
+            Shape::Array { storage: Storage::Ref, .. } => {
+                for at in first + (FIRST_ELEMENT - FIRST_FIELD) as usize..self.out.len() {
+                    self.out[at] = self.code(Ref(self.out[at]));
+                }
+            }
+            Shape::Instance => {
+                let layout = &class.instance;
+                let position = |offset: u32| first + (offset - FIRST_FIELD) as usize;
+                if self.purpose != Purpose::Collect {
+                    layout.memos.iter().for_each(|&offset| self.out[position(offset)] = 0);
+                    self.scratch.counts.extend(layout.modification_count.map(|offset| (reached, position(offset))));
+                    self.scratch.counting.extend(layout.copies_modification_count.then_some(object));
+                }
+                self.encode_references(first, &layout.references);
+            }
+            _ => {}
+        }
+    }
+
+    /// `first` is the position of the first field in the output.
+    #[inline]
+    fn encode_references(&mut self, first: usize, offsets: &[u32]) {
+        for &offset in offsets {
+            let at = first + (offset - FIRST_FIELD) as usize;
+            self.out[at] = self.code(Ref(self.out[at]));
+        }
+    }
+
+    /// Zeroes each count of modifications that nothing has a copy of. An iterator is at most two steps from its collection.
+    fn forget_counts(&mut self) {
+        let Scratch { reached, counts, counting, .. } = &mut *self.scratch;
+        if !counts.is_empty() {
+            let mut from = 0;
+            for _ in 0..2 {
+                for index in std::mem::replace(&mut from, counting.len())..counting.len() {
+                    let object = counting[index];
+                    let header = self.vm.heap.word(object, CLASS_WORD);
+                    let class =
+                        reached.get((header ^ REACHED) as usize).map_or(self.vm.class_of(object), |it| it.class);
+                    let fields = class.instance.references.iter().map(|&offset| self.vm.heap.reference(object, offset));
+                    counting.extend(fields.filter_map(Ref::non_null));
+                }
+            }
+            counting.sort_unstable();
+            for (owner, position) in counts.drain(..).filter(|count| counting.binary_search(&count.0.object).is_err()) {
+                let words =
+                    if owner.code % (1 << tag::BITS) == tag::FROZEN { &mut self.segment } else { &mut *self.out };
+                words[position] = 0;
+            }
+        }
+        counting.clear();
+    }
+
+    /// Never 0.
+    #[inline]
+    fn class_code(&mut self, class: &Class) -> u32 {
+        1 + if class.id.0 < self.direct_classes {
+            class.id.0
+        } else {
+            self.direct_classes + self.scratch.names.index(class.key)
+        }
+    }
+
+    pub fn reference(&mut self, object: Ref) {
+        let code = self.code(object);
+        self.out.push(code);
+    }
+
+    #[inline]
+    fn code(&mut self, object: Ref) -> u32 {
+        if object.0 < self.direct_top {
+            object.0 << tag::BITS | tag::DIRECT
+        } else if object.0 >= self.movable {
+            self.reach(object)
+        } else if object.0 < BASE.end {
+            self.scratch.names.index(self.vm.key_of(object)) << tag::BITS | tag::NAMED
+        } else {
+            self.uses_segment = true;
+            object.0.wrapping_sub(self.segment_start) << tag::BITS | tag::FROZEN
+        }
+    }
+
+    #[inline]
+    fn reach(&mut self, object: Ref) -> u32 {
+        let header = self.vm.heap.word(object, CLASS_WORD);
+        if let Some(reached) = self.scratch.reached.get((header ^ REACHED) as usize) {
+            return reached.code;
+        }
+        let class = self.vm.class_of(object);
+        let words = self.vm.size_of(object, class);
+        let freezes = match self.purpose {
+            Purpose::Collect | Purpose::Snapshot => false,
+            Purpose::FreezeArrays => {
+                words >= BULKY_WORDS && class.element_storage().is_some_and(|it| it != Storage::Ref)
+            }
+            Purpose::FreezeAll => true,
+        };
+        self.uses_segment |= freezes;
+        let (next, tag) =
+            if freezes { (&mut self.frozen_words, tag::FROZEN) } else { (&mut self.young_words, tag::YOUNG) };
+        let code = *next << tag::BITS | tag;
+        *next = next.wrapping_add(words);
+        self.vm.heap.set_unlogged(object, CLASS_WORD, REACHED | self.scratch.reached.len() as u32);
+        self.scratch.reached.push(Reached { object, class, words, code });
+        code
+    }
+}

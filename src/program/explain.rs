@@ -1,0 +1,103 @@
+//! Follows one path again, to say what happens on it.
+
+use std::sync::Arc;
+
+use super::Program;
+use super::model::JavaModel;
+use crate::jvm::Remark;
+use crate::pts::Loss;
+use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
+
+#[derive(Default)]
+pub struct Explanation {
+    /// What `surely run --choices` takes.
+    pub choices: Vec<u64>,
+    pub steps: Vec<Remark>,
+    /// The first of the choices and the first of the steps that repeat.
+    pub loop_start: Option<(usize, usize)>,
+    /// The position of the choice that the path ends at, if it ends at one.
+    pub position: Option<String>,
+}
+
+/// Where a walk has come to.
+pub enum Place {
+    State(Vec<u32>, Option<Arc<SharedPart>>),
+    End,
+    Lost(Loss),
+}
+
+impl From<Reached<'_>> for Place {
+    fn from(reached: Reached<'_>) -> Self {
+        match reached {
+            Reached::State { snapshot, .. } => Self::State(snapshot.words.to_vec(), snapshot.shared.cloned()),
+            Reached::Final(_) => Self::End,
+            Reached::Lost(loss) => Self::Lost(loss.clone()),
+        }
+    }
+}
+
+impl JavaModel {
+    /// Follows the outcomes that `next` gives for each selected state, until it gives none or the program is over.
+    pub(super) fn walk(&mut self, mut next: impl FnMut(&Self) -> Option<usize>) -> Result<Place, ModelError> {
+        let mut place = Place::from(self.initial()?);
+        while let Place::State(words, shared) = &place {
+            self.select(Snapshot { words, shared: shared.as_ref() })?;
+            let Some(outcome) = next(self) else { break };
+            place = self.successor(outcome)?.into();
+        }
+        Ok(place)
+    }
+
+    /// Repeats `attempt` until the base stops changing under it.
+    pub(super) fn persist<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Result<T, ModelError>,
+    ) -> Result<T, ModelError> {
+        const ATTEMPTS: usize = 1_000;
+        for _ in 1..ATTEMPTS {
+            match attempt(self) {
+                Err(ModelError::Stale) => self.vm.restart_transcript(),
+                outcome => return outcome,
+            }
+        }
+        attempt(self)
+    }
+
+    fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
+        let mut explanation = Explanation::default();
+        let mut outcomes = outcomes.iter().enumerate();
+        self.vm.narration = Some(Vec::new());
+        self.walk(|model| {
+            let Some((index, &outcome)) = outcomes.next() else {
+                explanation.position = model.is_at_choice().then(|| model.vm.source_position()).flatten();
+                return None;
+            };
+            if loop_start == Some(index) {
+                explanation.loop_start =
+                    Some((explanation.choices.len(), model.vm.narration.as_ref().map_or(0, Vec::len)));
+            }
+            explanation.choices.extend(model.is_at_choice().then(|| model.outcomes.answer(outcome as usize) as u64));
+            Some(outcome as usize)
+        })?;
+        explanation.steps = self.vm.narration.take().unwrap_or_default();
+        Ok(explanation)
+    }
+}
+
+/// A machine of its own for explaining paths, which no stop flag interrupts.
+pub struct Narrator(JavaModel);
+
+impl Program {
+    pub fn narrator(&self) -> Result<Narrator, ModelError> {
+        let mut model = crate::search::ModelFactory::model(self)?;
+        model.vm.settings.stop = Arc::default();
+        Ok(Narrator(model))
+    }
+}
+
+impl Narrator {
+    /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.
+    pub fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
+        self.0.persist(|model| model.explain(outcomes, loop_start))
+    }
+}

@@ -1,0 +1,75 @@
+//! The words of a stored state.
+//!
+//! The machine is packed only where it must wait: at a choice, or at the end of a slice. A state that it passes on the
+//! way, such as `init` or a change of a condition, is stored as its labels followed by the words of the next state.
+//! That is as canonical as packing it, since the way from there is determined.
+
+use crate::pts::{AtomId, LabelSet, Loss};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The machine's words follow, and it is about to choose.
+    Choice,
+    /// The machine's words follow, and it is about to compute.
+    Slice,
+    /// The next state's words follow.
+    Passing,
+    /// The final value follows, as an optional text.
+    Final,
+    /// The reason and the position follow, as optional texts.
+    Lost,
+}
+
+const KINDS: [Kind; 5] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final, Kind::Lost];
+const KIND_BITS: u32 = 3;
+
+/// Starts a state with its kind and its atoms.
+#[inline]
+pub fn write_head(out: &mut Vec<u32>, kind: Kind, atoms: &[AtomId]) {
+    out.push(kind as u32 | (atoms.len() as u32) << KIND_BITS);
+    out.extend(atoms.iter().map(|atom| atom.0));
+}
+
+/// Reads a state's kind and atoms, and gives the words that follow them.
+#[inline]
+pub fn read_head<'a>(words: &'a [u32], labels: &mut LabelSet) -> Option<(Kind, &'a [u32])> {
+    let (&head, rest) = words.split_first()?;
+    let (atoms, rest) = rest.split_at_checked((head >> KIND_BITS) as usize)?;
+    labels.atoms.clear();
+    labels.atoms.extend(atoms.iter().copied().map(AtomId));
+    labels.value = None;
+    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, rest))
+}
+
+/// The kind of the state that a run of passing ones leads to, and the words that follow its head.
+#[inline]
+pub fn destination(mut words: &[u32]) -> Option<(Kind, &[u32])> {
+    loop {
+        let head = *words.first()?;
+        words = words.get(1 + (head >> KIND_BITS) as usize..)?;
+        match *KINDS.get(head as usize % (1 << KIND_BITS))? {
+            Kind::Passing => {}
+            kind => return Some((kind, words)),
+        }
+    }
+}
+
+pub fn write_text(out: &mut Vec<u32>, text: Option<&str>) {
+    out.push(text.map_or(0, |text| text.chars().count() as u32 + 1));
+    out.extend(text.unwrap_or_default().chars().map(u32::from));
+}
+
+pub fn read_text(words: &mut &[u32]) -> Option<String> {
+    let length = words.split_off_first()?.checked_sub(1)?;
+    Some(words.split_off(..length as usize)?.iter().filter_map(|&letter| char::from_u32(letter)).collect())
+}
+
+pub fn write_loss(out: &mut Vec<u32>, loss: &Loss) {
+    write_head(out, Kind::Lost, &[]);
+    write_text(out, Some(&loss.what));
+    write_text(out, loss.at.as_deref());
+}
+
+pub fn read_loss(mut words: &[u32]) -> Loss {
+    Loss { what: read_text(&mut words).unwrap_or_default(), at: read_text(&mut words) }
+}
