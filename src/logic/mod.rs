@@ -9,6 +9,7 @@ mod expr;
 mod formula;
 mod proposition;
 mod syntax;
+pub mod timed;
 
 pub use diagnostic::{Diagnostic, Span, nearest};
 pub use expr::{BinaryOp, Expr, ExprKind, Literal, Name, Primitive, UnaryOp};

@@ -5,4 +5,5 @@
 mod support;
 
 mod regular;
+mod timed;
 mod usage;

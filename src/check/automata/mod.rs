@@ -1,6 +1,7 @@
 //! The pipelines of `surely regular` and `surely timed`: from a model file to a report, within a budget.
 
 pub mod regular;
+pub mod timed;
 
 use std::path::Path;
 use std::sync::Arc;

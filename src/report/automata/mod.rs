@@ -1,6 +1,7 @@
 //! The reports of `surely regular` and `surely timed`: an answer without a probability, and the evidence for it.
 
 pub mod regular;
+pub mod timed;
 
 use serde::Serialize;
 
