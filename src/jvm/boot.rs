@@ -107,18 +107,26 @@ impl Vm {
     }
 
     fn start_library(&mut self) -> Result<()> {
-        for name in ["java/lang/Object", INITIALIZER, "java/lang/String", "jdk/internal/misc/UnsafeConstants"] {
-            let class = self.class(name)?;
-            self.initialize_now(class)?;
-        }
+        self.initialize_named(&[
+            "java/lang/Object",
+            INITIALIZER,
+            "java/lang/String",
+            "jdk/internal/misc/UnsafeConstants",
+        ])?;
         for (name, value) in [("ADDRESS_SIZE0", 8), ("PAGE_SIZE", 4096), ("UNALIGNED_ACCESS", 1)] {
             self.set_static("jdk/internal/misc/UnsafeConstants", name, value)?;
         }
         self.make_main_thread()?;
+        // The rest of the library expects these to have published their secrets.
+        self.initialize_named(&["java/lang/ref/Reference", "java/lang/reflect/AccessibleObject"])?;
         self.call_named("java/lang/System", "initPhase1", "()V", &[])?;
         // There are no modules to start.
         self.call_named("jdk/internal/misc/VM", "initLevel", "(I)V", &[4])?;
         self.call_named(STARTUP, "prepare", "()V", &[]).map(drop)
+    }
+
+    fn initialize_named(&mut self, names: &[&str]) -> Result<()> {
+        names.iter().try_for_each(|name| self.class(name).and_then(|class| self.initialize_now(class)))
     }
 
     fn make_main_thread(&mut self) -> Result<()> {
@@ -132,11 +140,7 @@ impl Vm {
         }
         let name = self.intern_text("main")?.into();
         let system = self.construct(GROUP, "()V", &[])?;
-        let group = self.construct(
-            GROUP,
-            &format!("(Ljava/lang/Void;L{GROUP};Ljava/lang/String;)V"),
-            &[0, system.into(), name],
-        )?;
+        let group = self.construct(GROUP, &format!("(L{GROUP};Ljava/lang/String;)V"), &[system.into(), name])?;
         self.call_named(
             THREAD,
             "<init>",
