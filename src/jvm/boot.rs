@@ -89,6 +89,7 @@ impl Vm {
             choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
             answer: None,
             narration: None,
+            slept: 0,
             assumptions: BTreeSet::new(),
             logs_statics: false,
             reports_throws: false,

@@ -28,6 +28,8 @@ pub struct Remark {
     /// A position in the program's source.
     pub at: Option<String>,
     pub text: String,
+    /// The nanoseconds that it takes.
+    pub sleep: u64,
 }
 
 impl Vm {
@@ -53,7 +55,7 @@ impl Vm {
 
     pub fn narrate_at(&mut self, at: Option<String>, text: String) {
         if let Some(remarks) = &mut self.narration {
-            remarks.push(Remark { at, text });
+            remarks.push(Remark { at, text, sleep: 0 });
         }
     }
 }

@@ -30,6 +30,8 @@ pub struct Vm {
     pub answer: Option<usize>,
     /// If present, natives describe here what a counterexample should show.
     pub narration: Option<Vec<Remark>>,
+    /// The nanoseconds slept since a watcher last took them. It is no part of the state.
+    pub slept: u64,
     /// What the runs so far have relied on, as sentences for the report.
     pub assumptions: BTreeSet<&'static str>,
     /// Whether writes to the program's static fields are logged like those to the base.

@@ -6,7 +6,9 @@ mod factory;
 mod model;
 mod odds;
 mod record;
+pub mod rules;
 mod run;
+mod trials;
 
 pub use self::explain::{Explanation, Narrator};
 pub use self::factory::{Program, ProgramSpec};

@@ -86,7 +86,7 @@ impl Vm {
         }
     }
 
-    pub(in crate::jvm) fn push_call(&mut self, method: &'static Method, arguments: &[u64]) -> Result<()> {
+    pub fn push_call(&mut self, method: &'static Method, arguments: &[u64]) -> Result<()> {
         let frame = self.stack.push(method).ok_or_else(|| self.stack_overflow())?;
         self.pass(&frame, arguments);
         Ok(())

@@ -25,7 +25,7 @@ impl Vm {
     }
 
     /// Runs until the frame above the floor returns or throws, or something stops the machine.
-    pub(super) fn run_to_floor(&mut self) -> Result<u64> {
+    pub fn run_to_floor(&mut self) -> Result<u64> {
         loop {
             let event = self.execute();
             if let Event::Returned(value) = event {

@@ -12,6 +12,7 @@ mod startup;
 mod table;
 mod thread;
 mod throwable;
+mod time;
 
 pub use self::console::Transcript;
 use self::table::Registry;
@@ -29,4 +30,5 @@ fn register_all(registry: &mut Registry) {
     startup::register(registry);
     thread::register(registry);
     throwable::register(registry);
+    time::register(registry);
 }

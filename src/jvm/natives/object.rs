@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::jvm::heap::Ref;
-use crate::jvm::trap::{Result, Trap};
+use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
 pub fn register(registry: &mut Registry) {
@@ -12,9 +12,9 @@ pub fn register(registry: &mut Registry) {
         .add("hashCode", |vm: &mut Vm, this: Ref| Ok(vm.identity_hash(this)))
         .add("clone", clone)
         .add("notify notifyAll", require_monitor)
-        .add("wait(J)", |vm: &mut Vm, this: Ref| {
+        .add("wait(J)", |vm: &mut Vm, this: Ref, millis: i64| {
             require_monitor(vm, this)?;
-            Err::<(), _>(Trap::unsupported("waiting on a monitor"))
+            super::time::wait(vm, millis)
         });
     registry.class("java/lang/System").add("identityHashCode", |vm: &mut Vm, object: Ref| Ok(vm.identity_hash(object)));
     registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern(&vm.string_units(this)));

@@ -10,7 +10,6 @@ pub fn register(registry: &mut Registry) {
         let set = move |vm: &mut Vm, stream: Ref| vm.set_static("java/lang/System", field, stream.into());
         registry.class("java/lang/System").add(method, set);
     }
-    registry.class("java/lang/System").ignore("nanoTime currentTimeMillis");
     registry
         .class("java/lang/Runtime")
         .add("exit halt", |_: &mut Vm, _: Ref, status: i32| Err::<(), _>(Stop::Exit(status).into()))

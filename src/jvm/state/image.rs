@@ -80,7 +80,7 @@ impl Vm {
     }
 
     #[inline]
-    pub(in crate::jvm) fn start_slice(&mut self) {
+    pub fn start_slice(&mut self) {
         self.meters = Meters::for_state(self.state_words());
         self.plan_collection();
     }

@@ -40,15 +40,23 @@ pub struct Scalars {
     pub died: bool,
     /// How much of standard input has been read.
     pub input_position: u32,
+    /// The nanoseconds since the program first read the clock.
+    pub clock: Option<u64>,
+    /// Whether the next parking returns at once.
+    pub has_permit: bool,
 }
 
 impl Scalars {
     fn pack(self, out: &mut Vec<u32>) {
-        out.extend([self.died.into(), self.input_position]);
+        let flags = u32::from(self.died) | u32::from(self.has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
+        out.extend([flags, self.input_position]);
+        out.extend(self.clock.iter().flat_map(|&clock| [clock as u32, (clock >> 32) as u32]));
     }
 
     fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<Self> {
-        Some(Self { died: next()? != 0, input_position: next()? })
+        let (flags, input_position) = (next()?, next()?);
+        let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
+        Some(Self { died: flags & 1 != 0, has_permit: flags & 2 != 0, input_position, clock })
     }
 }
 
