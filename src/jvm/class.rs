@@ -331,6 +331,11 @@ impl Method {
         self.has(flags::STATIC)
     }
 
+    /// Whether Rust implements or replaces it.
+    pub fn is_built_in(&self) -> bool {
+        self.native.is_some()
+    }
+
     /// `None` if the descriptor is malformed.
     pub fn signature(&self) -> Option<&Signature> {
         self.signature.get_or_init(|| Signature::parse(&self.def.descriptor).map(Rc::new)).as_deref()

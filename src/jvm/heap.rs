@@ -277,7 +277,15 @@ impl Heap {
     /// Restores every logged word and empties the log.
     #[inline]
     pub fn undo(&mut self) {
-        while let Some(change) = self.changes.pop() {
+        self.undo_since(0);
+    }
+
+    /// Restores and forgets the words that were logged after the first `kept`.
+    #[inline]
+    pub fn undo_since(&mut self, kept: usize) {
+        while self.changes.len() > kept
+            && let Some(change) = self.changes.pop()
+        {
             self.mark(change.address(), false);
             self.set_unlogged(change.object, change.offset, change.before);
         }

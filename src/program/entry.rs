@@ -3,20 +3,41 @@
 use super::ProgramSpec;
 use crate::jvm::class::{Class, Method, java_name};
 use crate::jvm::classfile::flags;
-use crate::jvm::{Entry, LoadError, Vm};
+use crate::jvm::heap::Heap;
+use crate::jvm::{Classes, Entry, LoadError, Vm};
 
 /// In order of preference.
 const PARAMETERS: [&str; 2] = ["([Ljava/lang/String;)", "()"];
 
-pub fn find(vm: &mut Vm, spec: &ProgramSpec) -> Result<Entry, String> {
-    let name = &spec.main_class;
-    let class = vm.classes.load(&name.replace('.', "/"), &mut vm.heap).map_err(|error| match error {
+/// The main class is initialised first, as always, and then the early ones.
+pub fn of(vm: &mut Vm, spec: &ProgramSpec) -> Result<Entry, String> {
+    let (main, method) = find(&mut vm.classes, &mut vm.heap, spec)?;
+    let mut classes = vec![main];
+    for name in &spec.early_classes {
+        classes.push(load(&mut vm.classes, &mut vm.heap, name)?);
+    }
+    classes.push(main);
+    Ok(Entry { classes, method, arguments: spec.arguments.clone() })
+}
+
+fn load(classes: &mut Classes, heap: &mut Heap, name: &str) -> Result<&'static Class, String> {
+    classes.load(&name.replace('.', "/"), heap).map_err(|error| match error {
         LoadError::Missing(missing) if java_name(&missing) != *name => {
             format!("class {name} needs {}, which is not on the class path; add it with -cp", java_name(&missing))
         }
         LoadError::Missing(_) => format!("class {name} is not on the class path; add its folder or jar with -cp"),
         error => error.to_string(),
-    })?;
+    })
+}
+
+/// The main class and the entry method.
+pub fn find(
+    classes: &mut Classes,
+    heap: &mut Heap,
+    spec: &ProgramSpec,
+) -> Result<(&'static Class, &'static Method), String> {
+    let name = &spec.main_class;
+    let class = load(classes, heap, name)?;
     let method = method_of(class, spec.entry.as_deref()).ok_or_else(|| match &spec.entry {
         Some(method) => {
             format!("class {name} has no method {method} that takes a String[] or nothing; name one that does")
@@ -26,7 +47,7 @@ pub fn find(vm: &mut Vm, spec: &ProgramSpec) -> Result<Entry, String> {
              as {name}#method"
         ),
     })?;
-    Ok(Entry { classes: vec![class], method, arguments: spec.arguments.clone() })
+    Ok((class, method))
 }
 
 fn method_of(class: &'static Class, named: Option<&str>) -> Option<&'static Method> {

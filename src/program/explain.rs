@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Program;
 use super::model::JavaModel;
 use crate::jvm::Remark;
-use crate::pts::Loss;
+use crate::pts::{AtomId, Loss};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
 #[derive(Default)]
@@ -67,19 +67,26 @@ impl JavaModel {
         let mut explanation = Explanation::default();
         let mut outcomes = outcomes.iter().enumerate();
         self.vm.narration = Some(Vec::new());
-        self.walk(|model| {
+        // The machine runs ahead of the states that it only passes, and so do its remarks.
+        let (mut passed, mut remarks) = (0, 0);
+        let place = self.walk(|model| {
+            let all = model.vm.narration.as_ref().map_or(0, Vec::len);
+            remarks = model.passage.remarks.get(passed).copied().filter(|_| model.is_passing()).unwrap_or(all);
+            passed = if model.is_passing() { passed + 1 } else { 0 };
             let Some((index, &outcome)) = outcomes.next() else {
                 explanation.position = model.is_at_choice().then(|| model.vm.source_position()).flatten();
                 return None;
             };
             if loop_start == Some(index) {
-                explanation.loop_start =
-                    Some((explanation.choices.len(), model.vm.narration.as_ref().map_or(0, Vec::len)));
+                explanation.loop_start = Some((explanation.choices.len(), remarks));
             }
             explanation.choices.extend(model.is_at_choice().then(|| model.outcomes.answer(outcome as usize) as u64));
             Some(outcome as usize)
         })?;
         explanation.steps = self.vm.narration.take().unwrap_or_default();
+        if let Place::State(..) = place {
+            explanation.steps.truncate(remarks);
+        }
         Ok(explanation)
     }
 }
@@ -96,6 +103,11 @@ impl Program {
 }
 
 impl Narrator {
+    /// Leaves out of later explanations the conditions and events that are not among these.
+    pub fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
+        self.0.lookout.focus = atoms.chain([AtomId::INIT]).collect();
+    }
+
     /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.
     pub fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
         self.0.persist(|model| model.explain(outcomes, loop_start))

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::entry;
 use super::model::JavaModel;
+use super::watch::{Lookout, Watches};
 use crate::jvm::classpath::ClassPath;
 use crate::jvm::{Journal, Settings, Vm};
 use crate::search::{ModelError, ModelFactory};
@@ -29,34 +30,37 @@ pub struct ProgramSpec {
     /// The entry method, if it is not `main`.
     pub entry: Option<String>,
     pub arguments: Vec<String>,
+    /// Classes that are initialised before the entry method, with dots.
+    pub early_classes: Vec<String>,
     pub settings: Settings,
 }
 
 impl ProgramSpec {
     /// A machine that is ready to launch the program. An error names the cause and the remedy.
-    pub(super) fn boot(&self, journal: Option<Arc<Journal>>) -> Result<Vm, String> {
-        let mut vm =
-            Vm::boot(self.class_path.clone(), self.settings.clone(), None).map_err(|error| error.to_string())?;
-        let entry = entry::find(&mut vm, self)?;
+    pub(super) fn boot(&self, journal: Option<Arc<Journal>>, watches: Arc<Watches>) -> Result<(Vm, Lookout), String> {
+        let (mut vm, lookout) = Lookout::boot(self, watches)?;
+        let entry = entry::of(&mut vm, self)?;
         for name in PRELOADED.iter().filter(|_| journal.is_some()) {
             // A class that cannot be loaded matters only if the program uses it.
             _ = vm.classes.load(name, &mut vm.heap);
         }
         vm.seal(journal, Some(entry));
-        Ok(vm)
+        Ok((vm, lookout))
     }
 }
 
 pub struct Program {
     pub(super) spec: ProgramSpec,
+    pub watches: Arc<Watches>,
     pub(super) journal: Arc<Journal>,
     pub(super) assumptions: Arc<Mutex<BTreeSet<&'static str>>>,
 }
 
 impl Program {
     /// Whether the program can be started shows when the first model is made.
-    pub fn new(spec: ProgramSpec) -> Self {
-        Self { spec, journal: Arc::default(), assumptions: Arc::default() }
+    pub fn new(mut spec: ProgramSpec, watches: Watches) -> Self {
+        spec.early_classes.extend(watches.early_classes.iter().cloned());
+        Self { spec, watches: Arc::new(watches), journal: Arc::default(), assumptions: Arc::default() }
     }
 
     /// What the search has relied on so far.
@@ -69,8 +73,9 @@ impl ModelFactory for Program {
     type Model = JavaModel;
 
     fn model(&self) -> Result<JavaModel, ModelError> {
-        let vm = self.spec.boot(Some(self.journal.clone())).map_err(ModelError::Unusable)?;
-        Ok(JavaModel::new(vm, self.assumptions.clone()))
+        let (vm, lookout) =
+            self.spec.boot(Some(self.journal.clone()), self.watches.clone()).map_err(ModelError::Unusable)?;
+        Ok(JavaModel::new(vm, lookout, self.assumptions.clone()))
     }
 
     fn journal(&self, from: usize) -> Vec<Vec<u8>> {

@@ -5,11 +5,15 @@ mod explain;
 mod factory;
 mod model;
 mod odds;
+mod passage;
 mod record;
 pub mod rules;
 mod run;
+mod term;
 mod trials;
+mod watch;
 
 pub use self::explain::{Explanation, Narrator};
 pub use self::factory::{Program, ProgramSpec};
 pub use self::run::{RunError, run};
+pub use self::watch::{Annotated, Watches, Watchlist};

@@ -3,14 +3,20 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use smallvec::SmallVec;
+
 use super::odds::Outcomes;
+use super::passage::Passage;
 use super::record::{self, Kind};
+use super::watch::Lookout;
 use crate::jvm::{Image, Odds, Segment, Stale, Stop, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
 pub struct JavaModel {
     pub(super) vm: Vm,
+    pub(super) lookout: Lookout,
+    pub(super) passage: Passage,
     pub(super) outcomes: Outcomes,
     /// The status of the last run that ended.
     pub(super) exit_status: i32,
@@ -29,17 +35,10 @@ struct Selected {
     /// What follows the head.
     words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
-    is_early: bool,
+    atoms: SmallVec<[AtomId; 4]>,
     image: Image,
     /// The machine has not run since it was put in this state.
     is_current: bool,
-}
-
-/// What the labels of the next state depend on besides the machine.
-#[derive(Clone, Copy)]
-struct Arrival {
-    is_early: bool,
-    follows_draw: bool,
 }
 
 impl From<Stale> for ModelError {
@@ -49,17 +48,19 @@ impl From<Stale> for ModelError {
 }
 
 impl JavaModel {
-    pub(super) fn new(vm: Vm, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
+    pub(super) fn new(vm: Vm, lookout: Lookout, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
         let selected = Selected {
             kind: Kind::Slice,
             words: Vec::new(),
             shared: None,
-            is_early: true,
+            atoms: SmallVec::new(),
             image: Image::default(),
             is_current: false,
         };
         Self {
             vm,
+            lookout,
+            passage: Passage::default(),
             outcomes: Outcomes::new(),
             exit_status: 0,
             selected,
@@ -77,6 +78,11 @@ impl JavaModel {
         self.selected.kind == Kind::Choice
     }
 
+    /// Whether the selected state is one that the machine has already run past.
+    pub(super) fn is_passing(&self) -> bool {
+        self.selected.kind == Kind::Passing
+    }
+
     fn restore_selected(&mut self) -> Result<(), ModelError> {
         let Selected { words, shared, .. } = &self.selected;
         let segment = shared.as_ref().map(|part| Segment { id: part.id, words: part.words.clone() });
@@ -90,43 +96,69 @@ impl JavaModel {
     }
 
     /// Runs to the next state at which the machine waits or ends, writing it after the states that it passes.
-    fn advance(&mut self, mut arrival: Arrival) -> Result<(), ModelError> {
+    fn advance(&mut self) -> Result<(), ModelError> {
+        match self.run_to_wait() {
+            Ok(Some(kind)) => self.pack(kind),
+            Ok(None) => Ok(()),
+            Err(Stop::Unsupported(what)) => {
+                record::write_loss(&mut self.words, &Loss { what: what.into(), at: self.vm.source_position() });
+                Ok(())
+            }
+            Err(Stop::Invalid(message)) => Err(ModelError::Unusable(message.into())),
+            Err(Stop::Interrupted) => Err(ModelError::Interrupted),
+            Err(_) => Err(ModelError::Stale),
+        }
+    }
+
+    /// Gives the kind of state to pack, unless the program is over. An error is a stop that it cannot go on from.
+    #[inline]
+    fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
+        let Self { vm, lookout, passage, words, .. } = self;
         loop {
-            match self.vm.resume() {
-                Stop::Choice => return self.pack(Kind::Choice, arrival),
-                Stop::Slice => return self.pack(Kind::Slice, arrival),
-                Stop::Started => {
-                    arrival = Arrival { is_early: false, follows_draw: false };
-                    record::write_head(&mut self.words, Kind::Passing, &[AtomId::INIT]);
+            let moment = match vm.resume() {
+                Stop::Slice => return Ok(Some(Kind::Slice)),
+                Stop::Choice => {
+                    if !passage.is_early
+                        && let Some(moment) = lookout.look_before_choice(vm)?
+                    {
+                        passage.pass(words, vm, lookout, &moment.events);
+                    }
+                    return Ok(Some(Kind::Choice));
                 }
-                Stop::Probe { .. } | Stop::Thrown(_) => {}
+                Stop::Started => {
+                    lookout.look_at_all(vm)?;
+                    passage.start(words, vm, lookout);
+                    continue;
+                }
+                Stop::Probe { .. } | Stop::Thrown(_) if passage.is_early => continue,
+                Stop::Probe { probe, operand } => {
+                    lookout.look_at_probe(vm, probe, operand, |lookout, vm, it| {
+                        passage.pass(words, vm, lookout, &it.events)
+                    })?;
+                    continue;
+                }
+                Stop::Thrown(exception) => lookout.look_at_throw(vm, exception)?,
                 Stop::Exit(status) => {
                     self.exit_status = status;
-                    let atoms = [AtomId::INIT, AtomId::END, AtomId::UNCAUGHT];
-                    let holding = usize::from(!arrival.is_early)..2 + usize::from(self.vm.state.scalars.died);
-                    record::write_head(&mut self.words, Kind::Final, &atoms[holding]);
-                    record::write_text(&mut self.words, None);
-                    return Ok(());
+                    if lookout.look_at_all(vm)?.is_some() && !passage.is_early {
+                        passage.pass(words, vm, lookout, &[]);
+                    }
+                    let value = lookout.final_value(vm)?;
+                    passage.end(words, vm.state.scalars.died, lookout);
+                    record::write_text(words, value.as_deref());
+                    return Ok(None);
                 }
-                Stop::Unsupported(what) => {
-                    record::write_loss(&mut self.words, &Loss { what: what.into(), at: self.vm.source_position() });
-                    return Ok(());
-                }
-                Stop::Invalid(message) => return Err(ModelError::Unusable(message.into())),
-                Stop::Stale => return Err(ModelError::Stale),
-                Stop::Interrupted => return Err(ModelError::Interrupted),
+                stop => return Err(stop),
+            };
+            if let Some(moment) = moment {
+                passage.pass(words, vm, lookout, &moment.events);
             }
         }
     }
 
     #[inline]
-    fn pack(&mut self, kind: Kind, arrival: Arrival) -> Result<(), ModelError> {
-        let atoms: &[AtomId] = match arrival {
-            Arrival { is_early: true, .. } => &[AtomId::EARLY],
-            Arrival { follows_draw: true, .. } => &[],
-            Arrival { follows_draw: false, .. } => &[AtomId::QUIET],
-        };
-        record::write_head(&mut self.words, kind, atoms);
+    fn pack(&mut self, kind: Kind) -> Result<(), ModelError> {
+        self.passage.wait(&mut self.words, kind, &self.lookout);
         self.shared = self.vm.pack(&mut self.words, kind == Kind::Choice)?.map(|Segment { id, words }| {
             let unchanged = self.selected.shared.as_ref().filter(|part| part.id == id);
             unchanged.cloned().unwrap_or_else(|| Arc::new(SharedPart { id, words }))
@@ -174,7 +206,9 @@ impl Model for JavaModel {
                 Err(Trap::Stop(Stop::Interrupted)) => return Err(ModelError::Interrupted),
                 Err(trap) => return Err(ModelError::Unusable(self.vm.describe(&trap))),
             }
-            match self.advance(Arrival { is_early: true, follows_draw: false }) {
+            self.lookout.resume(&[]);
+            self.passage.begin(true, false);
+            match self.advance() {
                 Err(ModelError::Stale) => self.vm.restart_transcript(),
                 outcome => return outcome.and_then(|()| self.reached()),
             }
@@ -184,7 +218,8 @@ impl Model for JavaModel {
     fn select(&mut self, snapshot: Snapshot<'_>) -> Result<&Weights, ModelError> {
         let (kind, rest) = record::read_head(snapshot.words, &mut self.labels).ok_or(Stale)?;
         let selected = &mut self.selected;
-        (selected.kind, selected.is_early, selected.is_current) = (kind, self.labels.contains(AtomId::EARLY), false);
+        (selected.kind, selected.is_current) = (kind, false);
+        std::mem::swap(&mut selected.atoms, &mut self.labels.atoms);
         selected.words.clear();
         selected.words.extend_from_slice(rest);
         selected.shared = snapshot.shared.cloned();
@@ -211,7 +246,9 @@ impl Model for JavaModel {
         }
         self.shared = None;
         self.vm.answer = follows_draw.then(|| self.outcomes.answer(outcome));
-        self.advance(Arrival { is_early: self.selected.is_early, follows_draw })?;
+        self.lookout.resume(&self.selected.atoms);
+        self.passage.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
+        self.advance()?;
         self.reached()
     }
 }

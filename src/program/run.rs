@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::explain::Place;
 use super::model::JavaModel;
-use super::{Program, ProgramSpec};
+use super::{Program, ProgramSpec, Watches};
 use crate::jvm::{Odds, Stop, Trap};
 use crate::pts::Loss;
 use crate::search::{ModelError, ModelFactory};
@@ -34,7 +34,9 @@ impl From<ModelError> for RunError {
 /// Gives the program's exit status. With `choices`, it runs exactly as in a search, and draws once they are used up.
 pub fn run(spec: ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32, RunError> {
     let status = match choices {
-        Some(choices) => Program::new(spec).model()?.persist(|model| model.replay(choices, seed))?,
+        Some(choices) => {
+            Program::new(spec, Watches::default()).model()?.persist(|model| model.replay(choices, seed))?
+        }
         None => run_freely(&spec, seed),
     };
     // Java's own streams do not report a failure to write either.
@@ -53,7 +55,7 @@ fn draw(odds: &Odds, random: &mut impl Rng) -> usize {
 
 fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut vm = spec.boot(None).map_err(RunError::Unusable)?;
+    let (mut vm, _) = spec.boot(None, Default::default()).map_err(RunError::Unusable)?;
     vm.launch().map_err(|trap: Trap| RunError::Unusable(vm.describe(&trap)))?;
     loop {
         match vm.resume() {

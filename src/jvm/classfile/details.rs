@@ -78,6 +78,13 @@ impl Details {
         source.text(index).map(Constant::String).or_else(|_| source.constant(index)).ok()
     }
 
+    /// The classes in the constant pool, other than arrays.
+    pub fn mentioned_classes(&self) -> Vec<Name> {
+        let Some(source) = self.source() else { return Vec::new() };
+        let all = (1..=source.pool.len() as u16).filter_map(|index| source.class(index).ok());
+        all.filter(|name| !name.starts_with('[')).collect()
+    }
+
     /// The generic signature.
     pub fn signature(&self) -> Option<Name> {
         self.parse("Signature", |source, reader| source.name(reader.read_u16()?))?.ok()

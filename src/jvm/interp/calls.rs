@@ -9,6 +9,8 @@ use crate::jvm::vm::Vm;
 
 /// Calls from Rust nest on the host's stack, so their depth is bounded separately.
 const MAX_NESTING: u32 = 48;
+/// How the reason starts when a call from Rust wants to draw.
+pub const NESTED_DRAW: &str = "a random draw inside";
 
 impl Vm {
     /// Whether a call from Rust is under way. Nothing moves or is packed until it returns.
@@ -36,7 +38,7 @@ impl Vm {
         self.stack.floor = floor;
         self.stack.frames.truncate(depth);
         match result {
-            Err(Trap::Stop(Stop::Choice)) => Err(Trap::unsupported(format!("a random draw inside {method}"))),
+            Err(Trap::Stop(Stop::Choice)) => Err(Trap::unsupported(format!("{NESTED_DRAW} {method}"))),
             result => result,
         }
     }

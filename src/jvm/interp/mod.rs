@@ -6,6 +6,7 @@ mod exceptions;
 mod execute;
 mod selections;
 
+pub use self::calls::NESTED_DRAW;
 pub use self::selections::Selections;
 use super::class::{Class, ClassId, Method};
 use super::heap::Ref;

@@ -15,7 +15,7 @@ use std::cell::{Cell, OnceCell};
 use smallvec::SmallVec;
 
 pub use self::emit::constant_bits;
-pub use self::flow::width;
+pub use self::flow::{branch_targets, width};
 use self::live::Liveness;
 pub use self::live::Phase;
 pub use self::op::{Call, CallSite, Jump, Meter, Op, Slot, Slots, StaticSite, SwitchTable};

@@ -16,7 +16,7 @@ pub enum Significance {
 
 impl Vm {
     /// The class of an object or of a block of statics, and whether it is such a block.
-    fn owner(&self, object: Ref) -> (&'static Class, bool) {
+    pub(super) fn owner(&self, object: Ref) -> (&'static Class, bool) {
         let header = self.heap.word(object, CLASS_WORD);
         (self.classes.with_id(ClassId(header & !HOLDER)), header & HOLDER != 0)
     }
@@ -30,7 +30,7 @@ impl Vm {
     }
 
     /// `None` if a snapshot can do without the change.
-    fn significance(&self, Change { object, offset, .. }: Change) -> Option<Significance> {
+    pub(super) fn significance(&self, Change { object, offset, .. }: Change) -> Option<Significance> {
         let is_cache = match self.owner(object) {
             (class, true) => housekeeping::holds_caches(class.name()),
             (class, false) if class.instance.memos.contains(&offset) => return None,

@@ -23,7 +23,15 @@ impl Hashes {
     }
 
     pub(super) fn rewind(&mut self) {
-        self.last_given = 0;
+        self.rewind_to(0);
+    }
+
+    pub(super) fn mark(&self) -> u32 {
+        self.last_given
+    }
+
+    pub(super) fn rewind_to(&mut self, mark: u32) {
+        self.last_given = mark;
     }
 
     pub(super) fn take(&mut self, number: u32) {

@@ -9,6 +9,7 @@ mod changes;
 mod collect;
 mod hashes;
 mod image;
+mod inspect;
 mod pack;
 mod segment;
 mod unpack;

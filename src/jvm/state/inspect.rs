@@ -1,0 +1,54 @@
+//! Runs Java code on the current state and leaves no trace of it.
+
+use super::changes::Significance;
+use crate::jvm::class::Status;
+use crate::jvm::heap::{Change, HASH_WORD};
+use crate::jvm::vm::Vm;
+
+impl Vm {
+    /// Does `work`, which may make calls and objects, and takes back all that it did. Also describes the first thing
+    /// that it changed and the program could have noticed, as a noun phrase.
+    pub fn inspect<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Option<String>) {
+        let written: Vec<_> = self.heap.changes().iter().map(|it| self.heap.word(it.object, it.offset)).collect();
+        let (barrier, top) = (self.heap.barrier, self.heap.top);
+        let (scalars, output, hashes) = (self.state.scalars, self.state.output.len(), self.state.hashes.mark());
+        let classes: smallvec::SmallVec<[_; 8]> = self.state.classes.iter().copied().collect();
+        let (narration, answer) = (self.narration.take(), self.answer.take());
+        (self.heap.barrier, self.logs_statics) = (top, true);
+
+        let result = self.with_spare_room(work);
+
+        let mut effect =
+            (self.state.scalars != scalars).then(|| "the state of the clock or of standard input".to_owned());
+        for index in 0..self.heap.changes().len() {
+            let change = self.heap.changes()[index];
+            let before = written.get(index).copied().unwrap_or(change.before);
+            if self.heap.word(change.object, change.offset) != before {
+                let (owner, is_static) = self.owner(change.object);
+                let is_new = is_static && owner.per_state && !classes.contains(&owner);
+                if !is_new && change.offset != HASH_WORD && self.significance(change) == Some(Significance::State) {
+                    effect.get_or_insert_with(|| self.name_place(change));
+                }
+                self.heap.set_unlogged(change.object, change.offset, before);
+            }
+        }
+        self.heap.undo_since(written.len());
+        self.state.classes.extract_if(.., |class| !classes.contains(class)).for_each(|new| new.status.set(Status::New));
+        self.packing.high_water = self.packing.high_water.max(self.heap.top);
+        (self.heap.barrier, self.heap.top, self.logs_statics) = (barrier, top, false);
+        self.state.output.truncate(output);
+        self.state.hashes.rewind_to(hashes);
+        (self.state.scalars, self.narration, self.answer) = (scalars, narration, answer);
+        (result, effect)
+    }
+
+    fn name_place(&self, Change { object, offset, .. }: Change) -> String {
+        let (class, is_static) = self.owner(object);
+        let fields = class.ancestry().take(if is_static { 1 } else { usize::MAX }).flat_map(|class| class.fields());
+        let covering = fields.filter(|field| field.is_static() == is_static && field.offset <= offset);
+        match covering.max_by_key(|field| field.offset) {
+            Some(field) => format!("the field {}.{}", field.class.java_name(), field.def.name),
+            None => format!("an element of an existing {}", crate::jvm::class::source_name(class.name())),
+        }
+    }
+}

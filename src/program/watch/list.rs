@@ -1,0 +1,328 @@
+//! Collects what a search must watch, and gives each proposition its atom.
+
+use rustc_hash::FxHashMap;
+
+use super::annotations::Survey;
+use super::jpf::{self, Label};
+use super::{Annotated, Callee, Condition, Event, FinalValue, MethodName, Naming, Source, Trigger, Watches};
+use crate::jvm::Classes;
+use crate::jvm::class::{Method, java_name};
+use crate::jvm::classfile::flags;
+use crate::jvm::heap::Heap;
+use crate::logic::{BinaryOp, Diagnostic, Expr, Name, Proposition, PropositionKind, Span, nearest, parse_expr};
+use crate::program::term::{Compiler, Reads, Scope, Term};
+use crate::program::{ProgramSpec, entry};
+use crate::pts::{AtomId, AtomKind};
+
+pub struct Watchlist {
+    classes: Classes,
+    heap: Heap,
+    main: String,
+    entry: MethodName,
+    survey: Survey,
+    /// Each with whether it is being watched.
+    labellers: Vec<(Label, bool)>,
+    /// By the printed form of a proposition, with the class that it was written on.
+    resolved: FxHashMap<String, AtomId>,
+    watches: Watches,
+    pub warnings: Vec<String>,
+}
+
+impl Watchlist {
+    /// Reads the program's annotations. Each of `labellers` is a class of jpf-label and one item of its list. An error
+    /// names the cause and the remedy.
+    pub fn new(spec: &ProgramSpec, labellers: &[(String, String)]) -> Result<Self, String> {
+        let mut heap = Heap::new().map_err(|error| crate::jvm::BootError::from(error).to_string())?;
+        let mut classes = Classes::new(spec.class_path.clone(), &mut heap).map_err(|error| error.to_string())?;
+        let (class, method) = entry::find(&mut classes, &mut heap, spec)?;
+        let inherited: Vec<_> = class.ancestry().map(|class| class.name()).collect();
+        let survey = Survey::of(&spec.class_path, class.name(), &inherited, method)?;
+        let (main, entry) = (class.name().to_owned(), MethodName::of(method));
+        let (labels, resolved, watches, warnings) = Default::default();
+        let mut list = Self { classes, heap, main, entry, survey, labellers: labels, resolved, watches, warnings };
+        for (labeller, item) in labellers {
+            match jpf::labels(&mut list.scope(&[]), labeller, item) {
+                Ok(labels) => list.labellers.extend(labels.into_iter().map(|label| (label, false))),
+                Err(cause) => list.warnings.push(format!("label.{labeller} ignores `{item}`: {cause}")),
+            }
+        }
+        Ok(list)
+    }
+
+    /// Every `@Property` in source order, and then every `@Ctl`.
+    pub fn annotated(&self) -> Vec<Annotated> {
+        self.survey.properties.clone()
+    }
+
+    /// `class` is [`Annotated::class`] for a proposition in an annotation.
+    pub fn resolve(&mut self, proposition: &Proposition, class: Option<&str>) -> Result<AtomId, Diagnostic> {
+        let class = class.filter(|&class| class != self.main && !matches!(proposition.kind, PropositionKind::Label(_)));
+        let text =
+            class.map_or_else(|| proposition.to_string(), |class| format!("{proposition} in {}", java_name(class)));
+        if let Some(&atom) = self.resolved.get(&text) {
+            return Ok(atom);
+        }
+        let homes: Vec<_> = class.into_iter().chain([&*self.main]).map(str::to_owned).collect();
+        let atom = match &proposition.kind {
+            PropositionKind::Init => AtomId::INIT,
+            PropositionKind::End => AtomId::END,
+            PropositionKind::Uncaught => AtomId::UNCAUGHT,
+            PropositionKind::Label(name) => self.label(name, proposition.span)?,
+            PropositionKind::Condition(expr) => {
+                Compiler(&mut self.scope(&homes)).condition(expr)?;
+                let atom = self.new_atom(&text, AtomKind::Condition);
+                self.add_condition(text.clone(), Source::Expression(expr.clone(), homes), Naming::Atom(atom), true)?;
+                atom
+            }
+            PropositionKind::Called(method) => self.method_event(&text, method, Trigger::Called, None, &homes)?,
+            PropositionKind::Returned { method, value } => {
+                self.method_event(&text, method, Trigger::Returned, value.as_ref(), &homes)?
+            }
+            PropositionKind::Thrown(name) => {
+                let class = self.scope(&homes).class(name)?;
+                if !class.is_interface() && class.ancestry().all(|class| class.name() != "java/lang/Throwable") {
+                    return Err(Diagnostic::new(name.span, format!("`{name}` cannot be thrown"))
+                        .help("name a class of exceptions"));
+                }
+                let atom = self.new_atom(&text, AtomKind::Event);
+                self.add_event(
+                    Trigger::Thrown { class: class.name().to_owned(), or_subclass: true },
+                    Naming::Atom(atom),
+                );
+                atom
+            }
+        };
+        self.resolved.insert(text, atom);
+        Ok(atom)
+    }
+
+    /// Makes final states carry the value of an expression or, for `stdout`, the output. That needs
+    /// [`Output::Keep`](crate::jvm::Output::Keep).
+    pub fn distribution(&mut self, text: &str) -> Result<(), Diagnostic> {
+        if text.trim() == "stdout" {
+            self.watches.final_value = Some(FinalValue::Output);
+            return Ok(());
+        }
+        let expr = parse_expr(text)?;
+        let source = Source::Expression(expr.clone(), vec![self.main.clone()]);
+        let reads = self.reads(&source, true)?;
+        if let Some([_, method, _]) =
+            reads.locals.iter().find(|[class, name, _]| (class, name) != (&self.entry.class, &self.entry.name))
+        {
+            return Err(Diagnostic::new(expr.span, format!("the locals of `{method}` are gone when the program ends"))
+                .help(format!("use static fields, locals of `{}`, or `stdout`", self.entry.name)));
+        }
+        self.watches.final_value = Some(FinalValue::Of { text: text.trim().to_owned(), source, reads });
+        Ok(())
+    }
+
+    /// Also watches the labels and events that no formula names, for a system that is saved or exported.
+    pub fn keep_all_labels(&mut self) {
+        let names = self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events);
+        for name in names.cloned().collect::<Vec<_>>() {
+            // These names exist, and their members were checked when they were found.
+            _ = self.resolve(&Proposition { kind: PropositionKind::Label(name), span: Span::default() }, None);
+        }
+        self.watches.table().is_open = true;
+        (0..self.labellers.len()).for_each(|index| _ = self.watch_labeller(index, false));
+    }
+
+    pub fn finish(self) -> Watches {
+        Watches { mentioned: self.survey.mentioned, ..self.watches }
+    }
+
+    fn scope(&mut self, homes: &[String]) -> Scope<'_> {
+        Scope::new(&mut self.classes, &mut self.heap, homes, &self.survey.mentioned)
+    }
+
+    /// A label keeps its bare name, so a condition that is spelt the same gets parentheses.
+    fn new_atom(&mut self, text: &str, kind: AtomKind) -> AtomId {
+        let is_taken =
+            self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events).any(|name| name == text);
+        self.watches.table().add(&if is_taken { format!("({text})") } else { text.to_owned() }, kind)
+    }
+
+    /// With `initialize`, the classes that it uses are initialised before the entry method.
+    fn reads(&mut self, source: &Source, initialize: bool) -> Result<Reads, Diagnostic> {
+        let term = source.compile(&mut self.classes, &mut self.heap, &self.survey.mentioned)?;
+        Ok(self.reads_of(&term, initialize))
+    }
+
+    fn reads_of(&mut self, term: &Term, initialize: bool) -> Reads {
+        let reads = Reads::of(term, &mut self.scope(&[]));
+        for class in reads.classes.iter().filter(|&class| initialize && *class != self.main) {
+            // A class without state of its own has nothing to initialise.
+            let has_state = self.classes.loaded(class).is_some_and(|class| class.per_state || !class.is_user());
+            if has_state && !self.watches.early_classes.contains(&java_name(class)) {
+                self.watches.early_classes.push(java_name(class));
+            }
+        }
+        reads
+    }
+
+    fn add_condition(
+        &mut self,
+        text: String,
+        source: Source,
+        naming: Naming,
+        initialize: bool,
+    ) -> Result<(), Diagnostic> {
+        let reads = self.reads(&source, initialize)?;
+        self.watches.conditions.push(Condition { text, source, naming, reads });
+        Ok(())
+    }
+
+    fn add_event(&mut self, trigger: Trigger, naming: Naming) {
+        self.watches.events.push(Event { trigger, naming, test: None });
+    }
+
+    fn method_event(
+        &mut self,
+        text: &str,
+        name: &Name,
+        trigger: fn(Callee) -> Trigger,
+        test: Option<&(BinaryOp, Expr)>,
+        homes: &[String],
+    ) -> Result<AtomId, Diagnostic> {
+        let mut methods = self.scope(homes).methods(name)?;
+        if let Some((comparison, value)) = test {
+            let mut compile =
+                |method: &&Method| Compiler(&mut self.scope(homes)).result_test(method, *comparison, value);
+            let (fitting, errors): (Vec<_>, Vec<_>) =
+                methods.iter().map(|method| (*method, compile(method))).partition(|it| it.1.is_ok());
+            methods = fitting.iter().map(|&(method, _)| method).collect();
+            if let Some((_, term)) = fitting.into_iter().chain(errors).next() {
+                let reads = self.reads_of(&term?, true);
+                self.watches.kept_locals.extend(reads.locals);
+            }
+        }
+        let atom = self.new_atom(text, AtomKind::Event);
+        self.watches.events.extend(methods.into_iter().map(|method| Event {
+            trigger: trigger(Callee::of(method, true)),
+            naming: Naming::Atom(atom),
+            test: test.map(|(comparison, value)| (*comparison, value.clone(), homes.to_vec())),
+        }));
+        Ok(atom)
+    }
+
+    fn label(&mut self, name: &str, span: Span) -> Result<AtomId, Diagnostic> {
+        let is_event = self.survey.events.iter().any(|event| event == name);
+        if let Some((_, source)) = self.survey.labels.iter().find(|(label, _)| label == name) {
+            if is_event {
+                return Err(Diagnostic::new(span, format!("\"{name}\" is both a @Label and an event"))
+                    .help("rename one of them"));
+            }
+            let (source, atom) = (source.clone(), self.watches.table().add(name, AtomKind::Condition));
+            self.add_condition(format!("\"{name}\""), source, Naming::Atom(atom), true)
+                .map_err(|error| Diagnostic { span, ..error })?;
+            return Ok(atom);
+        }
+        let gives_it = |(label, _): &(Label, bool)| match label {
+            Label::BuiltIn(_) => false,
+            Label::Value(_, family) | Label::Result(_, family) => family.has(name),
+            Label::Event(_, own) => own == name,
+        };
+        if let Some(index) = self.labellers.iter().position(gives_it) {
+            self.watch_labeller(index, true).map_err(|error| Diagnostic { span, ..error })?;
+            let kind =
+                if matches!(self.labellers[index].0, Label::Value(..)) { AtomKind::Condition } else { AtomKind::Event };
+            return Ok(self.watches.table().add_label(name, kind));
+        }
+        match name {
+            "init" if !is_event => Ok(AtomId::INIT),
+            "end" if !is_event => Ok(AtomId::END),
+            "uncaught" if !is_event => Ok(AtomId::UNCAUGHT),
+            _ if is_event || self.survey.computes_events => {
+                let atom = self.watches.table().add(name, AtomKind::Event);
+                self.add_event(Trigger::Announced(name.to_owned()), Naming::Atom(atom));
+                Ok(atom)
+            }
+            _ => Err(self.no_label(name, span)),
+        }
+    }
+
+    fn no_label(&mut self, name: &str, span: Span) -> Diagnostic {
+        let of_labellers = self.labellers.iter().filter_map(|(label, _)| match label {
+            Label::BuiltIn(_) => None,
+            Label::Value(_, family) | Label::Result(_, family) => Some(family.example(name)),
+            Label::Event(_, own) => Some(own.clone()),
+        });
+        let own = self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events).cloned();
+        let known: Vec<_> = own.chain(of_labellers).collect();
+        let is_field = self.scope(&[self.main.clone()]).bare_field(name).is_some();
+        let help = match nearest(name, known.iter().map(String::as_str)) {
+            Some(nearest) => format!("did you mean \"{nearest}\"?"),
+            None if is_field => format!("for the field, write `{name}` without quotes"),
+            None => format!("declare it with `@Label(\"{name}\")`, or announce it with `Surely.event(\"{name}\")`"),
+        };
+        Diagnostic::new(span, format!("the program has no label or event \"{name}\"")).help(help)
+    }
+
+    fn watch_labeller(&mut self, index: usize, initialize: bool) -> Result<(), Diagnostic> {
+        if std::mem::replace(&mut self.labellers[index].1, true) {
+            return Ok(());
+        }
+        match self.labellers[index].0.clone() {
+            Label::BuiltIn(atom) => self.watches.table().of_labellers.push(atom),
+            Label::Value(source, family) => {
+                let text = family.suffix.trim_start_matches('_').to_owned();
+                self.add_condition(text, source, Naming::Suffix(family.suffix), initialize)?;
+            }
+            Label::Result(trigger, family) => self.add_event(trigger, Naming::Suffix(family.suffix)),
+            Label::Event(trigger, name) => {
+                let atom = self.watches.table().add_label(&name, AtomKind::Event);
+                self.add_event(trigger, Naming::Atom(atom));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl MethodName {
+    pub(super) fn of(method: &Method) -> Self {
+        let [class, name, descriptor] = [method.class.name(), method.name(), &method.def.descriptor].map(str::to_owned);
+        Self { class, name, descriptor }
+    }
+
+    pub(super) fn find(&self, scope: &mut Scope) -> Result<&'static Method, Diagnostic> {
+        let class = scope.load(&self.class).map_err(|error| Diagnostic::new(Span::default(), error.to_string()))?;
+        class.declared_method(&self.name, &self.descriptor).ok_or_else(|| changed(&self.class))
+    }
+}
+
+impl Callee {
+    pub(super) fn of(method: &Method, with_overrides: bool) -> Self {
+        let is_virtual = with_overrides && !method.has(flags::STATIC | flags::PRIVATE) && method.name() != "<init>";
+        Self { method: MethodName::of(method), is_built_in: method.is_built_in(), is_virtual }
+    }
+}
+
+impl Source {
+    pub(super) fn compile(
+        &self,
+        classes: &mut Classes,
+        heap: &mut Heap,
+        mentioned: &[String],
+    ) -> Result<Term, Diagnostic> {
+        let homes = if let Self::Expression(_, homes) = self { &homes[..] } else { &[] };
+        let scope = &mut Scope::new(classes, heap, homes, mentioned);
+        match self {
+            Self::Expression(expr, _) => Compiler(scope).expression(expr).map(|(term, _)| term),
+            Self::Field { class, name } => {
+                let loaded = scope.load(class).map_err(|error| Diagnostic::new(Span::default(), error.to_string()))?;
+                loaded.field(name).map(Term::Static).ok_or_else(|| changed(class))
+            }
+            Self::Method(method) => Ok(Term::Call(method.find(scope)?, Vec::new())),
+            Self::Local(method, name) => {
+                let methods = vec![method.find(scope)?];
+                Compiler(scope)
+                    .local(methods, &Name { text: name.clone(), span: Span::default() })
+                    .map(|(term, _)| term)
+            }
+        }
+    }
+}
+
+fn changed(class: &str) -> Diagnostic {
+    Diagnostic::new(Span::default(), format!("class {} changed during the check; run it again", java_name(class)))
+}

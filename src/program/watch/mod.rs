@@ -1,0 +1,107 @@
+//! Turns propositions about a Java program into atoms, and keeps those atoms up to date while it runs.
+//!
+//! A [`Watchlist`] resolves propositions before the search, into [`Watches`] that all workers share. From those, each
+//! machine gets probes in the few instructions that matter, and a [`Lookout`] that says what a probe means.
+
+mod annotations;
+mod atoms;
+mod jpf;
+mod list;
+mod lookout;
+mod plan;
+
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
+pub use self::annotations::Annotated;
+use self::atoms::Atoms;
+pub use self::list::Watchlist;
+pub use self::lookout::Lookout;
+use super::term::Reads;
+use crate::logic::{BinaryOp, Expr};
+use crate::pts::AtomId;
+
+/// All that is watched in a program. Classes and members go by name, since each machine loads its own.
+#[derive(Default)]
+pub struct Watches {
+    conditions: Vec<Condition>,
+    events: Vec<Event>,
+    final_value: Option<FinalValue>,
+    /// The locals that results are compared with, as in [`Reads::locals`].
+    kept_locals: BTreeSet<[String; 3]>,
+    /// The classes that are initialised before the entry method, in order and with dots.
+    pub early_classes: Vec<String>,
+    /// The classes that the program mentions, by which simple names are resolved.
+    mentioned: Vec<String>,
+    atoms: Mutex<Atoms>,
+}
+
+/// What is evaluated.
+#[derive(Clone)]
+enum Source {
+    /// With the classes in which bare names are looked up.
+    Expression(Expr, Vec<String>),
+    Field {
+        class: String,
+        name: String,
+    },
+    Method(MethodName),
+    Local(MethodName, String),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct MethodName {
+    class: String,
+    name: String,
+    descriptor: String,
+}
+
+/// How a value becomes an atom.
+#[derive(Clone)]
+enum Naming {
+    /// This atom holds if the value is true.
+    Atom(AtomId),
+    /// Each value has its own atom, whose name is the value followed by this.
+    Suffix(String),
+}
+
+struct Condition {
+    /// As messages and counterexamples show it.
+    text: String,
+    source: Source,
+    naming: Naming,
+    reads: Reads,
+}
+
+struct Event {
+    trigger: Trigger,
+    naming: Naming,
+    /// What the result of a method must satisfy, with the classes in which bare names are looked up.
+    test: Option<(BinaryOp, Expr, Vec<String>)>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+enum Trigger {
+    Called(Callee),
+    Returned(Callee),
+    Thrown {
+        class: String,
+        or_subclass: bool,
+    },
+    /// `Surely.event` with this name.
+    Announced(String),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct Callee {
+    method: MethodName,
+    /// The machine implements it, so only its callers can have probes.
+    is_built_in: bool,
+    /// Methods that override it count too.
+    is_virtual: bool,
+}
+
+enum FinalValue {
+    Output,
+    Of { text: String, source: Source, reads: Reads },
+}
