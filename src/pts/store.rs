@@ -187,6 +187,16 @@ impl Pts {
         self.targets.len()
     }
 
+    /// The positions of a state's transitions among all, in the order in which the rows were added.
+    #[inline]
+    pub fn transitions_of(&self, state: StateId) -> std::ops::Range<usize> {
+        let Row { start, weights } = self.rows[state.index()];
+        match self.outcomes[weights.0 as usize] as usize {
+            0 => 0..0,
+            outcomes => start as usize..start as usize + outcomes,
+        }
+    }
+
     pub fn frontier_states(&self) -> usize {
         self.frontier
     }

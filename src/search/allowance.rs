@@ -53,6 +53,11 @@ impl Allowance {
         self.limit + (self.budget - self.limit) / 3 * 2
     }
 
+    /// The resident size that the search keeps to.
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
     /// As last measured.
     pub fn resident(&self) -> usize {
         self.resident

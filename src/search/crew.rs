@@ -34,7 +34,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 /// Called now and then with the store, while nothing changes it.
 pub struct Periodic<'a> {
     pub schedule: Schedule,
-    pub action: &'a mut (dyn FnMut(&Store) + Send),
+    pub action: &'a mut (dyn FnMut(&Store, &mut dyn Observer) + Send),
 }
 
 struct Crew<'a, F> {
@@ -276,7 +276,8 @@ impl Desk<'_> {
         if let Some(Periodic { schedule, action }) = &mut self.checkpoints
             && schedule.is_due(states, now)
         {
-            action(self.store);
+            self.store.pts.set_atoms(self.observer.atoms());
+            action(self.store, self.observer);
             schedule.done(states, now);
         }
         if !self.observations.is_due(states, now) {
@@ -289,6 +290,7 @@ impl Desk<'_> {
             resident: self.allowance.resident(),
             waiting_probability: self.store.frontier.queued_probability(),
         };
+        self.store.pts.set_atoms(self.observer.atoms());
         let fits = self.allowance.has_room(self.observer.reserve(&self.store.pts));
         let reason = if fits { self.observer.observe(&self.store.pts, &status) } else { None };
         self.observations.done(states, now);

@@ -3,8 +3,12 @@
 use std::io;
 use std::sync::atomic::AtomicBool;
 
+use super::address::Process;
+use super::crew::Periodic;
+use super::saved::Keeper;
+use super::schedule::Schedule;
 use super::store::Store;
-use super::{ModelFactory, Observer, Options, StopReason, crew, memory};
+use super::{FileError, ModelFactory, Observer, Options, StopReason, crew, memory};
 use crate::pts::{AtomId, Graph, LabelSet, Pts, StateId};
 
 const MOST_WAITING: usize = 200;
@@ -16,6 +20,8 @@ pub struct Explored {
     pub stopped_by: StopReason,
     /// The most probable frontier states, in order, each with roughly the probability that reaches it.
     pub waiting: Vec<(StateId, f64)>,
+    /// Why the search could not be saved at its end. The result stands all the same.
+    pub unsaved: Option<FileError>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +31,8 @@ pub enum SearchError {
     Unusable(String),
     #[error("the system has no memory for a search: {0}")]
     NoMemory(#[from] io::Error),
+    #[error(transparent)]
+    File(#[from] FileError),
 }
 
 /// Searches until nothing is left, a budget runs out, the observer has seen enough, or `stop` is raised.
@@ -37,17 +45,35 @@ pub fn explore<F: ModelFactory>(
     observer: &mut dyn Observer,
 ) -> Result<Explored, SearchError> {
     let mut store = Store::new(options)?;
-    let stopped_by = crew::search(factory, options, stop, &mut store, observer, None).map_err(SearchError::Unusable)?;
-    let waiting = store.frontier.most_probable(MOST_WAITING);
-    Ok(Explored { pts: keep_only_pts(store), stopped_by, waiting })
-}
+    let (keeper, storage) = (Keeper { factory, options, part: (Process::FIRST, 1) }, &options.storage);
+    storage.save.as_deref().map(Keeper::<F>::try_saving).transpose()?;
+    storage.resume.as_deref().map(|path| keeper.resume(path, &mut store, observer)).transpose()?;
+    let save = |store: &Store, reason, notes| keeper.save(storage.save.as_deref()?, store, reason, notes).err();
 
-fn keep_only_pts(mut store: Store) -> Pts {
-    let mut pts = std::mem::take(&mut store.pts);
+    let mut has_warned = false;
+    let action = &mut |store: &Store, observer: &mut dyn Observer| {
+        if let Some(error) = save(store, StopReason::Interrupt, observer.notes())
+            && !std::mem::replace(&mut has_warned, true)
+        {
+            observer.warn(format!("a checkpoint was skipped: {error}"));
+        }
+    };
+    let checkpoints = storage.save.is_some().then(|| Periodic { schedule: Schedule::by_time(storage.every), action });
+    let stopped_by =
+        crew::search(factory, options, stop, &mut store, observer, checkpoints).map_err(SearchError::Unusable)?;
+    store.pts.set_atoms(observer.atoms());
+    let unsaved = storage.save.as_ref().and_then(|_| save(&store, stopped_by, observer.notes()));
+
+    let waiting = store.frontier.most_probable(MOST_WAITING);
+    let pts = with_initial_state(std::mem::take(&mut store.pts));
     drop(store);
     memory::return_free_pages();
+    Ok(Explored { pts, stopped_by, waiting, unsaved })
+}
+
+/// A search that stopped before the model had a first state gets one in which nothing at all is observed.
+pub fn with_initial_state(mut pts: Pts) -> Pts {
     if pts.states() == 0 {
-        // The search stopped before the model had a first state, so nothing at all has been observed.
         let labels = pts.intern_labels(&LabelSet { atoms: [AtomId::EARLY, AtomId::QUIET][..].into(), value: None });
         pts.add_state(labels);
     }

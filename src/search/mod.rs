@@ -1,5 +1,6 @@
 //! Explores a [`Model`] within budgets and stores what it finds as a transition system.
 
+mod address;
 mod allowance;
 mod batch;
 mod crew;
@@ -8,6 +9,7 @@ mod expander;
 mod explore;
 mod frontier;
 mod halt;
+mod identity;
 mod mass;
 mod memory;
 mod model;
@@ -16,14 +18,17 @@ mod options;
 mod packing;
 mod pages;
 mod replay;
+mod saved;
 mod schedule;
 mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod wire;
 
 pub use explore::{Explored, SearchError, explore};
-pub use memory::resident;
+pub use memory::{resident, return_free_pages};
 pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snapshot};
 pub use observer::{Observer, Status};
 pub use options::{Budget, Matching, Options, StopReason, Strategy};
+pub use saved::{FileError, Saved, Storage, open};

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::StopReason;
-use crate::pts::{LabelSet, Pts};
+use crate::pts::{Atom, LabelSet, Pts};
 
 /// Its methods are called on any worker's thread, one at a time, while the search waits.
 pub trait Observer: Send {
@@ -21,6 +21,22 @@ pub trait Observer: Send {
 
     /// The bytes that analysing `pts` takes, beyond `pts` itself. Asked often.
     fn reserve(&self, pts: &Pts) -> usize;
+
+    /// The atoms that labels refer to so far. Every transition system that is observed, saved or returned has them.
+    fn atoms(&self) -> Vec<Atom> {
+        Atom::built_in()
+    }
+
+    /// Text to keep in a saved search, asked for at each checkpoint.
+    fn notes(&self) -> String {
+        String::new()
+    }
+
+    /// Sees the notes of the search that is being continued.
+    fn resumed(&mut self, _notes: &str) {}
+
+    /// Hears of something that the user should know, and that does not end the search.
+    fn warn(&mut self, _warning: String) {}
 }
 
 #[derive(Clone, Copy, Debug)]

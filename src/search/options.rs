@@ -3,7 +3,9 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use super::memory;
+use serde::{Deserialize, Serialize};
+
+use super::{Storage, memory};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -14,6 +16,7 @@ pub struct Options {
     /// The most threads to use. Further ones start only when the search has run a little while and memory allows.
     pub workers: NonZeroUsize,
     pub budget: Budget,
+    pub storage: Storage,
 }
 
 impl Default for Options {
@@ -24,6 +27,7 @@ impl Default for Options {
             matching: Matching::Fingerprint,
             workers: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             budget: Budget::default(),
+            storage: Storage::default(),
         }
     }
 }
@@ -51,14 +55,21 @@ impl Strategy {
     pub const DEFAULT_TEMPERATURE: f64 = 0.5;
 }
 
-/// How a state is recognised when it is reached again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How a state is recognised when it is reached again. Saved searches hold the position of the variant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Matching {
     Fingerprint,
     Exact,
 }
 
 impl Matching {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fingerprint => "fingerprint",
+            Self::Exact => "exact",
+        }
+    }
+
     /// A bound on the probability that two of this many different states were taken for one.
     pub fn collision_risk(self, states: usize) -> f64 {
         match self {
@@ -87,8 +98,8 @@ impl Default for Budget {
     }
 }
 
-/// Why a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a search ended. Saved searches hold the position of the variant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum StopReason {
     /// No state is left that needs expansion. Some may still be lost or decided.
     Exhausted,

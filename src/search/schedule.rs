@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 /// The default precision changes at this size, so it is always looked at.
 const LANDMARK: usize = 1_000_000;
+/// As good as never, and short enough to add to any instant.
+const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);
 
 pub struct Schedule {
     next_size: usize,
@@ -18,7 +20,7 @@ impl Schedule {
     }
 
     pub fn by_time(interval: Duration) -> Self {
-        Self { next_size: usize::MAX, next_time: Instant::now() + interval, interval }
+        Self { next_size: usize::MAX, next_time: Instant::now() + interval.min(LONGEST_INTERVAL), interval }
     }
 
     pub fn is_due(&self, states: usize, now: Instant) -> bool {
@@ -30,6 +32,6 @@ impl Schedule {
         if states >= self.next_size {
             self.next_size = if states < LANDMARK { LANDMARK.min(2 * states) } else { 2 * states };
         }
-        self.next_time = Instant::now() + self.interval.max(10 * began.elapsed());
+        self.next_time = Instant::now() + self.interval.min(LONGEST_INTERVAL).max(10 * began.elapsed());
     }
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::address::Owners;
 use super::batch::{Batch, Candidate, Step};
 use super::exact::Identities;
 use super::frontier::{Frontier, Lane, Packed};
@@ -91,6 +92,8 @@ pub struct Store {
     pub origins: Vec<Origin>,
     /// Present if matching is exact.
     pub identities: Option<Identities>,
+    /// Present if this is one part of a search that several processes share.
+    pub owners: Option<Owners>,
     pub finals: FxHashMap<LabelId, StateId>,
     pub lost: FxHashMap<Loss, StateId>,
     depths: Option<Depths>,
@@ -107,6 +110,7 @@ impl Store {
             frontier: Frontier::new(options.strategy, options.seed)?,
             origins: Vec::new(),
             identities: (options.matching == Matching::Exact).then(Identities::default),
+            owners: None,
             finals: FxHashMap::default(),
             lost: FxHashMap::default(),
             depths: options.budget.depth.map(|limit| Depths { limit, of_states: Vec::new() }),

@@ -119,6 +119,10 @@ impl Frontier {
         self.records.mass(state).unwrap_or(Mass(0))
     }
 
+    pub fn holds(&self, state: StateId) -> bool {
+        self.records.mass(state).is_some()
+    }
+
     #[inline]
     pub fn snapshot(&self, state: StateId) -> Option<Packed<'_>> {
         self.records.snapshot(state)

@@ -1,7 +1,6 @@
 //! How a search ends early. Memory budgets concern a whole process, so the command's tests cover them.
 
 use std::sync::atomic::Ordering;
-use std::time::Duration;
 
 use super::*;
 use crate::search::frontier::{Frontier, Lane, Packed};

@@ -2,15 +2,17 @@
 
 mod budgets;
 mod order;
+mod saving;
 mod toys;
 
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use toys::Toy;
 
-use super::{Budget, Explored, Matching, Observer, Options, Strategy, explore};
+use super::{Budget, Explored, Matching, Observer, Options, Storage, Strategy, explore};
 use crate::pts::{AtomId, Chain, Graph, LabelSet, Pts, StateId, Weights};
 
 const STRATEGIES: [Strategy; 6] = [
@@ -30,15 +32,16 @@ impl Observer for Unobserved {
     }
 }
 
-/// One worker and no limits.
+/// One worker, and limits that only a runaway search meets. A memory budget would count the other tests too.
 fn options() -> Options {
-    let budget = Budget { memory: 1 << 40, time: None, states: None, depth: None };
+    let budget = Budget { memory: 1 << 40, time: Some(Duration::from_secs(30)), states: Some(1 << 20), depth: None };
     Options {
         strategy: Strategy::ProbabilityFirst,
         seed: 0,
         matching: Matching::Fingerprint,
         workers: NonZeroUsize::MIN,
         budget,
+        storage: Storage::default(),
     }
 }
 

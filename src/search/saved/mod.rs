@@ -1,0 +1,230 @@
+//! Saves a search to a `.pts` file, and reads it back to analyse or to continue it. `docs/search.md` has the format.
+
+mod chain;
+mod draft;
+mod error;
+mod frames;
+mod work;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub use chain::{Assembly, Size};
+pub use draft::Draft;
+pub use error::{Fault, FileError};
+use frames::{Reader, Writer};
+use serde::{Deserialize, Serialize};
+use work::Restoration;
+
+use super::address::{Address, Owners, Process};
+use super::allowance::Allowance;
+use super::identity::{self, Identity, differences};
+use super::store::Store;
+use super::wire::require;
+use super::{Matching, ModelFactory, Observer, Options, StopReason, explore, memory};
+use crate::pts::{Atom, Pts};
+
+/// Where a search comes from and where it goes.
+#[derive(Clone, Debug)]
+pub struct Storage {
+    /// What the model was made from. A saved search with other facts is not resumed.
+    pub identity: Identity,
+    pub resume: Option<PathBuf>,
+    pub save: Option<PathBuf>,
+    /// The time between checkpoints, which grows if writing them would take more than a tenth of the search.
+    pub every: Duration,
+}
+
+impl Storage {
+    pub const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
+}
+
+impl Default for Storage {
+    fn default() -> Self {
+        Self { identity: Vec::new(), resume: None, save: None, every: Self::DEFAULT_INTERVAL }
+    }
+}
+
+/// What the files of one checkpoint have in common. A single process writes one part.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checkpoint {
+    /// Drawn at random when several processes save.
+    pub id: u64,
+    pub parts: Vec<Size>,
+    pub owner_of_initial: Process,
+    /// A search that was still running counts as interrupted.
+    pub stopped_by: StopReason,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    build: String,
+    identity: Identity,
+    notes: String,
+    matching: Matching,
+    checkpoint: Checkpoint,
+    part: Process,
+}
+
+/// What can be analysed of a saved search.
+pub struct Saved {
+    /// Has at least an initial state, and its atoms.
+    pub pts: Pts,
+    /// What [`Observer::notes`] gave.
+    pub notes: String,
+    pub stopped_by: StopReason,
+    pub matching: Matching,
+}
+
+/// The file of one process. That of the first has the name that the user gave.
+pub fn part_path(path: &Path, part: Process) -> PathBuf {
+    if part == Process::FIRST { path.to_owned() } else { path.with_added_extension(part.0.to_string()) }
+}
+
+/// Reads the transition system of a saved search, with the other processes' parts if it has any. The whole process
+/// stays within `memory`.
+pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
+    let (first, _) = begin(path).map_err(|fault| fault.of(path))?;
+    let Checkpoint { ref parts, owner_of_initial, stopped_by, .. } = first.checkpoint;
+    let room = memory.saturating_sub(memory::resident());
+    let mut assembly = Assembly::new(parts, room).map_err(|fault| fault.of(path))?;
+    for part in Process::all(parts.len()) {
+        let path = part_path(path, part);
+        let mut add = |path: &Path| {
+            let (header, mut file) = begin(path)?;
+            if header.checkpoint != first.checkpoint || header.part != part {
+                return Err(Fault::MixedParts);
+            }
+            assembly.add(&mut file, part)?;
+            file.finish()
+        };
+        // A cluster that was killed while it published a checkpoint left some of its parts as drafts.
+        let draft = Draft::path_for(&path);
+        let is_draft = part != Process::FIRST && checkpoint_in(&draft).is_ok_and(|found| found == first.checkpoint);
+        add(if is_draft { &draft } else { &path }).map_err(|fault| match fault {
+            Fault::Read(error) if error.kind() == io::ErrorKind::NotFound => Fault::MissingPart(parts.len()).of(&path),
+            fault => fault.of(&path),
+        })?;
+    }
+    let pts = explore::with_initial_state(assembly.finish(owner_of_initial));
+    Ok(Saved { pts, notes: first.notes, stopped_by, matching: first.matching })
+}
+
+fn begin(path: &Path) -> Result<(Header, Reader<File>), Fault> {
+    let mut file = Reader::new(File::open(path).map_err(Fault::Read)?)?;
+    let header: Header = file.take()?;
+    let Checkpoint { parts, owner_of_initial, .. } = &header.checkpoint;
+    require(parts.len() <= Process::LIMIT && header.part.max(*owner_of_initial).index() < parts.len())?;
+    require(parts[owner_of_initial.index()].states > 0 || Size::total(parts).states == 0)?;
+    Ok((header, file))
+}
+
+/// The checkpoint that a file begins to be a part of. The rest of the file is not read.
+pub fn checkpoint_in(path: &Path) -> Result<Checkpoint, FileError> {
+    begin(path).map(|(header, _)| header.checkpoint).map_err(|fault| fault.of(path))
+}
+
+/// What saving and resuming need beside the store.
+pub struct Keeper<'a, F> {
+    pub factory: &'a F,
+    pub options: &'a Options,
+    /// This process, and how many there are.
+    pub part: (Process, usize),
+}
+
+impl<F: ModelFactory> Keeper<'_, F> {
+    /// Fails now if saving is sure to fail later.
+    pub fn try_saving(path: &Path) -> Result<(), FileError> {
+        Draft::open(path).map(drop).map_err(|error| Fault::Write(error).of(path))
+    }
+
+    /// Writes the store to the disk, beside `path`.
+    pub fn draft(&self, path: &Path, store: &Store, checkpoint: Checkpoint, notes: String) -> Result<Draft, FileError> {
+        let (identity, matching) = (self.options.storage.identity.clone(), self.options.matching);
+        let header = Header { build: identity::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
+        let write = || {
+            let draft = Draft::open(path)?;
+            draft.file.set_len(0)?;
+            let mut file = Writer::new(&draft.file)?;
+            file.put(&header)?;
+            chain::write(&mut file, &store.pts, store.owners.as_ref())?;
+            work::write(&mut file, store, &self.factory.journal(0))?;
+            file.finish()?.sync_all()?;
+            Ok(draft)
+        };
+        write().map_err(|error| Fault::Write(error).of(path))
+    }
+
+    /// Saves the search of a single process.
+    pub fn save(&self, path: &Path, store: &Store, stopped_by: StopReason, notes: String) -> Result<(), FileError> {
+        let checkpoint = Checkpoint { id: 0, parts: vec![Size::of(&store.pts)], owner_of_initial: self.part.0, stopped_by };
+        self.draft(path, store, checkpoint, notes)?.publish().map_err(|error| Fault::Write(error).of(path))
+    }
+
+    /// Fills an empty store from a file, and teaches the factory what its snapshots need.
+    pub fn resume(&self, path: &Path, store: &mut Store, observer: &mut dyn Observer) -> Result<Checkpoint, FileError> {
+        let (header, file) = begin(path).map_err(|fault| fault.of(path))?;
+        self.restore(&header, file, store, observer).map_err(|fault| fault.of(path))?;
+        observer.resumed(&header.notes);
+        if header.build != identity::build() {
+            observer.warn(format!(
+                "{} was saved by another build of surely, {}, so its unexplored states are rebuilt by replay, and \
+                 states that are reached again are stored again",
+                path.display(),
+                header.build
+            ));
+        }
+        Ok(header.checkpoint)
+    }
+
+    fn restore(
+        &self,
+        header: &Header,
+        mut file: Reader<impl Read>,
+        store: &mut Store,
+        observer: &dyn Observer,
+    ) -> Result<(), Fault> {
+        let parts = &header.checkpoint.parts[..];
+        let facts = |identity: &Identity, matching: Matching, (part, count): (Process, usize)| {
+            let own = [("--match", matching.name().into()), ("processes", count.to_string()), ("--process", part.0.to_string())];
+            identity.iter().cloned().chain(own.map(|(name, value)| (name.into(), value))).collect()
+        };
+        let then = facts(&header.identity, header.matching, (header.part, parts.len()));
+        unchanged(&then, &facts(&self.options.storage.identity, self.options.matching, self.part))?;
+
+        let limit = Allowance::new(self.options.budget.memory).limit();
+        let size = parts[header.part.index()];
+        Fault::unless_fits(size.bytes(), usize::MAX / 4)?;
+        Fault::unless_fits(memory::resident() + size.bytes() + work::least_bytes(size, 0), limit)?;
+        let Store { pts, owners, .. } = store;
+        chain::read(&mut file, (header.part, parts), pts, |target: Address| {
+            owners.iter_mut().for_each(|owners| owners.of_targets.push(target.owner));
+            target.state()
+        })?;
+        let (same_build, decided) = (header.build == identity::build(), &|labels: &_| observer.is_decided(labels));
+        let journal = Restoration { store, parts, same_build, decided, limit }.read(&mut file)?;
+        file.finish()?;
+        self.factory.learn(&journal);
+
+        let names = |atoms: &[Atom]| vec![("labels".into(), atoms.iter().map(|atom| &*atom.name).collect::<Vec<_>>().join(", "))];
+        let (saved, current) = (store.pts.atoms(), observer.atoms());
+        if current.starts_with(saved) { Ok(()) } else { unchanged(&names(saved), &names(&current)) }
+    }
+}
+
+fn unchanged(then: &Identity, now: &Identity) -> Result<(), Fault> {
+    differences([("then", then), ("now", now)]).map_or(Ok(()), |lines| Err(Fault::Changed(lines)))
+}
+
+/// One process's part of a chain, as [`Assembly::add`] takes it from [`decode_part`].
+pub fn encode_part(pts: &Pts, owners: &Owners) -> io::Result<Vec<u8>> {
+    let mut file = Writer::new(Vec::new())?;
+    chain::write(&mut file, pts, Some(owners))?;
+    file.finish()
+}
+
+pub fn decode_part(bytes: &[u8], part: Process, assembly: &mut Assembly<'_>) -> Result<(), Fault> {
+    assembly.add(&mut Reader::new(bytes)?, part)
+}
