@@ -12,10 +12,17 @@ use crate::search::wire::{Malformed, WireAtom, WireLabels, WireLoss, WireWeights
 
 #[derive(Serialize, Deserialize)]
 enum StateRecord {
-    Frontier { labels: u32 },
+    Frontier {
+        labels: u32,
+    },
     /// A target for each outcome follows.
-    Expanded { labels: u32, weights: u32 },
-    Final { labels: u32 },
+    Expanded {
+        labels: u32,
+        weights: u32,
+    },
+    Final {
+        labels: u32,
+    },
     Lost(WireLoss),
 }
 
@@ -142,7 +149,9 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn add(&mut self, file: &mut Reader<impl Read>, part: Process) -> Result<(), Fault> {
-        read(file, (part, self.parts), &mut self.pts, |target| StateId(self.starts[target.owner.index()] + target.state().0))
+        read(file, (part, self.parts), &mut self.pts, |target| {
+            StateId(self.starts[target.owner.index()] + target.state().0)
+        })
     }
 
     /// The initial state is the first of its owner.

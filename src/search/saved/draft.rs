@@ -29,7 +29,9 @@ impl Draft {
         let path = Self::path_for(destination);
         let file = File::options().write(true).create(true).truncate(false).open(&path)?;
         // A file system without locks is no reason not to save. The draft may have been published since it was opened.
-        if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || fs::metadata(path)?.ino() != file.metadata()?.ino() {
+        if matches!(file.try_lock(), Err(TryLockError::WouldBlock))
+            || fs::metadata(path)?.ino() != file.metadata()?.ino()
+        {
             return Err(io::Error::other("another process is writing it"));
         }
         Ok(Self { file, destination: resolved(destination), is_kept: false })

@@ -28,9 +28,7 @@ pub enum Fault {
     Truncated,
     #[error("the saved search is damaged\nhelp: copy the file again, or search afresh")]
     Damaged,
-    #[error(
-        "the saved search needs about {0} MiB, which is more than the memory budget leaves\nhelp: raise --memory"
-    )]
+    #[error("the saved search needs about {0} MiB, which is more than the memory budget leaves\nhelp: raise --memory")]
     TooLarge(usize),
     #[error(
         "the search cannot be resumed, because it was saved from something else:{0}\n\

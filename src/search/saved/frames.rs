@@ -41,7 +41,8 @@ impl<W: Write> Writer<W> {
     fn end_frame(&mut self) -> io::Result<()> {
         let length = u32::try_from(self.frame.len()).map_err(|_| io::ErrorKind::FileTooLarge)?;
         self.checksum = xxh3_64_with_seed(&self.frame, self.checksum);
-        self.sink.write_all(&[&length.to_le_bytes()[..], &(!length).to_le_bytes(), &self.checksum.to_le_bytes()].concat())?;
+        self.sink
+            .write_all(&[&length.to_le_bytes()[..], &(!length).to_le_bytes(), &self.checksum.to_le_bytes()].concat())?;
         self.sink.write_all(&self.frame)?;
         self.frame.clear();
         Ok(())
@@ -104,7 +105,8 @@ impl<R: Read> Reader<R> {
         let checksum = u64::from_le_bytes(self.array()?);
         self.frame.clear();
         self.position = 0;
-        if self.source.by_ref().take(length.into()).read_to_end(&mut self.frame).map_err(Fault::Read)? < length as usize {
+        if self.source.by_ref().take(length.into()).read_to_end(&mut self.frame).map_err(Fault::Read)? < length as usize
+        {
             return Err(Fault::Truncated);
         }
         self.checksum = xxh3_64_with_seed(&self.frame, self.checksum);

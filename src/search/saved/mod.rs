@@ -143,7 +143,8 @@ impl<F: ModelFactory> Keeper<'_, F> {
     /// Writes the store to the disk, beside `path`.
     pub fn draft(&self, path: &Path, store: &Store, checkpoint: Checkpoint, notes: String) -> Result<Draft, FileError> {
         let (identity, matching) = (self.options.storage.identity.clone(), self.options.matching);
-        let header = Header { build: identity::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
+        let header =
+            Header { build: identity::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
         let write = || {
             let draft = Draft::open(path)?;
             draft.file.set_len(0)?;
@@ -159,7 +160,8 @@ impl<F: ModelFactory> Keeper<'_, F> {
 
     /// Saves the search of a single process.
     pub fn save(&self, path: &Path, store: &Store, stopped_by: StopReason, notes: String) -> Result<(), FileError> {
-        let checkpoint = Checkpoint { id: 0, parts: vec![Size::of(&store.pts)], owner_of_initial: self.part.0, stopped_by };
+        let checkpoint =
+            Checkpoint { id: 0, parts: vec![Size::of(&store.pts)], owner_of_initial: self.part.0, stopped_by };
         self.draft(path, store, checkpoint, notes)?.publish().map_err(|error| Fault::Write(error).of(path))
     }
 
@@ -188,7 +190,11 @@ impl<F: ModelFactory> Keeper<'_, F> {
     ) -> Result<(), Fault> {
         let parts = &header.checkpoint.parts[..];
         let facts = |identity: &Identity, matching: Matching, (part, count): (Process, usize)| {
-            let own = [("--match", matching.name().into()), ("processes", count.to_string()), ("--process", part.0.to_string())];
+            let own = [
+                ("--match", matching.name().into()),
+                ("processes", count.to_string()),
+                ("--process", part.0.to_string()),
+            ];
             identity.iter().cloned().chain(own.map(|(name, value)| (name.into(), value))).collect()
         };
         let then = facts(&header.identity, header.matching, (header.part, parts.len()));
@@ -208,7 +214,9 @@ impl<F: ModelFactory> Keeper<'_, F> {
         file.finish()?;
         self.factory.learn(&journal);
 
-        let names = |atoms: &[Atom]| vec![("labels".into(), atoms.iter().map(|atom| &*atom.name).collect::<Vec<_>>().join(", "))];
+        let names = |atoms: &[Atom]| {
+            vec![("labels".into(), atoms.iter().map(|atom| &*atom.name).collect::<Vec<_>>().join(", "))]
+        };
         let (saved, current) = (store.pts.atoms(), observer.atoms());
         if current.starts_with(saved) { Ok(()) } else { unchanged(&names(saved), &names(&current)) }
     }

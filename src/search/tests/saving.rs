@@ -48,7 +48,8 @@ fn a_search_in_instalments_gives_the_chain_of_one_go() {
     let (_folder, path) = place();
     let toy = || Toy { shares: true, ..Toy::balls(9, 5) };
     let whole = canonical(&run(&toy(), &options()).pts);
-    for (strategy, matching) in STRATEGIES.into_iter().zip([Matching::Fingerprint, Matching::Exact].into_iter().cycle()) {
+    for (strategy, matching) in STRATEGIES.into_iter().zip([Matching::Fingerprint, Matching::Exact].into_iter().cycle())
+    {
         let instalment = |states| saving(&path, Options { strategy, matching, ..up_to(states) });
         let first = toy();
         first.journal.lock().unwrap().push(b"entry".into());
@@ -121,7 +122,9 @@ fn nonsense_under_right_checksums_never_gives_a_broken_chain() {
     let (_folder, path) = place();
     run(&Toy::history(3), &saving(&path, options()));
     let whole = fs::read(&path).unwrap();
-    for (position, value) in (0..whole.len() - 48).flat_map(|position| [0, 3, 0x7f, 0xff].map(|value| (position, value))) {
+    for (position, value) in
+        (0..whole.len() - 48).flat_map(|position| [0, 3, 0x7f, 0xff].map(|value| (position, value)))
+    {
         fs::write(&path, &whole).unwrap();
         edit(&path, |values| values[position] = value);
         if let Ok(saved) = open(&path, ANY_MEMORY) {
