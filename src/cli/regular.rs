@@ -39,6 +39,8 @@ enum Methods {
     All,
     /// The transitive closure, by columns with saturation
     Closure,
+    /// Widening of the reachable set
+    Widening,
     /// Abstraction refinement from the initial configurations
     Forward,
     /// Abstraction refinement from the bad configurations
@@ -51,8 +53,9 @@ impl Args {
         let protocol = regular::read(Path::new(&self.target))?;
         protocol.doubts().iter().for_each(|doubt| terminal::warn(&format!("{}: {doubt}", self.target)));
         let methods = match self.method {
-            Methods::All => vec![Method::Closure, Method::Forward, Method::Backward],
+            Methods::All => vec![Method::Closure, Method::Widening, Method::Forward, Method::Backward],
             Methods::Closure => vec![Method::Closure],
+            Methods::Widening => vec![Method::Widening],
             Methods::Forward => vec![Method::Forward],
             Methods::Backward => vec![Method::Backward],
         };

@@ -19,6 +19,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod widening;
 mod words;
 
 pub use alphabet::{Alphabet, Label, Letter, Pair};

@@ -5,6 +5,7 @@ use super::closure::closure;
 use super::invariant::proves_safety;
 use super::protocol::System;
 use super::sizes::{self, Counterexample};
+use super::widening::Widening;
 use super::{Automaton, Letter, Protocol};
 use crate::meter::{Meter, Spent};
 
@@ -14,6 +15,8 @@ const FIRST_TURN: u64 = 20_000;
 pub enum Method {
     /// The image of the initial set under the transitive closure.
     Closure,
+    /// Widening of the reachable set.
+    Widening,
     /// Abstraction refinement from the initial configurations.
     Forward,
     /// Abstraction refinement from the bad configurations.
@@ -70,7 +73,7 @@ impl Verifier<'_> {
         let (protocol, meter) = (self.protocol, self.meter);
         let system = System::new(protocol, meter)?;
         let (mut forward, mut backward) = (Abstraction::new(system.clone()), Abstraction::new(system.reversed()));
-        let mut methods = methods.to_vec();
+        let (mut widening, mut methods) = (Widening::default(), methods.to_vec());
         let mut turn = FIRST_TURN;
         loop {
             if let Some(counterexample) = meter.ration(turn, || self.smallest_failure(&system))? {
@@ -79,6 +82,7 @@ impl Verifier<'_> {
             for method in methods.clone() {
                 let attempt = || match method {
                     Method::Closure => by_closure(&system, meter),
+                    Method::Widening => widening.run(&system, meter).map(Finding::Invariant),
                     Method::Forward => forward.run(meter),
                     Method::Backward => match backward.run(meter)? {
                         Finding::Invariant(doomed) => {

@@ -16,7 +16,7 @@ fn fixture(name: &str, flags: &[&str]) -> Run {
 
 #[test]
 fn correct_protocols_are_proved() {
-    for name in ["token-line", "israeli-jalfon", "burns", "szymanski", "token-tree", "percolate"] {
+    for name in ["token-line", "israeli-jalfon", "burns", "szymanski", "philosophers", "token-tree", "percolate"] {
         let report = fixture(&format!("{name}.rmc"), &["--json"]).exits(0).json();
         assert!(report["invariant"]["states"].as_u64().unwrap() > 0, "{name}");
     }
@@ -43,7 +43,7 @@ fn the_text_shows_the_evidence() {
 
 #[test]
 fn each_method_proves_the_token_protocols_alone() {
-    for method in ["closure", "forward", "backward"] {
+    for method in ["closure", "widening", "forward", "backward"] {
         fixture("token-passing.rmc", &["--method", method]).exits(0);
         fixture("token-tree.rmc", &["--method", method]).exits(0);
     }

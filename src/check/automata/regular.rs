@@ -44,6 +44,7 @@ pub fn verify(protocol: &Protocol, request: Request, limits: &Limits) -> Report 
             verdict: Verdict::Pass,
             method: Some(match method {
                 Method::Closure => "transitive closure",
+                Method::Widening => "widening",
                 Method::Forward => "forward abstraction refinement",
                 Method::Backward => "backward abstraction refinement",
             }),

@@ -13,6 +13,7 @@ use super::automaton::{Automaton, Location};
 use super::cycles::{Arc, Cycles, Lasso};
 use super::guard::Cut;
 use super::plain::{Horizon, Plain};
+use super::prune::prune;
 use super::timing::Timing;
 use super::word::Word;
 use super::zone::Zone;
@@ -67,21 +68,11 @@ pub fn witness(automaton: &Automaton, meter: &Meter) -> Result<Option<Witness>, 
         2 * whole + i64::from(cut.is_after)
     };
     let mut plain = Plain::new(automaton, place, meter)?;
-    drop_dead_locations(&mut plain, meter)?;
+    prune(&mut plain, meter)?;
     let found = search(&plain, &Timing { plain: &plain, scale, meter }, meter)?;
     let edges =
         |transitions: Vec<usize>| transitions.into_iter().map(|number| plain.transitions[number].edge).collect();
     Ok(found.map(|(run, word)| Witness { run: Lasso::new(edges(run.prefix), edges(run.cycle)), word }))
-}
-
-/// Drops the transitions into locations that have no accepting run whatever the clocks show.
-fn drop_dead_locations(plain: &mut Plain, meter: &Meter) -> Result<(), Spent> {
-    let arcs = plain.transitions.iter().enumerate();
-    let arcs = arcs.map(|(transition, it)| Arc { from: it.from.0, to: it.to.0, transition, is_exact: false });
-    let locations = (0..plain.accepting.len()).map(Location).collect();
-    let is_live = Cycles::new(plain, locations, arcs.collect(), meter)?.live_nodes();
-    plain.transitions.retain(|transition| is_live[transition.to.0]);
-    Ok(())
 }
 
 fn search(plain: &Plain, timing: &Timing, meter: &Meter) -> Result<Option<(Lasso, Word)>, Spent> {

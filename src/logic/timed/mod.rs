@@ -14,6 +14,7 @@ mod guard;
 mod inclusion;
 mod membership;
 mod plain;
+mod prune;
 mod refute;
 mod syntax;
 #[cfg(test)]

@@ -31,6 +31,25 @@ impl Zone {
         self.bounds.iter().zip(&other.bounds).all(|(ours, theirs)| ours >= theirs)
     }
 
+    /// The least zone that includes both. If `widens`, a bound that has to give way is dropped altogether.
+    pub fn join(&mut self, other: &Self, widens: bool) {
+        let side = self.side();
+        for (place, (ours, &theirs)) in self.bounds.iter_mut().zip(&other.bounds).enumerate() {
+            if *ours < theirs {
+                *ours = if !widens {
+                    theirs
+                } else if place < side {
+                    AT_MOST_ZERO
+                } else {
+                    ENDLESS
+                };
+            }
+        }
+        if widens {
+            (0..side).for_each(|via| self.tighten_through(via));
+        }
+    }
+
     /// The values after a positive delay and `transition`, widened by what its target cannot tell apart.
     pub fn after(&self, transition: &Transition, horizons: &[Horizon]) -> Option<Self> {
         let (mut zone, side) = (self.clone(), self.side());

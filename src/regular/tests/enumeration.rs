@@ -90,7 +90,7 @@ fn compare_verdicts(generate: fn(&mut Random) -> String, count: u64) -> (usize, 
     let (mut proofs, mut failures) = (0, 0);
     for (text, protocol) in protocols(generate, count) {
         let smallest = (1..=NODES).find(|&nodes| oracle::fails(&protocol, nodes));
-        for method in [Method::Closure, Method::Forward, Method::Backward] {
+        for method in [Method::Closure, Method::Widening, Method::Forward, Method::Backward] {
             match verify(&protocol, &[method], &Meter::with_steps(EFFORT)).0 {
                 Outcome::Unsafe { counterexample, .. } => {
                     assert_is_a_run(&counterexample, &protocol, &text);

@@ -26,6 +26,15 @@ fn guards_have_their_usual_meaning() {
 }
 
 #[test]
+fn a_guard_that_can_never_hold_costs_no_search() {
+    let loops = (1..=5).map(|x| format!("s -> s on a if {x} <= x{x} <= {x}00 reset x{x}\n")).collect::<String>();
+    // No clock is ever ahead of x0.
+    let exit = "s -> t on a if x0 < 1000 && x1 > 1000\nt -> t on a";
+    let automaton = automaton(&format!("alphabet a\nclocks x0 x1 x2 x3 x4 x5\ninitial s\naccepting t\n{loops}{exit}"));
+    assert!(witness(&automaton, &Meter::with_steps(50_000)).unwrap().is_none());
+}
+
+#[test]
 fn errors_name_their_line_and_cause() {
     for (edge, cause) in [
         ("s -> s on b", "`b` is not in the `alphabet`"),
