@@ -93,6 +93,7 @@ impl Vm {
             assumptions: BTreeSet::new(),
             logs_statics: false,
             reports_throws: false,
+            reports_sleeps: false,
             base: Base::new(),
             packing: Packing::default(),
             selections: Selections::default(),

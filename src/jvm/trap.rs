@@ -25,6 +25,8 @@ pub enum Stop {
     Probe { probe: ProbeId, operand: u64 },
     /// An exception is about to look for its handler. The state cannot be packed here.
     Thrown(Ref),
+    /// Time has passed. The state cannot be packed here.
+    Slept,
     /// The entry method is about to be called.
     Started,
     /// The program is over, with this exit status.

@@ -38,6 +38,8 @@ pub struct Vm {
     pub logs_statics: bool,
     /// Whether every exception stops the machine with [`Stop::Thrown`](super::Stop::Thrown).
     pub reports_throws: bool,
+    /// Whether every sleep stops the machine with [`Stop::Slept`](super::Stop::Slept).
+    pub reports_sleeps: bool,
     pub(super) base: Base,
     pub(super) packing: Packing,
     pub(super) selections: Selections,

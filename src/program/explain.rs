@@ -105,7 +105,8 @@ impl Program {
 impl Narrator {
     /// Leaves out of later explanations the conditions and events that are not among these.
     pub fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
-        self.0.lookout.focus = atoms.chain([AtomId::INIT]).collect();
+        let atoms: Vec<_> = atoms.chain([AtomId::INIT]).collect();
+        self.0.lookout.focus = [self.0.lookout.watches.behind(&atoms), atoms].concat();
     }
 
     /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.

@@ -13,6 +13,8 @@ use crate::jvm::{Image, Odds, Segment, Stale, Stop, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
+const TOO_MANY_RUNS: &str = "following so many runs of a nondeterministic timed automaton";
+
 pub struct JavaModel {
     pub(super) vm: Vm,
     pub(super) lookout: Lookout,
@@ -36,6 +38,8 @@ struct Selected {
     words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
     atoms: SmallVec<[AtomId; 4]>,
+    /// Those of the timed properties.
+    clocks: Vec<u32>,
     image: Image,
     /// The machine has not run since it was put in this state.
     is_current: bool,
@@ -54,6 +58,7 @@ impl JavaModel {
             words: Vec::new(),
             shared: None,
             atoms: SmallVec::new(),
+            clocks: Vec::new(),
             image: Image::default(),
             is_current: false,
         };
@@ -98,6 +103,11 @@ impl JavaModel {
     /// Runs to the next state at which the machine waits or ends, writing it after the states that it passes.
     fn advance(&mut self) -> Result<(), ModelError> {
         match self.run_to_wait() {
+            Ok(_) if std::mem::take(&mut self.passage.clocks.is_overwhelmed) => {
+                self.words.clear();
+                record::write_loss(&mut self.words, &Loss { what: TOO_MANY_RUNS.into(), at: None });
+                Ok(())
+            }
             Ok(Some(kind)) => self.pack(kind),
             Ok(None) => Ok(()),
             Err(Stop::Unsupported(what)) => {
@@ -130,7 +140,8 @@ impl JavaModel {
                     passage.start(words, vm, lookout);
                     continue;
                 }
-                Stop::Probe { .. } | Stop::Thrown(_) if passage.is_early => continue,
+                Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept if passage.is_early => continue,
+                Stop::Slept => lookout.look_before_choice(vm)?,
                 Stop::Probe { probe, operand } => {
                     lookout.look_at_probe(vm, probe, operand, |lookout, vm, it| {
                         passage.pass(words, vm, lookout, &it.events)
@@ -144,7 +155,7 @@ impl JavaModel {
                         passage.pass(words, vm, lookout, &[]);
                     }
                     let value = lookout.final_value(vm)?;
-                    passage.end(words, vm.state.scalars.died, lookout);
+                    passage.end(words, vm, lookout);
                     record::write_text(words, value.as_deref());
                     return Ok(None);
                 }
@@ -158,7 +169,7 @@ impl JavaModel {
 
     #[inline]
     fn pack(&mut self, kind: Kind) -> Result<(), ModelError> {
-        self.passage.wait(&mut self.words, kind, &self.lookout);
+        self.passage.wait(&mut self.words, kind, &mut self.vm, &self.lookout);
         self.shared = self.vm.pack(&mut self.words, kind == Kind::Choice)?.map(|Segment { id, words }| {
             let unchanged = self.selected.shared.as_ref().filter(|part| part.id == id);
             unchanged.cloned().unwrap_or_else(|| Arc::new(SharedPart { id, words }))
@@ -223,6 +234,9 @@ impl Model for JavaModel {
         selected.words.clear();
         selected.words.extend_from_slice(rest);
         selected.shared = snapshot.shared.cloned();
+        if self.lookout.watches.is_timed() {
+            record::split_head(snapshot.words).ok_or(Stale)?.1[1].clone_into(&mut selected.clocks);
+        }
         if kind == Kind::Choice {
             self.restore_selected()?;
             self.selected.is_current = true;
@@ -248,6 +262,14 @@ impl Model for JavaModel {
         self.vm.answer = follows_draw.then(|| self.outcomes.answer(outcome));
         self.lookout.resume(&self.selected.atoms);
         self.passage.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
+        if self.lookout.watches.is_timed() && !self.passage.is_early {
+            let (clocks, watches) = (&mut self.passage.clocks, &self.lookout.watches);
+            self.vm.slept = 0;
+            clocks.resume(watches, &self.selected.clocks, &self.selected.atoms);
+            if follows_draw {
+                clocks.draw(watches);
+            }
+        }
         self.advance()?;
         self.reached()
     }

@@ -1,7 +1,7 @@
 //! Writes the labels of the states that the machine goes through between two waits.
 
 use super::record::{self, Kind};
-use super::watch::Lookout;
+use super::watch::{Clocks, Lookout};
 use crate::jvm::Vm;
 use crate::pts::AtomId;
 
@@ -20,6 +20,7 @@ pub struct Passage {
     /// While a path is being explained, the number of remarks up to each passing state.
     pub remarks: Vec<usize>,
     atoms: Vec<AtomId>,
+    pub clocks: Clocks,
 }
 
 impl Passage {
@@ -32,13 +33,16 @@ impl Passage {
     /// Writes the first observed state.
     pub fn start(&mut self, words: &mut Vec<u32>, vm: &mut Vm, lookout: &Lookout) {
         (self.is_early, self.follows_draw) = (false, true);
+        self.start_clocks(vm, lookout);
         self.pass(words, vm, lookout, &[AtomId::INIT]);
     }
 
     /// Writes a state in which these events have just happened or, without any, a condition has just changed.
     pub fn pass(&mut self, words: &mut Vec<u32>, vm: &mut Vm, lookout: &Lookout, events: &[AtomId]) {
-        self.last_change = events.is_empty().then_some((words.len(), self.follows_draw));
-        self.write(words, Kind::Passing, lookout, events);
+        // A later state cannot stand for this one if time may pass in between.
+        let may_merge = events.is_empty() && !lookout.watches.is_timed();
+        self.last_change = may_merge.then_some((words.len(), self.follows_draw));
+        self.write(words, Kind::Passing, vm, lookout, events);
         self.remarks.extend(vm.narration.as_ref().map(Vec::len));
         self.passed += 1;
         if self.passed == MAX_PASSING {
@@ -48,7 +52,7 @@ impl Passage {
 
     /// Starts the state at which the machine waits. If a change was the last thing to happen, this state shows it.
     #[inline]
-    pub fn wait(&mut self, words: &mut Vec<u32>, kind: Kind, lookout: &Lookout) {
+    pub fn wait(&mut self, words: &mut Vec<u32>, kind: Kind, vm: &mut Vm, lookout: &Lookout) {
         if self.is_early {
             return record::write_head(words, kind, &[AtomId::EARLY]);
         }
@@ -57,27 +61,46 @@ impl Passage {
             self.remarks.pop();
             self.follows_draw = follows_draw;
         }
-        self.write(words, kind, lookout, &[]);
+        self.write(words, kind, vm, lookout, &[]);
     }
 
     /// Starts the final state.
-    pub fn end(&mut self, words: &mut Vec<u32>, died: bool, lookout: &Lookout) {
+    pub fn end(&mut self, words: &mut Vec<u32>, vm: &mut Vm, lookout: &Lookout) {
+        if self.is_early {
+            self.start_clocks(vm, lookout);
+        }
+        let died = vm.state.scalars.died;
         let atoms = [AtomId::INIT, AtomId::END, AtomId::UNCAUGHT];
         self.follows_draw = true;
-        self.write(words, Kind::Final, lookout, &atoms[usize::from(!self.is_early)..2 + usize::from(died)]);
+        self.write(words, Kind::Final, vm, lookout, &atoms[usize::from(!self.is_early)..2 + usize::from(died)]);
+    }
+
+    fn start_clocks(&mut self, vm: &mut Vm, lookout: &Lookout) {
+        vm.slept = 0;
+        self.clocks.start(&lookout.watches);
     }
 
     #[inline]
-    fn write(&mut self, words: &mut Vec<u32>, kind: Kind, lookout: &Lookout, others: &[AtomId]) {
+    fn write(&mut self, words: &mut Vec<u32>, kind: Kind, vm: &mut Vm, lookout: &Lookout, others: &[AtomId]) {
         self.atoms.clear();
         if !std::mem::take(&mut self.follows_draw) {
             self.atoms.push(AtomId::QUIET);
         }
         self.atoms.extend(others.iter().copied().chain(lookout.holding()));
+        let is_timed = lookout.watches.is_timed();
+        if is_timed {
+            let nanos = std::mem::take(&mut vm.slept);
+            self.clocks
+                .step(&lookout.watches, nanos, &mut self.atoms, |atom, text| lookout.narrate(vm, atom, || text.into()));
+        }
         if self.atoms.len() > 1 {
             self.atoms.sort_unstable();
             self.atoms.dedup();
         }
+        let start = words.len();
         record::write_head(words, kind, &self.atoms);
+        if is_timed && matches!(kind, Kind::Choice | Kind::Slice) {
+            record::write_clocks(words, start, |out| self.clocks.write(out));
+        }
     }
 }

@@ -22,6 +22,8 @@ pub enum Kind {
 
 const KINDS: [Kind; 5] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final, Kind::Lost];
 const KIND_BITS: u32 = 3;
+/// Set in a head that is followed by the clocks of timed properties, after their length.
+const HAS_CLOCKS: u32 = 1 << 31;
 
 /// Starts a state with its kind and its atoms.
 #[inline]
@@ -30,26 +32,42 @@ pub fn write_head(out: &mut Vec<u32>, kind: Kind, atoms: &[AtomId]) {
     out.extend(atoms.iter().map(|atom| atom.0));
 }
 
-/// Reads a state's kind and atoms, and gives the words that follow them.
+/// Adds what `write` writes to the head that starts at `start`, which is the last thing in `out`.
+pub fn write_clocks(out: &mut Vec<u32>, start: usize, write: impl FnOnce(&mut Vec<u32>)) {
+    let length_at = out.len();
+    out[start] |= HAS_CLOCKS;
+    out.push(0);
+    write(out);
+    out[length_at] = (out.len() - length_at - 1) as u32;
+}
+
+/// A state's kind, its atoms, its clocks, and the words that follow them.
+#[inline]
+pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 3])> {
+    let head = *words.split_off_first()?;
+    let atoms = words.split_off(..((head & !HAS_CLOCKS) >> KIND_BITS) as usize)?;
+    let length = if head & HAS_CLOCKS == 0 { 0 } else { *words.split_off_first()? };
+    let clocks = words.split_off(..length as usize)?;
+    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, [atoms, clocks, words]))
+}
+
+/// Reads a state's kind and atoms, and gives the words that follow its head.
 #[inline]
 pub fn read_head<'a>(words: &'a [u32], labels: &mut LabelSet) -> Option<(Kind, &'a [u32])> {
-    let (&head, rest) = words.split_first()?;
-    let (atoms, rest) = rest.split_at_checked((head >> KIND_BITS) as usize)?;
+    let (kind, [atoms, _, rest]) = split_head(words)?;
     labels.atoms.clear();
     labels.atoms.extend(atoms.iter().copied().map(AtomId));
     labels.value = None;
-    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, rest))
+    Some((kind, rest))
 }
 
 /// The kind of the state that a run of passing ones leads to, and the words that follow its head.
 #[inline]
 pub fn destination(mut words: &[u32]) -> Option<(Kind, &[u32])> {
     loop {
-        let head = *words.first()?;
-        words = words.get(1 + (head >> KIND_BITS) as usize..)?;
-        match *KINDS.get(head as usize % (1 << KIND_BITS))? {
-            Kind::Passing => {}
-            kind => return Some((kind, words)),
+        match split_head(words)? {
+            (Kind::Passing, [.., rest]) => words = rest,
+            (kind, [.., rest]) => return Some((kind, rest)),
         }
     }
 }

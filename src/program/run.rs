@@ -60,7 +60,7 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     loop {
         match vm.resume() {
             Stop::Choice => vm.answer = Some(draw(&vm.choice.odds, &mut random)),
-            Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Stale => {}
+            Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept | Stop::Stale => {}
             Stop::Exit(status) => return Ok(status),
             Stop::Unsupported(what) => {
                 return Err(RunError::Unsupported(Loss { what: what.into(), at: vm.source_position() }));

@@ -7,7 +7,7 @@ use crate::jvm::classfile::Insn;
 use crate::jvm::heap::Ref;
 use crate::jvm::settings::Seeded;
 use crate::jvm::stack::Frame;
-use crate::jvm::trap::{Result, Trap};
+use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
 const MILLISECOND: i64 = 1_000_000;
@@ -134,8 +134,17 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
     }
     vm.assume(ASSUMPTION);
     vm.slept = vm.slept.saturating_add(length);
+    narrate(vm, length);
+    if vm.reports_sleeps && !vm.is_nested() {
+        vm.return_early(0);
+        return Err(Stop::Slept.into());
+    }
+    Ok(())
+}
+
+fn narrate(vm: &mut Vm, length: u64) {
     vm.narrate(String::new);
-    let Some(remarks) = &mut vm.narration else { return Ok(()) };
+    let Some(remarks) = &mut vm.narration else { return };
     if matches!(remarks.get(UNABRIDGED_REMARKS..), Some([.., last, _]) if last.sleep > 0) {
         remarks.pop();
     }
@@ -143,5 +152,4 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
         remark.sleep = remark.sleep.saturating_add(length);
         remark.text = format!("sleeps for {} ms", remark.sleep as f64 / MILLISECOND as f64);
     }
-    Ok(())
 }

@@ -16,10 +16,12 @@ impl Vm {
         let (narration, answer) = (self.narration.take(), self.answer.take());
         (self.heap.barrier, self.logs_statics) = (top, true);
 
-        let result = self.with_spare_room(work);
+        let (slept, result) = (self.slept, self.with_spare_room(work));
 
-        let mut effect =
-            (self.state.scalars != scalars).then(|| "the state of the clock or of standard input".to_owned());
+        // Reading the clock starts it, which is no change that the program could notice.
+        let scalars = super::Scalars { clock: scalars.clock.or(self.state.scalars.clock), ..scalars };
+        let mut effect = (self.state.scalars != scalars || self.slept != slept)
+            .then(|| "the state of the clock or of standard input".to_owned());
         for index in 0..self.heap.changes().len() {
             let change = self.heap.changes()[index];
             let before = written.get(index).copied().unwrap_or(change.before);

@@ -196,6 +196,10 @@ impl<A: Clone> Timers<A> {
         }
     }
 
+    pub fn is_missed(&self, state: &[u64], timer: usize) -> bool {
+        state[timer] == MISSED
+    }
+
     pub fn signals(&self, state: &[u64], timer: usize) -> bool {
         if matches!(self.0[timer].role, Role::Overdue { .. }) { state[timer] == MISSED } else { state[timer] > 0 }
     }

@@ -145,6 +145,9 @@ impl Tracker {
         runs.nodes = kept;
         runs.accept_if_in(&self.is_trap);
         let fits = runs.nodes.len() <= self.most_nodes && runs.nodes.iter().all(|node| node.runs.len() <= RUN_LIMIT);
+        if !fits {
+            runs.nodes.clear();
+        }
         fits.then_some(verdicts)
     }
 

@@ -24,7 +24,7 @@ pub struct Watchlist {
     labellers: Vec<(Label, bool)>,
     /// By the printed form of a proposition, with the class that it was written on.
     resolved: FxHashMap<String, AtomId>,
-    watches: Watches,
+    pub(super) watches: Watches,
     pub warnings: Vec<String>,
 }
 

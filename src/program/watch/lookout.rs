@@ -58,7 +58,7 @@ impl Viewpoint {
 }
 
 pub struct Lookout {
-    watches: Arc<Watches>,
+    pub watches: Arc<Watches>,
     sites: Sites,
     conditions: Vec<Compiled>,
     /// For each event.
@@ -66,7 +66,7 @@ pub struct Lookout {
     final_term: Option<Term>,
     /// For each condition, the atom that holds because of it.
     held: Vec<Option<AtomId>>,
-    /// The conditions that are evaluated again at each choice, since the library may be in the middle of changing them.
+    /// The conditions that are evaluated again at each choice and sleep, since the library or the clock may change them.
     restless: Vec<usize>,
     /// For each atom that has been met, its condition.
     owners: Vec<Option<usize>>,
@@ -111,7 +111,9 @@ impl Lookout {
         let tests = watches.events.iter().map(test).collect::<Result<_, _>>()?;
         vm.reports_throws = watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
             || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty());
-        let restless = (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
+        let restless: Vec<_> =
+            (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
+        vm.reports_sleeps = !restless.is_empty();
         let (held, (owners, named, final_value, focus)) = (vec![None; conditions.len()], Default::default());
         Ok(Self { watches, sites, conditions, tests, final_term, held, restless, owners, named, final_value, focus })
     }
@@ -296,7 +298,7 @@ impl Lookout {
     }
 
     #[inline]
-    fn narrate(&self, vm: &mut Vm, atom: AtomId, text: impl FnOnce() -> String) {
+    pub fn narrate(&self, vm: &mut Vm, atom: AtomId, text: impl FnOnce() -> String) {
         if self.focus.is_empty() || self.focus.contains(&atom) {
             vm.narrate(text);
         }

@@ -8,6 +8,7 @@ mod atoms;
 mod jpf;
 mod list;
 mod lookout;
+mod monitor;
 mod plan;
 
 use std::collections::BTreeSet;
@@ -17,6 +18,8 @@ pub use self::annotations::Annotated;
 use self::atoms::Atoms;
 pub use self::list::Watchlist;
 pub use self::lookout::Lookout;
+pub use self::monitor::Clocks;
+use self::monitor::Monitor;
 use super::term::Reads;
 use crate::logic::{BinaryOp, Expr};
 use crate::pts::AtomId;
@@ -27,6 +30,8 @@ pub struct Watches {
     conditions: Vec<Condition>,
     events: Vec<Event>,
     final_value: Option<FinalValue>,
+    /// One for each timed property.
+    monitors: Vec<Monitor>,
     /// The locals that results are compared with, as in [`Reads::locals`].
     kept_locals: BTreeSet<[String; 3]>,
     /// The classes that are initialised before the entry method, in order and with dots.
