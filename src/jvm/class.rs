@@ -163,6 +163,11 @@ impl Class {
         self.is_user() && !is_api(self.name())
     }
 
+    /// Whether its code comes from the JDK or from us, and so needs no verification.
+    pub fn is_trusted(&self) -> bool {
+        !self.is_user() && (self.module.is_some() || !self.name().contains('.'))
+    }
+
     pub fn is_instantiable(&self) -> bool {
         self.def.flags & (flags::ABSTRACT | flags::INTERFACE) == 0
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use super::Event;
 use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::flags;
-use crate::jvm::lower::{Lowered, Meter, OpId, Slot};
+use crate::jvm::lower::{Lowered, Meter, OpId, Slot, verify};
 use crate::jvm::probes::Probes;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
@@ -160,7 +160,12 @@ impl Vm {
             (None, Some(body)) => {
                 let code = body.decode().map_err(|error| malformed(&error))?;
                 let probes = self.watcher.as_ref().map_or_else(Probes::default, |watcher| watcher.plan(method, &code));
-                Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?
+                let lowered = Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?;
+                if !method.class.is_trusted() {
+                    let mut load = |name: &str| self.classes.load(name, &mut self.heap).ok();
+                    verify(method, &lowered.code, &mut load).map_err(|error| malformed(&error))?;
+                }
+                lowered
             }
             (None, None) if method.has(flags::ABSTRACT) => {
                 self.stack.frames.pop_if(|frame| std::ptr::eq(frame.method, method));

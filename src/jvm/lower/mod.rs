@@ -9,6 +9,7 @@ mod live;
 mod op;
 mod operands;
 mod select;
+mod verify;
 
 use std::cell::{Cell, OnceCell};
 
@@ -19,6 +20,7 @@ pub use self::flow::{branch_targets, width};
 use self::live::Liveness;
 pub use self::live::Phase;
 pub use self::op::{Call, CallSite, Jump, Meter, Op, Slot, Slots, StaticSite, SwitchTable};
+pub use self::verify::verify;
 use super::class::Method;
 use super::classfile::{Code, Handler, Insn, InsnId, Kind};
 use super::natives::Native;
@@ -45,6 +47,8 @@ pub enum LowerError {
     LeavesFrame,
     #[error("an instruction uses a value that is missing or of the wrong type")]
     WrongKind,
+    #[error("an instruction uses {0} as {1}")]
+    WrongClass(String, String),
     #[error("two paths meet with different operand stacks")]
     StacksDiffer,
     #[error("a descriptor is malformed")]
