@@ -15,6 +15,11 @@ impl Vm {
         let revisions = |vm: &Self| written.iter().map(|(change, _)| vm.base.revision(change.object)).sum::<u32>();
         let before = revisions(self);
 
+        if written.iter().any(|&(change, value)| value != change.before && self.changes_library(change)) {
+            self.assume(
+                "Library classes are initialised as if before main, so their initialisers see no later setting.",
+            );
+        }
         self.heap.undo();
         self.catch_up();
         for &(change, value) in &written {

@@ -34,7 +34,9 @@ fn simple_name(class: &Class) -> String {
 /// Pushes a component of the record in a parameter, and gives its type.
 fn component(code: &mut Assembler, parameter: usize, getter: &Handle) -> Option<Name> {
     let signature = handle_signature(getter)?;
-    code.apply(getter, |code| code.load(parameter).and_then(|declared| code.convert(&declared, signature.params.first()?)))?;
+    code.apply(getter, |code| {
+        code.load(parameter).and_then(|declared| code.convert(&declared, signature.params.first()?))
+    })?;
     Some(signature.result)
 }
 

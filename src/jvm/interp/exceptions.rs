@@ -56,6 +56,7 @@ impl Vm {
         if self.has_spare_room() {
             return Trap::unsupported("a stack overflow inside the machine's own work");
         }
+        self.assume("The stack overflows at a depth of 32,768 calls.");
         self.exception_without_message("java/lang/StackOverflowError")
     }
 

@@ -23,6 +23,8 @@ pub struct Emitter<'a> {
     pub starts: Vec<OpId>,
     /// Locals that an operation keeps alive without reading them.
     pub kept: Vec<(OpId, Typed)>,
+    /// The method asks for a collection, which on other machines spares whatever its locals still hold.
+    collects: bool,
     /// Set when the next instruction has been fused into this one.
     fused: bool,
 }
@@ -39,6 +41,7 @@ impl<'a> Emitter<'a> {
             types: Types { locals: Vec::new(), stack: Vec::new() },
             starts: Vec::with_capacity(code.insns.len()),
             kept: Vec::new(),
+            collects: code.insns.iter().any(|insn| matches!(insn, Insn::Invoke(_, method) if &*method.name == "gc")),
             fused: false,
         };
         emitter.probe(probes.entry);
@@ -104,6 +107,7 @@ impl<'a> Emitter<'a> {
         let monitor = (self.method.has(flags::SYNCHRONIZED) && !self.method.is_static()).then_some((0, Kind::Ref));
         watched
             .chain(monitor)
+            .chain((0..self.code.max_locals).take_while(|_| self.collects).map(|slot| (slot, Kind::Ref)))
             .filter(|&(slot, kind)| self.types.locals.get(usize::from(slot)) == Some(&Some(kind)))
             .collect()
     }

@@ -33,12 +33,18 @@ struct Verifier<'a> {
 
 /// The class that a field descriptor names, unless it is primitive.
 fn class_name(descriptor: &str) -> Option<&str> {
-    descriptor.strip_prefix('L').and_then(|rest| rest.strip_suffix(';')).or(descriptor.starts_with('[').then_some(descriptor))
+    descriptor
+        .strip_prefix('L')
+        .and_then(|rest| rest.strip_suffix(';'))
+        .or(descriptor.starts_with('[').then_some(descriptor))
 }
 
 impl Frame {
     fn push(&mut self, descriptor: &str) {
-        self.stack.extend((0..kind_of(descriptor).map_or(0, Kind::slots)).map(|_| class_name(descriptor).into_iter().map(Name::from).collect()));
+        self.stack.extend(
+            (0..kind_of(descriptor).map_or(0, Kind::slots))
+                .map(|_| class_name(descriptor).into_iter().map(Name::from).collect()),
+        );
     }
 
     fn push_class(&mut self, name: &str) {
@@ -213,7 +219,8 @@ fn elements(array: &Value, storage: Option<Storage>) -> Result<Value, LowerError
     let mut elements = Value::new();
     for name in array {
         let component = name.strip_prefix('[').unwrap_or_default();
-        let actual = Storage::of(component).map(|actual| if actual == Storage::Boolean { Storage::Byte } else { actual });
+        let actual =
+            Storage::of(component).map(|actual| if actual == Storage::Boolean { Storage::Byte } else { actual });
         if actual.is_none() || storage.is_some() && storage != actual {
             return Err(LowerError::WrongClass(name.replace('/', "."), "another kind of array".to_owned()));
         }

@@ -19,7 +19,7 @@ pub fn register(registry: &mut Registry) {
     registry.class("java/lang/System").add("identityHashCode", |vm: &mut Vm, object: Ref| Ok(vm.identity_hash(object)));
     registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern(&vm.string_units(this)));
     registry.class("java/lang/StringUTF16").constant("isBigEndian", cfg!(target_endian = "big").into());
-    // Nothing is ever cleared by the collector, which is what a machine with enough memory may do.
+    registry.class("java/lang/Runtime").add("gc", collect);
     for class in ["java/lang/ref/Reference", "java/lang/ref/PhantomReference"] {
         registry
             .class(class)
@@ -36,6 +36,17 @@ fn clone(vm: &mut Vm, this: Ref) -> Result<Ref> {
         return Err(vm.exception("java/lang/CloneNotSupportedException", &class.java_name()));
     }
     vm.clone_object(this)
+}
+
+fn collect(vm: &mut Vm) -> Result<()> {
+    if vm.is_nested() {
+        return Ok(());
+    }
+    vm.assume("Only System.gc() clears weak references. Soft ones are never cleared, and finalizers never run.");
+    let enqueue = vm.method("surely/vm/Collector", "enqueue", "([Ljava/lang/Object;)V")?;
+    let dying = vm.dying_references()?;
+    let dying = vm.new_array_of("[Ljava/lang/Object;", dying.iter().map(|reference| reference.0))?;
+    Err(vm.tail_call(enqueue, &[dying.into()]))
 }
 
 fn require_monitor(vm: &mut Vm, object: Ref) -> Result<()> {

@@ -16,7 +16,7 @@ pub fn register(registry: &mut Registry) {
         .constant("availableProcessors", 1)
         .constant("maxMemory totalMemory", 1 << 30)
         .constant("freeMemory", 1 << 29)
-        .ignore("gc runFinalization");
+        .ignore("runFinalization");
     registry.class("java/lang/Terminator").ignore("setup");
     registry.class("jdk/internal/misc/VM").ignore("initialize initializeOSEnvironment latestUserDefinedLoader0");
     registry.class("jdk/internal/misc/CDS").ignore(

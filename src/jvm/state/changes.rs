@@ -29,6 +29,13 @@ impl Vm {
         }
     }
 
+    /// Whether the program could tell that the library's own data has changed.
+    pub(in crate::jvm) fn changes_library(&self, change: Change) -> bool {
+        change.object.0 < BASE.end
+            && !self.owner(change.object).0.per_state
+            && self.significance(change) == Some(Significance::State)
+    }
+
     /// `None` if a snapshot can do without the change.
     pub(super) fn significance(&self, Change { object, offset, .. }: Change) -> Option<Significance> {
         let is_cache = match self.owner(object) {

@@ -13,6 +13,7 @@ mod inspect;
 mod pack;
 mod segment;
 mod unpack;
+mod weak;
 
 pub use self::hashes::Hashes;
 pub use self::image::Image;

@@ -118,6 +118,11 @@ pub struct Packer<'a> {
 }
 
 impl Vm {
+    /// Whether packing has marked an object.
+    pub(super) fn is_reached(&self, object: Ref) -> bool {
+        self.heap.word(object, CLASS_WORD) & REACHED != 0
+    }
+
     /// Appends the state to `out`.
     pub(super) fn pack_for(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
         let exact = purpose == Purpose::Collect;
