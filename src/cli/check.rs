@@ -1,12 +1,118 @@
 //! `surely check`.
 
-use crate::check::Error;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::ValueHint;
+
+use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
+use super::values;
+use crate::check::{Check, Error, Order, Tactics};
+use crate::search::Storage;
+
+const EXAMPLES: &str = "\
+Examples:
+  surely check Die.java                                     How likely is an uncaught exception?
+  surely check Bank.java -p 'G balance >= 0' -- 10          An invariant, and an argument for main
+  surely check Deal.java --distribution stdout --exact      Is the shuffle uniform?
+  surely check -cp build/classes app.Main#simulate          A static method of compiled classes
+  surely check Big.java --time 5m --max-violation 1e-9      Bound a program that is too large to finish
+  surely check App.jpf +target.args=6                       An application file of JPF
+
+Exit codes: 0 every property passes, 1 some property fails, 2 unusable input, 3 some property is unknown.";
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    program: ProgramFlags,
+    #[command(flatten)]
+    questions: QuestionFlags,
+    #[command(flatten)]
+    budget: BudgetFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+struct SearchFlags {
+    /// Stop at this many states
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Budgets")]
+    max_states: Option<u64>,
+    /// Do not search past this many steps from the start
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Budgets")]
+    max_depth: Option<u64>,
+    /// Stop once every interval is narrower; 0 never stops [default: 1e-12 from a million states on, 1e-300 before]
+    #[arg(long, value_name = "W", value_parser = values::fraction, help_heading = "Budgets")]
+    precision: Option<f64>,
+    /// Stop once the exit code is known
+    #[arg(long, help_heading = "Budgets")]
+    fail_fast: bool,
+    /// The order in which states are explored [default: probability-first]
+    #[arg(long, value_name = "NAME")]
+    search: Option<Order>,
+    /// How often epsilon-greedy draws a state instead of taking the most probable [default: 0.1]
+    #[arg(long, value_name = "P", value_parser = values::fraction)]
+    epsilon: Option<f64>,
+    /// The temperature of softmax [default: 0.5]
+    #[arg(long, value_name = "T", value_parser = values::positive)]
+    temperature: Option<f64>,
+    /// Seeds the random strategies and --sample
+    #[arg(long, value_name = "N", value_parser = values::seed, default_value = "0", allow_negative_numbers = true)]
+    seed: u64,
+    /// Recognise a state by a 128-bit fingerprint, or compare whole states
+    #[arg(long = "match", value_name = "HOW", default_value = "fingerprint")]
+    matching: Matching,
+    /// Threads to search with [default: all cores]
+    #[arg(long, value_name = "N", value_parser = values::workers)]
+    workers: Option<NonZeroUsize>,
+    /// Store the search in a .pts file: now and then, on Ctrl-C, and at the end
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    save: Option<PathBuf>,
+    /// Continue a stored search of the same program and propositions
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    resume: Option<PathBuf>,
+    /// The time between the checkpoints of --save [default: 60s]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration, requires = "save")]
+    checkpoint_every: Option<Duration>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Matching {
+    Fingerprint,
+    Exact,
+}
 
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
-        Err(Error::new("this command is not available yet"))
+        let Self { program, questions, budget, search, output } = self;
+        let tactics = Tactics {
+            order: search.search,
+            epsilon: search.epsilon,
+            temperature: search.temperature,
+            seed: search.seed,
+            matches_exactly: search.matching == Matching::Exact,
+            workers: search.workers,
+            memory: budget.memory,
+            time: budget.time,
+            states: search.max_states,
+            depth: search.max_depth,
+            precision: search.precision,
+            fail_fast: search.fail_fast,
+        };
+        let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);
+        let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };
+        let check = Check {
+            invocation: program.invocation()?,
+            questions: questions.into(),
+            tactics,
+            storage,
+            outputs: output.files(),
+        };
+        output.present(|session| check.run_in(session))
     }
 }

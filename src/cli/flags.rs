@@ -5,8 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueHint;
+use dashu_ratio::RBig;
 
-use super::values;
+use super::{signals, terminal, values};
+use crate::check::{self, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
+use crate::jvm;
+use crate::logic::Logic;
+use crate::report::{Colour, Report};
 
 /// Where a program's classes come from.
 #[derive(clap::Args)]
@@ -23,16 +28,65 @@ pub struct JavaFlags {
     pub encoding: Option<String>,
 }
 
-/// What a program gets from outside.
+impl From<JavaFlags> for Lookup {
+    fn from(flags: JavaFlags) -> Self {
+        let class_path = flags.class_path.iter().flat_map(std::env::split_paths).collect();
+        Self { class_path, source_path: Vec::new(), jdk: flags.jdk, encoding: flags.encoding }
+    }
+}
+
+/// A program, and what it gets from outside.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Program")]
-pub struct InputFlags {
+pub struct ProgramFlags {
+    /// A class, Class#staticMethod, or a .java, .class, .jar or .jpf file; for a .jpf file also +key=value
+    #[arg(value_name = "TARGET", required = true, value_hint = ValueHint::FilePath)]
+    words: Vec<String>,
+    /// The program's arguments
+    #[arg(last = true, value_name = "ARGS")]
+    arguments: Vec<String>,
+    #[command(flatten)]
+    java: JavaFlags,
     /// The program's standard input; `-` passes ours on
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub stdin: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Program")]
+    stdin: Option<PathBuf>,
     /// A system property
-    #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = values::system_property)]
-    pub system_properties: Vec<(String, String)>,
+    #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = values::system_property, help_heading = "Program")]
+    system_properties: Vec<(String, String)>,
+    /// Whether `new Random(seed)` makes choices or runs its real algorithm [default: ideal; for a plain `run`, concrete]
+    #[arg(long, value_name = "HOW", help_heading = "Program")]
+    seeded: Option<Seeded>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Seeded {
+    Ideal,
+    Concrete,
+}
+
+impl ProgramFlags {
+    pub fn invocation(self) -> Result<Invocation, Error> {
+        let (overrides, targets): (Vec<_>, Vec<_>) = self.words.into_iter().partition(|word| word.starts_with('+'));
+        let target = match &targets[..] {
+            [target] => target.clone(),
+            [] => return Err(Error::new("no target is named").remedy("name the .jpf file that +key=value is for")),
+            [target, rest @ ..] => {
+                let error = Error::new(format!("`{}` follows the target, and there can be only one", rest[0]));
+                return Err(error.remedy(format!("the program's arguments go last: {target} -- {}", rest.join(" "))));
+            }
+        };
+        Ok(Invocation {
+            target,
+            overrides: overrides.iter().map(|entry| entry[1..].to_owned()).collect(),
+            arguments: self.arguments,
+            lookup: self.java.into(),
+            stdin: self.stdin,
+            system_properties: self.system_properties,
+            seeded: self.seeded.map(|seeded| match seeded {
+                Seeded::Ideal => jvm::Seeded::Ideal,
+                Seeded::Concrete => jvm::Seeded::Concrete,
+            }),
+        })
+    }
 }
 
 #[derive(clap::Args)]
@@ -44,4 +98,75 @@ pub struct BudgetFlags {
     /// Stop and report after this long, such as 30s
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     pub time: Option<Duration>,
+}
+
+/// What to find out.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Properties")]
+pub struct QuestionFlags {
+    /// An LTL property, such as 'G balance >= 0'; may repeat
+    #[arg(short, long, value_name = "LTL", allow_hyphen_values = true)]
+    property: Vec<String>,
+    /// A CTL property, such as 'AG EF "stable"'; may repeat
+    #[arg(long, value_name = "CTL")]
+    ctl: Vec<String>,
+    /// The violation probability allowed to each property that sets none [default: 0]
+    #[arg(long, value_name = "P", value_parser = check::threshold, allow_negative_numbers = true)]
+    max_violation: Option<RBig>,
+    /// Fail a property on any violating path, even one of probability 0
+    #[arg(long)]
+    every_path: bool,
+    /// Bound the probability of each final value of an expression, or with `stdout` of each complete output
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    distribution: Option<String>,
+    /// Also give results as fractions
+    #[arg(long)]
+    exact: bool,
+}
+
+impl From<QuestionFlags> for Questions {
+    fn from(flags: QuestionFlags) -> Self {
+        let ltl = flags.property.iter().map(|text| Written::given(text, Logic::Ltl));
+        let ctl = flags.ctl.iter().map(|text| Written::given(text, Logic::Ctl));
+        Self {
+            properties: ltl.chain(ctl).collect(),
+            threshold: flags.max_violation,
+            every_path: flags.every_path,
+            exact: flags.exact,
+            distribution: flags.distribution,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputFlags {
+    /// Print the report as JSON, and nothing else on standard output
+    #[arg(long)]
+    json: bool,
+    /// Also write the report, as .html or as JUnit .xml; may repeat
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    report: Vec<PathBuf>,
+    /// Write the chain as .tra (with .lab, for PRISM), .drn (for Storm) or .dot; may repeat
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    export: Vec<PathBuf>,
+}
+
+impl OutputFlags {
+    pub fn files(&self) -> Outputs {
+        Outputs { exports: self.export.clone(), reports: self.report.clone() }
+    }
+
+    /// Does `work` with the terminal as its console, prints its report, and gives the exit code.
+    pub fn present(&self, work: impl FnOnce(&mut Session) -> Result<Report, Error>) -> Result<u8, Error> {
+        let mut screen = terminal::Screen::default();
+        let mut session = Session::new(&mut screen, signals::stop_flag());
+        let (report, faults) = (work(&mut session), session.faults);
+        drop(screen);
+        let report = report?;
+        let colour = if terminal::has_colour(&std::io::stdout()) { Colour::On } else { Colour::Off };
+        terminal::print(&if self.json { report.to_json() } else { report.to_text(colour) })?;
+        faults.iter().for_each(terminal::error);
+        Ok(if faults.is_empty() { report.verdict().exit_code() } else { super::UNUSABLE })
+    }
 }

@@ -2,8 +2,12 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use crate::check::Error;
-use crate::report::escape;
+use crate::check::{Console, Error};
+use crate::report::{Sample, escape, live};
+
+/// A check that ends sooner than this shows no live line.
+const PATIENCE_SECONDS: f64 = 0.25;
+const ERASE_LINE: &str = "\r\x1b[K";
 
 /// Whether text for `stream` may be coloured, by the conventions of no-color.org and `CLICOLOR_FORCE`.
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
@@ -41,4 +45,51 @@ fn diagnose(level: &str, colour: &str, text: &str) {
     let (on, off) = if has_colour(&err) { (colour, "\x1b[0m") } else { ("", "") };
     // There is nowhere left to report a failure of standard error.
     _ = writeln!(err, "{on}{level}{off}: {}", escape::lines(text));
+}
+
+/// Standard error as a check's console. The live line is erased when this is dropped.
+#[derive(Default)]
+pub struct Screen {
+    has_line: bool,
+}
+
+impl Screen {
+    fn erase(&mut self) {
+        if std::mem::take(&mut self.has_line) {
+            _ = write!(io::stderr(), "{ERASE_LINE}");
+        }
+    }
+}
+
+impl Console for Screen {
+    fn warn(&mut self, text: &str) {
+        self.erase();
+        warn(text);
+    }
+
+    fn is_live(&self) -> bool {
+        is_interactive(&io::stderr())
+    }
+
+    fn progress(&mut self, sample: &Sample) {
+        if self.is_live() && sample.seconds >= PATIENCE_SECONDS {
+            self.has_line = true;
+            // One write, so the line does not flicker.
+            _ = io::stderr().write_all(format!("{ERASE_LINE}{}", live::line(sample, columns())).as_bytes());
+        }
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.erase();
+    }
+}
+
+/// The width of the terminal on standard error.
+fn columns() -> usize {
+    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: this request only writes a `winsize` to the pointer, and leaves it alone on failure.
+    unsafe { libc::ioctl(libc::STDERR_FILENO, libc::TIOCGWINSZ, &raw mut size) };
+    if size.ws_col == 0 { 80 } else { size.ws_col.into() }
 }

@@ -1,5 +1,6 @@
 //! Parsers for the values of flags.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 /// Splits `1.5G` into its number and its unit, in lower case.
@@ -63,6 +64,23 @@ pub fn count(text: &str) -> Result<u64, String> {
 pub fn fraction(text: &str) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number| (0.0..=1.0).contains(number));
     number.ok_or_else(|| "write a number from 0 to 1, such as 0.01 or 1e-9".to_owned())
+}
+
+pub fn positive(text: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|&number: &f64| number.is_normal() && number > 0.0);
+    number.ok_or_else(|| "write a number above 0, such as 0.5".to_owned())
+}
+
+/// Any 64-bit number, signed as in Java or not.
+pub fn seed(text: &str) -> Result<u64, String> {
+    let signed = || text.trim().parse().map(i64::cast_unsigned);
+    text.trim().parse().or_else(|_| signed()).map_err(|_| "write a whole number of at most 64 bits".to_owned())
+}
+
+pub fn workers(text: &str) -> Result<NonZeroUsize, String> {
+    const LIMIT: usize = 1024;
+    let number = text.trim().parse().ok().filter(|number: &NonZeroUsize| number.get() <= LIMIT);
+    number.ok_or_else(|| format!("write a whole number from 1 to {LIMIT}"))
 }
 
 /// A number strictly between 0 and 1.

@@ -38,7 +38,7 @@ impl Diagram {
 #[derive(Clone, Debug, Default)]
 pub struct DiagramState {
     /// The number that the rest of the report uses for it.
-    pub number: usize,
+    pub number: i64,
     pub labels: Vec<String>,
     pub is_final: bool,
     /// Some of what follows it is unexplored.

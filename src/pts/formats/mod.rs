@@ -13,7 +13,7 @@ mod names;
 mod tests;
 mod view;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 pub use error::FormatError;
@@ -77,15 +77,6 @@ pub fn export(pts: &Pts, path: &Path) -> Result<Vec<(String, String)>, FormatErr
     Ok(names.renamed)
 }
 
-/// Replaces a file only once its new contents are whole.
 fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), FormatError> {
-    let write = || {
-        let create = |name: &Path| std::fs::File::create_new(name);
-        let draft = tempfile::Builder::new().make_in(path.parent().unwrap_or(Path::new("")), create)?;
-        let mut out = BufWriter::with_capacity(1 << 16, draft);
-        contents(&mut out)?;
-        out.into_inner()?.persist(path)?;
-        Ok(())
-    };
-    write().map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
+    crate::text::write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
 }

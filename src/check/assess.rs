@@ -1,0 +1,178 @@
+//! From a stored transition system to the report on it.
+
+use std::cmp::Reverse;
+
+use dashu_ratio::RBig;
+
+use super::questions::{Questions, Resolved};
+use super::{Error, Session};
+use crate::analysis::{self, Budget, Finding, Quantity};
+use crate::logic::Logic;
+use crate::pts::{Graph, Interval, Pts};
+use crate::report::{
+    self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
+    Unsupported, Verdict,
+};
+use crate::search::{Matching, StopReason};
+
+/// A system that has been searched or read.
+pub struct Subject<'a> {
+    pub target: &'a str,
+    pub pts: &'a Pts,
+    pub stopped_by: StoppedBy,
+    /// It is a program's, now or saved, rather than a chain to be taken literally.
+    pub is_program: bool,
+    pub questions: &'a Questions,
+    pub properties: &'a [Resolved],
+}
+
+impl Subject<'_> {
+    pub fn options(&self) -> analysis::Options {
+        let Questions { exact, every_path, .. } = *self.questions;
+        analysis::Options { exact, every_path, program: self.is_program, brief: false }
+    }
+
+    /// Analyses every property. `narrate` puts a path in the user's terms.
+    pub fn assess(
+        &self,
+        budget: &Budget,
+        session: &mut Session,
+        mut narrate: impl FnMut(&analysis::Trace) -> Result<report::Trace, Error>,
+    ) -> Result<Report, Error> {
+        let pts = self.pts;
+        let unexplored = analysis::unexplored(pts, budget);
+        let mut findings = Vec::new();
+        for (index, resolved) in self.properties.iter().enumerate() {
+            let share = share_of(budget, self.properties.len() - index);
+            findings.push(analysis::analyse(pts, &resolved.property, self.options(), &share));
+        }
+        let distribution = self.questions.distribution.as_ref().map(|of| self.distribution(of, budget, session));
+
+        let mut properties = Vec::new();
+        for (resolved, finding) in self.properties.iter().zip(&findings) {
+            self.warn_of_vacuity(resolved, finding, session);
+            let mut property = describe(resolved, finding);
+            property.counterexample = finding.counterexample.as_ref().map(&mut narrate).transpose()?;
+            property.witness = finding.witness.as_ref().map(&mut narrate).transpose()?;
+            properties.push(property);
+        }
+        let search = SearchSummary {
+            states: pts.states(),
+            transitions: pts.transitions(),
+            complete: pts.is_complete() || unexplored.total == Interval::ZERO,
+            stopped_by: self.stopped_by,
+            unexplored: unexplored.total.upper,
+            pts_bytes: pts.bytes(),
+            seconds: 0.0,
+            collision_risk: None,
+            stored: false,
+        };
+        let mut report = Report::new(self.target.to_owned(), search, properties);
+        report.distribution = distribution;
+        report.unsupported = unsupported(pts, &unexplored.losses);
+        Ok(report)
+    }
+
+    fn warn_of_vacuity(&self, resolved: &Resolved, finding: &Finding, session: &mut Session) {
+        for atom in finding.never_true.iter().filter_map(|atom| self.pts.atoms().get(atom.0 as usize)) {
+            let extent = if self.pts.is_complete() { "" } else { " in the explored part" };
+            session.warn(format!("`{}` is never true{extent}, so `{}` may be vacuous", atom.name, resolved.name));
+        }
+    }
+
+    fn distribution(&self, of: &str, budget: &Budget, session: &mut Session) -> Distribution {
+        let found = analysis::final_values(self.pts, self.questions.exact, budget);
+        if let Some(cause) = found.inexact {
+            session.warn(format!("the distribution has no exact fractions: {cause}"));
+        }
+        let values = found.values.into_iter().map(|(value, part)| FinalValue { value, probability: quantity(&part) });
+        Distribution { of: of.to_owned(), values: values.collect(), mean: found.mean.as_ref().map(quantity) }
+    }
+}
+
+/// Adds what is known only at the very end.
+pub fn conclude(mut report: Report, session: &mut Session) -> Report {
+    report.search.seconds = session.elapsed().as_secs_f64();
+    report.warnings.clone_from(&session.warnings);
+    report.advise();
+    report
+}
+
+pub fn stopped_by(reason: StopReason) -> StoppedBy {
+    match reason {
+        StopReason::Exhausted => StoppedBy::Exhausted,
+        StopReason::Memory => StoppedBy::Memory,
+        StopReason::Time => StoppedBy::Time,
+        StopReason::States => StoppedBy::States,
+        StopReason::Precision => StoppedBy::Precision,
+        StopReason::Verdict => StoppedBy::Verdict,
+        StopReason::Interrupt => StoppedBy::Interrupt,
+    }
+}
+
+pub fn collision_risk(matching: Matching, pts: &Pts) -> Option<f64> {
+    (matching == Matching::Fingerprint).then(|| matching.collision_risk(pts.states()))
+}
+
+/// Keeps one hard property from taking all the time of those after it.
+fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
+    let now = std::time::Instant::now();
+    let parts = if properties_left > 1 { 2 } else { 1 };
+    Budget { deadline: budget.deadline.map(|end| now + end.saturating_duration_since(now) / parts), ..*budget }
+}
+
+fn describe(resolved: &Resolved, finding: &Finding) -> PropertyReport {
+    PropertyReport {
+        name: resolved.name.clone(),
+        formula: resolved.text.clone(),
+        kind: match resolved.property.logic {
+            Logic::Ltl => PropertyKind::Ltl,
+            Logic::Ctl => PropertyKind::Ctl,
+        },
+        verdict: match finding.verdict {
+            analysis::Verdict::Pass => Verdict::Pass,
+            analysis::Verdict::Fail => Verdict::Fail,
+            analysis::Verdict::Unknown => Verdict::Unknown,
+        },
+        holds: match finding.holds {
+            analysis::Holds::Surely => Holds::Surely,
+            analysis::Holds::AlmostSurely => Holds::AlmostSurely,
+            analysis::Holds::No => Holds::No,
+            analysis::Holds::Unknown => Holds::Unknown,
+        },
+        max_violation: resolved.property.threshold.to_f64().value(),
+        violation: finding.bounds.map(|bounds| with_fractions(bounds.violation, finding.exact.as_ref())),
+        progress: finding.bounds.map(|bounds| bounds.progress),
+        estimate: None,
+        counterexample: None,
+        witness: None,
+        limitation: finding.limitation.map(|limitation| limitation.to_string()),
+        advice: Vec::new(),
+    }
+}
+
+fn with_fractions(interval: Interval, exact: Option<&[RBig; 2]>) -> Bounds {
+    let mut bounds = Bounds::new(interval.lower, interval.upper);
+    match exact {
+        Some([lower, upper]) if lower == upper => bounds.exact = Some(lower.to_string()),
+        Some([lower, upper]) => bounds.exact_bounds = Some([lower.to_string(), upper.to_string()]),
+        None => {}
+    }
+    bounds
+}
+
+fn quantity(quantity: &Quantity) -> Bounds {
+    Bounds { exact: quantity.exact.as_ref().map(RBig::to_string), ..with_fractions(quantity.bounds, None) }
+}
+
+fn unsupported(pts: &Pts, probabilities: &[Interval]) -> Vec<Unsupported> {
+    let reached = pts.losses().iter().zip(probabilities).filter(|(_, probability)| probability.upper > 0.0);
+    let mut reached: Vec<_> = reached.collect();
+    reached.sort_by_key(|&(loss, probability)| (Reverse(probability.upper.to_bits()), &loss.at, &loss.what));
+    let listed = reached.into_iter().map(|(loss, probability)| Unsupported {
+        what: loss.what.clone(),
+        at: loss.at.clone(),
+        probability: probability.upper,
+    });
+    listed.collect()
+}

@@ -1,0 +1,38 @@
+//! One execution of a program, with this process's own streams.
+
+use std::sync::Arc;
+
+use super::launch::on_large_stack;
+use super::{Error, Invocation, Session, limits};
+use crate::jvm::{Input, Output, Seeded, Settings};
+use crate::program;
+
+pub struct Execution {
+    pub invocation: Invocation,
+    pub seed: Option<u64>,
+    /// Of a counterexample, which is replayed as the search ran it.
+    pub choices: Option<Vec<u64>>,
+    pub memory: Option<u64>,
+}
+
+impl Execution {
+    /// Gives the program's exit status.
+    pub fn run(&self, session: &mut Session) -> Result<i32, Error> {
+        on_large_stack(|| {
+            let launch = self.invocation.launch(session)?;
+            let is_replay = self.choices.is_some();
+            let has_input = is_replay || self.invocation.stdin.is_some();
+            let settings = Settings {
+                stop: Arc::clone(&session.stop),
+                properties: self.invocation.system_properties.clone(),
+                input: if has_input { Input::Bytes(Arc::clone(&launch.stdin)) } else { Input::Host },
+                output: Output::Host,
+                seeded: self.invocation.seeded.unwrap_or(if is_replay { Seeded::Ideal } else { Seeded::Concrete }),
+                // A collection needs room for a copy.
+                heap_bytes: limits::memory(self.memory) as u64 / 3,
+            };
+            let seed = self.seed.unwrap_or_else(rand::random);
+            program::run(launch.spec(settings), seed, self.choices.as_deref()).map_err(Error::new)
+        })?
+    }
+}

@@ -1,0 +1,154 @@
+//! A program as the user names it, and as it is once found.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{panic, thread};
+
+use super::jpf::Application;
+use super::{Error, Lookup, Session, Target, output};
+use crate::jvm::{Seeded, Settings};
+use crate::program::ProgramSpec;
+use crate::text;
+
+#[derive(Clone, Debug, Default)]
+pub struct Invocation {
+    pub target: String,
+    /// The `key=value` of each `+key=value`, for an application file.
+    pub overrides: Vec<String>,
+    pub arguments: Vec<String>,
+    pub lookup: Lookup,
+    pub stdin: Option<PathBuf>,
+    pub system_properties: Vec<(String, String)>,
+    /// If this is open, the command decides.
+    pub seeded: Option<Seeded>,
+}
+
+pub struct Launch {
+    pub target: Target,
+    pub arguments: Vec<String>,
+    pub stdin: Arc<[u8]>,
+    /// Empty unless the target is an application file.
+    pub application: Application,
+}
+
+impl Invocation {
+    pub(super) fn launch(&self, session: &mut Session) -> Result<Launch, Error> {
+        let file = Path::new(&self.target);
+        let mut lookup = self.lookup.clone();
+        let application = if output::extension(file) == "jpf" {
+            let application = Application::read(file, &self.overrides)?;
+            application.warning.iter().for_each(|warning| session.warn(warning.clone()));
+            let folder = output::folder(file);
+            lookup.class_path.splice(..0, application.class_path.iter().cloned());
+            if lookup.class_path.is_empty() {
+                lookup.class_path = vec![".".into(), folder.to_owned()];
+            }
+            // An application file usually lies beside its program's source.
+            let above = folder.canonicalize().unwrap_or_default();
+            let packages = application.target.matches('.').count();
+            lookup.source_path.extend(application.source_path.iter().cloned().chain([folder.to_owned()]));
+            lookup.source_path.extend(above.ancestors().nth(packages).map(Path::to_owned));
+            application
+        } else if let Some(entry) = self.overrides.first() {
+            let error = Error::new(format!("+{entry} overrides a key of a .jpf file, and {} is none", self.target));
+            return Err(
+                error.remedy("put the program's arguments after --, and write system properties as -Dkey=value")
+            );
+        } else {
+            Application { target: self.target.clone(), ..Application::default() }
+        };
+        Ok(Launch {
+            stdin: self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into(),
+            target: Target::resolve(&application.target, &lookup)?,
+            arguments: if self.arguments.is_empty() { &application.arguments } else { &self.arguments }.clone(),
+            application,
+        })
+    }
+
+    /// The `surely run` command that makes these choices in this program, for a POSIX shell.
+    pub(super) fn replay(&self, choices: &[u64]) -> String {
+        let mut words = vec![self.target.clone()];
+        words.extend(self.overrides.iter().map(|entry| format!("+{entry}")));
+        let class_path = std::env::join_paths(&self.lookup.class_path).ok().filter(|joined| !joined.is_empty());
+        let flags = [
+            ("-cp", class_path.map(PathBuf::from)),
+            ("--jdk", self.lookup.jdk.clone()),
+            ("--encoding", self.lookup.encoding.as_ref().map(PathBuf::from)),
+            ("--stdin", self.stdin.clone()),
+            ("--seeded", (self.seeded == Some(Seeded::Concrete)).then(|| "concrete".into())),
+        ];
+        for (flag, value) in flags {
+            words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
+        }
+        words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
+        words.extend(["--choices".to_owned(), choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",")]);
+        if !self.arguments.is_empty() {
+            words.push("--".to_owned());
+            words.extend(self.arguments.iter().cloned());
+        }
+        format!("surely run {}", words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl Launch {
+    pub fn spec(&self, settings: Settings) -> ProgramSpec {
+        ProgramSpec {
+            class_path: Arc::clone(&self.target.classes),
+            main_class: self.target.class_name(),
+            entry: self.target.method.clone(),
+            arguments: self.arguments.clone(),
+            early_classes: Vec::new(),
+            settings,
+        }
+    }
+}
+
+/// Natives that call back into Java nest on the host's stack. Only the part that is touched takes memory.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work);
+        let worker = worker.map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+        Ok(worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
+    })
+}
+
+fn read_input(file: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let mut read = |source: &mut dyn Read| source.take(text::SIZE_LIMIT + 1).read_to_end(&mut bytes);
+    let outcome = if file == "-" { read(&mut io::stdin()) } else { File::open(file).and_then(|mut it| read(&mut it)) };
+    if outcome.map_err(|cause| Error::io("read", file, &cause))? as u64 > text::SIZE_LIMIT {
+        let cause = format!("the input is larger than the limit of {} MiB", text::SIZE_LIMIT >> 20);
+        return Err(Error::in_file(file, None, cause).remedy("check the program on a smaller input"));
+    }
+    Ok(bytes)
+}
+
+fn quoted(word: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "_-+=.,:/@#".contains(character);
+    if !word.is_empty() && !word.starts_with('#') && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_replay_command_repeats_all_that_the_program_was_given() {
+        let invocation = Invocation {
+            target: "a.Outer$Inner#run".to_owned(),
+            arguments: vec!["it's".to_owned(), String::new()],
+            lookup: Lookup { class_path: vec!["my classes".into(), "lib/*".into()], ..Lookup::default() },
+            system_properties: vec![("n".to_owned(), "3".to_owned())],
+            seeded: Some(Seeded::Concrete),
+            ..Invocation::default()
+        };
+        let flags = "-cp 'my classes:lib/*' --seeded concrete -Dn=3 --choices 0,5";
+        assert_eq!(invocation.replay(&[0, 5]), format!(r"surely run 'a.Outer$Inner#run' {flags} -- 'it'\''s' ''"));
+    }
+}

@@ -1,0 +1,23 @@
+//! The budgets of a whole check, and what is left of them for an analysis.
+
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use crate::{analysis, search};
+
+/// For the report, the stack and the allocator's own use.
+const MARGIN: usize = 4 << 20;
+
+/// The peak resident size that is allowed, in bytes.
+pub fn memory(given: Option<u64>) -> usize {
+    given.map_or_else(|| search::Budget::default().memory, size)
+}
+
+pub fn size(number: u64) -> usize {
+    usize::try_from(number).unwrap_or(usize::MAX)
+}
+
+/// What an analysis that starts now may use, if the process must stay within `memory`.
+pub fn for_analysis(memory: usize, deadline: Option<Instant>, interrupt: Option<&AtomicBool>) -> analysis::Budget<'_> {
+    analysis::Budget { memory: memory.saturating_sub(search::resident() + MARGIN), deadline, interrupt }
+}

@@ -1,0 +1,80 @@
+//! The files that a check writes. Each path is tried before the work starts, so a slip in it costs no search.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{Error, Session, target};
+use crate::pts::{self, Pts};
+use crate::report::Report;
+use crate::text;
+
+#[derive(Clone, Debug, Default)]
+pub struct Outputs {
+    pub exports: Vec<PathBuf>,
+    pub reports: Vec<PathBuf>,
+}
+
+impl Outputs {
+    pub fn verify(&self) -> Result<(), Error> {
+        self.exports.iter().try_for_each(|path| verify("--export", path, &["tra", "drn", "dot", "gv"]))?;
+        self.reports.iter().try_for_each(|path| verify("--report", path, &["html", "htm", "xml"]))
+    }
+
+    /// Whether a report will show the bounds over time and the sources.
+    pub fn has_figures(&self) -> bool {
+        self.reports.iter().any(|path| extension(path) != "xml")
+    }
+
+    pub fn export(&self, pts: &Pts, session: &mut Session) {
+        for path in &self.exports {
+            match pts::export(pts, path) {
+                Ok(renamed) if renamed.is_empty() => {}
+                Ok(renamed) => {
+                    let renamed: Vec<_> = renamed.iter().map(|(old, new)| format!("`{old}` is \"{new}\"")).collect();
+                    session.warn(format!("in {}, {}", path.display(), renamed.join(", ")));
+                }
+                Err(fault) => session.faults.push(Error::new(fault)),
+            }
+        }
+    }
+
+    pub fn write_reports(&self, report: &Report, session: &mut Session) {
+        for path in &self.reports {
+            let text = if extension(path) == "xml" { report.to_junit() } else { report.to_html() };
+            session.faults.extend(write(path, text.as_bytes()).err());
+        }
+    }
+}
+
+pub fn write_api_jar(path: &Path) -> Result<(), Error> {
+    verify("`surely jar`", path, &["jar"])?;
+    write(path, &target::api_jar()?)
+}
+
+/// In lower case, and empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Checks that `flag` can write to `path`, and makes the folders above it.
+pub fn verify(flag: &str, path: &Path, extensions: &[&str]) -> Result<(), Error> {
+    if !extensions.contains(&extension(path).as_str()) {
+        let endings: Vec<_> = extensions.iter().map(|extension| format!(".{extension}")).collect();
+        let error = Error::new(format!("{flag} cannot tell the format of {} from its name", path.display()));
+        return Err(error.remedy(format!("end the name in {}", endings.join(" or "))));
+    }
+    if path.is_dir() {
+        return Err(Error::new(format!("{} is a folder", path.display())).remedy(format!("give {flag} a file's name")));
+    }
+    let probe = fs::create_dir_all(folder(path)).and_then(|()| tempfile::tempfile_in(folder(path)));
+    probe.map(drop).map_err(|cause| Error::io("write", path, &cause))
+}
+
+pub fn write(path: &Path, contents: &[u8]) -> Result<(), Error> {
+    text::write(path, |out| out.write_all(contents)).map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// The folder that holds a file, also if its path is a bare name.
+pub fn folder(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

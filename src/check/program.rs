@@ -1,0 +1,110 @@
+//! The check of a program: find it, search it, analyse what was found, and write what was asked for.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::assess::{self, Subject};
+use super::launch::{Launch, on_large_stack};
+use super::narration::Narration;
+use super::prepare::Prepared;
+use super::watch::Watch;
+use super::{Check, Error, Session, diagram};
+use super::{identity, limits, output};
+use crate::jvm::{Input, Output, Settings};
+use crate::pts::{self, Graph, Pts};
+use crate::report::{Report, Sample};
+use crate::search::{self, Explored, StopReason, Storage};
+
+/// After a search that was short of time, the analysis gets half as long as the search had, and at least this.
+const LEAST_ANALYSIS_TIME: Duration = Duration::from_secs(10);
+const LEAST_HEAP: u64 = 16 << 20;
+
+impl Check {
+    pub(crate) fn run_in(&self, session: &mut Session) -> Result<Report, Error> {
+        on_large_stack(|| self.pipeline(session))?
+    }
+
+    fn pipeline(&self, session: &mut Session) -> Result<Report, Error> {
+        self.outputs.verify()?;
+        self.storage.save.iter().try_for_each(|file| output::verify("--save", file, &["pts"]))?;
+        let launch = self.invocation.launch(session)?;
+        let tactics = self.tactics.or(launch.application.tactics);
+        let mut options = tactics.search_options();
+        let prepared = self.prepare(&launch, &options, session)?;
+        if self.storage.save.is_some() || self.storage.resume.is_some() {
+            options.storage = Storage { identity: identity::of(self, &launch, &prepared)?, ..self.storage.clone() };
+        }
+
+        let (stop, started) = (Arc::clone(&session.stop), Instant::now());
+        let mut watch = Watch::new(self, &prepared, tactics, options.budget.memory, session);
+        let explored = search::explore(&prepared.program, &options, &stop, &mut watch).map_err(Error::new)?;
+        let (assumptions, history, searched) = (watch.assumptions(), watch.history, started.elapsed());
+        let Explored { pts, stopped_by, waiting, unsaved } = explored;
+        session.faults.extend(unsaved.map(Error::new));
+        let pts = &pts;
+
+        // The signal that ended the search must not end its analysis too.
+        let was_interrupted = stopped_by == StopReason::Interrupt;
+        let allowed = tactics.time.or(was_interrupted.then_some(searched));
+        let deadline = allowed.map(|time| (started + time).max(Instant::now()) + LEAST_ANALYSIS_TIME.max(time / 2));
+        let budget = limits::for_analysis(options.budget.memory, deadline, (!was_interrupted).then_some(&*stop));
+        let subject = Subject {
+            target: &self.invocation.target,
+            pts,
+            stopped_by: assess::stopped_by(stopped_by),
+            is_program: true,
+            questions: &self.questions,
+            properties: &prepared.properties,
+        };
+        let mut narration = Narration::new(&prepared.program, &self.invocation);
+        let mut report = subject.assess(&budget, session, |trace| narration.trace(trace))?;
+        report.frontier = narration.frontier(pts, &waiting, &report, searched);
+        drop(narration);
+        report.search.collision_risk = assess::collision_risk(options.matching, pts);
+        report.assumptions = assumptions;
+        if self.outputs.has_figures() {
+            add_figures(&mut report, history, pts, &launch, session);
+        }
+
+        self.outputs.export(pts, session);
+        for &listener in &launch.application.listeners {
+            let name = launch.target.class_name();
+            let written = pts::write_listener(pts, listener, Path::new(&name), &prepared.labeller_atoms());
+            session.faults.extend(written.err().map(Error::new));
+        }
+        let report = assess::conclude(report, session);
+        self.outputs.write_reports(&report, session);
+        Ok(report)
+    }
+
+    fn prepare(&self, launch: &Launch, options: &search::Options, session: &mut Session) -> Result<Prepared, Error> {
+        let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
+        let settings = Settings {
+            stop: Arc::clone(&session.stop),
+            properties: self.invocation.system_properties.clone(),
+            input: Input::Bytes(Arc::clone(&launch.stdin)),
+            output: if keeps_output { Output::Keep } else { Output::Discard },
+            seeded: self.invocation.seeded.unwrap_or_default(),
+            heap_bytes: LEAST_HEAP.max((options.budget.memory / 8 / options.workers) as u64),
+        };
+        Prepared::new(launch.spec(settings), &self.questions, &launch.application.labellers, session)
+    }
+}
+
+fn add_figures(report: &mut Report, mut history: Vec<Sample>, pts: &Pts, launch: &Launch, session: &Session) {
+    history.push(Sample {
+        seconds: session.elapsed().as_secs_f64(),
+        states: pts.states(),
+        resident: search::resident(),
+        violations: report.properties.iter().map(|property| property.violation.clone()).collect(),
+    });
+    let traces = report.properties.iter().flat_map(|property| property.counterexample.iter().chain(&property.witness));
+    let positions = traces.flat_map(|trace| &trace.steps).map(|step| &step.at);
+    let positions = positions.chain(report.unsupported.iter().flat_map(|unsupported| &unsupported.at));
+    let positions = positions.chain(report.frontier.iter().map(|place| &place.at));
+    let names = positions.filter_map(|at| Some(at.rsplit_once(':')?.0)).collect();
+    report.figures.sources = launch.target.sources(&names);
+    report.figures.history = history;
+    report.figures.diagram = diagram::of(pts, |state| state.0.into());
+}

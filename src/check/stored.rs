@@ -1,0 +1,153 @@
+//! The analysis of a chain that is read from a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::assess::{self, Subject};
+use super::notes::Notes;
+use super::questions::{Questions, Resolved, Written};
+use super::{Error, Outputs, Session, diagram, limits, output};
+use crate::analysis;
+use crate::logic::{Diagnostic, Proposition, PropositionKind};
+use crate::pts::{self, AtomId, Imported, Pts, StateId};
+use crate::report::{self, Report, Step, StoppedBy};
+use crate::search::{self, Saved};
+
+/// The most labels that a message lists.
+const LABEL_LIMIT: usize = 12;
+
+pub struct Analysis {
+    pub file: PathBuf,
+    pub questions: Questions,
+    pub memory: Option<u64>,
+    pub time: Option<Duration>,
+    pub outputs: Outputs,
+}
+
+/// What a file holds.
+struct Stored {
+    pts: Pts,
+    /// The file's number for each state, if it numbers them in its own way.
+    numbers: Vec<i32>,
+    stopped_by: StoppedBy,
+    collision_risk: Option<f64>,
+    notes: Notes,
+}
+
+impl Analysis {
+    pub fn run(&self, session: &mut Session) -> Result<Report, Error> {
+        self.outputs.verify()?;
+        let (memory, deadline) = (limits::memory(self.memory), self.time.map(|time| Instant::now() + time));
+        let is_program = output::extension(&self.file) == "pts";
+        let room = limits::for_analysis(memory, None, None).memory;
+        let stored = if is_program { Stored::search(&self.file, room) } else { Stored::chain(&self.file, room) }?;
+        let (pts, questions) = (&stored.pts, &self.questions_for(&stored)?);
+        let properties = questions.properties.iter().map(|written| resolve(written, pts, questions, session));
+        let properties = &properties.collect::<Result<Vec<_>, _>>()?;
+
+        let target = &self.file.to_string_lossy();
+        let subject = Subject { target, pts, stopped_by: stored.stopped_by, is_program, questions, properties };
+        let stop = Arc::clone(&session.stop);
+        let budget = limits::for_analysis(memory, deadline, Some(&stop));
+        let mut report = subject.assess(&budget, session, |trace| Ok(stored.narrate(trace)))?;
+        report.search.stored = true;
+        report.search.collision_risk = stored.collision_risk;
+        report.assumptions.clone_from(&stored.notes.assumptions);
+        report.figures.diagram = diagram::of(pts, |state| stored.number(state));
+        self.outputs.export(pts, session);
+        let report = assess::conclude(report, session);
+        self.outputs.write_reports(&report, session);
+        Ok(report)
+    }
+
+    fn questions_for(&self, stored: &Stored) -> Result<Questions, Error> {
+        let given = &self.questions;
+        if let Some(wanted) = given.distribution.as_ref().filter(|it| Some(*it) != stored.notes.distribution.as_ref()) {
+            let error = Error::in_file(&self.file, None, format!("it does not hold the final values of `{wanted}`"));
+            return Err(error.remedy("give --distribution to `surely check`, and --save that search"));
+        }
+        let questions = if given.properties.is_empty() { stored.notes.questions(given) } else { given.clone() };
+        if questions.properties.is_empty() && self.outputs.exports.is_empty() && self.outputs.reports.is_empty() {
+            let error = Error::new(format!("no property is given, and {} holds none", self.file.display()));
+            return Err(error.remedy(format!("add one, as in -p 'F \"label\"'; {}", labels_of(&stored.pts))));
+        }
+        Ok(questions)
+    }
+}
+
+impl Stored {
+    fn chain(file: &Path, memory: usize) -> Result<Self, Error> {
+        let Imported { pts, numbers, normalised } = pts::read(file, memory).map_err(Error::new)?;
+        let mut notes = Notes::default();
+        notes.assume((normalised > 0).then(|| {
+            format!("rows that sum to within 1e-9 of 1 are meant to sum to 1, and were scaled ({normalised} of them)")
+        }));
+        Ok(Self { pts, numbers, stopped_by: StoppedBy::Exhausted, collision_risk: None, notes })
+    }
+
+    fn search(file: &Path, memory: usize) -> Result<Self, Error> {
+        let Saved { pts, notes, stopped_by, matching } = search::open(file, memory).map_err(Error::new)?;
+        let (notes, collision_risk) = (Notes::read(&notes, file)?, assess::collision_risk(matching, &pts));
+        Ok(Self { pts, numbers: Vec::new(), stopped_by: assess::stopped_by(stopped_by), collision_risk, notes })
+    }
+
+    fn number(&self, state: StateId) -> i64 {
+        self.numbers.get(state.index()).map_or(state.0.into(), |&number| number.into())
+    }
+
+    fn narrate(&self, trace: &analysis::Trace) -> report::Trace {
+        // The last state of a lasso is the one at which its loop starts.
+        let states = &trace.states[..trace.states.len() - usize::from(trace.loop_start.is_some())];
+        let steps = states.iter().map(|&state| {
+            let labels: Vec<_> = diagram::label_names(&self.pts, state).collect();
+            Step {
+                at: format!("state {}", self.number(state)),
+                text: format!("{{{}}}", labels.join(", ")),
+                time_ms: None,
+            }
+        });
+        report::Trace {
+            probability: trace.probability,
+            choices: trace.outcomes.iter().map(|&outcome| outcome.into()).collect(),
+            loop_start: trace.loop_start,
+            loop_step: trace.loop_start,
+            steps: steps.collect(),
+            ..report::Trace::default()
+        }
+    }
+}
+
+fn resolve(written: &Written, pts: &Pts, questions: &Questions, session: &mut Session) -> Result<Resolved, Error> {
+    let formula = written.parse(session)?;
+    if formula.has_deadline() {
+        let error = Error::new(format!("`{}` has a deadline, but a stored chain has no clock", written.text));
+        return Err(error.remedy("check the program itself with `surely check`"));
+    }
+    let formula = formula.try_map(&mut |proposition| atom(proposition, pts));
+    Ok(written.resolved(formula.map_err(|fault| written.error(&fault))?, questions))
+}
+
+/// A saved search names each atom by its proposition, and a chain file by its label. Quotes are optional for both.
+fn atom(proposition: &Proposition, pts: &Pts) -> Result<AtomId, Diagnostic> {
+    let printed = proposition.to_string();
+    let name = if let PropositionKind::Label(label) = &proposition.kind { label } else { &printed };
+    let spellings = [name, &printed, &format!("\"{name}\"")];
+    spellings.into_iter().find_map(|spelling| pts.atom_named(spelling)).ok_or_else(|| {
+        let fault = Diagnostic::new(proposition.span, format!("the chain has no label `{name}`"));
+        fault.help(labels_of(pts)).suggest(name, label_names(pts))
+    })
+}
+
+fn label_names(pts: &Pts) -> impl Iterator<Item = &str> {
+    let own = pts.atoms().iter().skip(AtomId::FIRST_FREE.0 as usize);
+    own.map(|atom| atom.name.as_str()).chain(["init", "end", "uncaught"])
+}
+
+fn labels_of(pts: &Pts) -> String {
+    let mut names: Vec<_> = label_names(pts).take(LABEL_LIMIT + 1).collect();
+    if let Some(last) = names.get_mut(LABEL_LIMIT) {
+        *last = "…";
+    }
+    format!("its labels are {}", names.join(", "))
+}

@@ -1,0 +1,156 @@
+//! Runs the JDK's `javac` on one source file and on those that it refers to.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::source::{self, Source};
+use crate::check::Error;
+
+/// A compilation is short, so its JVM should start fast and stay small. Its messages must be the ones we read.
+const JVM_FLAGS: [&str; 9] = [
+    "-J-XX:TieredStopAtLevel=1",
+    "-J-XX:+UseSerialGC",
+    "-J-XX:-UsePerfData",
+    "-J-Xshare:auto",
+    "-J-Xms32m",
+    "-J-Xss16m",
+    "-J-Duser.language=en",
+    "-J-Dfile.encoding=UTF-8",
+    "-J-Dstderr.encoding=UTF-8",
+];
+
+/// Annotation processors stay off because they would run on the host. `-verbose` names the files that were read.
+const FLAGS: [&str; 7] = ["-g", "-proc:none", "-implicit:class", "-Xprefer:source", "-nowarn", "-verbose", "-Xmaxerrs"];
+const ERROR_LIMIT: &str = "20";
+
+pub struct Compilation<'a> {
+    pub javac: &'a Path,
+    pub source: &'a Source,
+    /// Absolute, with the Java API.
+    pub class_path: &'a [PathBuf],
+    pub encoding: Option<&'a str>,
+}
+
+/// What one run of `javac` said.
+struct Log {
+    succeeded: bool,
+    /// The source files and loose class files that it read.
+    inputs: BTreeSet<PathBuf>,
+    messages: String,
+}
+
+impl Compilation<'_> {
+    /// Writes classes to `classes`, and returns the files that they were made from.
+    pub fn run(&self, classes: &Path) -> Result<BTreeSet<PathBuf>, Error> {
+        // `javac` refuses a byte order mark, so it gets plain copies of such files, in a tree that hides the originals.
+        let copies = classes.with_file_name("copies");
+        let mut copied = self.copy_marked(&copies, [&self.source.file])?;
+        let file = if copied { self.copy_of(&copies, &self.source.file) } else { self.source.file.clone() };
+        loop {
+            let log = self.invoke(&file, &copies, classes)?;
+            // JDK 17 calls a byte that it cannot decode an error, and may still exit with success.
+            let is_misread = log.messages.contains("unmappable character");
+            if log.succeeded && !is_misread {
+                let original = |input: PathBuf| {
+                    input.strip_prefix(&copies).map_or(input.clone(), |name| self.source.root.join(name))
+                };
+                return Ok(log.inputs.into_iter().map(original).chain([self.source.file.clone()]).collect());
+            }
+            // An editor that marked one file will have marked its neighbours.
+            let folders: BTreeSet<_> =
+                log.inputs.iter().filter_map(|input| input.parent()).chain(self.source.file.parent()).collect();
+            copied = self.copy_marked(&copies, folders.into_iter().flat_map(source::sources_in))?;
+            if !copied {
+                return Err(self.refusal(&log.messages, &copies, is_misread));
+            }
+        }
+    }
+
+    fn copy_of(&self, copies: &Path, file: &Path) -> PathBuf {
+        copies.join(file.strip_prefix(&self.source.root).unwrap_or(Path::new("")))
+    }
+
+    /// Returns whether any of `files` needed a copy and had none.
+    fn copy_marked(&self, copies: &Path, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<bool, Error> {
+        let mut copied = false;
+        for file in files {
+            let (file, copy) = (file.as_ref(), self.copy_of(copies, file.as_ref()));
+            if file.starts_with(&self.source.root) && !file.starts_with(copies) && !copy.exists() {
+                let Some(plain) = source::without_mark(file) else { continue };
+                let folder = copy.parent().unwrap_or(copies);
+                fs::create_dir_all(folder)
+                    .and_then(|()| fs::write(&copy, plain))
+                    .map_err(|cause| Error::io("write", &copy, &cause))?;
+                copied = true;
+            }
+        }
+        Ok(copied)
+    }
+
+    fn invoke(&self, file: &Path, copies: &Path, classes: &Path) -> Result<Log, Error> {
+        let mut command = Command::new(self.javac);
+        command.args(JVM_FLAGS).args(FLAGS).arg(ERROR_LIMIT).args(["-encoding", self.encoding.unwrap_or("UTF-8")]);
+        let sources = [copies, &self.source.root];
+        let class_path = self.class_path.iter().map(PathBuf::as_path);
+        if self.source.root.join("module-info.java").exists() {
+            // Sources are found on the class path too, and there a module declaration has no effect.
+            command.arg("-classpath").arg(search_path(sources.into_iter().chain(class_path)));
+        } else {
+            command.arg("-sourcepath").arg(search_path(sources)).arg("-classpath").arg(search_path(class_path));
+        }
+        command.arg("-d").arg(classes).arg(file).stdin(Stdio::null()).env_remove("JDK_JAVAC_OPTIONS");
+        if cfg!(target_os = "linux") {
+            // In the C locale, a JVM cannot open a path that is not ASCII.
+            command.env("LC_ALL", "C.UTF-8");
+        }
+        let output = command.output().map_err(|cause| {
+            let error = Error::new(format!("cannot run {}: {cause}", self.javac.display()));
+            error.remedy("Java sources need a full JDK: name one with --jdk, or check compiled classes")
+        })?;
+        Ok(Log::read(output.status.success(), &String::from_utf8_lossy(&[output.stderr, output.stdout].concat())))
+    }
+
+    fn refusal(&self, messages: &str, copies: &Path, is_misread: bool) -> Error {
+        let messages = messages.replace(&*copies.to_string_lossy(), &self.source.root.to_string_lossy());
+        let here = std::env::current_dir().ok().filter(|here| here.parent().is_some());
+        let messages = here.map_or(messages.clone(), |here| messages.replace(&*here.join("").to_string_lossy(), ""));
+        let error = Error::new(format!("{} does not compile\n{messages}", self.source.shown.display()));
+        if is_misread {
+            error.remedy("name the encoding of the sources, as in --encoding windows-1252, or save them as UTF-8")
+        } else if messages.contains("unsupported encoding") {
+            error.remedy("--encoding takes a name that Java knows, such as windows-1252, ISO-8859-1 or Shift_JIS")
+        } else if messages.contains("does not exist") {
+            error.remedy("name the jars and folders that the program needs with -cp")
+        } else {
+            error.remedy("fix what javac reports; if the source needs a newer Java, name that JDK with --jdk")
+        }
+    }
+}
+
+impl Log {
+    fn read(succeeded: bool, text: &str) -> Self {
+        let mut log = Self { succeeded, inputs: BTreeSet::new(), messages: String::new() };
+        for line in text.lines() {
+            match line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
+                Some(progress) => log.inputs.extend(file_read(progress)),
+                None if line.starts_with("Note: ") || line.starts_with("Picked up ") => {}
+                None => log.messages.extend([line, "\n"]),
+            }
+        }
+        log
+    }
+}
+
+/// The file in a line such as `loading /src/a/B.java`. Members of jars and of the JDK are not files.
+fn file_read(progress: &str) -> Option<PathBuf> {
+    let file = Path::new(progress.strip_prefix("loading ")?);
+    file.is_file().then(|| file.to_owned())
+}
+
+/// A folder whose name holds the separator cannot be on a search path, and is left off.
+fn search_path<'a>(entries: impl IntoIterator<Item = &'a Path>) -> OsString {
+    std::env::join_paths(entries.into_iter().filter(|entry| std::env::join_paths([entry]).is_ok())).unwrap_or_default()
+}

@@ -1,0 +1,281 @@
+//! From what the user names (a class, a method, a class file, a jar or a source file) to classes that can be loaded.
+
+mod cache;
+mod javac;
+mod source;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+use std::{env, fs};
+
+use super::{Error, output};
+use crate::jvm::classfile::{self, ClassDef};
+use crate::jvm::classpath::{self, ClassPath, Jdk};
+use crate::{logic, text};
+use cache::Cache;
+use javac::Compilation;
+use source::Source;
+
+/// Where build tools put sources, from the folder of a project.
+const SOURCE_FOLDERS: [&str; 4] = [".", "src", "src/main/java", "src/test/java"];
+/// The most source files among which one is looked for.
+const SOURCE_LIMIT: usize = 20_000;
+
+/// Where to look for classes and sources.
+#[derive(Clone, Debug, Default)]
+pub struct Lookup {
+    /// If empty, `CLASSPATH` stands in, and then the current folder.
+    pub class_path: Vec<PathBuf>,
+    /// A class that is not on the class path is compiled from these.
+    pub source_path: Vec<PathBuf>,
+    pub jdk: Option<PathBuf>,
+    pub encoding: Option<String>,
+}
+
+/// A class that exists, and all that is needed to load it.
+pub struct Target {
+    pub classes: Arc<ClassPath>,
+    /// Its internal name, as in `java/lang/Object`.
+    class: String,
+    /// The static method that was named after a `#`.
+    pub method: Option<String>,
+    source_roots: Vec<PathBuf>,
+    /// Compiled classes may live only as long as this.
+    _cache: Option<Cache>,
+}
+
+impl Target {
+    pub fn resolve(name: &str, lookup: &Lookup) -> Result<Self, Error> {
+        let (name, method) = match name.rsplit_once('#').filter(|_| !Path::new(name).exists()) {
+            Some((name, method)) if !method.contains('/') => (name, Some(method.trim_end_matches("()").to_owned())),
+            _ => (name, None),
+        };
+        let jdk = Jdk::locate(lookup.jdk.as_deref()).map_err(Error::new)?;
+        let mut class_path = lookup.class_path.clone();
+        if class_path.is_empty() {
+            class_path.extend(env::var_os("CLASSPATH").iter().flat_map(env::split_paths));
+        }
+        let search = Search { lookup, jdk, class_path, method };
+        let file = Path::new(name);
+        match output::extension(file).as_str() {
+            // `Java`, `Class` and `Jar` are fine names for a class in a package.
+            _ if !file.is_file()
+                && name.rsplit('.').next().is_some_and(|last| last.starts_with(char::is_uppercase)) =>
+            {
+                search.named(name)
+            }
+            "java" => search.source(file),
+            "class" => search.class_file(file),
+            "jar" => search.jar(file),
+            "pts" | "tra" | "lab" | "drn" => Err(not_a_program(file).remedy("use `surely analyze` on a stored chain")),
+            "rmc" => Err(not_a_program(file).remedy("use `surely regular` on a protocol")),
+            "tba" => Err(not_a_program(file).remedy("use `surely timed` on an automaton, or give it to --timed")),
+            _ if file.is_file() && file.extension().is_some() => {
+                Err(not_a_program(file).remedy("name a class, or a .java, .class, .jar or .jpf file"))
+            }
+            _ => search.named(name),
+        }
+    }
+
+    /// With dots.
+    pub fn class_name(&self) -> String {
+        self.class.replace('/', ".")
+    }
+
+    /// The text of each of these source files that is found under the root of the class's own source.
+    pub fn sources(&self, names: &BTreeSet<&str>) -> BTreeMap<String, String> {
+        let Some(root) = self.source_root() else { return BTreeMap::new() };
+        let files = files_in_packages(&root, "java").take(SOURCE_LIMIT);
+        let files: Vec<_> = files.filter(|file| names.iter().any(|name| file.ends_with(name))).collect();
+        let find = |name: &str| {
+            let namesakes: Vec<_> = files.iter().filter(|file| file.ends_with(name)).collect();
+            let beside = root.join(&self.class).with_file_name(name);
+            let file = if let [only] = namesakes[..] { only } else { &beside };
+            Some((name.to_owned(), source::read_leniently(file).ok()?))
+        };
+        // The name comes from a class file, so it must not lead elsewhere.
+        names
+            .iter()
+            .filter(|name| name.ends_with(".java") && !name.contains('/'))
+            .filter_map(|name| find(name))
+            .collect()
+    }
+
+    fn source_root(&self) -> Option<PathBuf> {
+        let name = self.classes.define(&self.class).ok()??.def.source_file?;
+        let projects = self.classes.entries().flat_map(|entry| entry.ancestors().take(5)).chain([Path::new(".")]);
+        let usual = projects.flat_map(|project| SOURCE_FOLDERS.map(|folder| project.join(folder)));
+        let mut roots = self.source_roots.iter().cloned().chain(usual);
+        let found = roots.find(|root| root.join(&self.class).with_file_name(&*name).is_file());
+        found.or_else(|| self.source_roots.first().cloned())
+    }
+}
+
+/// The files with this extension in `root` and in the folders under it that could be packages, in a fixed order.
+pub fn files_in_packages(root: &Path, extension: &str) -> impl Iterator<Item = PathBuf> {
+    let is_package = |name: &str| name.chars().all(|letter| letter.is_alphanumeric() || "_$".contains(letter));
+    let mut pending = VecDeque::from([root.to_owned()]);
+    let mut seen = BTreeSet::new();
+    let folders = std::iter::from_fn(move || {
+        let folder = pending.pop_front()?;
+        // A link may lead in a circle.
+        let is_new = folder.canonicalize().is_ok_and(|real| seen.insert(real));
+        let entries = fs::read_dir(&folder).into_iter().filter(|_| is_new).flatten().flatten();
+        let mut entries: Vec<_> = entries.map(|entry| entry.path()).collect();
+        entries.sort();
+        let packages =
+            entries.iter().filter(|entry| entry.file_name().and_then(|name| name.to_str()).is_some_and(is_package));
+        pending.extend(packages.filter(|entry| entry.is_dir()).cloned());
+        Some(entries)
+    });
+    folders.flatten().filter(move |file| file.extension().is_some_and(|end| end == extension))
+}
+
+struct Search<'a> {
+    lookup: &'a Lookup,
+    jdk: Jdk,
+    class_path: Vec<PathBuf>,
+    method: Option<String>,
+}
+
+impl Search<'_> {
+    fn open(&self) -> Result<ClassPath, Error> {
+        ClassPath::new(self.jdk.clone(), &self.class_path).map_err(Error::new)
+    }
+
+    fn found(self, classes: ClassPath, class: String) -> Target {
+        Target {
+            classes: Arc::new(classes),
+            class,
+            method: self.method,
+            source_roots: self.lookup.source_path.clone(),
+            _cache: None,
+        }
+    }
+
+    fn named(mut self, name: &str) -> Result<Target, Error> {
+        if self.class_path.is_empty() {
+            self.class_path.push(".".into());
+        }
+        let (classes, class) = (self.open()?, name.replace('.', "/"));
+        // In `pkg.Outer.Inner`, the last dots may stand for `$`.
+        let nested = |class: &String| class.rsplit_once('/').map(|(outer, inner)| format!("{outer}${inner}"));
+        for candidate in std::iter::successors(Some(class.clone()), nested) {
+            if classes.define(&candidate).map_err(Error::new)?.is_some() {
+                return Ok(self.found(classes, candidate));
+            }
+        }
+        let mut sources = self.lookup.source_path.iter().map(|root| root.join(format!("{class}.java")));
+        match sources.find(|file| file.is_file()) {
+            Some(file) => self.source(&file),
+            None => Err(self.missing(name, &class)),
+        }
+    }
+
+    fn missing(&self, name: &str, class: &str) -> Error {
+        let shown = |entry: &PathBuf| {
+            let remark = if entry.exists() || entry.ends_with("*") { "" } else { " (does not exist)" };
+            format!("{}{remark}", entry.display())
+        };
+        let entries: Vec<_> = self.class_path.iter().map(shown).collect();
+        let error = Error::new(format!("there is no class {name} on the class path: {}", entries.join(", ")));
+        let (package, simple) = class.rsplit_once('/').unwrap_or(("", class));
+        let neighbours = self.class_path.iter().flat_map(|entry| class_files(&entry.join(package)));
+        let neighbours: Vec<_> = neighbours.filter_map(|file| Some(file.file_stem()?.to_str()?.to_owned())).collect();
+        if Path::new(&format!("{class}.java")).is_file() {
+            error.remedy(format!("compile it, or name the source file: {class}.java"))
+        } else if let Some(near) = logic::nearest(simple, neighbours.iter().map(String::as_str)) {
+            error.remedy(format!("did you mean {}{near}?", &name[..name.len() - simple.len()]))
+        } else {
+            error.remedy("give the class's full name, and the folder or jar that holds its package with -cp")
+        }
+    }
+
+    fn class_file(mut self, file: &Path) -> Result<Target, Error> {
+        let class = read_class(file)?.name.to_string();
+        let folder = folder_of(file)?;
+        let parts: Vec<_> = class.split('/').collect();
+        let root = parts.split_last().and_then(|(simple, package)| {
+            source::package_root(&folder, package).filter(|_| file.file_stem().is_some_and(|stem| stem == *simple))
+        });
+        let Some(root) = root else {
+            let error = Error::in_file(file, None, format!("this file holds the class {}", parts.join(".")));
+            return Err(error.remedy(format!("Java looks for it in {class}.class, so move it there")));
+        };
+        self.class_path.insert(0, root.to_owned());
+        let classes = self.open()?;
+        Ok(self.found(classes, class))
+    }
+
+    fn jar(mut self, file: &Path) -> Result<Target, Error> {
+        fs::metadata(file).map_err(|cause| Error::io("read", file, &cause))?;
+        let Some(name) = classpath::main_class(file).map_err(Error::new)? else {
+            let error = Error::in_file(file, None, "its manifest names no Main-Class");
+            return Err(error.remedy(format!("name the class yourself: -cp {} your.MainClass", file.display())));
+        };
+        self.class_path.insert(0, file.to_owned());
+        self.named(name.trim())
+    }
+
+    fn source(mut self, file: &Path) -> Result<Target, Error> {
+        let source = Source::open(file)?;
+        self.class_path.push(source.root.clone());
+        let cache = Cache::open()?;
+        let api = cache.jar(&api_jar()?)?;
+        let class_path: Vec<_> = self.open()?.entries().map(Path::to_owned).chain([api]).collect();
+        let (javac, encoding) = (&self.jdk.javac(), self.lookup.encoding.as_deref());
+        let compiled = cache.classes(&Compilation { javac, source: &source, class_path: &class_path, encoding })?;
+        let class = self.launch_class(&source, &compiled)?;
+        self.class_path.insert(0, compiled);
+        let classes = self.open()?;
+        let mut target = Target { _cache: Some(cache), ..self.found(classes, class) };
+        target.source_roots.splice(..0, [source.root]);
+        Ok(target)
+    }
+
+    /// Of the classes in a source file, one that has the entry method. The one named like the file goes first.
+    fn launch_class(&self, source: &Source, compiled: &Path) -> Result<String, Error> {
+        let entry = self.method.as_deref().unwrap_or("main");
+        let (name, stem) = (source.file.file_name(), source.file.file_stem());
+        let mut ranked = Vec::new();
+        for file in class_files(&compiled.join(source.package.join("/"))) {
+            let class = read_class(&file)?;
+            if class.source_file.as_deref() == name.and_then(|name| name.to_str()) {
+                let lacks_entry = !class.methods.iter().any(|method| &*method.name == entry);
+                ranked.push((lacks_entry, file.file_stem() != stem, class.name.contains('$'), class.name.to_string()));
+            }
+        }
+        let none =
+            || Error::in_file(&source.shown, None, "it declares no class").remedy("name a file with a main method");
+        ranked.into_iter().min().map(|(.., class)| class).ok_or_else(none)
+    }
+}
+
+/// The Java API, as `surely jar` writes it.
+pub fn api_jar() -> Result<Vec<u8>, Error> {
+    classpath::api_jar().map_err(|cause| Error::new(format!("cannot make the jar of the Java API: {cause}")))
+}
+
+fn not_a_program(file: &Path) -> Error {
+    Error::in_file(file, None, "this is not a Java program")
+}
+
+fn read_class(file: &Path) -> Result<ClassDef, Error> {
+    let bytes = text::read_bytes(file, text::SIZE_LIMIT).map_err(Error::new)?;
+    classfile::parse(&bytes).map_err(|cause| {
+        let error = Error::in_file(file, None, format!("cannot read this class file: {cause}"));
+        error.remedy("compile it again with javac, for Java 25 or older")
+    })
+}
+
+fn class_files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    entries.filter(|path| path.extension().is_some_and(|extension| extension == "class"))
+}
+
+/// Absolute, and without `..`.
+fn folder_of(file: &Path) -> Result<PathBuf, Error> {
+    let folder = output::folder(file);
+    folder.canonicalize().or_else(|_| path::absolute(folder)).map_err(|cause| Error::io("read", file, &cause))
+}
