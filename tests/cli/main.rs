@@ -4,6 +4,10 @@
 
 mod support;
 
+mod analyze;
+mod check;
 mod regular;
+mod reports;
+mod targets;
 mod timed;
 mod usage;

@@ -27,6 +27,19 @@ pub fn surely<S: AsRef<OsStr>>(args: impl IntoIterator<Item = S>) -> Run {
     Run::of(command().args(args))
 }
 
+/// The path of a program in `jvm-fixtures/examples`.
+pub fn example(name: &str) -> String {
+    format!("jvm-fixtures/examples/{name}.java")
+}
+
+/// Compiles UTF-8 sources with the JDK that the binary will use.
+pub fn javac<S: AsRef<OsStr>>(args: impl IntoIterator<Item = S>) {
+    let home = std::env::var_os("JAVA_HOME").filter(|home| !home.is_empty());
+    let mut javac = Command::new(home.map_or("javac".into(), |home| Path::new(&home).join("bin/javac")));
+    javac.current_dir(root()).env("LC_ALL", "C.UTF-8");
+    Run::of(javac.args(["-J-XX:TieredStopAtLevel=1", "-g", "-encoding", "UTF-8"]).args(args)).exits(0);
+}
+
 /// What a finished process left.
 #[derive(Debug)]
 pub struct Run {

@@ -1,0 +1,83 @@
+//! The forms of a report, as the command writes them.
+
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::FromRawFd;
+use std::ptr::null_mut;
+
+use crate::support::{Run, Scratch, command, example, surely};
+
+const MARKUP: &str = "jvm-fixtures/reports/Markup.java";
+
+#[test]
+fn program_text_stays_text_in_every_form() {
+    let scratch = Scratch::new();
+    let [html, xml, dot] = ["r.html", "r.xml", "r.dot"].map(|name| scratch.path(name));
+    let arguments =
+        ["check", MARKUP, "--distribution", "stdout", "--report", &html, "--report", &xml, "--export", &dot];
+    let run = surely(arguments).exits(1).says("\\u001b[2J");
+    let [html, xml, dot] = ["r.html", "r.xml", "r.dot"].map(|name| scratch.read(name));
+    for text in [&run.stdout, &run.stderr, &html, &xml, &dot] {
+        assert!(!text.contains(['\u{1b}', '\0']), "{text}");
+    }
+    for text in [&html, &xml] {
+        assert!(text.contains("&lt;img src=x&gt;") && !text.contains("<img"), "{text}");
+    }
+    assert!(html.contains("assert roll != 0"), "the counterexample stands beside the source");
+    for line in dot.lines() {
+        assert_eq!(line.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2, 0, "{line}");
+    }
+}
+
+#[test]
+fn junit_tells_the_three_verdicts_apart() {
+    let scratch = Scratch::new();
+    let properties = ["-p", "G tries < 2", "-p", "tries == 0", "--report", &scratch.path("r.xml")];
+    Run::of(command().args(["check", &example("Retry"), "--max-states", "40"]).args(properties)).exits(1);
+    let xml = scratch.read("r.xml");
+    assert!(xml.contains(r#"tests="3" failures="1" errors="1""#), "{xml}");
+    assert!(xml.contains(r#"<failure type="violation" message="violated with probability 0.25"#), "{xml}");
+}
+
+#[test]
+fn a_report_that_cannot_be_written_is_refused_before_the_search() {
+    let scratch = Scratch::new();
+    let below_a_file = format!("{}/r.html", scratch.write("file", ""));
+    let run =
+        surely(["check", &example("History"), "--time", "20s", "--report", &below_a_file]).exits(2).says("r.html");
+    assert_eq!(run.stdout, "");
+}
+
+/// What the command writes when both its streams are a terminal.
+fn on_a_terminal(arguments: &[&str], no_colour: &str) -> String {
+    let (mut ours, mut theirs) = (0, 0);
+    // SAFETY: the call writes two new descriptors, each of which gets one owner.
+    let (mut ours, theirs) = unsafe {
+        assert_eq!(libc::openpty(&raw mut ours, &raw mut theirs, null_mut(), null_mut(), null_mut()), 0);
+        (File::from_raw_fd(ours), File::from_raw_fd(theirs))
+    };
+    let mut command = command();
+    command.args(arguments).env("TERM", "xterm").env("NO_COLOR", no_colour);
+    let mut child = command.stdout(theirs.try_clone().unwrap()).stderr(theirs).spawn().unwrap();
+    drop(command);
+    let mut seen = Vec::new();
+    let mut chunk = [0; 4096];
+    // Other tests' children may have inherited the terminal, so its end is not waited for.
+    while !seen.windows(12).any(|text| text == b"transitions,") {
+        let length = ours.read(&mut chunk).unwrap();
+        assert!(length > 0);
+        seen.extend(&chunk[..length]);
+    }
+    child.wait().unwrap();
+    String::from_utf8_lossy(&seen).into_owned()
+}
+
+#[test]
+fn a_terminal_gets_a_live_line_and_colour_unless_it_declines() {
+    let live =
+        on_a_terminal(&["check", &example("History"), "--time", "2500ms", "--memory", "300M", "--workers", "1"], "");
+    assert!(live.contains(" MiB, ") && live.contains("; violation ["), "{live}");
+    assert!(live.contains("\r\x1b[K\x1b[1;3"), "the line is erased before the verdict: {live}");
+    let plain = on_a_terminal(&["check", &example("Die")], "1");
+    assert!(plain.contains("FAIL") && !plain.contains("\x1b[1"), "{plain}");
+}
