@@ -7,8 +7,8 @@ use dashu_ratio::RBig;
 use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
-use crate::logic::Logic;
-use crate::pts::{Graph, Interval, Pts};
+use crate::logic::{Formula, Logic};
+use crate::pts::{AtomId, Graph, Interval, Pts};
 use crate::report::{
     self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
     Unsupported, Verdict,
@@ -37,7 +37,7 @@ impl Subject<'_> {
         &self,
         budget: &Budget,
         session: &mut Session,
-        mut narrate: impl FnMut(&analysis::Trace) -> Result<report::Trace, Error>,
+        mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
     ) -> Result<Report, Error> {
         let pts = self.pts;
         let unexplored = analysis::unexplored(pts, budget);
@@ -52,6 +52,7 @@ impl Subject<'_> {
         for (resolved, finding) in self.properties.iter().zip(&findings) {
             self.warn_of_vacuity(resolved, finding, session);
             let mut property = describe(resolved, finding);
+            let mut narrate = |trace| narrate(trace, &resolved.property.formula);
             property.counterexample = finding.counterexample.as_ref().map(&mut narrate).transpose()?;
             property.witness = finding.witness.as_ref().map(&mut narrate).transpose()?;
             properties.push(property);

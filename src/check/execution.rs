@@ -5,13 +5,15 @@ use std::sync::Arc;
 use super::launch::on_large_stack;
 use super::{Error, Invocation, Session, limits};
 use crate::jvm::{Input, Output, Seeded, Settings};
-use crate::program;
+use crate::program::{self, ProgramSpec};
 
 pub struct Execution {
     pub invocation: Invocation,
     pub seed: Option<u64>,
     /// Of a counterexample, which is replayed as the search ran it.
     pub choices: Option<Vec<u64>>,
+    /// Classes that the properties of a check had initialised before the entry method.
+    pub early_classes: Vec<String>,
     pub memory: Option<u64>,
 }
 
@@ -32,7 +34,8 @@ impl Execution {
                 heap_bytes: limits::memory(self.memory) as u64 / 3,
             };
             let seed = self.seed.unwrap_or_else(rand::random);
-            program::run(launch.spec(settings), seed, self.choices.as_deref()).map_err(Error::new)
+            let spec = ProgramSpec { early_classes: self.early_classes.clone(), ..launch.spec(settings) };
+            program::run(spec, seed, self.choices.as_deref()).map_err(Error::new)
         })?
     }
 }

@@ -68,7 +68,7 @@ impl Invocation {
     }
 
     /// The `surely run` command that makes these choices in this program, for a POSIX shell.
-    pub(super) fn replay(&self, choices: &[u64]) -> String {
+    pub(super) fn replay(&self, choices: &[u64], early_classes: &[String]) -> String {
         let mut words = vec![self.target.clone()];
         words.extend(self.overrides.iter().map(|entry| format!("+{entry}")));
         let class_path = std::env::join_paths(&self.lookup.class_path).ok().filter(|joined| !joined.is_empty());
@@ -83,6 +83,7 @@ impl Invocation {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
         }
         words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
+        words.extend(early_classes.iter().flat_map(|class| ["--initialize".to_owned(), class.clone()]));
         words.extend(["--choices".to_owned(), choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",")]);
         if !self.arguments.is_empty() {
             words.push("--".to_owned());
@@ -148,7 +149,10 @@ mod tests {
             seeded: Some(Seeded::Concrete),
             ..Invocation::default()
         };
-        let flags = "-cp 'my classes:lib/*' --seeded concrete -Dn=3 --choices 0,5";
-        assert_eq!(invocation.replay(&[0, 5]), format!(r"surely run 'a.Outer$Inner#run' {flags} -- 'it'\''s' ''"));
+        let flags = "-cp 'my classes:lib/*' --seeded concrete -Dn=3 --initialize Deck --choices 0,5";
+        assert_eq!(
+            invocation.replay(&[0, 5], &["Deck".to_owned()]),
+            format!(r"surely run 'a.Outer$Inner#run' {flags} -- 'it'\''s' ''")
+        );
     }
 }

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 
 use super::{Error, Invocation};
 use crate::analysis;
+use crate::logic::Formula;
 use crate::program::{Explanation, Narrator, Program};
-use crate::pts::{Chain, Graph, Pts, StateId};
+use crate::pts::{AtomId, Chain, Graph, Pts, StateId};
 use crate::report::{Place, Report, Step, Trace};
 
 /// For finding the source lines of the frontier, which is a courtesy.
@@ -24,15 +25,21 @@ impl<'a> Narration<'a> {
         Self { program, invocation, narrator: None }
     }
 
-    fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, Error> {
+    fn narrator(&mut self) -> Result<&mut Narrator, Error> {
         let narrator = match self.narrator.take() {
             Some(narrator) => narrator,
             None => self.program.narrator().map_err(Error::new)?,
         };
-        self.narrator.insert(narrator).explain(outcomes, loop_start).map_err(Error::new)
+        Ok(self.narrator.insert(narrator))
     }
 
-    pub fn trace(&mut self, path: &analysis::Trace) -> Result<Trace, Error> {
+    fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, Error> {
+        self.narrator()?.explain(outcomes, loop_start).map_err(Error::new)
+    }
+
+    /// The steps mention only the conditions and events of `formula`.
+    pub fn trace(&mut self, path: &analysis::Trace, formula: &Formula<AtomId>) -> Result<Trace, Error> {
+        self.narrator()?.focus(formula.atoms().copied());
         let Explanation { choices, steps, loop_start, .. } = self.explain(&path.outcomes, path.loop_start)?;
         let has_clock = steps.iter().any(|step| step.sleep > 0);
         let mut nanoseconds = 0.0;
@@ -42,7 +49,7 @@ impl<'a> Narration<'a> {
         });
         Ok(Trace {
             probability: path.probability,
-            replay: Some(self.invocation.replay(&choices)),
+            replay: Some(self.invocation.replay(&choices, &self.program.watches.early_classes)),
             choices,
             loop_start: loop_start.map(|(choice, _)| choice),
             loop_step: loop_start.map(|(_, step)| step),

@@ -1,9 +1,8 @@
 //! Ties the properties to a program that has been found, so that its states carry the atoms that they speak of.
 
-use super::questions::{Questions, Resolved, Written};
+use super::questions::{Questions, Resolved, Written, threshold};
 use super::{Error, Session};
-use crate::logic::{Diagnostic, PropositionKind};
-use crate::program::{Program, ProgramSpec};
+use crate::program::{Annotated, Program, ProgramSpec, Watchlist};
 use crate::pts::{Atom, AtomId};
 
 pub struct Prepared {
@@ -13,33 +12,46 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    /// Each labeller is the simple name of one of jpf-label's classes, and one thing that it labels.
+    /// Each labeller is the simple name of one of jpf-label's classes, and one thing that it labels. With
+    /// `keeps_all_labels`, states also carry the labels that no formula names.
     pub fn new(
         spec: ProgramSpec,
         questions: &Questions,
-        _labellers: &[(String, String)],
+        labellers: &[(String, String)],
+        keeps_all_labels: bool,
         session: &mut Session,
     ) -> Result<Self, Error> {
+        let mut watchlist = Watchlist::new(&spec, labellers).map_err(Error::new)?;
+        watchlist.warnings.drain(..).for_each(|warning| session.warn(warning));
+        let annotated = watchlist.annotated().into_iter().map(|annotated| {
+            let Annotated { name, text, logic, max_violation, origin, class } = annotated;
+            // The shortest decimal that gives the double is what the source says.
+            let threshold = max_violation.and_then(|value| threshold(&format!("{value:e}")).ok());
+            (Written { name, text, shown: None, logic, threshold, origin }, Some(class))
+        });
+        let given = questions.properties.iter().map(|written| (written.clone(), None));
         let mut properties = Vec::new();
-        for written in [&Written::no_uncaught_exception()].into_iter().chain(&questions.properties) {
-            let formula = written.parse(session)?.try_map(&mut |proposition| match proposition.kind {
-                PropositionKind::Init => Ok(AtomId::INIT),
-                PropositionKind::End => Ok(AtomId::END),
-                PropositionKind::Uncaught => Ok(AtomId::UNCAUGHT),
-                _ => Err(written.error(&Diagnostic::new(proposition.span, "this proposition is not available yet"))),
-            })?;
-            properties.push(written.resolved(formula, questions));
+        for (written, class) in [(Written::no_uncaught_exception(), None)].into_iter().chain(annotated).chain(given) {
+            let formula =
+                written.parse(session)?.try_map(&mut |proposition| watchlist.resolve(proposition, class.as_deref()));
+            properties.push(written.resolved(formula.map_err(|fault| written.error(&fault))?, questions));
         }
-        Ok(Self { program: Program::new(spec, Default::default()), properties })
+        if let Some(text) = &questions.distribution {
+            watchlist.distribution(text).map_err(|fault| Error::new(fault.render(text, "--distribution")))?;
+        }
+        if keeps_all_labels {
+            watchlist.keep_all_labels();
+        }
+        Ok(Self { program: Program::new(spec, watchlist.finish()), properties })
     }
 
     /// The atoms so far. Labellers add more as the search goes.
     pub fn atoms(&self) -> Vec<Atom> {
-        Atom::built_in()
+        self.program.watches.atoms()
     }
 
     /// The atoms that the labellers have made so far.
     pub fn labeller_atoms(&self) -> Vec<AtomId> {
-        Vec::new()
+        self.program.watches.labeller_atoms()
     }
 }

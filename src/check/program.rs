@@ -58,7 +58,7 @@ impl Check {
             properties: &prepared.properties,
         };
         let mut narration = Narration::new(&prepared.program, &self.invocation);
-        let mut report = subject.assess(&budget, session, |trace| narration.trace(trace))?;
+        let mut report = subject.assess(&budget, session, |trace, formula| narration.trace(trace, formula))?;
         report.frontier = narration.frontier(pts, &waiting, &report, searched);
         drop(narration);
         report.search.collision_risk = assess::collision_risk(options.matching, pts);
@@ -88,7 +88,10 @@ impl Check {
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: LEAST_HEAP.max((options.budget.memory / 8 / options.workers) as u64),
         };
-        Prepared::new(launch.spec(settings), &self.questions, &launch.application.labellers, session)
+        let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();
+        let keeps_all_labels =
+            is_stored || !self.outputs.exports.is_empty() || !launch.application.listeners.is_empty();
+        Prepared::new(launch.spec(settings), &self.questions, &launch.application.labellers, keeps_all_labels, session)
     }
 }
 

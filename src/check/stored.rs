@@ -50,7 +50,7 @@ impl Analysis {
         let subject = Subject { target, pts, stopped_by: stored.stopped_by, is_program, questions, properties };
         let stop = Arc::clone(&session.stop);
         let budget = limits::for_analysis(memory, deadline, Some(&stop));
-        let mut report = subject.assess(&budget, session, |trace| Ok(stored.narrate(trace)))?;
+        let mut report = subject.assess(&budget, session, |trace, _| Ok(stored.narrate(trace)))?;
         report.search.stored = true;
         report.search.collision_risk = stored.collision_risk;
         report.assumptions.clone_from(&stored.notes.assumptions);

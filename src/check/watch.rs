@@ -121,7 +121,8 @@ impl Observer for Watch<'_, '_> {
         self.current_notes().to_json()
     }
 
-    fn resumed(&mut self, notes: &str) {
+    fn resumed(&mut self, notes: &str, atoms: &[Atom]) {
+        self.prepared.program.watches.resume_atoms(atoms);
         self.notes.assume(serde_json::from_str::<Notes>(notes).unwrap_or_default().assumptions);
     }
 

@@ -22,6 +22,9 @@ pub struct Args {
     /// The outcomes of the first draws, as a counterexample lists them
     #[arg(long, value_name = "N,N,…", value_parser = choices)]
     choices: Option<Choices>,
+    /// Initialises a class before `main`, as a check does if a property names it; may repeat
+    #[arg(long = "initialize", value_name = "CLASS")]
+    early_classes: Vec<String>,
     /// The memory for the program's objects and their collection [default: half of what is available]
     #[arg(long, value_name = "SIZE", value_parser = values::memory)]
     memory: Option<u64>,
@@ -42,8 +45,14 @@ fn choices(text: &str) -> Result<Choices, String> {
 
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
-        let Self { seed, choices, memory, program } = self;
-        let execution = Execution { invocation: program.invocation()?, seed, choices: choices.map(|it| it.0), memory };
+        let Self { seed, choices, early_classes, memory, program } = self;
+        let execution = Execution {
+            invocation: program.invocation()?,
+            seed,
+            choices: choices.map(|it| it.0),
+            early_classes,
+            memory,
+        };
         let status = execution.run(&mut Session::new(&mut terminal::Screen::default(), Arc::default()))?;
         // The system keeps the low byte, as it does for `java`.
         Ok(status as u8)

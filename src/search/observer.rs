@@ -32,8 +32,8 @@ pub trait Observer: Send {
         String::new()
     }
 
-    /// Sees the notes of the search that is being continued.
-    fn resumed(&mut self, _notes: &str) {}
+    /// Sees the notes and the atoms of the search that is being continued.
+    fn resumed(&mut self, _notes: &str, _atoms: &[Atom]) {}
 
     /// Hears of something that the user should know, and that does not end the search.
     fn warn(&mut self, _warning: String) {}

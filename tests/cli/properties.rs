@@ -14,7 +14,8 @@ fn check(target: &str, flags: &[&str], arguments: &[&str]) -> Run {
 /// Checks all the formulas in one search. Each comes with its violation probability.
 #[track_caller]
 fn violations(target: &str, scene: &str, expected: &[(&str, &str)]) {
-    let flags: Vec<_> = expected.iter().flat_map(|&(formula, _)| ["-p", formula]).chain(["--exact", "--json"]).collect();
+    let flags: Vec<_> =
+        expected.iter().flat_map(|&(formula, _)| ["-p", formula]).chain(["--exact", "--json"]).collect();
     let report = check(target, &flags, &[scene]).json();
     let exact = |property: &Value| property["violation"]["exact"].as_str().unwrap_or("open").to_owned();
     let found = report["properties"].as_array().unwrap()[1..].iter().map(exact);
@@ -24,19 +25,23 @@ fn violations(target: &str, scene: &str, expected: &[(&str, &str)]) {
 
 #[test]
 fn conditions_follow_fields_elements_and_library_writes() {
-    violations(WATCHED, "heap", &[
-        ("G !(head.size == 3)", "1/4"),
-        ("head.size == 0", "1"),
-        ("G !(head.next.size == 0 || board[3] > 0 || 1 / count == 0)", "0"),
-        ("G board[0] != 9", "1/3"),
-        ("G !(board[0] == 7 && board[2] == 3)", "1/5"),
-        ("G sorted()", "1/3"),
-        ("G total() == 6", "7/15"),
-        ("F name == \"some\"", "1/2"),
-        ("F name == null", "1/2"),
-        ("F name.length() == 4 && F phase == Phase.BUSY", "0"),
-        ("G (phase.ordinal() == 1 -> G phase != Watched.Phase.IDLE)", "0"),
-    ]);
+    violations(
+        WATCHED,
+        "heap",
+        &[
+            ("G !(head.size == 3)", "1/4"),
+            ("head.size == 0", "1"),
+            ("G !(head.next.size == 0 || board[3] > 0 || 1 / count == 0)", "0"),
+            ("G board[0] != 9", "1/3"),
+            ("G !(board[0] == 7 && board[2] == 3)", "1/5"),
+            ("G sorted()", "1/3"),
+            ("G total() == 6", "7/15"),
+            ("F name == \"some\"", "1/2"),
+            ("F name == null", "1/2"),
+            ("F name.length() == 4 && F phase == Phase.BUSY", "0"),
+            ("G (phase.ordinal() == 1 -> G phase != Watched.Phase.IDLE)", "0"),
+        ],
+    );
     violations(WATCHED, "reflection", &[("G count == 0", "1/2")]);
 }
 
@@ -56,55 +61,72 @@ fn operators_are_javas() {
 
 #[test]
 fn a_collection_is_seen_between_its_operations() {
-    violations(WATCHED, "collections", &[
-        ("G list.size() < 3", "1/8"),
-        ("G !list.contains(1)", "1/2"),
-        ("G !(list.get(0) == 2)", "1/8"),
-        ("G (map.containsKey(\"kept\") -> G map.get(\"kept\") == 1)", "0"),
-        ("F stack.peek().size == 2", "2/3"),
-    ]);
+    violations(
+        WATCHED,
+        "collections",
+        &[
+            ("G list.size() < 3", "1/8"),
+            ("G !list.contains(1)", "1/2"),
+            ("G !(list.get(0) == 2)", "1/8"),
+            ("G (map.containsKey(\"kept\") -> G map.get(\"kept\") == 1)", "0"),
+            ("F stack.peek().size == 2", "2/3"),
+        ],
+    );
 }
 
 #[test]
 fn locals_are_those_of_the_innermost_call_while_they_are_in_scope() {
-    violations(WATCHED, "locals", &[
-        ("F (locals::i == 3 && locals::sum == 3)", "0"),
-        ("G locals::i < 5", "1"),
-        ("G !(locals::unused == 1)", "7/8"),
-        ("F (locals::i == 3 && X !(locals::i >= 0))", "0"),
-        ("F (factorial::n == 0 && F factorial::n == 3)", "2/3"),
-        ("G (called(factorial) -> factorial::n <= 2)", "1/3"),
-        ("G (returned(factorial) == 2 -> factorial::n == 2)", "0"),
-        ("G !(returned(factorial) > factorial::n + 1)", "1/3"),
-        ("F fail::depth == 7 && G (count == 10 -> !(fail::depth == 7))", "0"),
-        ("F thrown(RuntimeException) && G (thrown(IllegalStateException) -> X G !thrown(Throwable))", "0"),
-    ]);
+    violations(
+        WATCHED,
+        "locals",
+        &[
+            ("F (locals::i == 3 && locals::sum == 3)", "0"),
+            ("G locals::i < 5", "1"),
+            ("G !(locals::unused == 1)", "7/8"),
+            ("F (locals::i == 3 && X !(locals::i >= 0))", "0"),
+            ("F (factorial::n == 0 && F factorial::n == 3)", "2/3"),
+            ("G (called(factorial) -> factorial::n <= 2)", "1/3"),
+            ("G (returned(factorial) == 2 -> factorial::n == 2)", "0"),
+            ("G !(returned(factorial) > factorial::n + 1)", "1/3"),
+            ("F fail::depth == 7 && G (count == 10 -> !(fail::depth == 7))", "0"),
+            ("F thrown(RuntimeException) && G (thrown(IllegalStateException) -> X G !thrown(Throwable))", "0"),
+        ],
+    );
 }
 
 #[test]
 fn events_hold_for_one_state() {
-    violations(WATCHED, "events", &[
-        ("X \"start\"", "0"),
-        ("F \"area 4\"", "1/2"),
-        ("F returned(Shape.area) == 1", "1/2"),
-        ("F called(Square.new) && F called(area)", "0"),
-        ("G (returned(Coin.flip) == 1 -> F \"area 4\") && F called(Coin.flip)", "0"),
-        ("F G !\"area 1\"", "0"),
-        ("G F phase == Phase.BUSY && G F phase == Phase.IDLE", "0"),
-    ]);
+    violations(
+        WATCHED,
+        "events",
+        &[
+            ("X \"start\"", "0"),
+            ("F \"area 4\"", "1/2"),
+            ("F returned(Shape.area) == 1", "1/2"),
+            ("F called(Square.new) && F called(area)", "0"),
+            ("G (returned(Coin.flip) == 1 -> F \"area 4\") && F called(Coin.flip)", "0"),
+            ("F G !\"area 1\"", "0"),
+            ("G F phase == Phase.BUSY && G F phase == Phase.IDLE", "0"),
+        ],
+    );
 }
 
 #[test]
 fn next_counts_the_same_states_whatever_else_is_checked() {
     let alone = [("X count == 0", "0"), ("X X count == 0", "1/2"), ("X X end", "0")];
     alone.iter().for_each(|one| violations(WATCHED, "steps", &[*one]));
-    violations(WATCHED, "steps", &[&alone[..], &[("G (returned(main) || called(main) || main::args != null)", "1")]].concat());
+    violations(
+        WATCHED,
+        "steps",
+        &[&alone[..], &[("G (returned(main) || called(main) || main::args != null)", "1")]].concat(),
+    );
 }
 
 #[test]
 fn annotations_come_in_order_with_their_own_thresholds_and_classes() {
     let report = check("jvm-fixtures/properties/Bank.java", &["--json", "-p", "G true"], &[]).exits(0).json();
-    let names: Vec<_> = report["properties"].as_array().unwrap().iter().map(|it| it["name"].as_str().unwrap()).collect();
+    let names: Vec<_> =
+        report["properties"].as_array().unwrap().iter().map(|it| it["name"].as_str().unwrap()).collect();
     let annotated = ["usually open", "G \"solvent\"", "ends", "G balance <= 10", "EF \"closed\""];
     assert_eq!(names, [&["no uncaught exception"], &annotated[..], &["G true"]].concat());
     assert_pins(&report["properties"][1]["violation"], "1/10");
@@ -141,7 +163,9 @@ fn an_error_points_at_the_name_and_suggests_another() {
     ] {
         check(WATCHED, &["-p", formula], &["steps"]).exits(2).says(advice).says("^");
     }
-    check("jvm-fixtures/properties/Bank.java", &["-p", "G \"solvnet\""], &[]).exits(2).says("did you mean \"solvent\"?");
+    check("jvm-fixtures/properties/Bank.java", &["-p", "G \"solvnet\""], &[])
+        .exits(2)
+        .says("did you mean \"solvent\"?");
 }
 
 #[test]
@@ -204,7 +228,11 @@ fn the_labels_of_jpf_label_keep_their_names() {
         ("java_io_IOException", "1/2"),
     ];
     let formulas = labels.map(|(label, _)| format!("F \"{label}\""));
-    violations(FILE, "", &formulas.iter().zip(labels).map(|(formula, (_, truth))| (&**formula, truth)).collect::<Vec<_>>());
+    violations(
+        FILE,
+        "",
+        &formulas.iter().zip(labels).map(|(formula, (_, truth))| (&**formula, truth)).collect::<Vec<_>>(),
+    );
 
     // A saved search has every label, though no formula named any.
     let scratch = Scratch::new();

@@ -169,7 +169,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
     pub fn resume(&self, path: &Path, store: &mut Store, observer: &mut dyn Observer) -> Result<Checkpoint, FileError> {
         let (header, file) = begin(path).map_err(|fault| fault.of(path))?;
         self.restore(&header, file, store, observer).map_err(|fault| fault.of(path))?;
-        observer.resumed(&header.notes);
+        observer.resumed(&header.notes, store.pts.atoms());
         if header.build != identity::build() {
             observer.warn(format!(
                 "{} was saved by another build of surely, {}, so its unexplored states are rebuilt by replay, and \
