@@ -168,6 +168,11 @@ impl Class {
         !self.is_user() && (self.module.is_some() || !self.name().contains('.'))
     }
 
+    pub fn is_record(&self) -> bool {
+        self.parent.is_some_and(|parent| parent.name() == "java/lang/Record")
+            && self.def.details.raw("Record").is_some()
+    }
+
     pub fn is_instantiable(&self) -> bool {
         self.def.flags & (flags::ABSTRACT | flags::INTERFACE) == 0
     }
@@ -289,6 +294,12 @@ pub const PRIMITIVES: [Primitive; 9] = [
 ];
 
 impl Primitive {
+    pub fn of(class: &Class) -> Option<&'static Self> {
+        let Shape::Primitive(storage) = class.shape else { return None };
+        // The table is in the order of `Storage`, with `void` in the place of references.
+        PRIMITIVES.get(storage.unwrap_or(Storage::Ref) as usize)
+    }
+
     pub fn with_descriptor(descriptor: &str) -> Option<&'static Self> {
         PRIMITIVES.iter().find(|primitive| primitive.descriptor == descriptor)
     }

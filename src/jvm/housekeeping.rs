@@ -63,6 +63,7 @@ const CACHES: &[&str] = &[
     "java/util/regex/",
     "jdk/internal/access/",
     "jdk/internal/icu/",
+    "jdk/internal/loader/",
     "jdk/internal/math/",
     "jdk/internal/reflect/",
     "sun/invoke/",
@@ -73,6 +74,7 @@ const CACHES: &[&str] = &[
     "sun/util/cldr/",
     "sun/util/locale/",
     "sun/util/resources/",
+    "surely/vm/Modules",
 ];
 
 pub fn is_memo(class: &str, field: &str) -> bool {

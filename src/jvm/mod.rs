@@ -19,6 +19,7 @@ pub mod probes;
 mod settings;
 pub mod stack;
 mod state;
+pub mod strictmath;
 mod strings;
 mod trap;
 mod vm;

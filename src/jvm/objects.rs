@@ -61,6 +61,15 @@ impl Vm {
         self.allocate(class, class.instance.words.into())
     }
 
+    /// Like [`Self::new_object`], for any class that reflection names. It may initialise the class.
+    pub fn instantiate(&mut self, class: &'static Class) -> Result<Ref> {
+        if !class.is_instantiable() {
+            return Err(self.exception("java/lang/InstantiationException", &class.java_name()));
+        }
+        self.initialize(class)?;
+        self.new_object(class)
+    }
+
     pub fn new_array(&mut self, class: &'static Class, length: i32) -> Result<Ref> {
         self.check_length(length)?;
         let array =
@@ -97,6 +106,31 @@ impl Vm {
         let words = self.heap.words_unlogged(array, FIRST_ELEMENT..FIRST_ELEMENT + length);
         words.iter_mut().zip(elements).for_each(|(word, element)| *word = element);
         Ok(array)
+    }
+
+    /// An array of the class with this name, of the objects that `make` gives for the items.
+    pub fn new_object_array<T>(
+        &mut self,
+        class: &str,
+        items: impl IntoIterator<Item = T>,
+        mut make: impl FnMut(&mut Self, T) -> Result<Ref>,
+    ) -> Result<Ref> {
+        let elements = items.into_iter().map(|item| Ok(make(self, item)?.0)).collect::<Result<Vec<_>>>()?;
+        self.new_array_of(class, elements.into_iter())
+    }
+
+    pub fn new_bytes(&mut self, bytes: &[u8]) -> Result<Ref> {
+        let array = self.new_array(self.known.bytes, bytes.len().try_into().unwrap_or(i32::MAX))?;
+        let words = self.heap.words_unlogged(array, FIRST_ELEMENT..FIRST_ELEMENT + bytes.len().div_ceil(4) as u32);
+        bytemuck::cast_slice_mut(words)[..bytes.len()].copy_from_slice(bytes);
+        Ok(array)
+    }
+
+    /// A copy of part of a byte array, which is checked as the library's natives check it.
+    pub fn byte_range(&mut self, array: Ref, start: i32, count: i32) -> Result<Vec<u8>> {
+        self.non_null(array)?;
+        let part = self.array_bytes(array).get(start as usize..).and_then(|rest| rest.get(..count as usize));
+        part.map(<[u8]>::to_vec).ok_or_else(|| self.exception_without_message("java/lang/IndexOutOfBoundsException"))
     }
 
     /// The elements of an array of references, ints or floats.

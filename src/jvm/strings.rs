@@ -67,4 +67,9 @@ impl Vm {
     pub fn intern_text(&mut self, text: &str) -> Result<Ref> {
         self.intern(&text.encode_utf16().collect::<Vec<_>>())
     }
+
+    /// Null for `None`.
+    pub fn intern_optional(&mut self, text: Option<impl AsRef<str>>) -> Result<Ref> {
+        text.map_or(Ok(Ref::NULL), |text| self.intern_text(text.as_ref()))
+    }
 }

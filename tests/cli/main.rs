@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking, also in its helpers")]
 
 mod properties;
+mod jdks;
 mod support;
 
 mod analyze;
@@ -11,4 +12,5 @@ mod regular;
 mod reports;
 mod targets;
 mod timed;
+mod differential;
 mod usage;

@@ -6,6 +6,7 @@ use ristretto_classfile::byte_reader::ByteReader;
 
 use super::annotation::{self, Annotation};
 use super::error::Result;
+use super::module::{self, ModuleInfo};
 use super::source::{Source, table};
 use super::{Constant, Name};
 
@@ -161,5 +162,9 @@ impl Details {
                 .collect()
         };
         self.parse("MethodParameters", read)?.ok()
+    }
+
+    pub fn module(&self) -> Option<ModuleInfo> {
+        self.parse("Module", |source, reader| module::read(source, reader))?.ok()
     }
 }

@@ -11,6 +11,7 @@ mod descriptor;
 mod details;
 mod error;
 pub mod flags;
+mod module;
 mod source;
 mod subroutines;
 
@@ -20,3 +21,4 @@ pub use code::*;
 pub use descriptor::Signature;
 pub use details::{Details, InnerClass, RecordComponent};
 pub use error::ParseError;
+pub use module::ModuleInfo;

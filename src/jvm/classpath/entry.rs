@@ -55,8 +55,11 @@ impl Entry {
     fn read_exactly(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let Some(archive) = &self.archive else {
             let path = self.path.join(name);
-            if !stays_inside(Path::new(name)) || !path.is_file() {
+            if !stays_inside(Path::new(name)) {
                 return Ok(None);
+            }
+            if !path.is_file() {
+                return Ok(listing(&path));
             }
             return self.read_all(name, File::open(path).map_err(|error| self.error(format!("{name}: {error}")))?);
         };
@@ -79,6 +82,13 @@ impl Entry {
     fn error(&self, cause: impl Display) -> ClassPathError {
         ClassPathError::Unreadable { path: self.path.clone(), cause: cause.to_string() }
     }
+}
+
+/// A folder reads as the names in it, one to a line.
+fn listing(folder: &Path) -> Option<Vec<u8>> {
+    let mut names: Vec<_> = folder.read_dir().ok()?.flatten().map(|file| file.file_name()).collect();
+    names.sort();
+    Some(names.iter().flat_map(|name| [name.as_encoded_bytes(), b"\n"].concat()).collect())
 }
 
 /// Whether a resource's name leads to somewhere in the folder that it is looked up in.

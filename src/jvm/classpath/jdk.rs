@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::error::{ClassPathError, Result};
 use super::image::Image;
+use super::modules::Modules;
 use crate::jvm::classfile::Version;
 
 pub const OLDEST_RELEASE: u16 = 17;
@@ -15,7 +16,7 @@ pub struct Jdk {
     pub home: PathBuf,
     /// The feature release, such as 17.
     pub version: u16,
-    pub(super) image: &'static Image,
+    pub modules: &'static Modules,
 }
 
 impl Jdk {
@@ -43,7 +44,8 @@ impl Jdk {
         let home =
             homes.iter().find(|home| home.join("lib/modules").is_file()).and_then(|home| home.canonicalize().ok());
         let home = home.ok_or_else(|| ClassPathError::NotAJdk { home: given.to_owned(), given_by })?;
-        let image = shared_image(&home.join("lib/modules"))?;
+        let modules = shared_modules(&home.join("lib/modules"))?;
+        let image = modules.image;
         let object = image.read("java.base", "java/lang/Object.class")?;
         let Some(&[high, low]) = object.as_ref().and_then(|bytes| bytes.get(6..8)) else {
             return Err(image.error("it lacks java.lang.Object"));
@@ -52,7 +54,7 @@ impl Jdk {
         if !(Version::of_release(OLDEST_RELEASE)..=Version::NEWEST).contains(&version) {
             return Err(ClassPathError::WrongJdk { home, version });
         }
-        Ok(Self { home, version: version.0 - Version::of_release(0).0, image })
+        Ok(Self { home, version: version.0 - Version::of_release(0).0, modules })
     }
 }
 
@@ -63,15 +65,15 @@ impl std::fmt::Debug for Jdk {
 }
 
 /// An image is mapped once and stays mapped, so that classes can borrow their bytes from it.
-fn shared_image(path: &Path) -> Result<&'static Image> {
-    static OPEN: Mutex<Vec<&'static Image>> = Mutex::new(Vec::new());
+fn shared_modules(path: &Path) -> Result<&'static Modules> {
+    static OPEN: Mutex<Vec<&'static Modules>> = Mutex::new(Vec::new());
     let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(image) = open.iter().find(|image| image.path == path) {
-        return Ok(image);
+    if let Some(modules) = open.iter().find(|modules| modules.image.path == path) {
+        return Ok(modules);
     }
-    let image = Box::leak(Box::new(Image::open(path)?));
-    open.push(image);
-    Ok(image)
+    let modules = Box::leak(Box::new(Modules::new(Box::leak(Box::new(Image::open(path)?)))));
+    open.push(modules);
+    Ok(modules)
 }
 
 fn executable(name: &str) -> String {

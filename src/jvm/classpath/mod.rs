@@ -6,6 +6,7 @@ mod error;
 mod image;
 mod jdk;
 mod manifest;
+mod modules;
 mod overlay;
 mod path;
 #[cfg(test)]

@@ -65,31 +65,17 @@ impl ClassPath {
         self.entries.iter().map(|entry| entry.path.as_path())
     }
 
-    /// The names of the JDK's modules.
-    pub fn modules(&self) -> Vec<&'static str> {
-        self.jdk.image.modules()
-    }
-
-    /// The JDK module that owns the package of a class or resource.
-    pub fn module_of(&self, name: &str) -> Option<&'static str> {
-        self.jdk.image.module_of(name.rsplit_once('/')?.0)
-    }
-
     /// The class file of the class with this internal name, without its overlay.
     pub fn find_class(&self, name: &str) -> Result<Option<Found>> {
         if name.contains(['.', ';', '[']) || name.split('/').any(str::is_empty) {
             return Ok(None);
         }
         let path = format!("{name}.class");
-        match self.module_of(name) {
-            Some(module) => self.module_resource(module, &path),
+        match self.jdk.modules.owner_of(name) {
+            Some(module) => self.jdk.modules.resource(module, &path),
             None if name.starts_with("java/") => Ok(None),
             None => self.resources(&path).next().transpose(),
         }
-    }
-
-    pub fn module_resource(&self, module: &'static str, name: &str) -> Result<Option<Found>> {
-        Ok(self.jdk.image.read(module, name)?.map(|bytes| Found { bytes, location: Location::Module(module) }))
     }
 
     /// Every resource of this name outside the JDK.
@@ -113,7 +99,7 @@ impl ClassPath {
         let def = classfile::parse_overlay(bytes, host.as_ref().map(|host| &host.def));
         let def = def.map_err(|cause| malformed(name, Location::Embedded, cause))?;
         let Some(mut host) = host else {
-            let module = self.module_of(name).or(Some("java.base"));
+            let module = self.jdk.modules.owner_of(name).or(Some("java.base"));
             return Ok(Some(Definition { def, origin: Origin::Jdk, module, location: Location::Embedded }));
         };
         overlay::merge(&mut host.def, def);

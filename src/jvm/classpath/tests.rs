@@ -11,7 +11,7 @@ fn classes_come_from_their_modules() {
     assert_eq!(module("java/lang/String"), Some("java.base"));
     assert_eq!(module("java/util/logging/Logger"), Some("java.logging"));
     assert_eq!(module("surely/Property"), None);
-    assert!(path.modules().contains(&"java.logging"));
+    assert!(path.jdk.modules.names.contains(&"java.logging"));
     assert!(path.define("java/lang/Nothing").unwrap().is_none());
     for method in &path.define("java/lang/String").unwrap().unwrap().def.methods {
         assert!(method.body.as_ref().is_none_or(|body| body.decode().is_ok()));

@@ -7,6 +7,7 @@ mod assembler;
 mod concat;
 mod dynamic;
 mod lambda;
+pub mod proxy;
 mod record;
 mod switch;
 

@@ -143,6 +143,12 @@ impl Classes {
             component.array.set(Some(array));
             return Ok(array);
         }
+        if let Some(names) = generate::proxy::interfaces_of(name) {
+            let interfaces = names.map(|name| self.load(&name, heap)).collect::<Result<Vec<_>, _>>()?;
+            let def = generate::proxy::define(name, self.with_id(ClassId::OBJECT), &interfaces);
+            let def = def.ok_or_else(|| invalid(name, "a method's descriptor is malformed"))?;
+            return self.define(def, Origin::Jdk, None, Shape::Instance, heap);
+        }
         if let Some(recipe) = generate::Recipe::parse(name) {
             let host = self.load(recipe.host, heap)?;
             let def = recipe.define(name, host)?;

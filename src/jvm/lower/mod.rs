@@ -16,7 +16,7 @@ use std::cell::{Cell, OnceCell};
 use smallvec::SmallVec;
 
 pub use self::emit::constant_bits;
-pub use self::flow::{branch_targets, width};
+pub use self::flow::{branch_targets, falls_through, stack_effect, width};
 use self::live::Liveness;
 pub use self::live::Phase;
 pub use self::op::{Call, CallSite, Jump, Meter, Op, Slot, Slots, StaticSite, SwitchTable};

@@ -1,10 +1,8 @@
 //! What `java.lang.Class` needs before any reflection on members.
 
 use super::Registry;
-use crate::jvm::class::{Class, Shape, java_name};
+use crate::jvm::class::{Class, Shape};
 use crate::jvm::heap::Ref;
-use crate::jvm::link::LoadError;
-use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
 type Type = &'static Class;
@@ -12,7 +10,6 @@ type Type = &'static Class;
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/Class")
-        .add("forName0", for_name)
         .add("getPrimitiveClass", |vm: &mut Vm, name: String| Ok(vm.classes.primitive(&name)))
         .add("isInstance", |vm: &mut Vm, this: Type, it: Ref| Ok(!it.is_null() && vm.class_of(it).is_subtype_of(this)))
         .add("isAssignableFrom", |_: &mut Vm, this: Type, other: Type| Ok(other.is_subtype_of(this)))
@@ -38,23 +35,4 @@ pub fn register(registry: &mut Registry) {
             Ok(classes.into_iter().find(|class| !class.is_hidden() && class.name() != "java/lang/reflect/Method"))
         })
         .add("getClassAccessFlags", |_: &mut Vm, class: Type| Ok(i32::from(class.def.flags)));
-}
-
-fn for_name(vm: &mut Vm, name: String, initialize: bool) -> Result<Type> {
-    let internal = java_name(&name);
-    let loaded = if name.contains('/') {
-        Err(LoadError::Missing(internal.as_str().into()))
-    } else {
-        vm.classes.load(&internal, &mut vm.heap)
-    };
-    let class = loaded.map_err(|error| match error {
-        LoadError::Missing(missing) if internal.contains(&*missing) => {
-            vm.exception("java/lang/ClassNotFoundException", &name)
-        }
-        error => vm.load_failure(error),
-    })?;
-    if initialize {
-        vm.initialize(class)?;
-    }
-    Ok(class)
 }

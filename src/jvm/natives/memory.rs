@@ -79,13 +79,7 @@ pub fn register(registry: &mut Registry) {
         .add("shouldBeInitialized0", |_: &mut Vm, _: Ref, class: &'static Class| {
             Ok(!class.per_state || class.status.get() != Status::Done)
         })
-        .add("allocateInstance", |vm: &mut Vm, _: Ref, class: &'static Class| {
-            if !class.is_instantiable() {
-                return Err(vm.exception("java/lang/InstantiationException", &class.java_name()));
-            }
-            vm.initialize(class)?;
-            vm.new_object(class)
-        })
+        .add("allocateInstance", |vm: &mut Vm, _: Ref, class: &'static Class| vm.instantiate(class))
         .add("throwException", |vm: &mut Vm, _: Ref, it: Ref| Err::<(), _>(Trap::Throw(vm.non_null(it)?)))
         .add("setMemory0", |vm: &mut Vm, _: Ref, object: Ref, offset: i64, count: i64, value: i32| {
             let (object, start) = locate(vm, object, offset, count)?;

@@ -1,14 +1,23 @@
 //! The methods that Rust implements: the JDK's natives, and Java methods that it replaces. One file holds one area.
 
 mod arrays;
+mod checksums;
 mod class;
 mod console;
+mod forward;
+mod handles;
+mod host;
+mod loaders;
+mod machine;
+mod members;
 mod memory;
+mod null_message;
 mod numbers;
 mod object;
 mod platform;
 mod random;
 mod startup;
+mod structure;
 mod table;
 mod thread;
 mod throwable;
@@ -22,6 +31,13 @@ fn register_all(registry: &mut Registry) {
     arrays::register(registry);
     class::register(registry);
     console::register(registry);
+    checksums::register(registry);
+    handles::register(registry);
+    host::register(registry);
+    loaders::register(registry);
+    machine::register(registry);
+    members::register(registry);
+    structure::register(registry);
     memory::register(registry);
     numbers::register(registry);
     object::register(registry);

@@ -27,6 +27,8 @@ pub fn register(registry: &mut Registry) {
             .add("clear0", |vm: &mut Vm, this: Ref| vm.set_field(this, "referent", 0))
             .ignore("startThreads startReferenceHandlerThread hasReferencePendingList waitForReferenceProcessing");
     }
+    // Its overlay needs none of the numbers that the constructor takes from a shared counter.
+    registry.class("java/lang/ClassValue").ignore("<init>");
     registry.class("java/lang/ref/Finalizer").ignore("isFinalizationEnabled startFinalizerThread");
 }
 

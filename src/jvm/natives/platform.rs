@@ -18,7 +18,7 @@ pub fn register(registry: &mut Registry) {
         .constant("freeMemory", 1 << 29)
         .ignore("runFinalization");
     registry.class("java/lang/Terminator").ignore("setup");
-    registry.class("jdk/internal/misc/VM").ignore("initialize initializeOSEnvironment latestUserDefinedLoader0");
+    registry.class("jdk/internal/misc/VM").ignore("initialize initializeOSEnvironment");
     registry.class("jdk/internal/misc/CDS").ignore(
         "isDumpingClassList0 isDumpingArchive0 isSharingEnabled0 getCDSConfigStatus initializeFromArchive \
          needsClassInitBarrier0",

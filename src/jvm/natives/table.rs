@@ -141,7 +141,11 @@ struct Binding {
 }
 
 #[derive(Default)]
-pub struct Table(Vec<Binding>);
+pub struct Table {
+    bindings: Vec<Binding>,
+    /// For the native methods that no binding fits.
+    fallback: Option<Function>,
+}
 
 #[derive(Default)]
 pub struct Registry(FxHashMap<&'static str, Table>);
@@ -159,15 +163,17 @@ impl Table {
             super::register_all(&mut registry);
             registry
         });
-        static EMPTY: Table = Table(Vec::new());
+        static EMPTY: Table = Table { bindings: Vec::new(), fallback: None };
         REGISTRY.0.get(name).unwrap_or(&EMPTY)
     }
 
     pub fn find(&'static self, def: &MethodDef) -> Option<Native> {
         static NOTHING: LazyLock<Function> = LazyLock::new(|| Box::new(|_| Ok(0)));
         let fits = |binding: &&Binding| *binding.name == *def.name && def.descriptor.starts_with(&*binding.descriptor);
-        let sets_up_natives = def.flags & flags::NATIVE != 0 && matches!(&*def.name, "registerNatives" | "initIDs");
-        self.0.iter().find(fits).map(|binding| &binding.function).or(sets_up_natives.then(|| &*NOTHING)).map(Native)
+        let sets_up_natives = matches!(&*def.name, "registerNatives" | "initIDs");
+        let fallback = || if sets_up_natives { Some(&*NOTHING) } else { self.fallback.as_ref() };
+        let bound = self.bindings.iter().find(fits).map(|binding| &binding.function);
+        bound.or_else(|| fallback().filter(|_| def.flags & flags::NATIVE != 0)).map(Native)
     }
 
     /// `methods` lists names with spaces between them. A name may be followed by the start of a descriptor, as in
@@ -177,7 +183,7 @@ impl Table {
             let (name, descriptor) = method.split_at(method.find('(').unwrap_or(method.len()));
             let closure = closure.clone();
             let function = Box::new(move |vm: &mut Vm| closure.call(vm));
-            self.0.push(Binding { name: name.into(), descriptor: descriptor.into(), function });
+            self.bindings.push(Binding { name: name.into(), descriptor: descriptor.into(), function });
         }
         self
     }
@@ -194,5 +200,10 @@ impl Table {
     /// These methods cannot be followed. `what` is a noun phrase for the report.
     pub fn refuse(&mut self, methods: &str, what: &'static str) -> &mut Self {
         self.add(methods, move |_: &mut Vm| Err::<(), _>(Trap::unsupported(what)))
+    }
+
+    /// Likewise for every native method of the class that is not bound otherwise.
+    pub fn refuse_natives(&mut self, what: &'static str) {
+        self.fallback = Some(Box::new(move |_| Err(Trap::unsupported(what))));
     }
 }

@@ -20,6 +20,10 @@ pub fn register(registry: &mut Registry) {
         vm.set_field(vm.known.thread, "eetop", counter)?;
         Ok(counter + FIRST_THREAD_ID)
     });
+    registry.class("java/util/concurrent/ForkJoinTask").add("fork", |vm: &mut Vm| {
+        vm.assume("parallel streams and other forked tasks run one after another in the main thread");
+        Err::<(), _>(vm.run_original())
+    });
     registry.class("java/lang/VirtualThread").refuse("<clinit>", STARTING);
 }
 

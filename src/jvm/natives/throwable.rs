@@ -1,7 +1,7 @@
 //! Stack traces. An exception keeps an array of its frames' classes, which ends with an array of their methods and
 //! operations.
 
-use super::Registry;
+use super::{Registry, null_message};
 use crate::jvm::class::Method;
 use crate::jvm::classfile::flags;
 use crate::jvm::heap::Ref;
@@ -14,10 +14,21 @@ use crate::jvm::vm::Vm;
 const MAX_FRAMES: usize = 1024;
 /// `StackTraceElement.format` for an element that shows neither its loader nor its module's version.
 const PLAIN_FORMAT: u64 = 3;
+const NULL_POINTER: &str = "java/lang/NullPointerException";
+/// Its `extendedMessageState` once its message is settled.
+const MESSAGE_SETTLED: u64 = 2;
 const NATIVE_LINE: i32 = -2;
 
 pub fn register(registry: &mut Registry) {
     registry.class("java/lang/Throwable").add("fillInStackTrace(I)", fill_in);
+    registry.class(NULL_POINTER).add("getExtendedNPEMessage", |vm: &mut Vm, this: Ref| {
+        let top = vm.backtrace(vm.reference_field(this, "backtrace")?).first().copied();
+        let Some((method, op)) = top else { return Ok(None) };
+        let lowered = vm.lower(method)?;
+        let message = null_message::message(method, &lowered.code, lowered.effects[op.index()].at);
+        message.map(|message| vm.new_string(&message)).transpose()
+    });
+    registry.class("java/lang/StackWalker").forward("walk forEach getCallerClass", "surely/vm/Frames");
     registry
         .class("java/lang/StackTraceElement")
         .ignore("computeFormat")
@@ -34,6 +45,11 @@ fn fill_in(vm: &mut Vm, this: Ref) -> Result<Ref> {
     };
     let shown = vm.stack.frames().iter().rev().skip_while(makes_it).filter(|frame| !frame.method.class.is_hidden());
     let frames: Vec<Frame> = shown.take(MAX_FRAMES).copied().collect();
+    let thrower = vm.stack.frames().iter().rev().find(|frame| !makes_it(frame));
+    if class.name() == NULL_POINTER && thrower.is_some_and(|frame| frame.method.class.is_hidden()) {
+        // The first frame that is shown did not cause it.
+        vm.set_field(this, "extendedMessageState", MESSAGE_SETTLED)?;
+    }
     let place = |frame: &Frame| [frame.method.index, frame.position().map_or(0, |(_, op)| op.0)];
     let places = vm.new_array_of("[I", frames.iter().flat_map(place).collect::<Vec<_>>().into_iter())?;
     let parts: Vec<Ref> = frames.iter().map(|frame| frame.method.class.mirror()).chain([places]).collect();

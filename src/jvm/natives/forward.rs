@@ -1,0 +1,32 @@
+//! Hands library methods over to static methods of the machine's own Java code.
+
+use super::Table;
+use crate::jvm::class::Method;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+impl Table {
+    /// Each of these methods becomes the one of its name in `class`, which takes the receiver if there is one and then
+    /// as many of the arguments as it needs. An overload that has no such counterpart stays as it is.
+    pub fn forward(&mut self, methods: &str, class: &'static str) -> &mut Self {
+        self.add(methods, move |vm: &mut Vm| forward(vm, class))
+    }
+}
+
+fn forward(vm: &mut Vm, class: &str) -> Result<()> {
+    let class = vm.class(class)?;
+    vm.initialize(class)?;
+    let Some(source) = vm.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };
+    let namesakes = class.methods().iter().filter(|target| target.def.name == source.def.name);
+    match namesakes.filter_map(|target| Some((shared_params(source, target)?, target))).max_by_key(|found| found.0) {
+        // The arguments are already in their slots.
+        Some((_, target)) => Err(vm.tail_call(target, &[])),
+        None => Err(vm.run_original()),
+    }
+}
+
+/// How many of the source's parameters the target takes; `None` if it takes others.
+fn shared_params(source: &Method, target: &Method) -> Option<usize> {
+    let taken = target.signature()?.params.get(usize::from(!source.is_static())..)?;
+    source.signature()?.params.starts_with(taken).then_some(taken.len())
+}

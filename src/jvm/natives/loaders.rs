@@ -1,0 +1,113 @@
+//! Class loaders, modules and resources, all of which stand on the machine's one class path.
+
+use super::Registry;
+use crate::jvm::class::{Class, java_name};
+use crate::jvm::classpath::{ClassPathError, Found, Location};
+use crate::jvm::heap::Ref;
+use crate::jvm::link::LoadError;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+type Type = &'static Class;
+
+pub const DEFINING: &str = "defining a class at run time";
+const LOADERS: &str = "surely/vm/Loaders";
+const MODULES: &str = "surely/vm/Modules";
+const RESOURCES: &str = "surely/vm/Resources";
+const STRINGS: &str = "[Ljava/lang/String;";
+
+pub fn register(registry: &mut Registry) {
+    registry
+        .class("java/lang/Class")
+        .forward("forName0 getClassLoader getClassLoader0 getPackage getProtectionDomain", LOADERS)
+        .forward("getModule", MODULES)
+        .forward("getResource getResourceAsStream", RESOURCES);
+    registry
+        .class("java/lang/ClassLoader")
+        .forward("getSystemClassLoader findBootstrapClass", LOADERS)
+        .ignore("findLoadedClass0")
+        .refuse("defineClass0 defineClass1 defineClass2", DEFINING);
+    registry.class("jdk/internal/misc/VM").forward("latestUserDefinedLoader0", LOADERS);
+    registry
+        .class("jdk/internal/loader/BuiltinClassLoader")
+        .forward("loadClassOrNull findClass", LOADERS)
+        .forward("findResource findResources findResourceAsStream", RESOURCES);
+    // Only the application's loader is made with this constructor, and it never looks at the result.
+    registry.class("jdk/internal/loader/URLClassPath").ignore("<init>(Ljava/lang/String;Z)");
+    registry
+        .class("jdk/internal/loader/BootLoader")
+        .ignore("setBootLoaderUnnamedModule0 loadLibrary getSystemPackageLocation");
+    registry
+        .class("java/lang/Module")
+        .forward("implIsExportedOrOpen getDescriptor getPackages", MODULES)
+        .forward("getResourceAsStream", RESOURCES)
+        .constant("canRead canUse", 1)
+        .ignore("implAddReads implAddUses implAddExportsOrOpens addUses");
+    registry.class("java/lang/ModuleLayer").refuse("boot defineModules", "module layers");
+    registry.class("java/util/ServiceLoader").forward("inExplicitModule", MODULES);
+
+    registry
+        .class(LOADERS)
+        .add("find", find)
+        .add("isOnClassPath", |_: &mut Vm, class: Type| Ok(class.module.is_none()));
+    registry
+        .class(MODULES)
+        .add("names", |vm: &mut Vm| {
+            vm.new_object_array(STRINGS, &vm.classes.path.jdk.modules.names, |vm, name| vm.intern_text(name))
+        })
+        .add("indexOf", |vm: &mut Vm, class: Type| {
+            Ok(class.module.as_ref().and_then(|module| vm.classes.path.jdk.modules.index_of(module)).unwrap_or(0)
+                as i32)
+        })
+        .add("offers", |vm: &mut Vm, module: String, package: String, opens: bool| {
+            let (info, package) = (vm.classes.path.jdk.modules.info(&module), java_name(&package));
+            Ok(info.is_some_and(|info| info.opens.contains(&package) || !opens && info.exports.contains(&package)))
+        })
+        .add("providers", |vm: &mut Vm, service: String| {
+            let service = java_name(&service);
+            let providers = vm.classes.path.jdk.modules.providers(&service);
+            vm.new_object_array(STRINGS, providers, |vm, name| vm.intern_text(&java_name(name)))
+        });
+    registry
+        .class(RESOURCES)
+        .add("moduleOf", |vm: &mut Vm, name: String| vm.intern_optional(vm.classes.path.jdk.modules.owner_of(&name)))
+        .add("locate", |vm: &mut Vm, module: Ref, name: String| {
+            vm.new_object_array(STRINGS, resources(vm, module, &name)?, |vm, found| {
+                vm.new_string(&place(&found.location))
+            })
+        })
+        .add("read", |vm: &mut Vm, module: Ref, name: String, index: i32| {
+            resources(vm, module, &name)?.get(index as usize).map(|found| vm.new_bytes(&found.bytes)).transpose()
+        });
+}
+
+fn find(vm: &mut Vm, name: String) -> Result<Option<Type>> {
+    let internal = java_name(&name);
+    if name.contains('/') || internal.starts_with("surely/vm/") {
+        return Ok(None);
+    }
+    match vm.classes.load(&internal, &mut vm.heap) {
+        Ok(class) => Ok(Some(class)),
+        Err(LoadError::Missing(missing)) if internal.starts_with('[') || internal == *missing => Ok(None),
+        Err(error) => Err(vm.load_failure(error)),
+    }
+}
+
+fn resources(vm: &Vm, module: Ref, name: &str) -> Result<Vec<Found>> {
+    let path = &vm.classes.path;
+    let found: Result<Vec<Found>, ClassPathError> = match module.non_null().map(|module| vm.string_text(module)) {
+        None => path.resources(name).collect(),
+        Some(module) => path.jdk.modules.resource(&module, name).transpose().into_iter().collect(),
+    };
+    found.map_err(|error| Trap::invalid(error.to_string()))
+}
+
+/// The start of the path in a resource's URL.
+fn place(location: &Location) -> String {
+    match location {
+        Location::Module(module) => format!("/{module}/"),
+        Location::Folder(path) => format!("{}/", path.display()),
+        Location::Jar(path) => path.display().to_string(),
+        Location::Embedded => "/surely.jar".to_owned(),
+    }
+}

@@ -1,0 +1,6 @@
+package overlay.jdk.internal.loader;
+
+/** Only declares a method that the JDK's class inherits. */
+public class BuiltinClassLoader {
+    public native Package definePackage(Class<?> member);
+}

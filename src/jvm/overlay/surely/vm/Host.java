@@ -1,0 +1,44 @@
+package overlay.surely.vm;
+
+import java.io.ByteArrayInputStream;
+import java.io.FileNotFoundException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+
+/** The little that a program sees of the host: its input, the JDK's own files, and an empty environment. */
+public final class Host {
+    /** Null if the JDK has no such file. A file outside the JDK is unsupported. */
+    private static native byte[] read(String path);
+
+    public static InputStream open(String path) throws FileNotFoundException {
+        byte[] contents = read(path);
+        if (contents == null) {
+            throw new FileNotFoundException(path + " (No such file or directory)");
+        }
+        return new ByteArrayInputStream(contents);
+    }
+
+    public static InputStream standardInput() {
+        return new StandardInput();
+    }
+
+    static InputStream newInputStream(Path path) throws FileNotFoundException {
+        return open(path.toString());
+    }
+
+    static boolean isRegularFile(Path path) {
+        return read(path.toString()) != null;
+    }
+
+    static Path toRealPath(Path path) {
+        read(path.toString());
+        return path;
+    }
+
+    static Map<String, String> getenv() {
+        return Collections.unmodifiableMap(new HashMap<>());
+    }
+}

@@ -1,0 +1,17 @@
+package overlay.surely.vm;
+
+/** What the machine does for its own Java code. */
+public final class Machine {
+    /** Ends the run as one that cannot be followed. The error is never made, and only lets a caller write "throw". */
+    public static native Error unsupported(String what);
+
+    /** Reads a field of a library object that holds a reference. */
+    static native Object get(Object object, String field);
+
+    static native void set(Object object, String field, Object value);
+
+    static native void initialize(Class<?> type);
+
+    /** An instance whose constructor has not run. */
+    static native Object allocate(Class<?> type);
+}

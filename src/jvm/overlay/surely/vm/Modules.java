@@ -1,0 +1,62 @@
+package overlay.surely.vm;
+
+import java.lang.module.ModuleDescriptor;
+import java.nio.ByteBuffer;
+import java.util.Set;
+
+/** The JDK's modules, which have no layer. The library may use all of itself, and the program what is exported. */
+public final class Modules {
+    private static final Module[] ALL = all();
+
+    private static Module[] all() {
+        String[] names = names();
+        Module[] modules = new Module[names.length];
+        for (int i = 0; i < names.length; i++) {
+            modules[i] = (Module) Machine.allocate(Module.class);
+            Machine.set(modules[i], "name", names[i]);
+        }
+        return modules;
+    }
+
+    private static native String[] names();
+
+    /** The position of a JDK class's module among the names. */
+    private static native int indexOf(Class<?> type);
+
+    private static native boolean offers(String module, String packageName, boolean opens);
+
+    /** The names of the JDK's classes that provide a service. */
+    public static native String[] providers(String service);
+
+    static Module getModule(Class<?> type) {
+        return Loaders.isOnClassPath(type) ? Loaders.getSystemClassLoader().getUnnamedModule() : ALL[indexOf(type)];
+    }
+
+    static boolean implIsExportedOrOpen(Module module, String packageName, Module other, boolean opens) {
+        return !module.isNamed() || other.isNamed() || offers(module.getName(), packageName, opens);
+    }
+
+    static ModuleDescriptor getDescriptor(Module module) {
+        if (module.isNamed() && Machine.get(module, "descriptor") == null) {
+            ByteBuffer bytes = ByteBuffer.wrap(Resources.read(module.getName(), "module-info.class", 0));
+            Machine.set(module, "descriptor", ModuleDescriptor.read(bytes));
+        }
+        return (ModuleDescriptor) Machine.get(module, "descriptor");
+    }
+
+    static Set<String> getPackages(Module module) {
+        if (!module.isNamed()) {
+            throw Machine.unsupported("listing the packages of an unnamed module");
+        }
+        return getDescriptor(module).packages();
+    }
+
+    static boolean inExplicitModule(Object serviceLoader, Class<?> type) {
+        return !Loaders.isOnClassPath(type);
+    }
+
+    /** The module of the JDK class with this name. */
+    public static Module of(String className) {
+        return getModule(Loaders.findBootstrapClass(className));
+    }
+}

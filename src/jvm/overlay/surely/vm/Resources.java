@@ -1,0 +1,134 @@
+package overlay.surely.vm;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.URL;
+import java.net.URLConnection;
+import java.net.URLStreamHandler;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Enumeration;
+import java.util.List;
+
+/** Resources on the class path and in the JDK's modules. Their URLs read as on HotSpot, and open no file. */
+final class Resources {
+    /**
+     * Where the resources of this name are in a module, or on the class path if that is null: the path of a folder
+     * with a final slash, of a jar, or of a module.
+     */
+    private static native String[] locate(String module, String name);
+
+    /** The contents of the one with this index among them, or null. */
+    static native byte[] read(String module, String name, int index);
+
+    /** The module that owns the package of a resource, or null. */
+    private static native String moduleOf(String name);
+
+    static URL findResource(ClassLoader loader, String name) {
+        Enumeration<URL> all = findResources(loader, name);
+        return all.hasMoreElements() ? all.nextElement() : null;
+    }
+
+    static Enumeration<URL> findResources(ClassLoader loader, String name) {
+        String module = moduleOf(name);
+        boolean isBoot = loader.getName() == null;
+        // A module hides everything but its classes.
+        boolean sees = isBoot ? module != null && name.endsWith(".class") : loader == Loaders.getSystemClassLoader();
+        return Collections.enumeration(sees ? urls(isBoot ? module : null, name) : List.of());
+    }
+
+    static URL findResource(ClassLoader loader, String module, String name) {
+        return module == null ? findResource(loader, name) : urls(module, name).stream().findFirst().orElse(null);
+    }
+
+    static InputStream findResourceAsStream(ClassLoader loader, String module, String name) {
+        byte[] contents = read(module, name, 0);
+        return contents == null ? null : new ByteArrayInputStream(contents);
+    }
+
+    static InputStream getResourceAsStream(Module module, String name) {
+        return findResourceAsStream(null, module.getName(), name.startsWith("/") ? name.substring(1) : name);
+    }
+
+    static InputStream getResourceAsStream(Class<?> type, String name) throws IOException {
+        InputStream own = getResourceAsStream(type.getModule(), resolve(type, name));
+        URL elsewhere = own == null ? getResource(type, name) : null;
+        return elsewhere == null ? own : elsewhere.openStream();
+    }
+
+    static URL getResource(Class<?> type, String name) {
+        ClassLoader loader = type.getClassLoader();
+        String path = resolve(type, name).substring(1);
+        return loader == null ? findResource(null, type.getModule().getName(), path) : loader.getResource(path);
+    }
+
+    /** Gives a name that starts with a slash. */
+    private static String resolve(Class<?> type, String name) {
+        String folder = type.getPackageName().replace('.', '/');
+        return name.startsWith("/") ? name : folder.isEmpty() ? "/" + name : "/" + folder + "/" + name;
+    }
+
+    /** The folder or jar that a class comes from, or null. */
+    static URL origin(Class<?> type) {
+        String[] places = locate(null, type.getName().replace('.', '/') + ".class");
+        return places.length == 0 ? null : url("file", "", places[0], null);
+    }
+
+    private static List<URL> urls(String module, String name) {
+        List<URL> urls = new ArrayList<>();
+        for (String place : locate(module, name)) {
+            Handler handler = new Handler(module, name, urls.size());
+            urls.add(module != null ? url("jrt", "", place + name, handler)
+                    : place.endsWith("/") ? url("file", "", place + name, handler)
+                    : url("jar", "file:", place + "!/" + name, handler));
+        }
+        return urls;
+    }
+
+    private static URL url(String protocol, String prefix, String path, Handler handler) {
+        try {
+            return new URL(protocol, "", -1, prefix + new URI(null, null, path, null).toASCIIString(), handler);
+        } catch (IOException | URISyntaxException malformed) {
+            throw Machine.unsupported("a resource whose name is not a path");
+        }
+    }
+
+    private static final class Handler extends URLStreamHandler {
+        private final String module;
+        private final String name;
+        private final int index;
+
+        Handler(String module, String name, int index) {
+            this.module = module;
+            this.name = name;
+            this.index = index;
+        }
+
+        @Override
+        protected void parseURL(URL url, String relative, int start, int limit) {
+            throw Machine.unsupported("a URL relative to that of a resource");
+        }
+
+        @Override
+        protected URLConnection openConnection(URL url) {
+            byte[] contents = read(module, name, index);
+            return new URLConnection(url) {
+                @Override
+                public void connect() {}
+
+                @Override
+                public InputStream getInputStream() {
+                    return new ByteArrayInputStream(contents);
+                }
+
+                @Override
+                public long getContentLengthLong() {
+                    return contents.length;
+                }
+            };
+        }
+    }
+}
