@@ -32,7 +32,8 @@ pub struct Jdk {
 pub fn installed() -> Vec<Jdk> {
     let folders = ["/usr/lib/jvm", "/Library/Java/JavaVirtualMachines"];
     let listed = folders.iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-    let homes = listed.flat_map(|home| [home.join("Contents/Home"), home]).chain(env::var_os("JAVA_HOME").map(PathBuf::from));
+    let homes =
+        listed.flat_map(|home| [home.join("Contents/Home"), home]).chain(env::var_os("JAVA_HOME").map(PathBuf::from));
     let path = env::var_os("PATH").unwrap_or_default();
     let compilers = homes.map(|home| home.join("bin")).chain(env::split_paths(&path)).map(|bin| bin.join("javac"));
     let compilers: BTreeSet<PathBuf> = compilers.flat_map(fs::canonicalize).collect();
@@ -58,13 +59,18 @@ impl Jdk {
     }
 
     pub fn compile<S: AsRef<OsStr>>(&self, classes: impl AsRef<Path>, sources: impl IntoIterator<Item = S>) {
-        Run::of(self.tool("javac").args(["-g", "-encoding", "UTF-8", "-d"]).arg(classes.as_ref()).args(sources)).exits(0);
+        Run::of(self.tool("javac").args(["-g", "-encoding", "UTF-8", "-d"]).arg(classes.as_ref()).args(sources))
+            .exits(0);
     }
 
     /// `java -ea`, in the surroundings that surely gives a program.
     pub fn java(&self) -> Command {
         let mut java = Command::new(self.home.join("bin/java"));
-        java.current_dir(root()).env_remove("JAVA_TOOL_OPTIONS").args(["-ea", "-Xmx256m"]).args(QUICK).args(SURROUNDINGS);
+        java.current_dir(root())
+            .env_remove("JAVA_TOOL_OPTIONS")
+            .args(["-ea", "-Xmx256m"])
+            .args(QUICK)
+            .args(SURROUNDINGS);
         java
     }
 

@@ -8,9 +8,9 @@ mod support;
 
 mod analyze;
 mod check;
+mod differential;
 mod regular;
 mod reports;
 mod targets;
 mod timed;
-mod differential;
 mod usage;

@@ -110,7 +110,11 @@ impl<'a> Scope<'a> {
     }
 
     fn program_classes(&mut self) -> Vec<&'static Class> {
-        let own = self.mentioned.iter().filter(|name| self.classes.path.module_of(name).is_none()).collect::<Vec<_>>();
+        let own = self
+            .mentioned
+            .iter()
+            .filter(|name| self.classes.path.jdk.modules.owner_of(name).is_none())
+            .collect::<Vec<_>>();
         own.into_iter().filter_map(|name| self.load(name).ok()).filter(|class| class.is_program()).collect()
     }
 

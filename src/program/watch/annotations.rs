@@ -46,7 +46,7 @@ impl Survey {
         while let Some(name) = survey.mentioned.get(next).filter(|_| read < MAX_CLASSES) {
             next += 1;
             // A class that cannot be read matters only if the program uses it.
-            let found = path.module_of(name).is_none().then(|| path.define(name).ok()?).flatten();
+            let found = path.jdk.modules.owner_of(name).is_none().then(|| path.define(name).ok()?).flatten();
             let Some(def) = found.filter(|found| found.origin == Origin::User).map(|found| found.def) else { continue };
             read += 1;
             let mentioned = def.details.mentioned_classes();

@@ -12,8 +12,28 @@ const TYPES: [&str; 7] = ["byte", "short", "char", "int", "long", "float", "doub
 const INTEGRAL: usize = 5;
 const METHODS: usize = 14;
 const LITERALS: [&str; 22] = [
-    "0", "1", "-1", "2", "3", "7", "31", "33", "64", "-128", "255", "40000", "0x7fffffff", "0x80000000",
-    "0x123456789abL", "0x8000000000000000L", "0.5", "-0.0", "1e10f", "-3.75", "1e300", "Double.NaN",
+    "0",
+    "1",
+    "-1",
+    "2",
+    "3",
+    "7",
+    "31",
+    "33",
+    "64",
+    "-128",
+    "255",
+    "40000",
+    "0x7fffffff",
+    "0x80000000",
+    "0x123456789abL",
+    "0x8000000000000000L",
+    "0.5",
+    "-0.0",
+    "1e10f",
+    "-3.75",
+    "1e300",
+    "Double.NaN",
 ];
 
 struct Generator {
@@ -33,10 +53,14 @@ pub fn program(seed: u64) -> (String, String) {
     let name = format!("Generated{seed:x}");
     let each = |line: &dyn Fn(&str) -> String| TYPES.map(line).concat();
     let fields = each(&|t| format!("static {t} {t}Static; {t} {t}Field; static {t}[] {t}Array = new {t}[7];\n"));
-    let dump = each(&|t| format!(r#"+ " " + ({t}Static + 0) + " " + (self.{t}Field + 0) + java.util.Arrays.hashCode({t}Array)"#));
+    let dump = each(&|t| {
+        format!(r#"+ " " + ({t}Static + 0) + " " + (self.{t}Field + 0) + java.util.Arrays.hashCode({t}Array)"#)
+    });
     let methods: String = (0..METHODS).map(|_| generator.method()).collect();
     let call = |index| {
-        format!("try {{ fuel = 30; note(m{index}(round, round * 0x1234567L, round / 3.0)); }} catch (RuntimeException e) {{ note(e); }} dump();\n")
+        format!(
+            "try {{ fuel = 30; note(m{index}(round, round * 0x1234567L, round / 3.0)); }} catch (RuntimeException e) {{ note(e); }} dump();\n"
+        )
     };
     let calls: String = (0..METHODS).map(call).collect();
     let source = format!(
@@ -59,8 +83,11 @@ impl Generator {
 
     fn method(&mut self) -> String {
         self.result = self.pick(&TYPES);
-        let locals = TYPES.map(|t| format!("{t} {t}0 = ({t}) {}, {t}1 = ({t}) {};\n", self.pick(&["a", "b", "c"]), self.pick(&LITERALS)));
-        let body: String = (0..4).map(|_| format!("try {} catch (RuntimeException e) {{ note(e); }}\n", self.block(3))).collect();
+        let locals = TYPES.map(|t| {
+            format!("{t} {t}0 = ({t}) {}, {t}1 = ({t}) {};\n", self.pick(&["a", "b", "c"]), self.pick(&LITERALS))
+        });
+        let body: String =
+            (0..4).map(|_| format!("try {} catch (RuntimeException e) {{ note(e); }}\n", self.block(3))).collect();
         let notes = TYPES.map(|t| format!("note({t}0); note({t}1);\n")).concat();
         let (result, index, value) = (self.result, self.methods.len(), self.expression(self.result, 2));
         self.methods.push(result);
@@ -94,12 +121,17 @@ impl Generator {
             9 => {
                 let stride = [1, 1000][self.below(2)];
                 let key = self.expression("int", 2);
-                let case = |case| format!("case {}: {} {}\n", case * stride, self.block(inner), self.pick(&["break;", ""]));
+                let case =
+                    |case| format!("case {}: {} {}\n", case * stride, self.block(inner), self.pick(&["break;", ""]));
                 format!("switch ({key} % 3 * {stride}) {{\n{}default: a++;\n}}", (-1..2).map(case).collect::<String>())
             }
             10 => format!("try {} finally {}", self.block(inner), self.block(inner)),
             11 => {
-                let caught = self.pick(&["ArithmeticException", "IndexOutOfBoundsException | IllegalStateException", "Exception"]);
+                let caught = self.pick(&[
+                    "ArithmeticException",
+                    "IndexOutOfBoundsException | IllegalStateException",
+                    "Exception",
+                ]);
                 format!("try {} catch ({caught} e{name}) {}", self.block(inner), self.block(inner))
             }
             _ => format!("synchronized (self) {}", self.block(inner)),
@@ -154,12 +186,22 @@ impl Generator {
             1 | 2 => self.variable(other, depth),
             3 | 4 => self.assignment(other, inner),
             5 => format!("{} {}", if integral { self.pick(&["-", "~"]) } else { "-" }, self.expression(other, inner)),
-            6 => format!("{} ? {} : {}", self.condition(inner), self.expression(of, inner), self.expression(other, inner)),
+            6 => format!(
+                "{} ? {} : {}",
+                self.condition(inner),
+                self.expression(of, inner),
+                self.expression(other, inner)
+            ),
             7 if !self.methods.is_empty() => {
                 let method = self.below(self.methods.len());
-                format!("m{method}({})", ["int", "long", "double"].map(|param| self.expression(param, inner)).join(", "))
+                format!(
+                    "m{method}({})",
+                    ["int", "long", "double"].map(|param| self.expression(param, inner)).join(", ")
+                )
             }
-            _ => format!("{} {} {}", self.expression(of, inner), self.operator(integral), self.expression(other, inner)),
+            _ => {
+                format!("{} {} {}", self.expression(of, inner), self.operator(integral), self.expression(other, inner))
+            }
         };
         format!("(({of}) ({value}))")
     }
@@ -172,7 +214,9 @@ impl Generator {
                 format!("({} {relation} {})", self.expression(of, depth), self.expression(of, inner))
             }
             3 => format!("!{}", self.condition(inner)),
-            _ => format!("({} {} {})", self.condition(inner), self.pick(&["&&", "||", "^", "&"]), self.condition(inner)),
+            _ => {
+                format!("({} {} {})", self.condition(inner), self.pick(&["&&", "||", "^", "&"]), self.condition(inner))
+            }
         }
     }
 }

@@ -87,7 +87,8 @@ fn assert_agree(jdk: &Jdk, sources: &[(String, String)]) {
 /// Each of the suite's folders is named after the release that its programs need.
 fn suite_for(jdk: &Jdk) -> Vec<(String, String)> {
     let folders = (17..=jdk.release).flat_map(|release| fs::read_dir(root().join(SUITE).join(release.to_string())));
-    let read = |file: PathBuf| (file.file_stem().unwrap().to_str().unwrap().to_owned(), fs::read_to_string(file).unwrap());
+    let read =
+        |file: PathBuf| (file.file_stem().unwrap().to_str().unwrap().to_owned(), fs::read_to_string(file).unwrap());
     let mut sources: Vec<_> = folders.flatten().map(|entry| read(entry.unwrap().path())).collect();
     sources.sort();
     sources
