@@ -7,6 +7,5 @@ public class Characters {
             Show.show(Character.UnicodeBlock.of(c), Character.UnicodeScript.of(c));
         }
         Show.show(Normalizer.normalize("\u00e9\ufb01", Normalizer.Form.NFKD).chars().toArray());
-        Show.show(Character.getName(0x20AC));
     }
 }

@@ -63,6 +63,7 @@ pub fn register(registry: &mut Registry) {
         .ignore("<clinit>")
         .forward("varType coordinateTypes accessModeType isAccessModeSupported toMethodHandle", VARIABLES)
         .refuse("describeConstable", INTERNALS);
+    registry.class("jdk/internal/misc/VM").constant("isJavaLangInvokeInited", 1);
     registry.class("java/lang/invoke/CallSite").forward("makeDynamicInvoker makeUninitializedCallSite", PRIMITIVES);
     registry.class("java/lang/invoke/MethodHandleNatives$CallSiteContext").ignore("make");
     registry

@@ -42,6 +42,8 @@ pub fn register(registry: &mut Registry) {
             Ok(metadata.map_or(0, |metadata| EXISTS | if metadata.is_dir() { DIRECTORY } else { REGULAR }))
         })
         .refuse_natives(FILES);
+    // The security providers then do without the host's random devices.
+    registry.class("sun/security/provider/NativePRNG").ignore("initIO");
     registry.class("java/io/RandomAccessFile").refuse_natives(FILES);
     registry.class("java/io/File").refuse("createTempFile", "writing a file");
     registry

@@ -39,8 +39,7 @@ pub fn register(registry: &mut Registry) {
         .ignore("setBootLoaderUnnamedModule0 loadLibrary getSystemPackageLocation");
     registry
         .class("java/lang/Module")
-        .forward("implIsExportedOrOpen getDescriptor getPackages", MODULES)
-        .forward("getResourceAsStream", RESOURCES)
+        .forward("implIsExportedOrOpen getDescriptor getPackages getResourceAsStream", MODULES)
         .constant("canRead canUse", 1)
         .ignore("implAddReads implAddUses implAddExportsOrOpens addUses");
     registry.class("java/lang/ModuleLayer").refuse("boot defineModules", "module layers");

@@ -24,6 +24,8 @@ pub fn register(registry: &mut Registry) {
         vm.assume("parallel streams and other forked tasks run one after another in the main thread");
         Err::<(), _>(vm.run_original())
     });
+    registry.class("jdk/internal/vm/ContinuationSupport").ignore("isSupported0");
+    registry.class("java/lang/ScopedValue$Cache").ignore("put");
     registry.class("java/lang/VirtualThread").refuse("<clinit>", STARTING);
 }
 

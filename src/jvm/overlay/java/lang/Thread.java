@@ -1,16 +1,16 @@
 package overlay.java.lang;
 
+import overlay.jdk.internal.misc.VM;
 import overlay.surely.vm.Loaders;
 
-/** The main thread's context loader is made when it is first asked for, since few programs do. */
+/** The usual context loader is made when it is first asked for, since few programs do. */
 public class Thread {
-    /** Not zero in the main thread, once it has been constructed. */
-    private long eetop;
     private ClassLoader contextClassLoader;
     private boolean hasOwnLoader;
 
     public ClassLoader getContextClassLoader() {
-        return hasOwnLoader || eetop == 0 ? contextClassLoader : Loaders.getSystemClassLoader();
+        boolean isUsual = contextClassLoader == null && !hasOwnLoader && VM.isBooted();
+        return isUsual ? Loaders.getSystemClassLoader() : contextClassLoader;
     }
 
     public void setContextClassLoader(ClassLoader loader) {

@@ -1,5 +1,6 @@
 package overlay.surely.vm;
 
+import java.io.InputStream;
 import java.lang.module.ModuleDescriptor;
 import java.nio.ByteBuffer;
 import java.util.Set;
@@ -49,6 +50,10 @@ public final class Modules {
             throw Machine.unsupported("listing the packages of an unnamed module");
         }
         return getDescriptor(module).packages();
+    }
+
+    static InputStream getResourceAsStream(Module module, String name) {
+        return Resources.findResourceAsStream(null, module.getName(), name.startsWith("/") ? name.substring(1) : name);
     }
 
     static boolean inExplicitModule(Object serviceLoader, Class<?> type) {

@@ -49,12 +49,8 @@ final class Resources {
         return contents == null ? null : new ByteArrayInputStream(contents);
     }
 
-    static InputStream getResourceAsStream(Module module, String name) {
-        return findResourceAsStream(null, module.getName(), name.startsWith("/") ? name.substring(1) : name);
-    }
-
     static InputStream getResourceAsStream(Class<?> type, String name) throws IOException {
-        InputStream own = getResourceAsStream(type.getModule(), resolve(type, name));
+        InputStream own = Modules.getResourceAsStream(type.getModule(), resolve(type, name));
         URL elsewhere = own == null ? getResource(type, name) : null;
         return elsewhere == null ? own : elsewhere.openStream();
     }

@@ -35,6 +35,15 @@ abstract class Variable extends overlay.java.lang.invoke.VarHandle {
         return (VarHandle) (Object) this;
     }
 
+    /** Calls are not checked for exact types. */
+    public VarHandle withInvokeExactBehavior() {
+        return handle();
+    }
+
+    public VarHandle withInvokeBehavior() {
+        return handle();
+    }
+
     /** How many values follow the coordinates. */
     private static int values(int mode) {
         return mode < COMPARE ? mode % 2 : mode < SWAP ? 2 : 1;
