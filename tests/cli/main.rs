@@ -2,8 +2,8 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking, also in its helpers")]
 
-mod properties;
 mod jdks;
+mod properties;
 mod support;
 
 mod analyze;
