@@ -187,7 +187,9 @@ fn a_counterexample_replays_when_a_property_initialises_a_class_early() {
     let report = check(WATCHED, &["-p", "G Late.secret >= 0", "--json"], &["late"]).exits(1).json();
     let counterexample = &report["properties"][0]["counterexample"];
     assert_eq!(counterexample["choices"].to_string(), "[2,1]");
-    surely(counterexample["replay"].as_str().unwrap().split(' ').skip(1)).exits(1).says("AssertionError");
+    surely(counterexample["replay"].as_str().unwrap().split(' ').skip(1).map(|word| word.trim_matches('\'')))
+        .exits(1)
+        .says("AssertionError");
 }
 
 #[test]
