@@ -91,4 +91,8 @@ pub enum Limitation {
     Automaton,
     #[error("the exact fraction was not computed: {0}")]
     Exact(OverBudget),
+    #[error(
+        "the chain stayed split between the processes, because gathering it takes --memory {mebibytes}M in process 0"
+    )]
+    Split { mebibytes: usize },
 }

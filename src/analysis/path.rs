@@ -45,7 +45,7 @@ pub fn most_probable_path(
             for (outcome, &target) in chain.successors(state).iter().enumerate() {
                 let probability = distribution.probability(outcome);
                 if probability != last_cost.0 {
-                    last_cost = (probability, cost(probability));
+                    last_cost = (probability, probability.cost());
                 }
                 let reached = Merit::of(merit.cost() + last_cost.1);
                 if reached.0 <= merits[target.index()] || reached <= best_goal.0 {
@@ -79,12 +79,6 @@ impl Merit {
     fn cost(self) -> f64 {
         f64::from_bits(!self.0)
     }
-}
-
-/// The negated binary logarithm.
-fn cost(probability: Probability) -> f64 {
-    let magnitude = probability.lower().magnitude();
-    (-magnitude as f64 - probability.lower().scaled(-magnitude).floor().log2()).abs()
 }
 
 fn trace(chain: &impl Chain, from: StateId, to: StateId, parents: &[u32]) -> Path {

@@ -63,13 +63,16 @@ impl Outlook {
 
     /// The memory to keep for the analysis of `pts`. Larger products and components take more if the budget has it.
     pub fn memory_needed(&self, pts: &Pts) -> usize {
-        let solver = (reach::BYTES_PER_STATE + 1) * pts.states();
-        solver.max(self.copies * product::bytes_for(pts.states(), pts.transitions()))
+        self.memory_for(pts.states(), pts.transitions())
+    }
+
+    pub fn memory_for(&self, states: usize, transitions: usize) -> usize {
+        ((reach::BYTES_PER_STATE + 1) * states).max(self.copies * product::bytes_for(states, transitions))
     }
 }
 
 /// The condition that settles an invariant or a reachability property.
-fn decider(formula: &Formula<AtomId>) -> Option<Formula<AtomId>> {
+pub(super) fn decider(formula: &Formula<AtomId>) -> Option<Formula<AtomId>> {
     match formula {
         Formula::Always(p) if p.is_propositional() => Some(Formula::Not(p.clone())),
         Formula::Eventually(p) if p.is_propositional() => Some((**p).clone()),

@@ -8,7 +8,7 @@ use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
 use crate::logic::{Formula, Logic};
-use crate::pts::{AtomId, Graph, Interval, Pts};
+use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts};
 use crate::report::{
     self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
     Unsupported, Verdict,
@@ -27,11 +27,6 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    pub fn options(&self) -> analysis::Options {
-        let Questions { exact, every_path, .. } = *self.questions;
-        analysis::Options { exact, every_path, program: self.is_program, brief: false }
-    }
-
     /// Analyses every property. `narrate` puts a path in the user's terms.
     pub fn assess(
         &self,
@@ -44,41 +39,21 @@ impl Subject<'_> {
         let mut findings = Vec::new();
         for (index, resolved) in self.properties.iter().enumerate() {
             let share = share_of(budget, self.properties.len() - index);
-            findings.push(analysis::analyse(pts, &resolved.property, self.options(), &share));
+            findings.push(analysis::analyse(pts, &resolved.property, self.questions.options(self.is_program), &share));
         }
         let distribution = self.questions.distribution.as_ref().map(|of| self.distribution(of, budget, session));
 
         let mut properties = Vec::new();
         for (resolved, finding) in self.properties.iter().zip(&findings) {
-            self.warn_of_vacuity(resolved, finding, session);
-            let mut property = describe(resolved, finding);
-            let mut narrate = |trace| narrate(trace, &resolved.property.formula);
-            property.counterexample = finding.counterexample.as_ref().map(&mut narrate).transpose()?;
-            property.witness = finding.witness.as_ref().map(&mut narrate).transpose()?;
-            properties.push(property);
+            warn_of_vacuity(resolved, finding, (pts.atoms(), pts.is_complete()), session);
+            properties.push(describe(resolved, finding, &mut narrate)?);
         }
-        let search = SearchSummary {
-            states: pts.states(),
-            transitions: pts.transitions(),
-            complete: pts.is_complete() || unexplored.total == Interval::ZERO,
-            stopped_by: self.stopped_by,
-            unexplored: unexplored.total.upper,
-            pts_bytes: pts.bytes(),
-            seconds: 0.0,
-            collision_risk: None,
-            stored: false,
-        };
+        let size = (pts.states(), pts.transitions(), pts.bytes());
+        let search = SearchSummary::new(size, unexplored.total.upper, self.stopped_by);
         let mut report = Report::new(self.target.to_owned(), search, properties);
         report.distribution = distribution;
-        report.unsupported = unsupported(pts, &unexplored.losses);
+        report.unsupported = unsupported(pts.losses().iter().zip(unexplored.losses));
         Ok(report)
-    }
-
-    fn warn_of_vacuity(&self, resolved: &Resolved, finding: &Finding, session: &mut Session) {
-        for atom in finding.never_true.iter().filter_map(|atom| self.pts.atoms().get(atom.0 as usize)) {
-            let extent = if self.pts.is_complete() { "" } else { " in the explored part" };
-            session.warn(format!("`{}` is never true{extent}, so `{}` may be vacuous", atom.name, resolved.name));
-        }
     }
 
     fn distribution(&self, of: &str, budget: &Budget, session: &mut Session) -> Distribution {
@@ -88,6 +63,18 @@ impl Subject<'_> {
         }
         let values = found.values.into_iter().map(|(value, part)| FinalValue { value, probability: quantity(&part) });
         Distribution { of: of.to_owned(), values: values.collect(), mean: found.mean.as_ref().map(quantity) }
+    }
+}
+
+pub fn warn_of_vacuity(
+    resolved: &Resolved,
+    finding: &Finding,
+    (atoms, is_complete): (&[Atom], bool),
+    session: &mut Session,
+) {
+    for atom in finding.never_true.iter().filter_map(|atom| atoms.get(atom.0 as usize)) {
+        let extent = if is_complete { "" } else { " in the explored part" };
+        session.warn(format!("`{}` is never true{extent}, so `{}` may be vacuous", atom.name, resolved.name));
     }
 }
 
@@ -111,8 +98,8 @@ pub fn stopped_by(reason: StopReason) -> StoppedBy {
     }
 }
 
-pub fn collision_risk(matching: Matching, pts: &Pts) -> Option<f64> {
-    (matching == Matching::Fingerprint).then(|| matching.collision_risk(pts.states()))
+pub fn collision_risk(matching: Matching, states: usize) -> Option<f64> {
+    (matching == Matching::Fingerprint).then(|| matching.collision_risk(states))
 }
 
 /// Keeps one hard property from taking all the time of those after it.
@@ -122,8 +109,13 @@ fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
     Budget { deadline: budget.deadline.map(|end| now + end.saturating_duration_since(now) / parts), ..*budget }
 }
 
-fn describe(resolved: &Resolved, finding: &Finding) -> PropertyReport {
-    PropertyReport {
+pub fn describe(
+    resolved: &Resolved,
+    finding: &Finding,
+    mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
+) -> Result<PropertyReport, Error> {
+    let mut narrate = |trace| narrate(trace, &resolved.property.formula);
+    Ok(PropertyReport {
         name: resolved.name.clone(),
         formula: resolved.text.clone(),
         kind: match resolved.property.logic {
@@ -145,11 +137,11 @@ fn describe(resolved: &Resolved, finding: &Finding) -> PropertyReport {
         violation: finding.bounds.map(|bounds| with_fractions(bounds.violation, finding.exact.as_ref())),
         progress: finding.bounds.map(|bounds| bounds.progress),
         estimate: None,
-        counterexample: None,
-        witness: None,
+        counterexample: finding.counterexample.as_ref().map(&mut narrate).transpose()?,
+        witness: finding.witness.as_ref().map(&mut narrate).transpose()?,
         limitation: finding.limitation.map(|limitation| limitation.to_string()),
         advice: Vec::new(),
-    }
+    })
 }
 
 fn with_fractions(interval: Interval, exact: Option<&[RBig; 2]>) -> Bounds {
@@ -166,9 +158,8 @@ fn quantity(quantity: &Quantity) -> Bounds {
     Bounds { exact: quantity.exact.as_ref().map(RBig::to_string), ..with_fractions(quantity.bounds, None) }
 }
 
-fn unsupported(pts: &Pts, probabilities: &[Interval]) -> Vec<Unsupported> {
-    let reached = pts.losses().iter().zip(probabilities).filter(|(_, probability)| probability.upper > 0.0);
-    let mut reached: Vec<_> = reached.collect();
+pub fn unsupported<'a>(losses: impl Iterator<Item = (&'a Loss, Interval)>) -> Vec<Unsupported> {
+    let mut reached: Vec<_> = losses.filter(|(_, probability)| probability.upper > 0.0).collect();
     reached.sort_by_key(|&(loss, probability)| (Reverse(probability.upper.to_bits()), &loss.at, &loss.what));
     let listed = reached.into_iter().map(|(loss, probability)| Unsupported {
         what: loss.what.clone(),

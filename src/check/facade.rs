@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::session::Silent;
-use super::{Error, Invocation, Outputs, Questions, Session, Tactics, Written, threshold};
+use super::{Cluster, Error, Invocation, Outputs, Questions, Sampling, Session, Tactics, Written, threshold};
 use crate::logic::Logic;
 use crate::report::Report;
 use crate::search::Storage;
@@ -20,6 +20,8 @@ pub struct Check {
     pub(crate) outputs: Outputs,
     /// Its identity is filled in when the program has been found.
     pub(crate) storage: Storage,
+    pub(crate) sampling: Option<Sampling>,
+    pub(crate) cluster: Option<Cluster>,
 }
 
 impl Check {
@@ -93,7 +95,7 @@ impl Check {
     pub fn run(&self) -> Result<Report, Error> {
         let mut console = Silent;
         let mut session = Session::new(&mut console, Arc::default());
-        let report = self.run_in(&mut session)?;
+        let report = self.run_in(&mut session)?.report.ok_or_else(|| Error::new("another process has the report"))?;
         session.faults.into_iter().next().map_or(Ok(report), Err)
     }
 }

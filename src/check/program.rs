@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::assess::{self, Subject};
@@ -9,10 +10,11 @@ use super::launch::{Launch, on_large_stack};
 use super::narration::Narration;
 use super::prepare::Prepared;
 use super::watch::Watch;
-use super::{Check, Error, Session, diagram};
+use super::{Check, Conclusion, Error, Session, Tactics, diagram};
 use super::{identity, limits, output};
+use crate::analysis::Budget;
 use crate::jvm::{Input, Output, Settings};
-use crate::pts::{self, Graph, Pts};
+use crate::pts::{self, Graph, Pts, StateId};
 use crate::report::{Report, Sample};
 use crate::search::{self, Explored, StopReason, Storage};
 
@@ -20,51 +22,118 @@ use crate::search::{self, Explored, StopReason, Storage};
 const LEAST_ANALYSIS_TIME: Duration = Duration::from_secs(10);
 const LEAST_HEAP: u64 = 16 << 20;
 
+/// A program that has been found, and how it will be searched.
+pub struct Plan {
+    pub launch: Launch,
+    pub tactics: Tactics,
+    pub options: search::Options,
+    pub prepared: Prepared,
+}
+
+/// How a search went.
+pub struct Record {
+    pub stopped_by: StopReason,
+    pub assumptions: Vec<String>,
+    history: Vec<Sample>,
+    started: Instant,
+    pub searched: Duration,
+}
+
+impl Record {
+    pub fn new(watch: Watch<'_, '_>, stopped_by: StopReason, started: Instant) -> Self {
+        Self {
+            stopped_by,
+            assumptions: watch.assumptions(),
+            history: watch.history,
+            started,
+            searched: started.elapsed(),
+        }
+    }
+
+    /// What the analysis may use. The signal that ended the search must not end its analysis too.
+    pub fn budget<'a>(&self, plan: &Plan, stop: &'a AtomicBool) -> Budget<'a> {
+        let was_interrupted = self.stopped_by == StopReason::Interrupt;
+        let allowed = plan.tactics.time.or(was_interrupted.then_some(self.searched));
+        let end = |time: Duration| (self.started + time).max(Instant::now()) + LEAST_ANALYSIS_TIME.max(time / 2);
+        limits::for_analysis(plan.options.budget.memory, allowed.map(end), (!was_interrupted).then_some(stop))
+    }
+}
+
 impl Check {
-    pub(crate) fn run_in(&self, session: &mut Session) -> Result<Report, Error> {
+    pub(crate) fn run_in(&self, session: &mut Session) -> Result<Conclusion, Error> {
         on_large_stack(|| self.pipeline(session))?
     }
 
-    fn pipeline(&self, session: &mut Session) -> Result<Report, Error> {
+    fn pipeline(&self, session: &mut Session) -> Result<Conclusion, Error> {
         self.outputs.verify()?;
         self.storage.save.iter().try_for_each(|file| output::verify("--save", file, &["pts"]))?;
-        let launch = self.invocation.launch(session)?;
-        let tactics = self.tactics.or(launch.application.tactics);
-        let mut options = tactics.search_options();
-        let prepared = self.prepare(&launch, &options, session)?;
-        if self.storage.save.is_some() || self.storage.resume.is_some() {
-            options.storage = Storage { identity: identity::of(self, &launch, &prepared)?, ..self.storage.clone() };
+        let cluster =
+            self.cluster.as_ref().map(|cluster| Ok::<_, Error>((cluster.hosts()?, cluster.patience))).transpose()?;
+        let plan = &self.plan(session)?;
+        if let Some(cluster) = cluster.filter(|(hosts, _)| hosts.count() > 1) {
+            return self.cooperate(cluster, plan, session);
         }
 
         let (stop, started) = (Arc::clone(&session.stop), Instant::now());
-        let mut watch = Watch::new(self, &prepared, tactics, options.budget.memory, session);
-        let explored = search::explore(&prepared.program, &options, &stop, &mut watch).map_err(Error::new)?;
-        let (assumptions, history, searched) = (watch.assumptions(), watch.history, started.elapsed());
-        let Explored { pts, stopped_by, waiting, unsaved } = explored;
+        let mut watch = Watch::new(self, &plan.prepared, plan.tactics, plan.options.budget.memory, session);
+        let Explored { pts, stopped_by, waiting, unsaved } =
+            search::explore(&plan.prepared.program, &plan.options, &stop, &mut watch).map_err(Error::new)?;
+        let record = Record::new(watch, stopped_by, started);
         session.faults.extend(unsaved.map(Error::new));
-        let pts = &pts;
+        let report = self.report_on(&pts, &waiting, plan, record, session)?;
+        Ok(self.publish(report, session).into())
+    }
 
-        // The signal that ended the search must not end its analysis too.
-        let was_interrupted = stopped_by == StopReason::Interrupt;
-        let allowed = tactics.time.or(was_interrupted.then_some(searched));
-        let deadline = allowed.map(|time| (started + time).max(Instant::now()) + LEAST_ANALYSIS_TIME.max(time / 2));
-        let budget = limits::for_analysis(options.budget.memory, deadline, (!was_interrupted).then_some(&*stop));
+    fn plan(&self, session: &mut Session) -> Result<Plan, Error> {
+        let launch = self.invocation.launch(session)?;
+        let tactics = self.tactics.or(launch.application.tactics);
+        let mut options = tactics.search_options();
+        if self.sampling.is_some() {
+            options.budget.time = tactics.time.map(|time| time / 2);
+        }
+        let prepared = self.prepare(&launch, &options, session)?;
+        if self.storage.save.is_some() || self.storage.resume.is_some() || self.cluster.is_some() {
+            options.storage = Storage { identity: identity::of(self, &launch, &prepared)?, ..self.storage.clone() };
+        }
+        Ok(Plan { launch, tactics, options, prepared })
+    }
+
+    /// Analyses a whole system, in which the `waiting` states are the most probable of the frontier, and exports it.
+    pub(super) fn report_on(
+        &self,
+        pts: &Pts,
+        waiting: &[(StateId, f64)],
+        plan: &Plan,
+        record: Record,
+        session: &mut Session,
+    ) -> Result<Report, Error> {
+        let (Plan { launch, prepared, options, tactics }, stop) = (plan, Arc::clone(&session.stop));
         let subject = Subject {
             target: &self.invocation.target,
             pts,
-            stopped_by: assess::stopped_by(stopped_by),
+            stopped_by: assess::stopped_by(record.stopped_by),
             is_program: true,
             questions: &self.questions,
             properties: &prepared.properties,
         };
         let mut narration = Narration::new(&prepared.program, &self.invocation);
-        let mut report = subject.assess(&budget, session, |trace, formula| narration.trace(trace, formula))?;
-        report.frontier = narration.frontier(pts, &waiting, &report, searched);
+        let mut report =
+            subject.assess(&record.budget(plan, &stop), session, |trace, formula| narration.trace(trace, formula))?;
+        report.frontier = narration.frontier(pts, waiting, &report, record.searched);
+        report.assumptions = record.assumptions;
+        if let Some(sampling) = self.sampling.filter(|_| !report.search.complete) {
+            let deadline = tactics.time.map(|time| (record.started + time).max(Instant::now() + time / 4));
+            let budget = limits::for_analysis(options.budget.memory, deadline, Some(&stop));
+            let subject = (plan, pts, self.questions.every_path);
+            sampling
+                .add_to(&mut report, subject, &budget, session, |trace, formula| narration.trace(trace, formula))?;
+            let news = prepared.program.assumptions().into_iter().filter(|new| !report.assumptions.contains(new));
+            report.assumptions.extend(news.collect::<Vec<_>>());
+        }
         drop(narration);
-        report.search.collision_risk = assess::collision_risk(options.matching, pts);
-        report.assumptions = assumptions;
+        report.search.collision_risk = assess::collision_risk(options.matching, pts.states());
         if self.outputs.has_figures() {
-            add_figures(&mut report, history, pts, &launch, session);
+            add_figures(&mut report, record.history, pts, launch, session);
         }
 
         self.outputs.export(pts, session);
@@ -73,9 +142,13 @@ impl Check {
             let written = pts::write_listener(pts, listener, Path::new(&name), &prepared.labeller_atoms());
             session.faults.extend(written.err().map(Error::new));
         }
+        Ok(report)
+    }
+
+    pub(super) fn publish(&self, report: Report, session: &mut Session) -> Report {
         let report = assess::conclude(report, session);
         self.outputs.write_reports(&report, session);
-        Ok(report)
+        report
     }
 
     fn prepare(&self, launch: &Launch, options: &search::Options, session: &mut Session) -> Result<Prepared, Error> {

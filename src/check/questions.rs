@@ -18,6 +18,13 @@ pub struct Questions {
     pub distribution: Option<String>,
 }
 
+impl Questions {
+    /// A `program`'s system, now or saved, is not taken literally.
+    pub fn options(&self, program: bool) -> analysis::Options {
+        analysis::Options { exact: self.exact, every_path: self.every_path, program, brief: false }
+    }
+}
+
 /// A property that has not been parsed yet.
 #[derive(Clone, Debug)]
 pub struct Written {

@@ -10,7 +10,7 @@ use super::questions::{Questions, Resolved, Written};
 use super::{Error, Outputs, Session, diagram, limits, output};
 use crate::analysis;
 use crate::logic::{Diagnostic, Proposition, PropositionKind};
-use crate::pts::{self, AtomId, Imported, Pts, StateId};
+use crate::pts::{self, AtomId, Graph, Imported, Pts, StateId};
 use crate::report::{self, Report, Step, StoppedBy};
 use crate::search::{self, Saved};
 
@@ -88,7 +88,7 @@ impl Stored {
 
     fn search(file: &Path, memory: usize) -> Result<Self, Error> {
         let Saved { pts, notes, stopped_by, matching } = search::open(file, memory).map_err(Error::new)?;
-        let (notes, collision_risk) = (Notes::read(&notes, file)?, assess::collision_risk(matching, &pts));
+        let (notes, collision_risk) = (Notes::read(&notes, file)?, assess::collision_risk(matching, pts.states()));
         Ok(Self { pts, numbers: Vec::new(), stopped_by: assess::stopped_by(stopped_by), collision_risk, notes })
     }
 

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::cluster::Inquiry;
 use super::notes::Notes;
 use super::prepare::Prepared;
 use super::questions::Resolved;
 use super::tactics::Tactics;
 use super::{Check, Session, limits};
-use crate::analysis::{self, Budget, Finding, Outlook, Verdict};
+use crate::analysis::{self, Finding, Outlook, Verdict};
 use crate::pts::{Atom, Graph, LabelSet, Pts};
 use crate::report::{Bounds, Sample};
+use crate::search::cluster::{ClusterError, Fate, Patience, Split, Surveyor};
 use crate::search::{Observer, Status, StopReason};
 
 /// What cannot be followed keeps an interval wide for good. The search then stops when the frontier is this much less
@@ -67,28 +69,22 @@ impl<'a, 'b> Watch<'a, 'b> {
         notes
     }
 
-    fn findings(&self, pts: &Pts, budget: &Budget) -> Vec<Finding> {
-        let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, budget);
-        self.prepared.properties.iter().map(analyse).collect()
+    /// Whether the bounds are worth computing now.
+    fn is_curious(&self, states: usize, status: &Status) -> bool {
+        self.is_shown || self.tactics.fail_fast || status.waiting_probability < self.tactics.precision_at(states)
     }
-}
 
-impl Observer for Watch<'_, '_> {
-    fn observe(&mut self, pts: &Pts, status: &Status) -> Option<StopReason> {
-        let precision = self.tactics.precision_at(pts.states());
-        let may_be_precise = status.waiting_probability < precision;
-        if !(self.is_shown || self.tactics.fail_fast || may_be_precise) {
-            return None;
-        }
-        let stop = Arc::clone(&self.session.stop);
-        let deadline = Instant::now() + status.elapsed.max(LEAST_TIME);
-        let budget = limits::for_analysis(self.memory, Some(deadline), Some(&stop));
-        let findings = self.findings(pts, &budget);
-
+    /// Shows the findings, and tells whether they are good enough. `frontier` bounds the frontier's probability.
+    fn judge(
+        &mut self,
+        (states, status): (usize, &Status),
+        findings: &[Finding],
+        frontier: impl FnOnce() -> f64,
+    ) -> Option<StopReason> {
         let intervals = findings.iter().map(|finding| finding.bounds.map(|bounds| bounds.violation));
         let sample = Sample {
             seconds: self.session.elapsed().as_secs_f64(),
-            states: pts.states(),
+            states,
             resident: status.resident,
             violations: intervals.clone().map(|known| known.map(|it| Bounds::new(it.lower, it.upper))).collect(),
         };
@@ -100,9 +96,41 @@ impl Observer for Watch<'_, '_> {
         if self.tactics.fail_fast && is_settled {
             return Some(StopReason::Verdict);
         }
+        let precision = self.tactics.precision_at(states);
         let width = intervals.flatten().map(|interval| interval.upper - interval.lower).fold(0.0, f64::max);
-        let is_futile = || analysis::unexplored(pts, &budget).frontier.upper < precision / FUTILITY;
-        (may_be_precise && (width < precision || is_futile())).then_some(StopReason::Precision)
+        let is_precise =
+            status.waiting_probability < precision && (width < precision || frontier() < precision / FUTILITY);
+        is_precise.then_some(StopReason::Precision)
+    }
+}
+
+impl Surveyor for Watch<'_, '_> {
+    fn survey(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError> {
+        let (states, stop) = (split.states(), Arc::clone(&self.session.stop));
+        if !split.link.any(self.is_curious(states, status))? {
+            return Ok(None);
+        }
+        let patience = Patience { deadline: Instant::now() + status.elapsed.max(LEAST_TIME), interrupt: Some(&stop) };
+        let inquiry = Inquiry { options: self.options, patience, cycle_time: None };
+        let finding = |resolved: &Resolved| Ok(inquiry.finding(split, &resolved.property)?.0);
+        let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
+        let may_be_precise = status.waiting_probability < self.tactics.precision_at(states);
+        let exits = may_be_precise.then(|| inquiry.exits(split)).transpose()?.flatten();
+        Ok(self.judge((states, status), &findings, || exits.map_or(0.0, |exits| exits.of(&[Fate::Frontier]).upper)))
+    }
+}
+
+impl Observer for Watch<'_, '_> {
+    fn observe(&mut self, pts: &Pts, status: &Status) -> Option<StopReason> {
+        if !self.is_curious(pts.states(), status) {
+            return None;
+        }
+        let stop = Arc::clone(&self.session.stop);
+        let deadline = Instant::now() + status.elapsed.max(LEAST_TIME);
+        let budget = limits::for_analysis(self.memory, Some(deadline), Some(&stop));
+        let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, &budget);
+        let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
+        self.judge((pts.states(), status), &findings, || analysis::unexplored(pts, &budget).frontier.upper)
     }
 
     fn is_decided(&self, labels: &LabelSet) -> bool {
@@ -121,9 +149,12 @@ impl Observer for Watch<'_, '_> {
         self.current_notes().to_json()
     }
 
-    fn resumed(&mut self, notes: &str, atoms: &[Atom]) {
-        self.prepared.program.watches.resume_atoms(atoms);
+    fn take_notes(&mut self, notes: &str) {
         self.notes.assume(serde_json::from_str::<Notes>(notes).unwrap_or_default().assumptions);
+    }
+
+    fn take_atoms(&mut self, saved: &[Atom]) {
+        self.prepared.program.watches.resume_atoms(saved);
     }
 
     fn warn(&mut self, warning: String) {

@@ -8,8 +8,9 @@ use clap::ValueHint;
 
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
-use crate::check::{Check, Error, Order, Tactics};
+use crate::check::{Check, Cluster, Error, Order, Sampling, Tactics};
 use crate::search::Storage;
+use crate::search::cluster::Link;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,6 +80,24 @@ struct SearchFlags {
     /// The time between the checkpoints of --save [default: 60s]
     #[arg(long, value_name = "DURATION", value_parser = values::duration, requires = "save")]
     checkpoint_every: Option<Duration>,
+    /// Add a statistical estimate from this many runs into the unexplored part
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    sample: Option<u64>,
+    /// The confidence of that estimate [default: 0.999]
+    #[arg(long, value_name = "C", value_parser = values::confidence, requires = "sample")]
+    confidence: Option<f64>,
+    /// Cut a sampled run off this many steps beyond the frontier [default: 10000]
+    #[arg(long, value_name = "N", value_parser = values::count, requires = "sample")]
+    sample_steps: Option<u64>,
+    /// Search on a cluster: a file with one host:port for each process. The link is unauthenticated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "process", help_heading = "Cluster")]
+    hosts: Option<PathBuf>,
+    /// This process's position in that file, from 0. Process 0 prints the report
+    #[arg(long, value_name = "I", requires = "hosts", help_heading = "Cluster")]
+    process: Option<usize>,
+    /// How long to wait for a peer to arrive, or to give a sign of life [default: 30s]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration, requires = "hosts", help_heading = "Cluster")]
+    peer_timeout: Option<Duration>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -106,7 +125,16 @@ impl Args {
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);
         let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };
+        let sampling = search.sample.map(|runs| Sampling {
+            runs,
+            confidence: search.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE),
+            steps: search.sample_steps.map_or(Sampling::DEFAULT_STEPS, |steps| steps as usize),
+        });
+        let patience = search.peer_timeout.unwrap_or(Link::DEFAULT_PATIENCE);
+        let cluster = search.hosts.zip(search.process).map(|(hosts, process)| Cluster { hosts, process, patience });
         let check = Check {
+            sampling,
+            cluster,
             invocation: program.invocation()?,
             questions: questions.into(),
             tactics,

@@ -8,10 +8,10 @@ use clap::ValueHint;
 use dashu_ratio::RBig;
 
 use super::{signals, terminal, values};
-use crate::check::{self, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
+use crate::check::{self, Conclusion, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
 use crate::jvm;
 use crate::logic::Logic;
-use crate::report::{Colour, Report};
+use crate::report::Colour;
 
 /// Where a program's classes come from.
 #[derive(clap::Args)]
@@ -158,15 +158,20 @@ impl OutputFlags {
     }
 
     /// Does `work` with the terminal as its console, prints its report, and gives the exit code.
-    pub fn present(&self, work: impl FnOnce(&mut Session) -> Result<Report, Error>) -> Result<u8, Error> {
+    pub fn present<C: Into<Conclusion>>(
+        &self,
+        work: impl FnOnce(&mut Session) -> Result<C, Error>,
+    ) -> Result<u8, Error> {
         let mut screen = terminal::Screen::default();
         let mut session = Session::new(&mut screen, signals::stop_flag());
         let (report, faults) = (work(&mut session), session.faults);
         drop(screen);
-        let report = report?;
+        let Conclusion { verdict, report } = report?.into();
         let colour = if terminal::has_colour(&std::io::stdout()) { Colour::On } else { Colour::Off };
-        terminal::print(&if self.json { report.to_json() } else { report.to_text(colour) })?;
+        if let Some(report) = report {
+            terminal::print(&if self.json { report.to_json() } else { report.to_text(colour) })?;
+        }
         faults.iter().for_each(terminal::error);
-        Ok(if faults.is_empty() { report.verdict().exit_code() } else { super::UNUSABLE })
+        Ok(if faults.is_empty() { verdict.exit_code() } else { super::UNUSABLE })
     }
 }

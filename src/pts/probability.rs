@@ -31,7 +31,7 @@ impl Interval {
 
 /// A [`Wide`] number that counts its truncations: the true value is at least the stored one, and at most that times
 /// `(1 + 2^-63)^roundings`. It is zero only if the true value is. A count of `u32::MAX` means no upper bound is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Probability {
     mantissa: u64,
     exponent: i32,
@@ -94,6 +94,12 @@ impl Probability {
     /// The value to within rounding, for display.
     pub fn approximate(self) -> f64 {
         self.lower().floor()
+    }
+
+    /// The negated binary logarithm, by which paths are compared.
+    pub fn cost(self) -> f64 {
+        let magnitude = self.lower().magnitude();
+        (-magnitude as f64 - self.lower().scaled(-magnitude).floor().log2()).abs()
     }
 
     #[inline]

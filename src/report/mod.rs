@@ -21,7 +21,7 @@ mod tests;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use text::Colour;
 pub use value::{
-    Bounds, Distribution, Estimate, FinalValue, Holds, Place, PropertyKind, PropertyReport, Report, SearchSummary,
-    Step, StoppedBy, Trace, Unsupported,
+    Bounds, ClusterSummary, Distribution, Estimate, FinalValue, Holds, Place, PropertyKind, PropertyReport, Report,
+    SearchSummary, Step, StoppedBy, Trace, Unsupported,
 };
 pub use verdict::Verdict;

@@ -84,6 +84,41 @@ pub struct SearchSummary {
     /// The chain was read from a file, so no budget can make it larger.
     #[serde(skip)]
     pub(crate) stored: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) cluster: Option<ClusterSummary>,
+}
+
+impl SearchSummary {
+    pub(crate) fn new(
+        (states, transitions, pts_bytes): (usize, usize, usize),
+        unexplored: f64,
+        stopped_by: StoppedBy,
+    ) -> Self {
+        let (seconds, collision_risk, stored, cluster) = Default::default();
+        let complete = unexplored == 0.0;
+        Self {
+            states,
+            transitions,
+            complete,
+            stopped_by,
+            unexplored,
+            pts_bytes,
+            seconds,
+            collision_risk,
+            stored,
+            cluster,
+        }
+    }
+}
+
+/// How several processes shared a search.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct ClusterSummary {
+    pub processes: usize,
+    /// By all processes, until the search ended.
+    pub bytes_sent: u64,
+    /// Whether the chain was put together in one process for its analysis.
+    pub gathered: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

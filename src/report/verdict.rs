@@ -1,9 +1,9 @@
 //! The three answers.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Whether a property holds within its threshold. The order is that of severity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
     /// The upper bound of the violation probability is at most the threshold.

@@ -55,8 +55,4 @@ impl Owners {
         let owners = &self.of_targets[pts.transitions_of(state)];
         owners.iter().zip(pts.successors(state)).map(|(&owner, &target)| Address::new(owner, target))
     }
-
-    pub fn bytes(&self) -> usize {
-        self.of_targets.len() + self.of_parents.len()
-    }
 }

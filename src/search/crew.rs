@@ -19,11 +19,11 @@ use super::{Matching, Model, ModelError, ModelFactory, Observer, Options, Status
 use crate::pts::Graph;
 
 const LARGEST_BATCH: usize = 256;
-const OBSERVE_EVERY: Duration = Duration::from_millis(500);
+pub const OBSERVE_EVERY: Duration = Duration::from_millis(500);
 /// A further worker boots a model of its own, which a search that ends sooner than this would only wait for.
-const HIRE_AFTER: Duration = Duration::from_millis(40);
+pub const HIRE_AFTER: Duration = Duration::from_millis(40);
 /// The least that a model is taken to need.
-const MODEL_BYTES: usize = 16 << 20;
+pub const MODEL_BYTES: usize = 16 << 20;
 /// Waking a worker pays off only for this much work.
 const WORTH_SHARING: Duration = Duration::from_micros(100);
 /// A commit is short, and sleeping through it would take longer.
@@ -146,14 +146,7 @@ impl<'a, F: ModelFactory> Crew<'a, F> {
     }
 
     fn work(&self) {
-        /// Halts the others however a worker ends, a panic included.
-        struct Leaving<'a>(&'a Halt<'a>);
-        impl Drop for Leaving<'_> {
-            fn drop(&mut self) {
-                self.0.request(StopReason::Interrupt);
-            }
-        }
-        let _leaving = Leaving(self.halt);
+        let _leaving = self.halt.on_leaving();
         if let Err(ModelError::Unusable(cause)) = self.join().and_then(|expander| self.expand_all(expander)) {
             self.desk().failure.get_or_insert(cause);
         }
@@ -286,7 +279,6 @@ impl Desk<'_> {
         let now = Instant::now();
         let status = Status {
             elapsed: now - search_began,
-            frontier: self.store.frontier.len(),
             resident: self.allowance.resident(),
             waiting_probability: self.store.frontier.queued_probability(),
         };

@@ -80,6 +80,19 @@ impl<M: Model> Expander<M> {
         self.done < self.taken.len()
     }
 
+    /// Takes up to `limit` states off the end of `jobs`, unless some are left from before.
+    pub fn assign(&mut self, jobs: &mut Vec<Job>, limit: usize) {
+        if let Some(&Job { slices, .. }) = jobs.last().filter(|_| !self.has_work()) {
+            let alike = std::iter::from_fn(|| jobs.pop_if(|job| job.slices == slices));
+            (self.taken, self.done, self.slices) = (alike.take(limit).map(|job| job.state).collect(), 0, slices);
+        }
+    }
+
+    /// The number of states that were last loaded.
+    pub fn loaded(&self) -> usize {
+        self.loaded.len()
+    }
+
     /// Takes up to `limit` states unless some are left from before, and copies their snapshots.
     pub fn load(&mut self, frontier: &mut Frontier, limit: usize) {
         if !self.has_work() {

@@ -42,6 +42,23 @@ impl<'a> Halt<'a> {
         self.halted.notify_all();
     }
 
+    /// Halts the search however the thread that holds the result ends, a panic included.
+    pub fn on_leaving(&self) -> impl Drop {
+        struct Leaving<'a>(&'a Halt<'a>);
+        impl Drop for Leaving<'_> {
+            fn drop(&mut self) {
+                self.0.request(StopReason::Interrupt);
+            }
+        }
+        Leaving(self)
+    }
+
+    /// Why the search is halting, if it is.
+    pub fn reason(&self) -> Option<StopReason> {
+        let cause = self.cause();
+        cause.map(|cause| cause.reason).or(self.is_requested().then_some(StopReason::Interrupt))
+    }
+
     pub fn is_requested(&self) -> bool {
         self.flag.load(Ordering::Relaxed)
     }

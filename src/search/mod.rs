@@ -3,6 +3,7 @@
 mod address;
 mod allowance;
 mod batch;
+pub mod cluster;
 mod crew;
 mod exact;
 mod expander;
@@ -24,11 +25,14 @@ mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod walker;
 mod wire;
 
-pub use explore::{Explored, SearchError, explore};
+pub use crew::STACK_BYTES;
+pub use explore::{Explored, explore};
 pub use memory::{resident, return_free_pages};
 pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snapshot};
 pub use observer::{Observer, Status};
 pub use options::{Budget, Matching, Options, StopReason, Strategy};
 pub use saved::{FileError, Saved, Storage, open};
+pub use walker::{Ending, Walker, Witness};

@@ -32,8 +32,11 @@ pub trait Observer: Send {
         String::new()
     }
 
-    /// Sees the notes and the atoms of the search that is being continued.
-    fn resumed(&mut self, _notes: &str, _atoms: &[Atom]) {}
+    /// Sees the notes of the search that is being continued, or of another process in this one.
+    fn take_notes(&mut self, _notes: &str) {}
+
+    /// Sees the atoms of the search that is being continued. Afterwards [`atoms`](Self::atoms) must begin with them.
+    fn take_atoms(&mut self, _saved: &[Atom]) {}
 
     /// Hears of something that the user should know, and that does not end the search.
     fn warn(&mut self, _warning: String) {}
@@ -42,8 +45,6 @@ pub trait Observer: Send {
 #[derive(Clone, Copy, Debug)]
 pub struct Status {
     pub elapsed: Duration,
-    /// The number of states that wait for expansion.
-    pub frontier: usize,
     /// The resident size of the process in bytes.
     pub resident: usize,
     /// The probability of reaching a waiting state is at least about this much. It costs nothing, so an observer can

@@ -1,5 +1,6 @@
 //! What a search is asked to do, and what it may spend.
 
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
@@ -53,6 +54,19 @@ pub enum Strategy {
 impl Strategy {
     pub const DEFAULT_EPSILON: f64 = 0.1;
     pub const DEFAULT_TEMPERATURE: f64 = 0.5;
+}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ProbabilityFirst => f.write_str("probability-first"),
+            Self::BreadthFirst => f.write_str("breadth-first"),
+            Self::DepthFirst => f.write_str("depth-first"),
+            Self::Random => f.write_str("random"),
+            Self::EpsilonGreedy { epsilon } => write!(f, "epsilon-greedy with epsilon {epsilon}"),
+            Self::Softmax { temperature } => write!(f, "softmax with temperature {temperature}"),
+        }
+    }
 }
 
 /// How a state is recognised when it is reached again. Saved searches hold the position of the variant.
@@ -109,18 +123,4 @@ pub enum StopReason {
     Precision,
     Verdict,
     Interrupt,
-}
-
-impl StopReason {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exhausted => "exhausted",
-            Self::Memory => "memory",
-            Self::Time => "time",
-            Self::States => "states",
-            Self::Precision => "precision",
-            Self::Verdict => "verdict",
-            Self::Interrupt => "interrupt",
-        }
-    }
 }

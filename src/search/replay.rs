@@ -83,13 +83,26 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn to(destination: Hop, fingerprint: Tail) -> Self {
+    /// The way to `destination` from the nearest of its `ancestors` that is `remembered`.
+    pub fn back_from(
+        destination: Hop,
+        fingerprint: Tail,
+        ancestors: impl Iterator<Item = Hop>,
+        remembered: impl Fn(StateId) -> bool,
+    ) -> Self {
         let mut route = Self { slice: destination.slice.then_some(fingerprint), ..Self::default() };
         route.prepend(destination);
+        for ancestor in ancestors {
+            if remembered(ancestor.state) {
+                route.start = Some(ancestor.state);
+                break;
+            }
+            route.prepend(ancestor);
+        }
         route
     }
 
-    pub fn prepend(&mut self, Hop { state, outcome, labels, slice }: Hop) {
+    fn prepend(&mut self, Hop { state, outcome, labels, slice }: Hop) {
         match self.legs.last_mut() {
             Some(leg) if slice => (leg.outcome, leg.slices) = (outcome, leg.slices.saturating_add(1)),
             _ => self.legs.push(Leg { state, outcome, labels, slices: 0 }),
@@ -171,7 +184,7 @@ impl Replayer {
 
 /// Takes `outcome` from `current`, or else starts the model, and goes on to the slice with this fingerprint, or else to
 /// the first state that is no slice. There were `slices` on the way before.
-pub fn travel(
+fn travel(
     model: &mut impl Model,
     mut outcome: Option<usize>,
     slices: u32,

@@ -123,7 +123,8 @@ impl Store {
     pub fn working_bytes(&self) -> usize {
         let identities = self.identities.as_ref().map_or(0, Identities::bytes);
         let depths = self.depths.as_ref().map_or(0, |depths| size_of_val(&*depths.of_states));
-        let columns = size_of_val(&*self.origins) + identities + depths;
+        let parents = self.owners.as_ref().map_or(0, |owners| owners.of_parents.len());
+        let columns = size_of_val(&*self.origins) + identities + depths + parents;
         self.table.read().bytes(self.pts.states()) + self.frontier.bytes() + columns
     }
 
@@ -319,16 +320,8 @@ impl Store {
 
     /// The way to `destination` from its nearest ancestor that is `remembered`.
     pub fn route(&self, destination: StateId, remembered: impl Fn(StateId) -> bool) -> Route {
-        let mut route = Route::to(self.hop(destination), self.table.read().tail(destination));
-        let mut state = destination;
-        while let Some(parent) = self.origins[state.index()].parent() {
-            if remembered(parent) {
-                route.start = Some(parent);
-                break;
-            }
-            route.prepend(self.hop(parent));
-            state = parent;
-        }
-        route
+        let parent = |state: &StateId| self.origins[state.index()].parent();
+        let ancestors = std::iter::successors(parent(&destination), parent).map(|state| self.hop(state));
+        Route::back_from(self.hop(destination), self.table.read().tail(destination), ancestors, remembered)
     }
 }

@@ -8,9 +8,13 @@ mod support;
 
 mod analyze;
 mod check;
+mod cluster;
 mod differential;
 mod regular;
 mod reports;
+mod sampling;
+mod saving;
+mod search;
 mod targets;
 mod timed;
 mod usage;

@@ -1,9 +1,12 @@
 //! Runs the binary as a user would, and reads what it says.
 
 use std::ffi::OsStr;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
 
 use dashu_ratio::RBig;
 use serde_json::Value;
@@ -135,5 +138,79 @@ impl Scratch {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+}
+
+/// A process that runs beside the test, and is killed if the test ends first.
+pub struct Background {
+    child: Child,
+    streams: [File; 2],
+    is_reaped: bool,
+}
+
+impl Background {
+    const PATIENCE: Duration = Duration::from_secs(120);
+
+    pub fn start(command: &mut Command) -> Self {
+        let streams = [(); 2].map(|()| tempfile::tempfile().unwrap());
+        let [stdout, stderr] = streams.each_ref().map(|file| file.try_clone().unwrap());
+        Self { child: command.stdout(stdout).stderr(stderr).spawn().unwrap(), streams, is_reaped: false }
+    }
+
+    /// Returns once `condition` holds or the process has ended.
+    pub fn run_until(&mut self, mut condition: impl FnMut() -> bool) {
+        let began = Instant::now();
+        while !condition() && !self.has_ended() {
+            assert!(began.elapsed() < Self::PATIENCE, "the process is still running");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    /// Leaves the process unreaped, so that its number stays its own.
+    fn has_ended(&self) -> bool {
+        // SAFETY: all zeros are a valid `siginfo_t`, and the call only writes to it.
+        unsafe {
+            let mut info = std::mem::zeroed::<libc::siginfo_t>();
+            libc::waitid(libc::P_PID, self.child.id(), &raw mut info, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT);
+            info.si_pid() != 0
+        }
+    }
+
+    pub fn signal(&self, signal: i32) {
+        // SAFETY: the number is that of a child that has not been reaped.
+        assert_eq!(unsafe { libc::kill(self.child.id() as i32, signal) }, 0);
+    }
+
+    pub fn finish(self) -> Run {
+        self.finish_measured().0
+    }
+
+    /// Also gives the peak resident size in bytes.
+    pub fn finish_measured(mut self) -> (Run, u64) {
+        self.run_until(|| false);
+        let mut status = 0;
+        // SAFETY: all zeros are a valid `rusage`, and the call only writes to it and to `status`.
+        let usage = unsafe {
+            let mut usage = std::mem::zeroed::<libc::rusage>();
+            libc::wait4(self.child.id() as i32, &raw mut status, 0, &raw mut usage);
+            usage
+        };
+        self.is_reaped = true;
+        let [stdout, stderr] = self.streams.each_mut().map(|file| {
+            let mut bytes = Vec::new();
+            file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+            bytes
+        });
+        let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+        (Output { status: ExitStatus::from_raw(status), stdout, stderr }.into(), usage.ru_maxrss as u64 * unit)
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        if !self.is_reaped {
+            _ = self.child.kill();
+            _ = self.child.wait();
+        }
     }
 }

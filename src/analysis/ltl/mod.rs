@@ -166,16 +166,8 @@ impl Question<'_> {
         finding
     }
 
-    /// `Holds::No` shows that the probability is positive, even if its lower bound is too small for an `f64`.
-    fn verdict(&self, [lower, upper]: &[RBig; 2], holds: Holds) -> Verdict {
-        let must_be_zero = self.options.every_path || self.threshold.is_zero();
-        if lower > self.threshold || (holds == Holds::No && must_be_zero) {
-            Verdict::Fail
-        } else if upper <= self.threshold && (holds == Holds::Surely || !self.options.every_path) {
-            Verdict::Pass
-        } else {
-            Verdict::Unknown
-        }
+    fn verdict(&self, ends: &[RBig; 2], holds: Holds) -> Verdict {
+        verdict(self.threshold, self.options, ends, holds)
     }
 
     /// The most probable way to where the formula is violated, or to a bottom component that violates it.
@@ -214,6 +206,18 @@ impl Question<'_> {
     }
 }
 
-fn fractions(Interval { lower, upper }: Interval) -> [RBig; 2] {
+/// `Holds::No` shows that the probability is positive, even if its lower bound is too small for an `f64`.
+pub(super) fn verdict(threshold: &RBig, options: Options, [lower, upper]: &[RBig; 2], holds: Holds) -> Verdict {
+    let must_be_zero = options.every_path || threshold.is_zero();
+    if lower > threshold || (holds == Holds::No && must_be_zero) {
+        Verdict::Fail
+    } else if upper <= threshold && (holds == Holds::Surely || !options.every_path) {
+        Verdict::Pass
+    } else {
+        Verdict::Unknown
+    }
+}
+
+pub(super) fn fractions(Interval { lower, upper }: Interval) -> [RBig; 2] {
     [RBig::try_from(lower).unwrap_or(RBig::ZERO), RBig::try_from(upper).unwrap_or(RBig::ONE)]
 }

@@ -140,8 +140,14 @@ impl Frontier {
         self.queued + self.paused.len()
     }
 
-    pub fn len(&self) -> usize {
-        self.records.len()
+    /// The best key in the queue, which is the rank of a mass for the strategies that go by probability.
+    pub fn top(&self) -> u64 {
+        self.queue.top().filter(|_| self.queued > 0).unwrap_or(0)
+    }
+
+    /// Whether a slice waits, or a state whose key is at least `floor`.
+    pub fn has_turn(&self, floor: u64) -> bool {
+        !self.paused.is_empty() || (self.queued > 0 && self.top() >= floor)
     }
 
     pub fn records(&self) -> impl Iterator<Item = Record<'_>> {

@@ -72,6 +72,10 @@ impl Queue {
         self.entries
     }
 
+    pub fn top(&self) -> Option<Key> {
+        self.keys.last_key_value().map(|(&key, _)| key)
+    }
+
     /// Whether the newer of two equally probable states goes first.
     pub fn prefers_new(&self) -> bool {
         self.strategy == Strategy::DepthFirst

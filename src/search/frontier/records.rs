@@ -279,10 +279,6 @@ impl Records {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.count
-    }
-
     pub fn parts(&self) -> impl Iterator<Item = &Arc<SharedPart>> {
         self.parts.all()
     }

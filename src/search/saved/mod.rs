@@ -86,7 +86,14 @@ pub fn part_path(path: &Path, part: Process) -> PathBuf {
 /// Reads the transition system of a saved search, with the other processes' parts if it has any. The whole process
 /// stays within `memory`.
 pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
-    let (first, _) = begin(path).map_err(|fault| fault.of(path))?;
+    // A cluster that was killed while it published a checkpoint left some of its parts as drafts.
+    let holds = |path: &Path, wanted: &Checkpoint| checkpoint_in(path).is_ok_and(|found| found == *wanted);
+    let is_published =
+        |wanted: &Checkpoint| Process::all(wanted.parts.len()).any(|part| holds(&part_path(path, part), wanted));
+    let draft = begin(&Draft::path_for(path))
+        .ok()
+        .filter(|(draft, _)| draft.checkpoint.parts.len() > 1 && is_published(&draft.checkpoint));
+    let (first, _) = draft.map_or_else(|| begin(path), Ok).map_err(|fault| fault.of(path))?;
     let Checkpoint { ref parts, owner_of_initial, stopped_by, .. } = first.checkpoint;
     let room = memory.saturating_sub(memory::resident());
     let mut assembly = Assembly::new(parts, room).map_err(|fault| fault.of(path))?;
@@ -100,9 +107,8 @@ pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
             assembly.add(&mut file, part)?;
             file.finish()
         };
-        // A cluster that was killed while it published a checkpoint left some of its parts as drafts.
         let draft = Draft::path_for(&path);
-        let is_draft = part != Process::FIRST && checkpoint_in(&draft).is_ok_and(|found| found == first.checkpoint);
+        let is_draft = parts.len() > 1 && holds(&draft, &first.checkpoint);
         add(if is_draft { &draft } else { &path }).map_err(|fault| match fault {
             Fault::Read(error) if error.kind() == io::ErrorKind::NotFound => Fault::MissingPart(parts.len()).of(&path),
             fault => fault.of(&path),
@@ -169,7 +175,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
     pub fn resume(&self, path: &Path, store: &mut Store, observer: &mut dyn Observer) -> Result<Checkpoint, FileError> {
         let (header, file) = begin(path).map_err(|fault| fault.of(path))?;
         self.restore(&header, file, store, observer).map_err(|fault| fault.of(path))?;
-        observer.resumed(&header.notes, store.pts.atoms());
+        observer.take_notes(&header.notes);
         if header.build != identity::build() {
             observer.warn(format!(
                 "{} was saved by another build of surely, {}, so its unexplored states are rebuilt by replay, and \
@@ -186,7 +192,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
         header: &Header,
         mut file: Reader<impl Read>,
         store: &mut Store,
-        observer: &dyn Observer,
+        observer: &mut dyn Observer,
     ) -> Result<(), Fault> {
         let parts = &header.checkpoint.parts[..];
         let facts = |identity: &Identity, matching: Matching, (part, count): (Process, usize)| {
@@ -217,6 +223,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
         let names = |atoms: &[Atom]| {
             vec![("labels".into(), atoms.iter().map(|atom| &*atom.name).collect::<Vec<_>>().join(", "))]
         };
+        observer.take_atoms(store.pts.atoms());
         let (saved, current) = (store.pts.atoms(), observer.atoms());
         if current.starts_with(saved) { Ok(()) } else { unchanged(&names(saved), &names(&current)) }
     }

@@ -1,6 +1,7 @@
 //! The search on toy models.
 
 mod budgets;
+mod cluster;
 mod order;
 mod saving;
 mod toys;

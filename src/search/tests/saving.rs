@@ -7,7 +7,8 @@ use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::*;
-use crate::search::{SearchError, StopReason, identity, open};
+use crate::search::explore::SearchError;
+use crate::search::{StopReason, identity, open};
 
 const ANY_MEMORY: usize = 1 << 40;
 

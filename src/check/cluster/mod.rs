@@ -1,0 +1,187 @@
+//! The check of a program on several processes. All of them search and analyse, and the first reports.
+
+mod findings;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+pub use self::findings::Inquiry;
+use super::assess;
+use super::narration::Narration;
+use super::program::{Plan, Record};
+use super::watch::Watch;
+use super::{Check, Error, Session, identity};
+use crate::analysis::{Finding, Limitation, Outlook};
+use crate::pts::Interval;
+use crate::report::{ClusterSummary, Report, SearchSummary, Verdict};
+use crate::search::cluster::{self, ClusterError, Fate, Gathered, Hosts, Link, Patience, Process, Searched, Split};
+
+/// Probability goes round the cycles of a split chain for this long if the chain could be gathered instead.
+const BRIEF_PATIENCE: Duration = Duration::from_secs(2);
+/// Otherwise, without `--time`, for as long as the search took and at least this.
+const LEAST_PATIENCE: Duration = Duration::from_secs(60);
+
+/// This process's place in a cluster.
+#[derive(Clone, Debug)]
+pub struct Cluster {
+    pub hosts: PathBuf,
+    pub process: usize,
+    /// How long to wait for a peer to arrive, or to give a sign of life.
+    pub patience: Duration,
+}
+
+/// How a check ends in one process.
+pub struct Conclusion {
+    pub verdict: Verdict,
+    /// Only the first process has one.
+    pub report: Option<Report>,
+}
+
+impl From<Report> for Conclusion {
+    fn from(report: Report) -> Self {
+        Self { verdict: report.verdict(), report: Some(report) }
+    }
+}
+
+impl From<ClusterError> for Error {
+    fn from(error: ClusterError) -> Self {
+        Self::new(error)
+    }
+}
+
+impl Cluster {
+    pub(super) fn hosts(&self) -> Result<Hosts, Error> {
+        Hosts::parse(&crate::text::read(&self.hosts).map_err(Error::new)?, self.process).map_err(|fault| {
+            let error = Error::in_file(&self.hosts, fault.line, fault.cause);
+            error.remedy("write one host:port on a line for each process; --process counts them from 0")
+        })
+    }
+}
+
+impl Check {
+    pub(super) fn cooperate(
+        &self,
+        (hosts, patience): (Hosts, Duration),
+        plan: &Plan,
+        session: &mut Session,
+    ) -> Result<Conclusion, Error> {
+        let alone = |what| Error::new(format!("a cluster cannot search with {what}")).remedy("leave out --hosts");
+        if plan.tactics.depth.is_some() {
+            return Err(alone("a depth limit"));
+        } else if !plan.launch.application.labellers.is_empty() {
+            return Err(alone("jpf-label's labellers, whose labels each process would number for itself"));
+        }
+        let stop = session.stop.clone();
+        let mut link = Link::open(hosts, &identity::of_cluster(self, plan), patience, &stop)?;
+
+        let started = Instant::now();
+        let mut watch = Watch::new(self, &plan.prepared, plan.tactics, plan.options.budget.memory, session);
+        let Searched { part, stopped_by, unsaved } =
+            cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut watch)?;
+        let record = Record::new(watch, stopped_by, started);
+        session.faults.extend(unsaved.map(Error::new));
+
+        let mut summary = ClusterSummary {
+            processes: link.hosts.count(),
+            bytes_sent: link.share(&link.bytes_sent())?.iter().sum(),
+            gathered: false,
+        };
+        let report = match self.analyse_split(&mut part.split(&mut link)?, plan, &record, session)? {
+            Analysed::InPlace(report) => report,
+            Analysed::Gathered(whole) => {
+                drop(part);
+                crate::search::return_free_pages();
+                summary.gathered = true;
+                whole.map(|pts| self.report_on(&pts, &[], plan, record, session)).transpose()
+            }
+        };
+
+        // The report counts only if every process is still there to hear of it.
+        let mut report = link.agree(report)??;
+        let verdict = link.announce(report.as_ref().map(Report::verdict))?;
+        link.close()?;
+        report.iter_mut().for_each(|report| report.search.cluster = Some(summary));
+        Ok(Conclusion { verdict, report: report.map(|report| self.publish(report, session)) })
+    }
+
+    /// What the first process was asked for that takes the whole chain.
+    fn needs_whole(&self, plan: &Plan) -> Vec<&'static str> {
+        let wishes = [
+            ("--exact", self.questions.exact),
+            ("--distribution", self.questions.distribution.is_some()),
+            ("--sample", self.sampling.is_some()),
+            ("--export", !self.outputs.exports.is_empty()),
+            ("the diagram of --report", self.outputs.has_figures()),
+            ("JPF's listeners", !plan.launch.application.listeners.is_empty()),
+        ];
+        wishes.into_iter().filter(|&(_, is_wished)| is_wished).map(|(wish, _)| wish).collect()
+    }
+
+    /// Analyses the chain where it is, unless gathering it is possible and tells more.
+    fn analyse_split(
+        &self,
+        split: &mut Split<'_>,
+        plan: &Plan,
+        record: &Record,
+        session: &mut Session,
+    ) -> Result<Analysed, ClusterError> {
+        let (properties, stop) = (&plan.prepared.properties, session.stop.clone());
+        let outlook = Outlook::new(&properties.iter().map(|resolved| resolved.property.clone()).collect::<Vec<_>>());
+        let reserve = outlook.memory_for(split.states(), split.transitions());
+        let lack = split.lacks_room(plan.options.budget.memory, reserve)?;
+        let budget = record.budget(plan, &stop);
+        let deadline = budget.deadline.unwrap_or_else(|| Instant::now() + LEAST_PATIENCE.max(record.searched));
+        let patience = Patience { deadline, interrupt: budget.interrupt };
+        let cycle_time = lack.is_none().then_some(BRIEF_PATIENCE);
+        let inquiry = Inquiry { options: self.questions.options(true), patience, cycle_time };
+
+        let wishes = self.needs_whole(plan);
+        let mut wants_whole = split.link.any(split.link.me() == Process::FIRST && !wishes.is_empty())?;
+        let mut findings = Vec::new();
+        for resolved in properties {
+            if wants_whole && lack.is_none() {
+                break;
+            }
+            let (finding, is_all) = inquiry.finding(split, &resolved.property)?;
+            wants_whole |= !is_all;
+            findings.push((finding, is_all));
+        }
+        let exits = if wants_whole && lack.is_none() { None } else { inquiry.exits(split)? };
+        if (wants_whole || exits.as_ref().is_some_and(|exits| !exits.is_tight())) && lack.is_none() {
+            let whole = if let Gathered::Here(pts) = split.gather()? { Some(*pts) } else { None };
+            return Ok(Analysed::Gathered(whole));
+        }
+        if split.link.me() != Process::FIRST {
+            return Ok(Analysed::InPlace(Ok(None)));
+        }
+
+        let limitation = Limitation::Split { mebibytes: lack.unwrap_or(0).div_ceil(1 << 20) };
+        if !wishes.is_empty() {
+            session.warn(format!("there is no result for {}: {limitation}", wishes.join(" or ")));
+        }
+        let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[Fate::Frontier, Fate::Lost]));
+        let is_complete = unexplored == Interval::ZERO;
+        let mut narration = Narration::new(&plan.prepared.program, &self.invocation);
+        let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {
+            let finding = Finding { limitation: (!is_all).then_some(limitation), ..finding };
+            assess::warn_of_vacuity(resolved, &finding, (split.pts.atoms(), is_complete), session);
+            assess::describe(resolved, &finding, |trace, formula| narration.trace(trace, formula))
+        };
+        let report = properties.iter().zip(findings).map(describe).collect::<Result<_, _>>().map(|properties| {
+            let size = (split.states(), split.transitions(), split.bytes);
+            let search = SearchSummary::new(size, unexplored.upper, assess::stopped_by(record.stopped_by));
+            let mut report = Report::new(self.invocation.target.clone(), search, properties);
+            report.unsupported = assess::unsupported(exits.iter().flat_map(|exits| exits.losses()));
+            report.search.collision_risk = assess::collision_risk(plan.options.matching, split.states());
+            report.assumptions.clone_from(&record.assumptions);
+            Some(report)
+        });
+        Ok(Analysed::InPlace(report))
+    }
+}
+
+/// What only the first process has is missing in the others.
+enum Analysed {
+    InPlace(Result<Option<Report>, Error>),
+    Gathered(Option<crate::pts::Pts>),
+}

@@ -1,0 +1,118 @@
+//! The timely dataflow that carries all messages, on a thread of its own.
+//!
+//! Each exchange is one epoch. Parcels are routed to their processes, and timely's progress tracking tells when all of
+//! an epoch's have arrived. The thread also keeps the lines alive while its process computes or writes a checkpoint.
+
+use std::collections::BTreeMap;
+use std::mem::ManuallyDrop;
+use std::sync::mpsc::{Receiver, Sender, TryRecvError};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use timely::communication::allocator::Allocator;
+use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
+use timely::container::CapacityContainerBuilder;
+use timely::dataflow::InputHandle;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::Operator;
+use timely::worker::Worker;
+
+use super::Hosts;
+use super::line::Health;
+use crate::search::address::Process;
+
+/// The longest time between two looks at the lines.
+const POLL: Duration = Duration::from_millis(50);
+/// A peer is sent this many signs of life within the time that it waits for one.
+const HEARTBEATS: u32 = 8;
+
+/// The bytes for, or from, each process. Most may be empty.
+pub type Parcels = Vec<Vec<u8>>;
+
+/// One without bytes is only a sign of life.
+#[derive(Clone, Serialize, Deserialize)]
+struct Letter {
+    from: Process,
+    to: Process,
+    #[serde(with = "serde_bytes")]
+    bytes: Vec<u8>,
+}
+
+pub struct Dataflow<'a> {
+    pub hosts: &'a Hosts,
+    pub health: &'a Health,
+    pub patience: Duration,
+    pub outgoing: Receiver<Parcels>,
+    pub incoming: Sender<Parcels>,
+}
+
+impl Dataflow<'_> {
+    /// Carries parcels until no more come to be sent. Tells whether it then ended in order, with all its peers.
+    pub fn run(self, builder: TcpBuilder) -> bool {
+        // Timely cannot be taken down while a peer is lost, so it is dropped only after an orderly end.
+        let allocator = Allocator::Tcp(builder.build());
+        let mut worker = ManuallyDrop::new(Worker::new(timely::WorkerConfig::default(), allocator, None));
+        let mut input = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Letter>>>::new());
+        let (count, incoming) = (self.hosts.count(), self.incoming.clone());
+        let mut arrived = BTreeMap::<u64, Parcels>::new();
+        worker.dataflow::<u64, _, _>(|scope| {
+            let mut next = 0;
+            let by_process = Exchange::new(|letter: &Letter| letter.to.0.into());
+            input.to_stream(scope).sink(by_process, "parcels", move |(letters, frontier)| {
+                letters.for_each(|capability, letters| {
+                    let epoch = capability.stamp().least().copied().unwrap_or(next);
+                    for letter in letters.drain(..).filter(|letter| !letter.bytes.is_empty()) {
+                        let parcels = arrived.entry(epoch).or_insert_with(|| vec![Vec::new(); count]);
+                        if let Some(parcel) = parcels.get_mut(letter.from.index()) {
+                            *parcel = letter.bytes;
+                        }
+                    }
+                });
+                if !frontier.is_empty() && !frontier.less_equal(&next) {
+                    _ = incoming.send(arrived.remove(&next).unwrap_or_else(|| vec![Vec::new(); count]));
+                    next += 1;
+                }
+            });
+        });
+
+        let (from, mut last_beat) = (self.hosts.me, Instant::now());
+        loop {
+            match self.outgoing.try_recv() {
+                Ok(parcels) => {
+                    let letters = self.hosts.all().zip(parcels).map(|(to, bytes)| Letter { from, to, bytes });
+                    input.send_batch(&mut letters.filter(|letter| !letter.bytes.is_empty()).collect());
+                    let epoch = input.time() + 1;
+                    input.advance_to(epoch);
+                }
+                Err(TryRecvError::Empty) => {}
+                Err(TryRecvError::Disconnected) => break,
+            }
+            if last_beat.elapsed() >= self.patience / HEARTBEATS {
+                input.send_batch(&mut self.hosts.peers().map(|to| Letter { from, to, bytes: Vec::new() }).collect());
+                last_beat = Instant::now();
+            }
+            if !self.all_are_alive() {
+                return false;
+            }
+            worker.step_or_park(Some(POLL.min(self.patience / HEARTBEATS)));
+        }
+        if !self.health.is_closing.load(std::sync::atomic::Ordering::SeqCst) {
+            return false;
+        }
+        drop(ManuallyDrop::into_inner(input));
+        while worker.step_or_park(Some(POLL)) {
+            if !self.all_are_alive() {
+                return false;
+            }
+        }
+        drop(ManuallyDrop::into_inner(worker));
+        true
+    }
+
+    fn all_are_alive(&self) -> bool {
+        if let Some(peer) = self.hosts.peers().find(|&peer| self.health.silence(peer) > self.patience) {
+            _ = self.health.loss.set((peer, format!("it has been silent for {:?}", self.patience)));
+        }
+        self.health.loss.get().is_none()
+    }
+}

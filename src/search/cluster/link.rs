@@ -1,0 +1,155 @@
+//! What a process can do together with all the others. Every process must make the same calls in the same order.
+
+use std::fmt::Display;
+use std::net::{Shutdown, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use timely::communication::Hooks;
+use timely::communication::allocator::ProcessBuilder;
+use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
+
+use super::dataflow::{Dataflow, Parcels};
+use super::line::{Health, Line};
+use super::{ClusterError, Hosts, meeting};
+use crate::search::address::Process;
+use crate::search::identity::Identity;
+use crate::search::wire::{put, take};
+
+/// How often a process that waits for an exchange looks whether a peer was lost.
+const POLL: Duration = Duration::from_millis(100);
+
+pub struct Link {
+    pub hosts: Hosts,
+    health: Arc<Health>,
+    patience: Duration,
+    /// Dropping it ends the dataflow.
+    outgoing: Option<Sender<Parcels>>,
+    incoming: Receiver<Parcels>,
+    dataflow: JoinHandle<()>,
+    /// Disconnected once all has been sent.
+    ended: Receiver<()>,
+    sockets: Vec<TcpStream>,
+}
+
+impl Link {
+    /// How long a process waits for a peer to arrive, or to give a sign of life.
+    pub const DEFAULT_PATIENCE: Duration = Duration::from_secs(30);
+
+    /// Waits for all the other processes, whose `identity` must be the same.
+    pub fn open(
+        hosts: Hosts,
+        identity: &Identity,
+        patience: Duration,
+        stop: &AtomicBool,
+    ) -> Result<Self, ClusterError> {
+        let met = meeting::meet(&hosts, identity, patience, stop)?;
+        let sockets = met.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>()?;
+        let health = Arc::new(Health::new(hosts.count()));
+        let line =
+            |(peer, socket): (Process, Option<_>)| Some(Line { socket: socket?, peer, health: Arc::clone(&health) });
+        let lines = hosts.all().zip(met).map(line).collect();
+
+        let mut hooks = Hooks::default();
+        hooks.refill.limit = Some(1);
+        let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
+        let (mut builders, guard) = initialize_networking_from_sockets(local, lines, hosts.me.index(), 1, hooks)?;
+        let ((outgoing, to_send), (received, incoming), (ending, ended)) = (channel(), channel(), channel());
+        let dataflow = thread::Builder::new().spawn({
+            let (hosts, health, guard) = (hosts.clone(), Arc::clone(&health), std::mem::ManuallyDrop::new(guard));
+            move || {
+                let dataflow =
+                    Dataflow { hosts: &hosts, health: &health, patience, outgoing: to_send, incoming: received };
+                if builders.pop().is_some_and(|builder| dataflow.run(builder)) {
+                    drop(std::mem::ManuallyDrop::into_inner(guard));
+                }
+                drop::<Sender<()>>(ending);
+            }
+        })?;
+        Ok(Self { hosts, health, patience, outgoing: Some(outgoing), incoming, dataflow, ended, sockets })
+    }
+
+    pub fn me(&self) -> Process {
+        self.hosts.me
+    }
+
+    /// An empty parcel for each process.
+    pub fn parcels(&self) -> Parcels {
+        vec![Vec::new(); self.hosts.count()]
+    }
+
+    /// Sends a parcel to each process, and gives the one from each.
+    pub fn exchange(&mut self, mut parcels: Parcels) -> Result<Parcels, ClusterError> {
+        let own = std::mem::take(&mut parcels[self.me().index()]);
+        self.outgoing.as_ref().map(|outgoing| outgoing.send(parcels));
+        self.dataflow.thread().unpark();
+        loop {
+            match (self.incoming.recv_timeout(POLL), self.health.loss.get()) {
+                (Ok(mut parcels), _) => {
+                    parcels[self.me().index()] = own;
+                    return Ok(parcels);
+                }
+                (Err(_), Some((peer, cause))) => {
+                    return Err(ClusterError::Lost { peer: self.hosts.name(*peer), cause: cause.clone() });
+                }
+                (Err(RecvTimeoutError::Timeout), None) if !self.dataflow.is_finished() => {}
+                (Err(_), None) => return Err(ClusterError::Garbled),
+            }
+        }
+    }
+
+    /// Gives every process's value.
+    pub fn share<T: Serialize + DeserializeOwned>(&mut self, value: &T) -> Result<Vec<T>, ClusterError> {
+        let mut bytes = Vec::new();
+        put(&mut bytes, value);
+        let parcels = self.exchange(vec![bytes; self.hosts.count()])?;
+        parcels.iter().map(|parcel| Ok(take(&mut &parcel[..])?)).collect()
+    }
+
+    /// Gives the value of one process, which alone has one.
+    pub fn announce<T: Serialize + DeserializeOwned>(&mut self, value: Option<T>) -> Result<T, ClusterError> {
+        self.share(&value)?.into_iter().flatten().next().ok_or(ClusterError::Garbled)
+    }
+
+    /// Whether it holds in any process.
+    pub fn any(&mut self, condition: bool) -> Result<bool, ClusterError> {
+        Ok(self.share(&condition)?.contains(&true))
+    }
+
+    /// Fails in every process if it failed in any. The inner error is this process's own.
+    pub fn agree<T, E: Display>(&mut self, result: Result<T, E>) -> Result<Result<T, E>, ClusterError> {
+        let failures = self.share(&result.as_ref().err().map(E::to_string))?;
+        match self.hosts.all().zip(failures).find_map(|(peer, cause)| Some((peer, cause?))) {
+            Some((peer, cause)) if result.is_ok() => Err(ClusterError::Failed { peer: self.hosts.name(peer), cause }),
+            _ => Ok(result),
+        }
+    }
+
+    /// The bytes that this process has written to its sockets.
+    pub fn bytes_sent(&self) -> u64 {
+        self.health.bytes_sent.load(Ordering::Relaxed)
+    }
+
+    /// Waits until every process has come to its end, and hangs up.
+    pub fn close(mut self) -> Result<(), ClusterError> {
+        // No peer can get past the last exchange before this process has entered it.
+        self.health.is_closing.store(true, Ordering::SeqCst);
+        self.exchange(self.parcels())?;
+        self.outgoing = None;
+        self.dataflow.thread().unpark();
+        _ = self.ended.recv_timeout(self.patience);
+        Ok(())
+    }
+}
+
+impl Drop for Link {
+    /// Peers that still wait for this process learn at once that it is gone.
+    fn drop(&mut self) {
+        self.sockets.iter().for_each(|socket| _ = socket.shutdown(Shutdown::Both));
+    }
+}

@@ -1,0 +1,308 @@
+//! The search loop of a cluster. In each round every process expands its best states for a moment, offers their
+//! successors to the owners, and stores the rows that the answers complete.
+//!
+//! No process starts a round before all have taken in the last, so a slow or full one holds the others back, and what
+//! is on its way is bounded by the smallest memory budget. All see the same figures, and so decide alike.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::ancestry::Ancestry;
+use super::offers::{Inbox, Intake, Outbox};
+use super::shift::{Desk, Hand, Quota, SharedDesk};
+use super::team::Team;
+use super::{ClusterError, Link, Part, Split, checkpoint};
+use crate::pts::Graph;
+use crate::search::address::{Owners, Process};
+use crate::search::allowance::{Allowance, Growth};
+use crate::search::crew::{HIRE_AFTER, MODEL_BYTES, OBSERVE_EVERY};
+use crate::search::halt::Halt;
+use crate::search::mass::Mass;
+use crate::search::saved::{Keeper, part_path};
+use crate::search::schedule::Schedule;
+use crate::search::store::Store;
+use crate::search::wire::{put, take};
+use crate::search::{ModelError, ModelFactory, Observer, Options, Status, StopReason, memory};
+
+const SHIFT: Duration = Duration::from_millis(20);
+/// A process offers at most this share of the smallest memory budget in a round, within these bounds.
+const OFFERED_SHARE: usize = 256;
+const OFFERED_BYTES: (usize, usize) = (64 << 10, 2 << 20);
+/// A state waits while another process has one that is this much more probable.
+const RANKS_BEHIND: u64 = 3 * Mass::RANKS_PER_DOUBLING;
+
+/// An [`Observer`] that is shown the split chain instead of a transition system.
+pub trait Surveyor: Observer {
+    /// Called in all processes at once, with the same `status`. A reason in any of them ends the search.
+    fn survey(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError>;
+}
+
+/// What a search leaves behind in one process.
+pub struct Searched {
+    pub part: Part,
+    pub stopped_by: StopReason,
+    /// Why the search could not be saved at its end. The result stands all the same.
+    pub unsaved: Option<ClusterError>,
+}
+
+/// What a process tells all others at the end of a round.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Standing {
+    states: usize,
+    /// The best key in its queue.
+    top: u64,
+    is_busy: bool,
+    needs_routes: bool,
+    wants_survey: bool,
+    wants_checkpoint: bool,
+    stop: Option<StopReason>,
+    failure: Option<String>,
+}
+
+/// Runs this process's part of a search. It ends in all processes together, for the reasons that
+/// [`explore`](crate::search::explore) does in one.
+pub fn explore<F: ModelFactory>(
+    link: &mut Link,
+    factory: &F,
+    options: &Options,
+    stop: &AtomicBool,
+    observer: &mut impl Surveyor,
+) -> Result<Searched, ClusterError> {
+    let (me, storage) = (link.me(), &options.storage);
+    let keeper = Keeper { factory, options, part: (me, link.hosts.count()) };
+    let mut store = Store::new(options)?;
+    store.owners = Some(Owners::default());
+    let resume = |path| checkpoint::resume(link, &keeper, (path, &mut store), observer);
+    let owner_of_initial = storage.resume.as_deref().map(resume).transpose()?;
+    link.agree(storage.save.as_ref().map_or(Ok(()), |path| Keeper::<F>::try_saving(&part_path(path, me))))??;
+
+    let smallest = link.share(&options.budget.memory)?.into_iter().min().unwrap_or(0);
+    let bytes = (smallest / OFFERED_SHARE).clamp(OFFERED_BYTES.0, OFFERED_BYTES.1);
+    let (began, halt, allowance) = (Instant::now(), Halt::new(stop), Allowance::new(options.budget.memory));
+    let desk = SharedDesk(Mutex::new(Desk {
+        me,
+        store,
+        outbox: Outbox::new(link.hosts.count()),
+        ancestry: Ancestry::default(),
+        unrouted: Vec::new(),
+        routed: Vec::new(),
+        quota: Quota { deadline: began, bytes, states: 0, floor: 0 },
+    }));
+    let most_resident = allowance.emergency();
+    let mut rounds = Rounds {
+        inbox: Inbox::new(me, link.hosts.count()),
+        link,
+        keeper: &keeper,
+        observer,
+        desk: &desk,
+        halt: &halt,
+        allowance,
+        began,
+        surveys: Schedule::by_size_and_time(OBSERVE_EVERY),
+        checkpoints: Schedule::by_time(storage.every),
+        journal_sent: 0,
+        owner_of_initial: owner_of_initial.unwrap_or_default(),
+        standings: Vec::new(),
+    };
+    let stopped_by = thread::scope(|scope| {
+        scope.spawn(|| halt.watch(options.budget.time.and_then(|time| began.checked_add(time)), most_resident, || {}));
+        let _leaving = halt.on_leaving();
+        let before = memory::resident();
+        let first = rounds
+            .link
+            .agree(factory.model().map(Hand::new))?
+            .map_err(|error| ClusterError::Unusable(error.to_string()))?;
+        let model_bytes = MODEL_BYTES.max(memory::resident().saturating_sub(before));
+        rounds.run(&mut Team { scope, factory, desk: &desk, stop, first, others: Vec::new() }, model_bytes)
+    });
+    let unsaved = stopped_by.as_ref().ok().map(|&reason| rounds.save(reason));
+    let owner_of_initial = rounds.owner_of_initial;
+    halt.finish();
+    let (stopped_by, unsaved) = (stopped_by?, unsaved.transpose()?.flatten());
+
+    let mut desk = desk.lock();
+    let Store { pts, owners, .. } = &mut desk.store;
+    let owners = Owners { of_parents: Vec::new(), ..owners.take().unwrap_or_default() };
+    Ok(Searched { part: Part { pts: std::mem::take(pts), owners, owner_of_initial }, stopped_by, unsaved })
+}
+
+struct Rounds<'a, F, O> {
+    link: &'a mut Link,
+    keeper: &'a Keeper<'a, F>,
+    observer: &'a mut O,
+    desk: &'a SharedDesk,
+    halt: &'a Halt<'a>,
+    allowance: Allowance,
+    inbox: Inbox,
+    began: Instant,
+    surveys: Schedule,
+    checkpoints: Schedule,
+    journal_sent: usize,
+    owner_of_initial: Process,
+    /// Of every process, after the last round.
+    standings: Vec<Standing>,
+}
+
+impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
+    fn run(&mut self, team: &mut Team<'_, '_, F>, model_bytes: usize) -> Result<StopReason, ClusterError> {
+        let states = self.desk.lock().store.pts.states();
+        self.standings = self.link.share(&Standing { states, ..Standing::default() })?;
+        let is_new = self.states() == 0;
+        let starts = is_new && self.link.me() == Process::FIRST;
+        self.trade(if starts { self.start(&mut team.first) } else { Ok(false) })?;
+        if is_new {
+            let owner = self.link.hosts.all().zip(&self.standings).find(|(_, standing)| standing.states > 0);
+            self.owner_of_initial = owner.map_or(Process::FIRST, |(owner, _)| owner);
+        }
+        let mut has_warned = false;
+        loop {
+            if let Some(reason) = self.reason_to_stop()? {
+                return Ok(reason);
+            }
+            if self.standings[0].wants_checkpoint {
+                let began = Instant::now();
+                let failure = self.save(StopReason::Interrupt)?.filter(|_| !std::mem::replace(&mut has_warned, true));
+                failure.into_iter().for_each(|cause| self.observer.warn(format!("a checkpoint was skipped: {cause}")));
+                self.checkpoints.done(0, began);
+            }
+            if self.standings[0].wants_survey
+                && let Some(reason) = self.survey()?
+            {
+                return Ok(reason);
+            }
+            self.prepare_shift()?;
+            self.hire(team, model_bytes);
+            self.trade(team.work())?;
+        }
+    }
+
+    fn states(&self) -> usize {
+        self.standings.iter().map(|standing| standing.states).sum()
+    }
+
+    fn start(&self, hand: &mut Hand<F::Model>) -> Result<bool, ModelError> {
+        hand.expander.start()?;
+        hand.expander.batch.pack();
+        let Desk { store, outbox, .. } = &mut *self.desk.lock();
+        outbox.add_initial(store, &hand.expander.batch);
+        hand.expander.batch.clear();
+        Ok(false)
+    }
+
+    fn reason_to_stop(&self) -> Result<Option<StopReason>, ClusterError> {
+        if let Some(cause) = self.standings.iter().find_map(|standing| standing.failure.clone()) {
+            return Err(ClusterError::Unusable(cause));
+        }
+        let is_exhausted = !self.standings.iter().any(|standing| standing.is_busy);
+        Ok(self.standings.iter().find_map(|standing| standing.stop).or(is_exhausted.then_some(StopReason::Exhausted)))
+    }
+
+    fn prepare_shift(&mut self) -> Result<(), ClusterError> {
+        let desk = &mut *self.desk.lock();
+        if self.standings.iter().any(|standing| standing.needs_routes) {
+            desk.ancestry.collect(
+                self.link,
+                &desk.store,
+                desk.unrouted.iter().map(|job| job.state),
+                desk.routed.is_empty(),
+            )?;
+            desk.routed.extend(desk.unrouted.drain(..).rev());
+        }
+        let top = self.standings.iter().map(|standing| standing.top).max().unwrap_or(0);
+        // A small search takes few states at a time, and so stays close to its strategy.
+        let states = 16 + desk.store.pts.states() / 8;
+        desk.quota =
+            Quota { deadline: Instant::now() + SHIFT, states, floor: top.saturating_sub(RANKS_BEHIND), ..desk.quota };
+        Ok(())
+    }
+
+    fn hire(&self, team: &mut Team<'_, '_, F>, model_bytes: usize) {
+        let Options { workers, budget, .. } = self.keeper.options;
+        let is_wanted =
+            self.began.elapsed() >= HIRE_AFTER && self.desk.lock().store.frontier.ready() > 16 * team.size();
+        let most = workers.get().min(1 + budget.memory / 4 / model_bytes);
+        if is_wanted && team.size() < most && self.allowance.has_room(2 * model_bytes) {
+            team.hire();
+        }
+    }
+
+    /// Exchanges offers, and then answers and standings. `shift` tells whether a worker keeps states.
+    fn trade(&mut self, shift: Result<bool, ModelError>) -> Result<(), ClusterError> {
+        let (factory, total) = (self.keeper.factory, self.states());
+        let Desk { store, outbox, unrouted, routed, .. } = &mut *self.desk.lock();
+        let mut preface = Vec::new();
+        let news = factory.journal(self.journal_sent);
+        self.journal_sent += news.len();
+        put(&mut preface, &news.into_iter().map(ByteBuf::from).collect::<Vec<_>>());
+        let offers = self.link.exchange(outbox.seal(&preface))?;
+
+        // Each process may add its share of the states that are still allowed, and any may add the initial one.
+        let left = self.keeper.options.budget.states.unwrap_or(usize::MAX).saturating_sub(total);
+        let most_states = store.pts.states().saturating_add((left / offers.len()).max((total == 0).into()));
+        let transitions = outbox.offers();
+        let mut intake =
+            Intake { store, allowance: &mut self.allowance, observer: self.observer, most_states, transitions };
+        let mut refusal = intake.make_room(Growth { states: 0, transitions, snapshot_bytes: 0 }).err();
+        let mut answers = self.link.parcels();
+        for (sender, parcel) in self.link.hosts.all().zip(offers) {
+            let mut parcel = &parcel[..];
+            factory.learn(&take::<Vec<ByteBuf>>(&mut parcel)?.into_iter().map(ByteBuf::into_vec).collect::<Vec<_>>());
+            if refusal.is_none() {
+                refusal = self.inbox.receive(&mut intake, (sender, parcel), &mut answers[sender.index()])?;
+            }
+        }
+
+        let now = Instant::now();
+        let standing = Standing {
+            states: store.pts.states(),
+            top: store.frontier.top(),
+            is_busy: !matches!(shift, Ok(false)) || store.frontier.ready() + unrouted.len() + routed.len() > 0,
+            needs_routes: !unrouted.is_empty(),
+            wants_survey: self.surveys.is_due(total, now),
+            wants_checkpoint: self.keeper.options.storage.save.is_some() && self.checkpoints.is_due(0, now),
+            stop: refusal.or(self.halt.reason()).or(shift.is_err().then_some(StopReason::Interrupt)),
+            failure: if let Err(ModelError::Unusable(cause)) = shift { Some(cause) } else { None },
+        };
+        let mut preface = Vec::new();
+        put(&mut preface, &standing);
+        let answers = self.link.exchange(answers.iter().map(|answers| [&preface[..], answers].concat()).collect())?;
+        let mut answers: Vec<_> = answers.iter().map(Vec::as_slice).collect();
+        self.standings = answers.iter_mut().map(take).collect::<Result<_, _>>()?;
+        outbox.settle(store, answers);
+        Ok(())
+    }
+
+    fn survey(&mut self) -> Result<Option<StopReason>, ClusterError> {
+        let (began, states) = (Instant::now(), self.states());
+        let Store { pts, owners, frontier, .. } = &mut self.desk.lock().store;
+        pts.set_atoms(self.observer.atoms());
+        let fits = self.allowance.has_room(self.observer.reserve(pts));
+        let all = self.link.share(&(fits, frontier.queued_probability()))?;
+        let mut reason = None;
+        if let Some(owners) = owners.as_ref().filter(|_| all.iter().all(|&(fits, ..)| fits)) {
+            let status = Status {
+                elapsed: self.began.elapsed(),
+                resident: self.allowance.resident(),
+                waiting_probability: all.iter().map(|&(.., probability)| probability).sum(),
+            };
+            reason = self.observer.survey(&mut Split::new(self.link, pts, owners, self.owner_of_initial)?, &status)?;
+        }
+        self.surveys.done(states, began);
+        Ok(self.link.share(&reason)?.into_iter().flatten().next())
+    }
+
+    /// Saves if that is asked for. Gives the reason if some process could not.
+    fn save(&mut self, stopped_by: StopReason) -> Result<Option<ClusterError>, ClusterError> {
+        let store = &mut self.desk.lock().store;
+        store.pts.set_atoms(self.observer.atoms());
+        self.link.share(&self.observer.notes())?.iter().for_each(|notes| self.observer.take_notes(notes));
+        let Some(path) = &self.keeper.options.storage.save else { return Ok(None) };
+        let whole = (self.owner_of_initial, stopped_by);
+        Ok(checkpoint::save(self.link, self.keeper, (path, store), whole, self.observer.notes())?.err())
+    }
+}

@@ -1,0 +1,290 @@
+//! Where the runs of a split chain end, with proven bounds.
+//!
+//! Probability flows forward from the initial state. Without cycles, each state passes on all it will ever get in one
+//! turn. With cycles, the states that can never come to an end are found first. Then probability goes round until so
+//! little is left that it does not matter, and what is left widens every upper bound.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use bitvec::vec::BitVec;
+use serde::{Deserialize, Serialize};
+
+use super::Split;
+use super::wave::{Patience, Wave};
+use crate::pts::{Chain, Graph, Interval, LabelSet, Loss, Probability, Pts, StateId, StateKind, Wide};
+use crate::search::cluster::ClusterError;
+use crate::search::wire::{WireLoss, require};
+
+/// Probability goes round until what is left is this many binary places below the least probable ending.
+const NEGLIGIBLE: i64 = 48;
+/// Each time, the states that hold at least this many binary places less than the fullest get turns.
+const STRIDE: i64 = 8;
+/// A process announces at most this many states at a time.
+const MOST_ANNOUNCED: usize = 1 << 14;
+
+/// How a run ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Fate {
+    /// In a state with the labels that were looked for.
+    Found,
+    /// It can reach neither such a state nor an exit.
+    Missed,
+    Frontier,
+    Lost,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Unreached,
+    Passes,
+    Ends(Fate),
+}
+
+/// The same in every process.
+pub struct Endings {
+    /// Of the fates that a run may have.
+    fates: BTreeMap<Fate, Probability>,
+    losses: Vec<(Loss, Probability)>,
+    /// The probability that was not followed to its end.
+    unplaced: Probability,
+    /// Whether it is unknown if any run is [`Fate::Missed`].
+    may_miss: bool,
+    /// Whether a run can go round a cycle before it ends.
+    pub has_cycles: bool,
+    /// Of this process's states.
+    pub(super) roles: Vec<Role>,
+}
+
+impl Endings {
+    /// The upper bound is 0 only if the probability is.
+    pub fn of(&self, chosen: &[Fate]) -> Interval {
+        let is_possible = |fate: &Fate| self.fates.contains_key(fate) || (self.may_miss && *fate == Fate::Missed);
+        let mut others =
+            [Fate::Found, Fate::Missed, Fate::Frontier, Fate::Lost].into_iter().filter(|fate| !chosen.contains(fate));
+        if !chosen.iter().any(is_possible) {
+            Interval::ZERO
+        } else if !others.any(|fate| is_possible(&fate)) {
+            Interval::ONE
+        } else {
+            self.bounds(chosen.iter().filter_map(|fate| self.fates.get(fate).copied()).sum())
+        }
+    }
+
+    /// Whether it is known that some run has this fate.
+    pub fn has(&self, fate: Fate) -> bool {
+        self.fates.contains_key(&fate)
+    }
+
+    pub fn losses(&self) -> impl Iterator<Item = (&Loss, Interval)> {
+        self.losses.iter().map(|(loss, mass)| (loss, self.bounds(*mass)))
+    }
+
+    /// Whether all probability was followed as far as it matters.
+    pub fn is_tight(&self) -> bool {
+        if !self.may_miss && self.fates.len() == 1 && self.losses.is_empty() {
+            return true;
+        }
+        let least = self.fates.values().map(|mass| mass.lower()).min().unwrap_or(Wide::ZERO);
+        self.unplaced.lower() <= least.scaled(-NEGLIGIBLE)
+    }
+
+    fn bounds(&self, mass: Probability) -> Interval {
+        Interval { lower: mass.interval().lower, upper: (mass + self.unplaced).interval().upper.max(0.0_f64.next_up()) }
+    }
+}
+
+impl Split<'_> {
+    /// Follows every run until it is in a state whose labels are `looked_for`, or ends otherwise.
+    pub fn endings(
+        &mut self,
+        looked_for: impl Fn(&LabelSet) -> bool,
+        patience: Patience<'_>,
+    ) -> Result<Endings, ClusterError> {
+        let pts = self.pts;
+        let looked_for: Vec<_> = pts.label_sets().iter().map(looked_for).collect();
+        let mut census =
+            Census { pts, looked_for, roles: vec![Role::Unreached; pts.states()], entries: vec![0; pts.states()] };
+        let first: VecDeque<_> =
+            self.own_initial().filter(|&initial| census.receive(initial, ())).into_iter().collect();
+        self.spread(&mut census, first, None)?;
+
+        let Census { roles, entries, .. } = census;
+        let masses = vec![Probability::ZERO; pts.states()];
+        let mut flow = Flow { pts, roles, entries, masses, exits: None, threshold: None };
+        let first = self.own_initial().filter(|&initial| flow.receive(initial, Probability::ONE)).into_iter().collect();
+        self.spread(&mut flow, first, None)?;
+
+        let has_cycles = self.link.any(flow.waiting().next().is_some())?;
+        let may_miss = has_cycles && !self.find_missed(&mut flow, patience)?;
+        let mut is_patient = !may_miss;
+        loop {
+            let endings = Endings { may_miss, has_cycles, ..self.tally(&flow)? };
+            if !has_cycles || endings.is_tight() || !is_patient {
+                return Ok(Endings { roles: flow.roles, ..endings });
+            }
+            let fullest = flow.waiting().map(|state| flow.masses[state.index()]).max_by_key(|mass| mass.lower());
+            let fullest = self.link.share(&fullest)?.into_iter().flatten().map(Probability::lower).max();
+            let threshold = fullest.unwrap_or(Wide::ONE).scaled(-STRIDE);
+            flow.threshold = Some(threshold);
+            let turns = flow.waiting().filter(|state| flow.masses[state.index()].lower() > threshold).collect();
+            is_patient = self.spread(&mut flow, turns, Some(patience))?;
+        }
+    }
+
+    /// Ends the runs in the waiting states from which no other end can be reached. Tells whether patience lasted.
+    ///
+    /// Rows only point forward. So each process keeps a bit for every state of the chain, and sweeps its own states
+    /// until no process finds another that leads to an end.
+    fn find_missed(&mut self, flow: &mut Flow<'_>, patience: Patience<'_>) -> Result<bool, ClusterError> {
+        let (pts, owners, me) = (self.pts, self.owners, self.link.me());
+        let mut leads_out: Vec<BitVec> = self.parts.iter().map(|part| BitVec::repeat(false, part.states)).collect();
+        let is_end = |state: &StateId| {
+            !matches!(flow.roles[state.index()], Role::Unreached | Role::Passes | Role::Ends(Fate::Missed))
+        };
+        let mut news: Vec<_> = pts.state_ids().filter(is_end).map(|state| state.0).collect();
+        let mut doubtful: Vec<_> = flow.waiting().collect();
+        loop {
+            let announced = news.split_off(news.len().saturating_sub(MOST_ANNOUNCED));
+            let all = self.link.share(&(announced, !news.is_empty(), patience.is_over()))?;
+            for (bits, (states, ..)) in leads_out.iter_mut().zip(&all) {
+                require(states.iter().all(|&state| (state as usize) < bits.len()))?;
+                states.iter().for_each(|&state| bits.set(state as usize, true));
+            }
+            if all.iter().any(|&(.., is_over)| is_over) {
+                return Ok(false);
+            } else if all.iter().any(|&(_, has_more, _)| has_more) {
+                continue;
+            }
+            doubtful.reverse();
+            doubtful.retain(|&state| {
+                let is_known = owners.successors(pts, state).any(|to| leads_out[to.owner.index()][to.state().index()]);
+                let does = is_known || pts.distribution(state).has_exit();
+                leads_out[me.index()].set(state.index(), does);
+                news.extend(does.then_some(state.0));
+                !does
+            });
+            if !self.link.any(!news.is_empty())? {
+                doubtful.iter().for_each(|state| flow.roles[state.index()] = Role::Ends(Fate::Missed));
+                return Ok(true);
+            }
+        }
+    }
+
+    fn tally(&mut self, flow: &Flow<'_>) -> Result<Endings, ClusterError> {
+        let mut fates: BTreeMap<_, _> = flow.exits.map(|mass| (Fate::Frontier, mass)).into_iter().collect();
+        let (mut losses, mut unplaced) = (Vec::new(), Probability::ZERO);
+        for ((state, &role), &mass) in self.pts.state_ids().zip(&flow.roles).zip(&flow.masses) {
+            match (role, self.pts.kind(state)) {
+                (Role::Unreached, _) => {}
+                (Role::Passes, _) => {
+                    unplaced += mass;
+                    if self.pts.distribution(state).has_exit() {
+                        fates.entry(Fate::Frontier).or_default();
+                    }
+                }
+                (Role::Ends(fate), kind) => {
+                    *fates.entry(fate).or_default() += mass;
+                    if let StateKind::Lost(loss) = kind {
+                        losses.push((WireLoss::from(&self.pts.losses()[loss.0 as usize]), mass));
+                    }
+                }
+            }
+        }
+        let mut all = Endings {
+            fates: BTreeMap::new(),
+            losses: Vec::new(),
+            unplaced: Probability::ZERO,
+            may_miss: false,
+            has_cycles: false,
+            roles: Vec::new(),
+        };
+        for (fates, losses, unplaced) in self.link.share(&(Vec::from_iter(fates), losses, unplaced))? {
+            fates.into_iter().for_each(|(fate, mass)| *all.fates.entry(fate).or_default() += mass);
+            all.losses.extend(losses.into_iter().map(|(loss, mass)| (loss.into(), mass)));
+            all.unplaced += unplaced;
+        }
+        if self.states() == 0 {
+            all.fates.insert(Fate::Frontier, Probability::ONE);
+        }
+        Ok(all)
+    }
+}
+
+/// Finds the states that runs reach, and counts the transitions into each.
+struct Census<'a> {
+    pts: &'a Pts,
+    /// For each set of labels.
+    looked_for: Vec<bool>,
+    roles: Vec<Role>,
+    entries: Vec<u32>,
+}
+
+impl Wave for Census<'_> {
+    type Value = ();
+
+    fn send(&mut self, state: StateId, values: &mut Vec<()>) {
+        values.resize(self.pts.successors(state).len(), ());
+    }
+
+    fn receive(&mut self, state: StateId, (): ()) -> bool {
+        // A count that overflows never runs out, so its state is treated like one in a cycle.
+        self.entries[state.index()] = self.entries[state.index()].saturating_add(1);
+        if self.roles[state.index()] != Role::Unreached {
+            return false;
+        }
+        self.roles[state.index()] = match self.pts.kind(state) {
+            StateKind::Lost(_) => Role::Ends(Fate::Lost),
+            _ if self.looked_for[self.pts.label_id(state).0 as usize] => Role::Ends(Fate::Found),
+            StateKind::Frontier => Role::Ends(Fate::Frontier),
+            StateKind::Final => Role::Ends(Fate::Missed),
+            StateKind::Expanded => Role::Passes,
+        };
+        self.roles[state.index()] == Role::Passes
+    }
+}
+
+struct Flow<'a> {
+    pts: &'a Pts,
+    roles: Vec<Role>,
+    /// The transitions into each state that have yet to bring their probability.
+    entries: Vec<u32>,
+    masses: Vec<Probability>,
+    /// What has left through rows that sum to less than 1.
+    exits: Option<Probability>,
+    /// In cycles, a state gets a turn when it comes to hold more than this.
+    threshold: Option<Wide>,
+}
+
+impl Flow<'_> {
+    /// The states in cycles or after them.
+    fn waiting(&self) -> impl Iterator<Item = StateId> {
+        self.pts
+            .state_ids()
+            .filter(|state| self.roles[state.index()] == Role::Passes && self.entries[state.index()] > 0)
+    }
+}
+
+impl Wave for Flow<'_> {
+    type Value = Probability;
+
+    fn send(&mut self, state: StateId, values: &mut Vec<Probability>) {
+        let (mass, distribution) = (std::mem::take(&mut self.masses[state.index()]), self.pts.distribution(state));
+        values.extend((0..self.pts.successors(state).len()).map(|outcome| mass * distribution.probability(outcome)));
+        if distribution.has_exit() {
+            *self.exits.get_or_insert_default() += mass * distribution.exit();
+        }
+    }
+
+    fn receive(&mut self, state: StateId, share: Probability) -> bool {
+        let (mass, entries) = (&mut self.masses[state.index()], &mut self.entries[state.index()]);
+        let before = std::mem::replace(mass, *mass + share);
+        let is_due = match self.threshold {
+            Some(threshold) => before.lower() <= threshold && mass.lower() > threshold,
+            None => {
+                *entries -= u32::from(*entries != u32::MAX);
+                *entries == 0
+            }
+        };
+        is_due && self.roles[state.index()] == Role::Passes
+    }
+}

@@ -1,0 +1,140 @@
+//! `--hosts`, with all processes on loopback.
+
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::saving::{OVERLOADED, balls};
+use crate::support::{Background, Run, Scratch, assert_contains, assert_pins, command, example, surely};
+
+/// A hosts file whose ports were free a moment ago.
+fn hosts(scratch: &Scratch, count: usize) -> String {
+    let listeners: Vec<_> = (0..count).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
+    scratch.write("hosts", listeners.iter().map(|it| format!("{}\n", it.local_addr().unwrap())).collect::<String>())
+}
+
+/// `check` is given a process's number and its options.
+fn start(scratch: &Scratch, count: usize, check: impl Fn(usize, &[&str]) -> Command) -> Vec<Background> {
+    let hosts = &hosts(scratch, count);
+    let start =
+        |process: usize| Background::start(&mut check(process, &["--hosts", hosts, "--process", &process.to_string()]));
+    (0..count).map(start).collect()
+}
+
+/// The report, which only the first prints. All end with its exit code.
+fn report(processes: Vec<Background>) -> Value {
+    let runs: Vec<_> = processes.into_iter().map(Background::finish).collect();
+    assert!(runs[1..].iter().all(|run| run.code == runs[0].code && run.stdout.is_empty()), "{runs:?}");
+    runs[0].json()
+}
+
+fn check(options: &[&str], arguments: &[&str]) -> Command {
+    let mut command = command();
+    command.args(["check", "--json", "--memory", "200M"]).args(options).args(arguments);
+    command
+}
+
+#[test]
+fn two_and_three_processes_give_the_answer_of_one_without_gathering() {
+    let (die, spin) = (example("Die"), example("Spin"));
+    let cases: [(&[&str], _); 4] = [
+        (&["jvm-fixtures/workloads/Sort.java", "-p", "G !slow", "--", "9", "22"], "104/405"),
+        (&["jvm-fixtures/workloads/Walk.java", "-p", "G !leftByEast", "--", "8"], "1/4"),
+        (&[&die, "-p", "F face == 2"], "5/6"),
+        (&[&spin], "1/4"),
+    ];
+    for ((arguments, truth), count) in cases.into_iter().zip([2, 3, 2, 3]) {
+        let alone = Run::of(&mut check(&[], arguments)).exits(1).json();
+        let shared = report(start(&Scratch::new(), count, |_, options| check(options, arguments)));
+        let last = |report: &Value| report["properties"].as_array().unwrap().last().unwrap().clone();
+        assert_pins(&last(&shared)["violation"], truth);
+        assert_eq!(last(&shared)["counterexample"]["probability"], last(&alone)["counterexample"]["probability"]);
+        assert_eq!(shared["search"]["cluster"]["gathered"], false, "{arguments:?}");
+        for fact in ["states", "transitions", "complete"] {
+            assert_eq!(shared["search"][fact], alone["search"][fact], "{arguments:?}");
+        }
+    }
+}
+
+#[test]
+fn other_properties_gather_the_chain_and_counterexamples_replay() {
+    let die = &example("Die");
+    for (more, is_gathered) in [(&["-p", "G F face == 2", "--ctl", "AG EF end"][..], true), (&[], false)] {
+        let shared = report(start(&Scratch::new(), 2, |_, options| check(&[options, more].concat(), &[die])));
+        assert_eq!(shared["search"]["cluster"]["gathered"], is_gathered);
+        if is_gathered {
+            assert_pins(&shared["properties"][1]["violation"], "5/6");
+            assert_eq!(shared["properties"][2]["verdict"], "pass");
+        }
+        let choices = shared["properties"][0]["counterexample"]["choices"].to_string();
+        surely(["run", die, "--choices", choices.trim_matches(['[', ']'])]).exits(1).says("AssertionError");
+    }
+}
+
+#[test]
+fn a_killed_peer_ends_the_others_and_the_checkpoint_resumes() {
+    let scratch = Scratch::new();
+    let file = &scratch.path("balls.pts");
+    let saving = |_, options: &[&str]| balls(&[options, &["--save", file, "--checkpoint-every", "1ms"]].concat());
+    let mut processes = start(&scratch, 3, saving);
+    processes[1].run_until(|| Path::new(file).exists());
+    processes[1].signal(libc::SIGKILL);
+    processes.remove(1).finish();
+    for process in processes {
+        assert_eq!(process.finish().exits(2).says("lost process").stdout, "");
+    }
+    assert_contains(&surely(["analyze", file, "--json"]).json()["properties"][1]["violation"], OVERLOADED);
+    Run::of(&mut balls(&["--resume", file])).exits(2).says("processes: 3 then, but 1 now");
+
+    let resumed = report(start(&scratch, 3, |_, options| balls(&[options, &["--resume", file]].concat())));
+    assert_pins(&resumed["properties"][1]["violation"], OVERLOADED);
+}
+
+#[test]
+fn a_peer_that_falls_silent_or_never_arrives_is_given_up() {
+    let (scratch, history) = (Scratch::new(), &example("History"));
+    let file = &scratch.path("history.pts");
+    let options = ["--peer-timeout", "3s", "--save", file, "--checkpoint-every", "1ms", "--precision", "0"];
+    surely(["check", history, "--max-states", "2"]).exits(3);
+    let mut processes = start(&scratch, 2, |_, own| check(&[own, &options].concat(), &[history]));
+    processes[1].run_until(|| Path::new(file).exists());
+    processes[1].signal(libc::SIGSTOP);
+    processes.remove(0).finish().exits(2).says("lost process 1 (127.0.0.1:").says("silent for 3s");
+
+    let hosts = &hosts(&scratch, 2);
+    for (process, absent) in [("0", "process 1 ("), ("1", "process 0 (")] {
+        let alone = surely(["check", history, "--hosts", hosts, "--process", process, "--peer-timeout", "100ms"]);
+        alone.exits(2).says(absent).says("did not arrive within 100ms");
+    }
+}
+
+#[test]
+fn processes_that_differ_refuse_to_start_and_name_the_difference() {
+    let (die, spin) = (&example("Die"), &example("Spin"));
+    let cases: [(&[&str], _); 4] = [
+        (&[spin], "classes: digest"),
+        (&[die, "--", "x"], "arguments: "),
+        (&[die, "--search", "softmax"], "--search: "),
+        (&[die, "--max-violation", "0.5"], "with threshold 1/2"),
+    ];
+    for (odd, difference) in cases {
+        let check = |process, options: &[&str]| check(options, if process == 2 { odd } else { &cases[1].0[..1] });
+        for process in start(&Scratch::new(), 3, check) {
+            process.finish().exits(2).says("does not run the same search").says(difference);
+        }
+    }
+}
+
+#[test]
+fn a_bad_hosts_file_or_a_taken_port_is_explained() {
+    let (scratch, die) = (Scratch::new(), &example("Die"));
+    let with =
+        |text: &str, process| surely(["check", die, "--hosts", &scratch.write("hosts", text), "--process", process]);
+    with("127.0.0.1:7001\n127.0.0.1\n", "0").exits(2).says("hosts:2: `127.0.0.1` is not host:port");
+    with("127.0.0.1:7001\n127.0.0.1:7002\n", "2").exits(2).says("there is no --process 2");
+    let taken = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    let [first, second] = taken.each_ref().map(|listener| listener.local_addr().unwrap());
+    with(&format!("{first}\n{second}\n"), "0").exits(2).says(&format!("cannot listen on {first}"));
+}
