@@ -99,7 +99,10 @@ pub fn system_property(text: &str) -> Result<(String, String), String> {
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
+
     use super::*;
+    use crate::scanner::mutated;
 
     #[test]
     fn sizes_are_binary() {
@@ -118,6 +121,17 @@ mod tests {
         assert_eq!(duration("7"), Ok(Duration::from_secs(7)));
         assert!(duration("1e300d").is_ok());
         assert!(duration("soon").is_err());
+    }
+
+    #[test]
+    fn a_mutated_value_is_refused_or_in_range() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(4);
+        for sound in ["1.5e3ms", "512MiB", "1_000k", "0.25"].repeat(1_000) {
+            let text = mutated(&mutated(sound, &mut random), &mut random);
+            assert!(memory(&text).ok().is_none_or(|bytes| bytes >= 1 << 20), "{text}");
+            assert!(duration(&text).ok().is_none_or(|time| time.as_secs() < 1 << 32), "{text}");
+            assert!(count(&text) != Ok(0) && fraction(&text).ok().is_none_or(|share| share <= 1.0), "{text}");
+        }
     }
 
     #[test]

@@ -59,7 +59,8 @@ fn every_labeller_works_in_formulas_and_in_the_listeners_files() {
     scratch.write("src/pkg/Main.java", PROGRAM);
     let file = scratch.write("src/pkg/Main.jpf", EVERY_LABELLER);
     let formulas = LABELS.map(|(label, _)| format!("--property=G !\"{label}\""));
-    let listeners = "+listener=label.StateLabelText,probabilistic.listener.StateSpaceText,probabilistic.listener.StateSpaceDot";
+    let listeners =
+        "+listener=label.StateLabelText,probabilistic.listener.StateSpaceText,probabilistic.listener.StateSpaceDot";
     let run = Run::of(command().current_dir(scratch.dir()).args(["check", &file, listeners, "--json"]).args(&formulas));
     let checked = run.exits(1).json();
     assert!(checked["assumptions"].to_string().contains("Verify"), "{checked}");
@@ -67,7 +68,8 @@ fn every_labeller_works_in_formulas_and_in_the_listeners_files() {
     assert!(scratch.read("pkg.Main.tra").lines().nth(1).unwrap().starts_with("-1 "));
     assert!(scratch.read("pkg.Main.lab").contains("\n-1: "));
     assert!(scratch.read("pkg.Main.dot").contains(" [ label=\"0.75\" ];"));
-    let analysed = Run::of(command().args(["analyze", &scratch.path("pkg.Main.tra"), "--json"]).args(&formulas)).exits(1).json();
+    let analysed =
+        Run::of(command().args(["analyze", &scratch.path("pkg.Main.tra"), "--json"]).args(&formulas)).exits(1).json();
     for (index, (_, truth)) in LABELS.into_iter().enumerate() {
         assert_pins(&checked["properties"][index + 1]["violation"], truth);
         assert_pins(&analysed["properties"][index]["violation"], truth);

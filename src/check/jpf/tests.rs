@@ -7,6 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use tempfile::TempDir;
 
 use super::*;
+use crate::scanner::mutated;
 
 const FULL: &str = r"
 @using jpf-label
@@ -93,16 +94,9 @@ fn a_mutated_file_is_read_or_refused_with_its_name() {
     let (folder, mut random) = (folder(), Xoshiro256PlusPlus::seed_from_u64(8));
     let mut refused = 0;
     for _ in 0..1500 {
-        let mut bytes = FULL.as_bytes().to_vec();
-        for _ in 0..random.random_range(1..6) {
-            let (at, from) = (random.random_range(0..bytes.len()), random.random_range(0..bytes.len()));
-            match random.random_range(0..4) {
-                0 => bytes[at] = random.random(),
-                1 => drop(bytes.remove(at)),
-                2 => bytes.insert(at, bytes[from]),
-                _ => bytes.insert(at, b"\\${}+=@`u:"[from % 10]),
-            }
-        }
+        let text = (0..random.random_range(1..6)).fold(FULL.to_owned(), |text, _| mutated(&text, &mut random));
+        let mut bytes = text.into_bytes();
+        bytes.insert(random.random_range(0..bytes.len()), b"\\$@`u\xE9\xFF "[random.random_range(0..8)]);
         if let Err(error) = read(&folder, bytes, &[]) {
             assert!(error.to_string().contains("App.jpf"), "{error}");
             refused += 1;

@@ -99,13 +99,25 @@ fn skip_blanks(mut text: &str) -> &str {
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
+
     use super::*;
+    use crate::scanner::mutated;
 
     #[test]
     fn the_package_is_found_among_comments() {
         assert_eq!(package_of("/* package no; */ // package no;\n package größe . /**/ b_2 ;"), ["größe", "b_2"]);
         for unnamed in ["", "import a.b; class A {}", "/*/ package a;", "package a", "packaged a;", "package ;"] {
             assert!(package_of(unnamed).is_empty(), "{unnamed}");
+        }
+    }
+
+    #[test]
+    fn a_mutated_declaration_gives_names_that_stand_in_it() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(3);
+        for _ in 0..5_000 {
+            let text = mutated(&mutated("/* é */ // b\npackage größe./**/b; class A {}", &mut random), &mut random);
+            assert!(package_of(&text).iter().all(|name| text.contains(name) && !name.contains(['.', '/'])), "{text}");
         }
     }
 
