@@ -8,7 +8,7 @@ use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
 use crate::logic::{Formula, Logic};
-use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts};
+use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts, parse_decimal};
 use crate::report::{
     self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
     Unsupported, Verdict,
@@ -115,6 +115,9 @@ pub fn describe(
     mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
 ) -> Result<PropertyReport, Error> {
     let mut narrate = |trace| narrate(trace, &resolved.property.formula);
+    let threshold = &resolved.property.threshold;
+    let max_violation = threshold.to_f64().value();
+    let is_decimal = parse_decimal(&format!("{max_violation:e}")).as_ref() == Some(threshold);
     Ok(PropertyReport {
         name: resolved.name.clone(),
         formula: resolved.text.clone(),
@@ -133,7 +136,8 @@ pub fn describe(
             analysis::Holds::No => Holds::No,
             analysis::Holds::Unknown => Holds::Unknown,
         },
-        max_violation: resolved.property.threshold.to_f64().value(),
+        max_violation,
+        max_fraction: (!is_decimal).then(|| threshold.to_string()).filter(|fraction| fraction.len() <= 20),
         violation: finding.bounds.map(|bounds| with_fractions(bounds.violation, finding.exact.as_ref())),
         progress: finding.bounds.map(|bounds| bounds.progress),
         estimate: None,

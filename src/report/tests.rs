@@ -21,6 +21,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         verdict: Verdict::Unknown,
         holds: Holds::Unknown,
         max_violation: 0.0,
+        max_fraction: None,
         violation,
         progress: None,
         estimate: None,

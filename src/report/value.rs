@@ -147,6 +147,9 @@ pub struct PropertyReport {
     pub(crate) holds: Holds,
     /// The threshold, to the nearest `f64`.
     pub(crate) max_violation: f64,
+    /// The threshold as a fraction, if no decimal spells it.
+    #[serde(skip)]
+    pub(crate) max_fraction: Option<String>,
     /// The probability that a run violates it. A CTL property has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub violation: Option<Bounds>,

@@ -71,7 +71,8 @@ impl PropertyReport {
             Holds::No | Holds::Unknown => format!("violated with probability {probability}"),
         };
         if self.max_violation > 0.0 {
-            format!("{answer}; {} is allowed", number::as_given(self.max_violation))
+            let allowed = self.max_fraction.clone().unwrap_or_else(|| number::as_given(self.max_violation));
+            format!("{answer}; {allowed} is allowed")
         } else {
             answer
         }

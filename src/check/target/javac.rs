@@ -110,6 +110,11 @@ impl Compilation<'_> {
             let error = Error::new(format!("cannot run {}: {cause}", self.javac.display()));
             error.remedy("Java sources need a full JDK: name one with --jdk, or check compiled classes")
         })?;
+        // Ctrl-C reaches `javac` too, and a JVM answers a signal with 128 plus its number.
+        if output.status.code().is_none_or(|code| code > 128) {
+            let error = Error::new(format!("javac was stopped while it compiled {}", self.source.shown.display()));
+            return Err(error.remedy("run the command again"));
+        }
         Ok(Log::read(output.status.success(), &String::from_utf8_lossy(&[output.stderr, output.stdout].concat())))
     }
 

@@ -35,11 +35,12 @@ impl Scale {
 pub fn draw(out: &mut Formatter<'_>, history: &[Sample], property: usize, threshold: f64) -> fmt::Result {
     let points: Vec<(&Sample, &Bounds)> =
         history.iter().filter_map(|sample| Some((sample, sample.violations.get(property)?.as_ref()?))).collect();
-    let [_, .., (last, _)] = points[..] else { return Ok(()) };
+    let [(first, _), .., (last, _)] = points[..] else { return Ok(()) };
     let ends = points.iter().flat_map(|(_, bounds)| [bounds.lower, bounds.upper]);
     let scale = Scale::reaching(ends.chain([threshold]).filter(|&end| end > 0.0).fold(1.0, f64::min));
     // The final bounds get a short stretch of their own at the right.
-    let across = |sample: &Sample| 96.0 * sample.seconds / last.seconds.max(1e-9);
+    let span = (last.seconds - first.seconds).max(1e-9);
+    let across = |sample: &Sample| 96.0 * (sample.seconds - first.seconds) / span;
 
     writeln!(out, r#"<h3>Bounds over time</h3><figure class="chart">"#)?;
     writeln!(out, r#"<svg role="img" aria-label="Bounds on the violation probability over time, on a log scale">"#)?;
@@ -52,7 +53,7 @@ pub fn draw(out: &mut Formatter<'_>, history: &[Sample], property: usize, thresh
         rule(out, "threshold", scale.depth(threshold), "")?;
     }
     for (share, anchor) in [(0.0, "start"), (0.5, "middle"), (1.0, "end")] {
-        let (x, label) = (96.0 * share, number::roughly(last.seconds * share, 2));
+        let (x, label) = (96.0 * share, number::roughly(span * share, 2));
         writeln!(out, r#"<text x="{x}%" y="100%" dy="18" text-anchor="{anchor}">{label} s</text>"#)?;
     }
 
