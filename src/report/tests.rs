@@ -13,6 +13,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         seconds: 0.0,
         collision_risk: None,
         stored,
+        cluster: None,
     };
     let property = PropertyReport {
         name: "p".to_owned(),
