@@ -1,5 +1,6 @@
 //! Random choices. An operation that needs one stops the machine, and runs again when it has been given an answer.
 
+use super::draws::Range;
 use super::trap::{Result, Stop};
 use super::vm::Vm;
 
@@ -21,6 +22,8 @@ pub enum Odds {
     Uniform(u32),
     /// As the program gave them: not negative, and with a sum close to 1.
     Weights(Box<[f64]>),
+    /// One value of a wide range, in a run that follows a single path.
+    Value(Range),
 }
 
 /// A line of a counterexample.
@@ -43,6 +46,14 @@ impl Vm {
         }
         self.choice = Choice { role, odds };
         Err(Stop::Choice.into())
+    }
+
+    /// `call` names the draw in a counterexample.
+    #[inline]
+    pub(super) fn draw_boolean(&mut self, call: &str) -> Result<bool> {
+        let value = self.choose(Role::Draw, Odds::Uniform(2))? == 1;
+        self.narrate(|| format!("{call} -> {value}"));
+        Ok(value)
     }
 
     /// Adds a line to the counterexample that is being explained, if there is one.

@@ -6,6 +6,7 @@ mod choice;
 pub mod class;
 pub mod classfile;
 pub mod classpath;
+mod draws;
 mod generate;
 pub mod heap;
 mod housekeeping;

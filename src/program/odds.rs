@@ -27,6 +27,7 @@ impl Outcomes {
         self.answers.clear();
         self.weights = match odds {
             Odds::Uniform(outcomes) => Weights::Uniform(*outcomes),
+            Odds::Value(_) => Weights::Uniform(1),
             Odds::Weights(weights) => {
                 self.answers.extend((0..weights.len()).filter(|&answer| weights[answer] > 0.0));
                 if self.known.len() >= REMEMBERED {

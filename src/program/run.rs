@@ -47,6 +47,7 @@ pub fn run(spec: ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32,
 fn draw(odds: &Odds, random: &mut impl Rng) -> usize {
     match odds {
         Odds::Uniform(outcomes) => random.random_range(0..*outcomes) as usize,
+        Odds::Value(range) => range.sample(random) as usize,
         Odds::Weights(weights) => {
             rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index))
         }

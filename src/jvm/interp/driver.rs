@@ -127,6 +127,12 @@ impl Vm {
         self.stack.frames.last().map_or(0, |frame| self.stack.slot(frame, slot))
     }
 
+    pub fn set_operand(&mut self, slot: Slot, value: u64) {
+        if let Some(frame) = self.stack.frames.last().copied() {
+            self.stack.set_slot(&frame, slot, value);
+        }
+    }
+
     /// Gives the top frame's operation its result, if it has one, and moves past it.
     pub fn complete_operation(&mut self, result: u64) {
         if let Some(frame) = self.stack.frames.last().copied()

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod checksums;
+mod choices;
 mod class;
 mod console;
 mod forward;
@@ -29,6 +30,7 @@ pub use self::table::{Native, Table};
 
 fn register_all(registry: &mut Registry) {
     arrays::register(registry);
+    choices::register(registry);
     class::register(registry);
     console::register(registry);
     checksums::register(registry);

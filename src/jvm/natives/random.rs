@@ -1,55 +1,295 @@
-//! Sources of random choices.
+//! The library's generators. An *ideal* one has no state and is a source of choices; any other runs its own code.
+//!
+//! Constructors leave an ideal generator's fields zero, which those of a real one never all are. A method also runs its
+//! own code if the program overrides one that it is built on.
 
 use super::Registry;
-use crate::jvm::choice::{Odds, Role};
-use crate::jvm::heap::{FIRST_ELEMENT, Ref};
+use crate::jvm::class::Class;
+use crate::jvm::classfile::Kind;
+use crate::jvm::draws::Range;
+use crate::jvm::heap::{FIRST_FIELD, Ref};
+use crate::jvm::settings::Seeded;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
-/// How far from 1 the weights of a choice may sum.
-const TOLERANCE: f64 = 1e-9;
+const SEEDED: &str = "A generator with a seed is taken to be an ideal source of independent draws; --seeded concrete \
+                      runs its real algorithm.";
+const CONTINUOUS: &str = "nextGaussian and nextExponential have their ideal distributions, rounded to doubles.";
+const PRIMES: &str = "BigInteger's test for primes uses fixed witnesses, and is taken to be right.";
+
+const RANDOM: &str = "java/util/Random";
+const SPLITTABLE: &str = "java/util/SplittableRandom";
+const SECURE: &str = "java/security/SecureRandom";
+const HELPER: &str = "surely/vm/Generators";
+
+/// The classes behind `RandomGenerator.of`, in both of the packages that they have been in.
+macro_rules! algorithms {
+    ($($name:literal)*) => {
+        [$(concat!("jdk/random/", $name), concat!("jdk/internal/random/", $name)),*]
+    };
+}
+
+const ALGORITHMS: [&str; 20] = algorithms!(
+    "L32X64MixRandom" "L64X128MixRandom" "L64X128StarStarRandom" "L64X256MixRandom" "L64X1024MixRandom"
+    "L128X128MixRandom" "L128X256MixRandom" "L128X1024MixRandom" "Xoroshiro128PlusPlus" "Xoshiro256PlusPlus"
+);
+
+/// The names and descriptors of the methods that another gets its bits from.
+type BuiltOn = &'static [(&'static str, &'static str)];
+
+const NEXT: (&str, &str) = ("next", "(I)I");
+const ON_BITS: BuiltOn = &[NEXT];
+const ON_INTS: BuiltOn = &[NEXT, ("nextInt", "()I")];
+const ON_LONGS: BuiltOn = &[NEXT, ("nextLong", "()J")];
+const ON_DOUBLES: BuiltOn = &[NEXT, ("nextDouble", "()D")];
 
 pub fn register(registry: &mut Registry) {
-    registry.class("probabilistic/Coin").add("flip()I", |vm: &mut Vm| uniform(vm, 2, |_| "Coin.flip()".to_owned()));
-    registry.class("probabilistic/Die").add("roll()I", |vm: &mut Vm| uniform(vm, 6, |_| "Die.roll()".to_owned()));
+    for class in [RANDOM, "java/util/random/RandomGenerator", "java/util/concurrent/ThreadLocalRandom", SPLITTABLE]
+        .into_iter()
+        .chain(ALGORITHMS)
+    {
+        register_draws(registry, class);
+    }
+    registry.class(RANDOM).add("nextGaussian()", continuous(ON_DOUBLES, Range::GAUSSIAN, "nextGaussian()"));
+    register_support(registry);
+    register_seeding(registry);
+    for class in ["java/lang/Math", "java/lang/StrictMath"] {
+        registry.class(class).add("random", |vm: &mut Vm| vm.draw(Kind::Double, Range::DOUBLE, named("Math.random()")));
+    }
+    registry.class("java/util/UUID").add("randomUUID", |vm: &mut Vm| delegate(vm, "uuid", &[]));
     registry
-        .class("probabilistic/UniformChoice")
-        .add("make(I)I", |vm: &mut Vm, bound: i32| uniform(vm, bound, |bound| format!("UniformChoice.make({bound})")));
-    registry.class("probabilistic/Choice").add("make([D)I", weighted);
+        .class("java/util/Collections")
+        .add("shuffle(Ljava/util/List;)", |vm: &mut Vm, list: Ref| delegate(vm, "shuffle", &[list.into()]));
     registry
-        .class("java/util/Random")
-        .ignore("seedUniquifier")
-        .refuse("next", "a random draw of this kind")
-        .add("nextInt(I)I", |vm: &mut Vm, _: Ref, bound: i32| uniform(vm, bound, |bound| format!("nextInt({bound})")))
-        .add("nextBoolean", |vm: &mut Vm| {
-            let value = vm.choose(Role::Draw, Odds::Uniform(2))? == 1;
-            vm.narrate(|| format!("nextBoolean() -> {value}"));
-            Ok(value)
+        .class(HELPER)
+        .add("nextByte", |vm: &mut Vm| vm.draw(Kind::Int, Range::BYTE, named("a byte of nextBytes")))
+        .add("bits", |vm: &mut Vm, count: i32| {
+            vm.draw(Kind::Long, Range::whole(0, (1 << count) - 1), || format!("{count} bits of UUID.randomUUID()"))
+        })
+        .add("seed", |vm: &mut Vm| vm.draw(Kind::Long, Range::LONG, named("the seed of a new generator")));
+    register_internal(registry);
+}
+
+fn register_draws(registry: &mut Registry, class: &'static str) {
+    let on = |others: BuiltOn| if class == RANDOM { ON_BITS } else { others };
+    let plain = |built_on: BuiltOn, kind: Kind, range: Range, call: &'static str| {
+        move |vm: &mut Vm, this: Ref| {
+            require_ideal(vm, this, built_on)?;
+            vm.draw(kind, range, named(call))
+        }
+    };
+    let (on_ints, on_longs) = (on(ON_INTS), on(ON_LONGS));
+    registry
+        .class(class)
+        .add("nextInt()", plain(on_longs, Kind::Int, Range::INT, "nextInt()"))
+        .add("nextLong()", plain(ON_BITS, Kind::Long, Range::LONG, "nextLong()"))
+        .add("nextFloat()", plain(on_ints, Kind::Float, Range::FLOAT, "nextFloat()"))
+        .add("nextDouble()", plain(on_longs, Kind::Double, Range::DOUBLE, "nextDouble()"))
+        .add("nextInt(I)", move |vm: &mut Vm, this: Ref, bound: i32| {
+            require_ideal(vm, this, on_ints)?;
+            below(vm, bound, || format!("nextInt({bound})"))
+        })
+        .add("nextBoolean", move |vm: &mut Vm, this: Ref| {
+            require_ideal(vm, this, on_ints)?;
+            vm.draw_boolean("nextBoolean()")
+        })
+        .add("next(I)", next)
+        .add("nextBytes", |vm: &mut Vm, this: Ref, bytes: Ref| {
+            require_ideal(vm, this, ON_INTS)?;
+            delegate(vm, "fill", &[bytes.into()])
         });
 }
 
+/// What the default methods and the streams of every generator end in. An origin that is not below the bound means none.
+fn register_support(registry: &mut Registry) {
+    const GENERATOR: &str = "Ljava/util/random/RandomGenerator;";
+    fn between(vm: &mut Vm, generator: Ref, kind: Kind, origin: i64, bound: i64) -> Result<u64> {
+        let (name, built_on) = if kind == Kind::Int { ("nextInt", ON_INTS) } else { ("nextLong", ON_LONGS) };
+        if origin >= bound {
+            return Err(vm.run_original());
+        }
+        require_ideal(vm, generator, built_on)?;
+        vm.draw(kind, Range::whole(origin, bound - 1), || match origin {
+            0 => format!("{name}({bound})"),
+            _ => format!("{name}({origin}, {bound})"),
+        })
+    }
+    registry
+        .class("jdk/internal/util/random/RandomSupport")
+        .add(&format!("boundedNextInt({GENERATOR}II)"), |vm: &mut Vm, generator: Ref, origin: i32, bound: i32| {
+            between(vm, generator, Kind::Int, origin.into(), bound.into())
+        })
+        .add("boundedNextInt", |vm: &mut Vm, generator: Ref, bound: i32| {
+            between(vm, generator, Kind::Int, 0, bound.into())
+        })
+        .add(&format!("boundedNextLong({GENERATOR}JJ)"), |vm: &mut Vm, generator: Ref, origin: i64, bound: i64| {
+            between(vm, generator, Kind::Long, origin, bound)
+        })
+        .add("boundedNextLong", |vm: &mut Vm, generator: Ref, bound: i64| between(vm, generator, Kind::Long, 0, bound))
+        .add("computeNextGaussian", continuous(ON_LONGS, Range::GAUSSIAN, "nextGaussian()"))
+        .add("computeNextExponential", continuous(ON_LONGS, Range::EXPONENTIAL, "nextExponential()"));
+}
+
+fn register_seeding(registry: &mut Registry) {
+    registry
+        .class(RANDOM)
+        .add("<init>()", |vm: &mut Vm, this: Ref| match overrides(vm.class_of(this), &[("setSeed", "(J)V")]) {
+            true => delegate(vm, "seedAtRandom", &[this.into()]),
+            false => Ok(()),
+        })
+        .add("<init>(J)", |vm: &mut Vm, this: Ref| {
+            let class = vm.class_of(this);
+            if class.ancestry().any(|class| class.name() == SECURE) {
+                return Ok(());
+            }
+            discard_seed(vm)?;
+            if class.is_user() { delegate(vm, "seed", &[this.into(), vm.operand(1)]) } else { Ok(()) }
+        })
+        .add("setSeed", |vm: &mut Vm, this: Ref| {
+            if vm.settings.seeded == Seeded::Concrete && vm.reference_field(this, "seed")?.is_null() {
+                let seed = vm.construct("java/util/concurrent/atomic/AtomicLong", "()V", &[])?;
+                vm.set_field(this, "seed", seed.into())?;
+            }
+            discard_seed(vm)
+        });
+    let idealize = |vm: &mut Vm, this: Ref| {
+        let constructor = vm.method(SPLITTABLE, "<init>", "(JJ)V")?;
+        Err::<(), _>(vm.tail_call(constructor, &[this.into(), 0, 0]))
+    };
+    registry
+        .class(SPLITTABLE)
+        .add("<init>()", idealize)
+        .add("<init>(J)", move |vm: &mut Vm, this: Ref| discard_seed(vm).and_then(|()| idealize(vm, this)))
+        .add("split()", |vm: &mut Vm, this: Ref| split(vm, this, this))
+        .add("split(L", split);
+    for class in ALGORITHMS {
+        registry
+            .class(class)
+            .ignore("<init>()")
+            .add("<init>(J) <init>([B)", discard_seed)
+            .add("jump() leap()", |vm: &mut Vm, this: Ref| require_ideal(vm, this, &[]))
+            .add("copy", |vm: &mut Vm, this: Ref| {
+                require_ideal(vm, this, &[])?;
+                vm.assume("A copy of a generator is taken to be independent of it.");
+                vm.clone_object(this)
+            })
+            .add("split(L", split);
+    }
+    registry
+        .class("jdk/internal/util/random/RandomSupport$AbstractSplittableWithBrineGenerator")
+        .add("split()", |vm: &mut Vm, this: Ref| split(vm, this, this))
+        .add("split(L", split);
+    registry.class(SECURE).ignore("<init>() <init>([B)").add("next(I)", next);
+    registry.class(HELPER).add("seedStream", |vm: &mut Vm| match vm.settings.seeded {
+        Seeded::Ideal => discard_seed(vm),
+        Seeded::Concrete => Err(Trap::unsupported("the real algorithm of a seeded SHA1PRNG")),
+    });
+}
+
+/// Randomness that only spreads the library's work, and that no result depends on.
+fn register_internal(registry: &mut Registry) {
+    registry
+        .class("java/util/concurrent/ThreadLocalRandom")
+        .ignore("localInit")
+        .refuse("nextSeed", "the seed of ThreadLocalRandom")
+        // A skip list's levels would keep equal maps apart. With an odd number it has none.
+        .add("nextSecondarySeed", |vm: &mut Vm| if vm.shares_states() { Ok(1) } else { Err(vm.run_original()) });
+    registry.class("java/math/BigInteger").add("passesMillerRabin", |vm: &mut Vm, _: Ref, _: i32, source: Ref| {
+        if source.is_null() || is_ideal(vm, source)? {
+            vm.assume(PRIMES);
+            let witnesses = vm.construct("surely/vm/Generators$Witnesses", "()V", &[])?;
+            vm.set_operand(2, witnesses.into());
+        }
+        Err::<(), _>(vm.run_original())
+    });
+}
+
+fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
+    require_ideal(vm, generator, &[])?;
+    let range = match bits {
+        0..32 => Range::whole(0, (1 << bits) - 1),
+        32 => Range::INT,
+        _ => return Err(Trap::unsupported("a draw of more than 32 bits with next")),
+    };
+    vm.draw(Kind::Int, range, || format!("next({bits})"))
+}
+
+fn named(call: &'static str) -> impl FnOnce() -> String {
+    || call.to_owned()
+}
+
+fn continuous(built_on: BuiltOn, range: Range, call: &'static str) -> impl Fn(&mut Vm, Ref) -> Result<u64> + Clone {
+    move |vm: &mut Vm, generator: Ref| {
+        require_ideal(vm, generator, built_on)?;
+        vm.assume(CONTINUOUS);
+        vm.draw(Kind::Double, range, named(call))
+    }
+}
+
 #[inline]
-fn uniform(vm: &mut Vm, bound: i32, call: impl FnOnce(i32) -> String) -> Result<i32> {
+pub fn below(vm: &mut Vm, bound: i32, call: impl FnOnce() -> String) -> Result<u64> {
     if bound <= 0 {
         return Err(vm.exception("java/lang/IllegalArgumentException", "bound must be positive"));
     }
-    let value = vm.choose(Role::Draw, Odds::Uniform(bound as u32))?;
-    vm.narrate(|| format!("{} -> {value}", call(bound)));
-    Ok(value as i32)
+    vm.draw(Kind::Int, Range::whole(0, i64::from(bound) - 1), call)
 }
 
-fn weighted(vm: &mut Vm, array: Ref) -> Result<i32> {
-    vm.non_null(array)?;
-    let weight = |index| f64::from_bits(vm.heap.double_word(array, FIRST_ELEMENT + 2 * index));
-    let weights: Box<[f64]> = (0..vm.heap.length(array)).map(weight).collect();
-    let sum: f64 = weights.iter().sum();
-    if !(weights.iter().all(|&weight| weight >= 0.0) && (sum - 1.0).abs() <= TOLERANCE) {
-        let at = vm.source_position().unwrap_or_default();
-        return Err(Trap::invalid(format!(
-            "{at}: the weights {weights:?} of Choice.make sum to {sum}; give weights that are not negative and sum to 1"
-        )));
+/// Replaces the running native by a method of the helper class.
+fn delegate(vm: &mut Vm, name: &str, arguments: &[u64]) -> Result<()> {
+    let helper = vm.class(HELPER)?;
+    vm.initialize(helper)?;
+    let method = helper.methods().iter().find(|it| it.name() == name && it.argument_kinds().count() == arguments.len());
+    Err(method.map_or_else(|| Trap::unsupported(name), |method| vm.tail_call(method, arguments)))
+}
+
+/// Runs the original method if seeds count.
+fn discard_seed(vm: &mut Vm) -> Result<()> {
+    if vm.settings.seeded == Seeded::Concrete {
+        return Err(vm.run_original());
     }
-    let value = vm.choose(Role::Draw, Odds::Weights(weights.clone()))?;
-    vm.narrate(|| format!("Choice.make({weights:?}) -> {value}"));
-    Ok(value as i32)
+    vm.assume(SEEDED);
+    Ok(())
+}
+
+fn split(vm: &mut Vm, this: Ref, source: Ref) -> Result<Ref> {
+    require_ideal(vm, source, &[])?;
+    let class = vm.class_of(this);
+    vm.construct(class.name(), "()V", &[])
+}
+
+/// Runs the original method unless the generator is ideal and the program leaves these methods alone.
+#[inline]
+fn require_ideal(vm: &mut Vm, generator: Ref, built_on: BuiltOn) -> Result<()> {
+    let class = vm.class_of(generator);
+    if vm.settings.seeded == Seeded::Ideal && class.name() == RANDOM {
+        return Ok(());
+    }
+    if is_ideal(vm, generator)? && !overrides(class, built_on) {
+        return Ok(());
+    }
+    Err(vm.run_original())
+}
+
+fn is_ideal(vm: &Vm, generator: Ref) -> Result<bool> {
+    let class = vm.class_of(generator);
+    let Some(library) = class.ancestry().find(|class| !class.is_user()) else { return Ok(false) };
+    let is_zero = |field: &str| Ok(vm.field(generator, field)? == 0);
+    match library.name() {
+        RANDOM => is_zero("seed"),
+        "java/util/concurrent/ThreadLocalRandom" | "java/util/concurrent/ThreadLocalRandom$ThreadLocalRandomProxy" => {
+            Ok(true)
+        }
+        SECURE => Ok(is_zero("secureRandomSpi")? && !overrides(class, &[("nextBytes", "([B)V")])),
+        SPLITTABLE => is_zero("gamma"),
+        "java/util/SplittableRandom$AbstractSplittableGeneratorProxy" => {
+            is_ideal(vm, vm.reference_field(generator, "this$0")?)
+        }
+        name => Ok(ALGORITHMS.contains(&name)
+            && vm.heap.words(generator, FIRST_FIELD..class.instance.words).iter().all(|&word| word == 0)),
+    }
+}
+
+fn overrides(class: &'static Class, methods: BuiltOn) -> bool {
+    let mut own = class.ancestry().take_while(|class| class.is_user());
+    own.any(|class| methods.iter().any(|(name, descriptor)| class.declared_method(name, descriptor).is_some()))
 }

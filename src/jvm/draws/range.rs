@@ -1,0 +1,92 @@
+//! The values that one draw can still have.
+
+use std::f64::consts::TAU;
+
+use rand::Rng;
+
+/// How a draw's points are weighted, and which number each of them stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Law {
+    /// Equally likely integers.
+    Whole,
+    /// Equally likely multiples of 2^-24.
+    Float,
+    /// Equally likely multiples of 2^-53.
+    Double,
+    /// The doubles in their order, each as likely as the real numbers that round to it.
+    Gaussian,
+    Exponential,
+}
+
+/// The points from `low` to `high`, both included. Their numbers ascend with them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Range {
+    pub law: Law,
+    pub low: i64,
+    pub high: i64,
+}
+
+/// A double's position among the doubles. Both zeros have position 0.
+pub const fn position_of(number: f64) -> i64 {
+    let magnitude = number.abs().to_bits() as i64;
+    if number < 0.0 { -magnitude } else { magnitude }
+}
+
+impl Law {
+    pub fn is_uniform(self) -> bool {
+        !matches!(self, Self::Gaussian | Self::Exponential)
+    }
+
+    pub fn number(self, point: i64) -> f64 {
+        match self {
+            Self::Whole => point as f64,
+            Self::Float => point as f64 / (1u64 << 24) as f64,
+            Self::Double => point as f64 / (1u64 << 53) as f64,
+            Self::Gaussian | Self::Exponential => f64::from_bits(point.unsigned_abs()).copysign(point as f64),
+        }
+    }
+}
+
+impl Range {
+    pub const INT: Self = Self::whole(i32::MIN as i64, i32::MAX as i64);
+    pub const LONG: Self = Self::whole(i64::MIN, i64::MAX);
+    pub const BYTE: Self = Self::whole(i8::MIN as i64, i8::MAX as i64);
+    pub const FLOAT: Self = Self { law: Law::Float, low: 0, high: (1 << 24) - 1 };
+    pub const DOUBLE: Self = Self { law: Law::Double, low: 0, high: (1 << 53) - 1 };
+    /// What lies beyond these two ranges is less likely than the smallest positive double.
+    pub const GAUSSIAN: Self = Self { law: Law::Gaussian, low: position_of(-39.0), high: position_of(39.0) };
+    pub const EXPONENTIAL: Self = Self { law: Law::Exponential, low: 0, high: position_of(750.0) };
+
+    pub const fn whole(low: i64, high: i64) -> Self {
+        Self { law: Law::Whole, low, high }
+    }
+
+    /// One less than the number of points.
+    pub fn width(self) -> u64 {
+        self.high.abs_diff(self.low)
+    }
+
+    /// The point that a choice names: by its distance from the lowest one, or by its bits if they are not equally likely.
+    pub fn point(self, answer: u64) -> Option<i64> {
+        let point = match self.law.is_uniform() {
+            true => self.low.checked_add_unsigned(answer)?,
+            false => position_of(f64::from_bits(answer)),
+        };
+        (self.low..=self.high).contains(&point).then_some(point)
+    }
+
+    /// The inverse of [`Self::point`].
+    pub fn answer(self, point: i64) -> u64 {
+        if self.law.is_uniform() { point.abs_diff(self.low) } else { self.law.number(point).to_bits() }
+    }
+
+    /// Draws an answer for a range that has not been narrowed.
+    pub fn sample(self, random: &mut impl Rng) -> u64 {
+        let mut exponential = || (1.0 - random.random::<f64>()).ln().abs();
+        match self.law {
+            Law::Exponential => exponential().to_bits(),
+            Law::Gaussian => ((2.0 * exponential()).sqrt() * (TAU * random.random::<f64>()).cos()).to_bits(),
+            _ => random.random_range(0..=self.width()),
+        }
+    }
+}
