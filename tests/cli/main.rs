@@ -9,6 +9,7 @@ mod support;
 mod analyze;
 mod check;
 mod cluster;
+mod deadlines;
 mod differential;
 mod gallery;
 mod jpf;

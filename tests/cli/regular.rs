@@ -72,3 +72,48 @@ fn a_proof_of_nothing_comes_with_a_warning() {
     let model = scratch.write("vacuous.rmc", "alphabet t n\ninitial t & n\nstep t/n\nbad n\n");
     surely(["regular", &model]).exits(0).says("no configuration is initial");
 }
+
+/// A protocol over `A`, `B` and `C` with these members.
+fn java(scratch: &Scratch, every_size: &str, members: &str) -> Run {
+    let head = "import java.util.*;\nimport surely.*;\n";
+    let source = format!("{head}@EverySize({every_size})\npublic class P {{\nenum S {{ A, B, C }}\n{members}\n}}\n");
+    surely(["regular", &scratch.write("P.java", source), "--memory", "300M"])
+}
+
+#[test]
+fn rules_in_java_are_run_on_every_outcome() {
+    surely(["regular", "jvm-fixtures/examples/Tokens.java"]).exits(0).says("IDLE* TOKEN IDLE*");
+    fixture("TokenRing.java", &[]).exits(0);
+    let leaky = surely(["regular", "jvm-fixtures/examples/LeakyTokens.java"]).exits(1);
+    leaky.says("with 2 processes").says("pass     TOKEN TOKEN");
+}
+
+#[test]
+fn only_a_ring_joins_its_ends() {
+    let scratch = Scratch::new();
+    let members = "static final Set<S> MOVING = new HashSet<>(List.of(S.B));
+        @Rule static S[] pass(S l, S r) { return MOVING.contains(l) ? new S[] {r, l} : null; }
+        @Rule static S idle(S s) { while (Math.random() < 0.5) {} return s == S.C ? S.A : null; }";
+    java(&scratch, r#"initial = "A+ B", bad = "B .*""#, members).exits(0);
+    java(&scratch, r#"initial = "A+ B", bad = "B .*", topology = Topology.RING"#, members).exits(1).says("2 processes");
+}
+
+#[test]
+fn a_rule_that_is_no_relation_is_refused() {
+    let scratch = Scratch::new();
+    let fields =
+        "static int count; static final List<S> LOG = new ArrayList<>(); static final Random R = new Random();";
+    for (body, complaint) in [
+        ("if (s == S.C && R.nextInt(50) == 7) throw new Error(\"rare\");", "P.step(C) throws java.lang.Error rare"),
+        ("count++;", "touches shared state: it changes the static field P.count"),
+        ("LOG.add(s);", "touches shared state"),
+        ("new Thread(() -> {}).start();", "cannot be fully explored: starting a thread"),
+        ("while (s == S.B) R.nextBoolean();", "P.step(B) cannot be fully explored: it never returns"),
+        ("if (s == S.A) return new S[2];", "returns an array of length 2"),
+    ] {
+        let members = format!("{fields}\n@Rule static S[] step(S s) {{ {body} return null; }}");
+        java(&scratch, r#"initial = "A+", bad = ".* C""#, &members).exits(2).says(complaint);
+    }
+    let rule = "@Rule static S step(S s) { return s; }";
+    java(&scratch, r#"initial = "A+", bad = "D""#, rule).exits(2).says("`D` is not in the alphabet");
+}
