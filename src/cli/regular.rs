@@ -1,10 +1,9 @@
 //! `surely regular`.
 
-use std::path::Path;
-
 use clap::ValueHint;
 
 use super::answer::AnswerFlags;
+use super::flags::JavaFlags;
 use super::terminal;
 use crate::check::Error;
 use crate::check::automata::regular::{self, Request};
@@ -31,6 +30,8 @@ pub struct Args {
     closure: bool,
     #[command(flatten)]
     answer: AnswerFlags,
+    #[command(flatten)]
+    java: JavaFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -50,7 +51,7 @@ enum Methods {
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
         let limits = self.answer.limits();
-        let protocol = regular::read(Path::new(&self.target))?;
+        let (protocol, assumptions) = regular::read(&self.target, &self.java.into(), &limits)?;
         protocol.doubts().iter().for_each(|doubt| terminal::warn(&format!("{}: {doubt}", self.target)));
         let methods = match self.method {
             Methods::All => vec![Method::Closure, Method::Widening, Method::Forward, Method::Backward],
@@ -59,7 +60,7 @@ impl Args {
             Methods::Forward => vec![Method::Forward],
             Methods::Backward => vec![Method::Backward],
         };
-        let request = Request { target: self.target, methods, wants_closure: self.closure };
+        let request = Request { target: self.target, methods, wants_closure: self.closure, assumptions };
         self.answer.print(&regular::verify(&protocol, request, &limits))
     }
 }

@@ -1,8 +1,10 @@
 //! Reads a protocol from a class with `@EverySize`: what each `@Rule` can make of each tuple of enum constants.
 
-use super::ProgramSpec;
+use std::sync::Arc;
+
 use super::trials::{Bench, Fault};
-use crate::jvm::Vm;
+use crate::jvm::classpath::ClassPath;
+use crate::jvm::{Settings, Vm};
 use crate::jvm::class::{Class, Method, source_name};
 use crate::jvm::classfile::{Annotation, Details, Element, flags};
 use crate::meter::Meter;
@@ -27,9 +29,8 @@ pub struct Rule {
 }
 
 /// An error names the cause and the remedy.
-pub fn read(spec: &ProgramSpec, meter: &Meter) -> Result<Rules, String> {
-    let mut vm = Vm::boot(spec.class_path.clone(), spec.settings.clone(), None).map_err(|error| error.to_string())?;
-    let name = &spec.main_class;
+pub fn read(classes: Arc<ClassPath>, name: &str, settings: Settings, meter: &Meter) -> Result<Rules, String> {
+    let mut vm = Vm::boot(classes, settings, None).map_err(|error| error.to_string())?;
     let class = vm.class(&name.replace('.', "/")).map_err(|trap| vm.describe(&trap))?;
     let every_size = annotation(&class.def.details, "Lsurely/EverySize;")?.ok_or_else(|| {
         format!("class {name} has no @EverySize; add `@EverySize(initial = \"TOKEN IDLE*\", bad = \".* TOKEN .* TOKEN .*\")`")

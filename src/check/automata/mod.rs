@@ -1,5 +1,7 @@
 //! The pipelines of `surely regular` and `surely timed`: from a model file to a report, within a budget.
 
+mod java;
+pub mod property;
 pub mod regular;
 pub mod timed;
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::Limits;
-use crate::check::Error;
+use super::{Limits, java};
+use crate::check::{Error, Lookup, output};
 use crate::meter::Meter;
 use crate::regular::{self, Alphabet, Automaton, Domain, Label, Method, Outcome, Protocol};
 use crate::report::Verdict;
@@ -14,10 +14,19 @@ pub struct Request {
     pub target: String,
     pub methods: Vec<Method>,
     pub wants_closure: bool,
+    pub assumptions: Vec<String>,
 }
 
-pub fn read(path: &Path) -> Result<Protocol, Error> {
-    super::read(path, regular::parse)
+/// Reads a model file or a Java class. Also gives what that relied on.
+pub fn read(target: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, Vec<String>), Error> {
+    let path = Path::new(target);
+    match output::extension(path).as_str() {
+        "java" | "class" | "jar" | "tba" => java::read(target, lookup, limits),
+        extension if extension == "rmc" || path.exists() && !path.is_dir() => {
+            Ok((super::read(path, regular::parse)?, Vec::new()))
+        }
+        _ => java::read(target, lookup, limits),
+    }
 }
 
 pub fn verify(protocol: &Protocol, request: Request, limits: &Limits) -> Report {
@@ -37,6 +46,7 @@ pub fn verify(protocol: &Protocol, request: Request, limits: &Limits) -> Report 
         safe_up_to,
         stopped_by: None,
         closure,
+        assumptions: request.assumptions,
         seconds: start.elapsed().as_secs_f64(),
     };
     match outcome {

@@ -24,7 +24,7 @@ mod tracker;
 mod word;
 mod zone;
 
-pub use automaton::{Automaton, Letter};
+pub use automaton::{Automaton, Letter, Overlap};
 pub use deadlines::{Refusal, Signal, Timers};
 pub use emptiness::{Trouble, Witness, witness};
 pub use inclusion::outsider;

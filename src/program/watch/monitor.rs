@@ -199,7 +199,7 @@ impl Clocks {
                     for (verdict, signal) in verdicts.iter().filter(|(verdict, _)| found.contains(verdict)) {
                         let text = match verdict {
                             Verdict::Accepted => Some("the automaton accepts"),
-                            Verdict::Rejected => Some("the automaton rejects"),
+                            Verdict::Rejected => Some("the automaton has no edge to take"),
                             _ => None,
                         };
                         raise(*signal, text);

@@ -26,6 +26,8 @@ pub struct Report {
     pub stopped_by: Option<Spent>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub closure: Option<Closure>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<String>,
     pub seconds: f64,
 }
 
@@ -88,6 +90,7 @@ impl Answer for Report {
         if let Some(size) = self.safe_up_to.filter(|&size| size > 0) {
             lines.push(format!("every size up to {} is safe", self.sized(size)));
         }
+        lines.extend(self.assumptions.iter().map(|assumption| format!("assumed: {assumption}")));
         if let (Some(method), Some(invariant)) = (self.method, &self.invariant) {
             lines.extend([format!("found by {method}, and checked independently"), String::new()]);
             lines.extend(invariant.lines("inductive invariant", block));
