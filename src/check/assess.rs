@@ -8,6 +8,7 @@ use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
 use crate::logic::{Formula, Logic};
+use crate::program::SIGNAL_PREFIX;
 use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts, parse_decimal};
 use crate::report::{
     self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
@@ -72,7 +73,8 @@ pub fn warn_of_vacuity(
     (atoms, is_complete): (&[Atom], bool),
     session: &mut Session,
 ) {
-    for atom in finding.never_true.iter().filter_map(|atom| atoms.get(atom.0 as usize)) {
+    let never_true = finding.never_true.iter().filter_map(|atom| atoms.get(atom.0 as usize));
+    for atom in never_true.filter(|atom| !atom.name.starts_with(SIGNAL_PREFIX)) {
         let extent = if is_complete { "" } else { " in the explored part" };
         session.warn(format!("`{}` is never true{extent}, so `{}` may be vacuous", atom.name, resolved.name));
     }

@@ -82,6 +82,7 @@ impl Notes {
         };
         Questions {
             properties: self.properties.iter().map(written).collect(),
+            automata: Vec::new(),
             threshold: given.threshold.clone().or_else(|| fraction(&self.threshold)),
             every_path: given.every_path || self.every_path,
             exact: given.exact,

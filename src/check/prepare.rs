@@ -2,8 +2,12 @@
 
 use super::questions::{Questions, Resolved, Written, threshold};
 use super::{Error, Session};
+use crate::logic::{Diagnostic, Span};
 use crate::program::{Annotated, Program, ProgramSpec, Watchlist};
 use crate::pts::{Atom, AtomId};
+
+const DEADLINE_SHAPES: &str = "combine `F[..] p`, `G[..] p`, `G (p -> F[..] q)` and `G (p -> G[..] q)`, or write an \
+                               automaton for --timed";
 
 pub struct Prepared {
     pub program: Program,
@@ -22,7 +26,6 @@ impl Prepared {
         session: &mut Session,
     ) -> Result<Self, Error> {
         let mut watchlist = Watchlist::new(&spec, labellers).map_err(Error::new)?;
-        watchlist.warnings.drain(..).for_each(|warning| session.warn(warning));
         let annotated = watchlist.annotated().into_iter().map(|annotated| {
             let Annotated { name, text, logic, max_violation, origin, class } = annotated;
             // The shortest decimal that gives the double is what the source says.
@@ -34,8 +37,19 @@ impl Prepared {
         for (written, class) in [(Written::no_uncaught_exception(), None)].into_iter().chain(annotated).chain(given) {
             let formula =
                 written.parse(session)?.try_map(&mut |proposition| watchlist.resolve(proposition, class.as_deref()));
-            properties.push(written.resolved(formula.map_err(|fault| written.error(&fault))?, questions));
+            let mut formula = formula.map_err(|fault| written.error(&fault))?;
+            if formula.has_deadline() {
+                formula = watchlist.deadlines(&formula).map_err(|refusal| {
+                    let whole = Diagnostic::new(Span { start: 0, end: written.text.len() }, refusal.to_string());
+                    written.error(&whole.help(DEADLINE_SHAPES))
+                })?;
+            }
+            properties.push(written.resolved(formula, questions));
         }
+        for automaton in &questions.automata {
+            properties.push(automaton.resolve(&mut watchlist, questions)?);
+        }
+        watchlist.warnings.drain(..).for_each(|warning| session.warn(warning));
         if let Some(text) = &questions.distribution {
             watchlist.distribution(text).map_err(|fault| Error::new(fault.render(text, "--distribution")))?;
         }

@@ -2,6 +2,7 @@
 
 use dashu_ratio::RBig;
 
+use super::automata::property::TimedProperty;
 use super::{Error, Session};
 use crate::analysis;
 use crate::logic::{self, Diagnostic, Formula, Logic, Proposition};
@@ -10,6 +11,8 @@ use crate::pts::{AtomId, parse_number};
 #[derive(Clone, Debug, Default)]
 pub struct Questions {
     pub properties: Vec<Written>,
+    /// These come after the formulas.
+    pub automata: Vec<TimedProperty>,
     /// The threshold of each property that sets none. It is 0 if this is open.
     pub threshold: Option<RBig>,
     pub every_path: bool,

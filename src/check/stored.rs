@@ -63,6 +63,11 @@ impl Analysis {
 
     fn questions_for(&self, stored: &Stored) -> Result<Questions, Error> {
         let given = &self.questions;
+        if let Some(automaton) = given.automata.first() {
+            let error =
+                Error::in_file(&automaton.file, None, "this automaton needs a clock, and a stored chain has none");
+            return Err(error.remedy("check the program itself with `surely check`"));
+        }
         if let Some(wanted) = given.distribution.as_ref().filter(|it| Some(*it) != stored.notes.distribution.as_ref()) {
             let error = Error::in_file(&self.file, None, format!("it does not hold the final values of `{wanted}`"));
             return Err(error.remedy("give --distribution to `surely check`, and --save that search"));

@@ -8,6 +8,7 @@ use clap::ValueHint;
 use dashu_ratio::RBig;
 
 use super::{signals, terminal, values};
+use crate::check::automata::property::TimedProperty;
 use crate::check::{self, Conclusion, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
 use crate::jvm;
 use crate::logic::Logic;
@@ -110,6 +111,12 @@ pub struct QuestionFlags {
     /// A CTL property, such as 'AG EF "stable"'; may repeat
     #[arg(long, value_name = "CTL")]
     ctl: Vec<String>,
+    /// A deterministic timed automaton (.tba) that accepts the good runs; may repeat
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    timed: Vec<PathBuf>,
+    /// Any timed automaton that accepts the bad runs; may repeat
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    timed_bad: Vec<PathBuf>,
     /// The violation probability allowed to each property that sets none [default: 0]
     #[arg(long, value_name = "P", value_parser = check::threshold, allow_negative_numbers = true)]
     max_violation: Option<RBig>,
@@ -128,8 +135,11 @@ impl From<QuestionFlags> for Questions {
     fn from(flags: QuestionFlags) -> Self {
         let ltl = flags.property.iter().map(|text| Written::given(text, Logic::Ltl));
         let ctl = flags.ctl.iter().map(|text| Written::given(text, Logic::Ctl));
+        let good = flags.timed.into_iter().map(|file| TimedProperty { file, accepts_bad: false });
+        let bad = flags.timed_bad.into_iter().map(|file| TimedProperty { file, accepts_bad: true });
         Self {
             properties: ltl.chain(ctl).collect(),
+            automata: good.chain(bad).collect(),
             threshold: flags.max_violation,
             every_path: flags.every_path,
             exact: flags.exact,

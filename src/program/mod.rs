@@ -16,4 +16,4 @@ mod watch;
 pub use self::explain::{Explanation, Narrator};
 pub use self::factory::{Program, ProgramSpec};
 pub use self::run::{RunError, run};
-pub use self::watch::{Annotated, Watches, Watchlist};
+pub use self::watch::{Annotated, SIGNAL_PREFIX, Watches, Watchlist};

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::trials::{Bench, Fault};
-use crate::jvm::classpath::ClassPath;
-use crate::jvm::{Settings, Vm};
 use crate::jvm::class::{Class, Method, source_name};
 use crate::jvm::classfile::{Annotation, Details, Element, flags};
+use crate::jvm::classpath::ClassPath;
+use crate::jvm::{Settings, Vm};
 use crate::meter::Meter;
 
 /// The most tuples of one rule.

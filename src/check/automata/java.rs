@@ -26,7 +26,8 @@ pub fn read(name: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, V
     };
     let (classes, class) = (Arc::clone(&target.classes), target.class_name());
     let rules = on_large_stack(|| limits.metered(|meter| rules::read(classes, &class, settings, meter)))?;
-    let Rules { states, initial, bad, is_ring, rules, assumptions } = rules.map_err(|it| Error::new(format!("{name}: {it}")))?;
+    let Rules { states, initial, bad, is_ring, rules, assumptions } =
+        rules.map_err(|it| Error::new(format!("{name}: {it}")))?;
     if states.len() > Alphabet::LIMIT {
         let cause = format!("{name}: the enum has more than {} constants", Alphabet::LIMIT);
         return Err(Error::new(cause).remedy("merge some of the processes' states"));
@@ -39,8 +40,10 @@ pub fn read(name: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, V
     };
     let (initial, bad, meter) = (set("initial", &initial)?, set("bad", &bad)?, Meter::with_steps(EFFORT));
     let step = |rule: Rule| {
-        let pair = |(&input, &output): (&usize, &usize)| Pair { input: Letter(input as u16), output: Letter(output as u16) };
-        let moves: Vec<_> = rule.moves.iter().map(|(before, after)| before.iter().zip(after).map(pair).collect()).collect();
+        let pair =
+            |(&input, &output): (&usize, &usize)| Pair { input: Letter(input as u16), output: Letter(output as u16) };
+        let moves: Vec<_> =
+            rule.moves.iter().map(|(before, after)| before.iter().zip(after).map(pair).collect()).collect();
         Step::local(rule.name.clone(), &moves, topology, &alphabet, &meter).map_err(|_| {
             Error::new(format!("{name}: the rule {} has too many moves", rule.name)).remedy("give it fewer parameters")
         })

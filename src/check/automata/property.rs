@@ -22,9 +22,15 @@ pub struct TimedProperty {
 }
 
 impl TimedProperty {
-    pub(in crate::check) fn resolve(&self, watchlist: &mut Watchlist, questions: &Questions) -> Result<Resolved, Error> {
-        let (automaton, meter, file) = (timed::read(&self.file)?, Meter::with_steps(EFFORT), self.file.display().to_string());
-        let too_large = |_| Error::in_file(&self.file, None, "this automaton is too large").remedy("simplify its guards");
+    pub(in crate::check) fn resolve(
+        &self,
+        watchlist: &mut Watchlist,
+        questions: &Questions,
+    ) -> Result<Resolved, Error> {
+        let (automaton, meter, file) =
+            (timed::read(&self.file)?, Meter::with_steps(EFFORT), self.file.display().to_string());
+        let too_large =
+            |_| Error::in_file(&self.file, None, "this automaton is too large").remedy("simplify its guards");
         if !self.accepts_bad
             && let Some(overlap) = automaton.overlap(&meter).map_err(too_large)?
         {

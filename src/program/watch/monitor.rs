@@ -5,6 +5,9 @@ use crate::logic::timed::{Automaton, Letter, Refusal, Signal, Timers, Tracker, V
 use crate::logic::{self, Diagnostic, Formula, Logic, Proposition, PropositionKind, Span};
 use crate::pts::{AtomId, AtomKind};
 
+/// Starts the name of each atom that a monitor adds.
+pub const SIGNAL_PREFIX: &str = "<timed ";
+
 pub(super) struct Monitor {
     /// The atoms that it reads. Those of an automaton are its letters, in order; one that cannot occur is `None`.
     inputs: Vec<Option<(AtomId, AtomKind)>>,
@@ -70,7 +73,7 @@ impl Watchlist {
     /// Its name changes with the property's text, so a saved search is not resumed under another.
     fn signal(&mut self, property: &str, role: &str, kind: AtomKind) -> AtomId {
         let (number, hash) = (self.watches.monitors.len(), xxhash_rust::xxh3::xxh3_64(property.as_bytes()) as u32);
-        self.watches.table().add(&format!("<timed {number} {hash:08x} {role}>"), kind)
+        self.watches.table().add(&format!("{SIGNAL_PREFIX}{number} {hash:08x} {role}>"), kind)
     }
 
     fn add_monitor(&mut self, inputs: impl Iterator<Item = Option<AtomId>>, rule: Rule) {
