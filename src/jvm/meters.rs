@@ -41,6 +41,14 @@ impl Meters {
         self.withheld[Meter::Program as usize] = 0;
     }
 
+    /// Brings the end of the slice a quantum nearer, so that a loop which mostly sleeps is looked at soon.
+    pub fn skip_quantum(&mut self) {
+        match &mut self.quanta[Meter::Program as usize] {
+            0 | 1 => self.request_slice(),
+            quanta => *quanta -= 1,
+        }
+    }
+
     /// Refuels after a tick that found no fuel and will be repeated. Tells whether the slice is over.
     pub fn poll(&mut self, meter: Meter) -> bool {
         for (fuel, withheld) in self.fuel.iter_mut().zip(&mut self.withheld) {

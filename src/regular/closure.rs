@@ -11,7 +11,7 @@ use super::{Letter, Pair};
 use crate::meter::{Meter, Spent};
 use crate::numbering::Numbering;
 
-const FIRST_TURN: u64 = 4_000_000;
+const FIRST_TURN: u64 = 1_000_000;
 
 /// Reads a column as a word. `None` marks its start.
 type ColumnAutomaton = Automaton<Option<State>>;

@@ -94,14 +94,6 @@ fn automata_judge_infinite_runs() {
 }
 
 #[test]
-fn the_gallery_compares_two_policies() {
-    let policy = |name| check("jvm-fixtures/examples/BackoffPolicies.java", &["--json", "--", name]);
-    // Without an outage three calls must fail, and with one only the third.
-    assert_pins(&policy("doubling").exits(1).json()["properties"][1]["violation"], "17/128");
-    policy("jitter").exits(0);
-}
-
-#[test]
 fn a_saved_search_keeps_its_timed_properties() {
     let scratch = Scratch::new();
     let saved = scratch.path("backoff.pts");

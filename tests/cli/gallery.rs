@@ -3,7 +3,9 @@
 use crate::support::{assert_pins, root, surely};
 
 /// After `G !uncaught`, and without the CTL properties, which come last.
-const ANSWERS: [(&str, &[&str]); 10] = [
+const ANSWERS: [(&str, &[&str]); 11] = [
+    // Doubling calls at 0, 200 and 600 ms, so it is late with (1/64 + 1/4) / 2. Jitter is a sum over all its delays.
+    ("BackoffPolicies", &["17/128", "66769457061757/1125899906842624"]),
     // Five rounds, each with the bad column's bit at 0.
     ("Freivalds", &["1/32"]),
     ("Herman", &["0", "0"]),

@@ -124,6 +124,7 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
 }
 
 fn pass(vm: &mut Vm, length: i128) -> Result<()> {
+    vm.meters.skip_quantum();
     if length <= 0 || vm.heap.is_in_base() {
         return Ok(());
     }
