@@ -15,6 +15,8 @@ use crate::analysis::budget::{Budget, Meter, OverBudget};
 pub(super) struct Factors<'p, S> {
     plan: &'p Plan,
     entries: Vec<S>,
+    /// Whether a rate came out as zero, so that the visits mean nothing.
+    pub is_singular: bool,
 }
 
 /// What eliminating a front adds to the moves and exits of its border.
@@ -38,7 +40,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
         let mut waiting = std::collections::BTreeMap::<_, Update<S>>::new();
         let mut dense = Dense { entries: Vec::new(), size: 0, meter: budget.meter() };
         let mut local = vec![0; component.states()];
-        let mut heap_bytes = 0;
+        let (mut heap_bytes, mut is_singular) = (0, false);
         for (index, front) in plan.fronts.iter().enumerate() {
             let (pivots, border) = (front.pivots.len(), plan.border(front));
             positions(plan, front).zip(0..).for_each(|(position, at)| local[position] = at);
@@ -57,6 +59,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
             }
             dense.eliminate(0..pivots)?;
             dense.apply(0..pivots, pivots..dense.size)?;
+            is_singular |= (0..pivots).any(|pivot| dense.row(pivot)[pivot].is_zero());
             let stored = entries.len();
             let update = dense.split(pivots, &mut entries);
             heap_bytes += entries[stored..].iter().map(S::heap_bytes).sum::<usize>();
@@ -65,7 +68,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
                 waiting.insert((first, index), Update { border, entries: update });
             }
         }
-        Ok(Self { plan, entries })
+        Ok(Self { plan, entries, is_singular })
     }
 
     /// The expected visits to each state, given what enters each.
@@ -206,7 +209,7 @@ impl<S: Scalar> Dense<'_, S> {
     fn eliminate(&mut self, pivots: Range<usize>) -> Result<(), OverBudget> {
         if pivots.len() == 1 {
             let (done, onward) = self.row(pivots.start).split_at_mut(pivots.end);
-            let rate = pairwise_sum(onward);
+            let rate = pairwise_sum(onward).into_divisor();
             onward.iter_mut().for_each(|entry| *entry = entry.over(&rate));
             done[pivots.start] = rate;
             return Ok(());

@@ -3,13 +3,18 @@
 //! | Component | Method | Why the bounds hold |
 //! |---|---|---|
 //! | Small | Elimination in [`Wide`] numbers | Its truncations are counted beforehand |
-//! | Large and quick to mix, or too dense to eliminate | Iteration in `f64` | The result is checked |
+//! | Large and quick to mix | Sweeps in `f64` | The result is checked |
+//! | Large and dense once eliminated | A Krylov method in `f64` | The result is checked |
 //! | Large otherwise | Elimination in `f64` | The result is checked |
 //! | Large and so rarely left that the check is too coarse | As a small one | |
+//!
+//! Exact results come from the same elimination, in fractions or modulo a prime.
 
 mod certificate;
 mod component;
 mod factors;
+mod krylov;
+mod lifting;
 mod plan;
 mod scalar;
 mod sweeps;
@@ -32,6 +37,12 @@ const ITERATE_FROM: usize = 1500;
 const TRIAL_SWEEPS: usize = 400;
 /// Up to this many multiplications for each state, wide numbers are as fast as `f64` and its certificate.
 const CHEAP_WORK_PER_STATE: f64 = 200.0;
+/// One step of the Krylov method, with those that its certificate needs, takes as long for each move as this many of
+/// elimination's multiplications. It is tried first if that buys it enough steps.
+const STEP_WORK_PER_MOVE: f64 = 200.0;
+const FEWEST_STEPS: usize = 60;
+/// With fewer multiplications for each state a component is nearly a line or a tree, whose fractions often stay small.
+const LIFT_FROM_WORK_PER_STATE: f64 = 60.0;
 /// Each method is left alone if it would take more than a few minutes. These are multiplications.
 const WIDE_WORK_LIMIT: f64 = 5e10;
 const FAST_WORK_LIMIT: f64 = 2e12;
@@ -58,23 +69,34 @@ pub fn bound(component: &Component<Probability>, budget: &Budget) -> Option<Outf
         best.as_ref().is_some_and(|best| best.is_tight(component))
     };
     let is_large = component.states() >= ITERATE_FROM;
-    let _ = (is_large && is_final(iterate(component, Patience::Trial, budget)))
+    let moves = component.moves.nnz();
+    let _ = (is_large && is_final(iterate(component, Method::Sweeps, Patience::Trial(TRIAL_SWEEPS), budget)))
         || Plan::new(&component.moves, budget).is_ok_and(|plan| {
             let budget = budget.less(plan.bytes());
             let is_cheap = plan.work <= CHEAP_WORK_PER_STATE * (component.states() + ITERATE_FROM) as f64;
             let wide = || eliminate_wide(component, &plan, &budget);
+            let steps = (plan.work.min(FAST_WORK_LIMIT) / STEP_WORK_PER_MOVE) as usize / moves;
+            let is_worth_steps = is_large && steps >= FEWEST_STEPS;
             (is_cheap && is_final(wide()))
+                || (is_worth_steps && is_final(iterate(component, Method::Krylov, Patience::Trial(steps), &budget)))
                 || is_final(eliminate_fast(component, &plan, &budget))
                 || (!is_cheap && is_final(wide()))
         })
-        || is_final(iterate(component, Patience::Full, budget));
+        || is_final(iterate(component, Method::Krylov, Patience::Full, budget))
+        || is_final(iterate(component, Method::Sweeps, Patience::Full, budget));
     best.filter(|best| best.unplaced < component.inflow().scaled(-4))
 }
 
 /// What leaves by each way out.
 pub fn solve_exactly(component: &Component<RBig>, budget: &Budget) -> Result<Vec<RBig>, OverBudget> {
     let plan = Plan::new(&component.moves, budget)?;
-    let visits = Factors::new(component, RBig::clone, &plan, &budget.less(plan.bytes()))?.visits(&component.entering);
+    let budget = budget.less(plan.bytes());
+    if plan.work > LIFT_FROM_WORK_PER_STATE * component.states() as f64
+        && let Some(leaving) = lifting::solve(component, &plan, &budget)?
+    {
+        return Ok(leaving);
+    }
+    let visits = Factors::new(component, RBig::clone, &plan, &budget)?.visits(&component.entering);
     let mut leaving = vec![RBig::ZERO; component.exits.cols()];
     for (state, visits) in visits.iter().enumerate() {
         row(&component.exits, state).for_each(|(exit, part)| leaving[exit] += visits * part);
@@ -111,23 +133,35 @@ fn eliminate_fast(component: &Component<Probability>, plan: &Plan, budget: &Budg
     certify(component, |entering| Some(factors.visits(entering)))
 }
 
+#[derive(Clone, Copy)]
+enum Method {
+    Sweeps,
+    Krylov,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Patience {
-    /// Gives up unless the estimates settle soon.
-    Trial,
+    /// Gives up unless the estimates settle in this many steps.
+    Trial(usize),
     /// Makes the best of whatever the estimates have become.
     Full,
 }
 
-fn iterate(component: &Component<Probability>, patience: Patience, budget: &Budget) -> Option<Outflow> {
-    let sweeps = Sweeps::new(component, &budget.less(certificate::BYTES_PER_STATE * component.states())).ok()?;
-    let limit = match patience {
-        Patience::Trial => TRIAL_SWEEPS,
-        Patience::Full => SWEEP_WORK_LIMIT / component.moves.nnz(),
+fn iterate(component: &Component<Probability>, method: Method, patience: Patience, budget: &Budget) -> Option<Outflow> {
+    let (states, moves) = (component.states(), component.moves.nnz());
+    let (bytes, most_steps) = match method {
+        Method::Sweeps => (0, SWEEP_WORK_LIMIT / moves),
+        // Without rounding, it would be done in as many steps as there are states.
+        Method::Krylov => (krylov::BYTES_PER_STATE, (SWEEP_WORK_LIMIT / moves / krylov::PASSES).min(2 * states)),
     };
+    let system = Sweeps::new(component, &budget.less((certificate::BYTES_PER_STATE + bytes) * states)).ok()?;
+    let limit = if let Patience::Trial(steps) = patience { steps } else { most_steps };
     let mut gave_up = false;
     certify(component, |entering| {
-        let (visits, settled) = (!gave_up).then(|| sweeps.visits(entering, limit, budget))?;
+        let (visits, settled) = (!gave_up).then(|| match method {
+            Method::Sweeps => system.visits(entering, limit, budget),
+            Method::Krylov => krylov::visits(&system, entering, limit, budget),
+        })?;
         gave_up = !settled;
         (settled || patience == Patience::Full).then_some(visits)
     })

@@ -12,7 +12,13 @@ pub trait Scalar: Clone {
     fn is_zero(&self) -> bool;
     fn add(&mut self, term: &Self);
     fn times(&self, factor: &Self) -> Self;
+    /// The divisor comes from [`into_divisor`](Self::into_divisor).
     fn over(&self, divisor: &Self) -> Self;
+
+    /// Does the part of a division that depends on the divisor alone.
+    fn into_divisor(self) -> Self {
+        self
+    }
 
     /// Roughly the nanoseconds that a multiplication and an addition take with numbers like this one.
     fn cost(&self) -> usize;

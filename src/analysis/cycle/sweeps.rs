@@ -9,8 +9,8 @@ use crate::pts::Probability;
 
 pub(super) struct Sweeps {
     /// By target.
-    moves: Matrix<f64>,
-    rates: Vec<f64>,
+    pub moves: Matrix<f64>,
+    pub rates: Vec<f64>,
     exit_rates: Vec<f64>,
 }
 

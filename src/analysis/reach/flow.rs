@@ -14,6 +14,10 @@ use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::cycle::{self, Component, ComponentBuilder, Scalar};
 use crate::pts::{Chain, Probability, StateId, Wide};
 
+/// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for.
+/// Counted roundings grow fourfold with each state.
+const TINY: usize = 4;
+
 /// The probability of each goal, and a bound on the probability that could not be followed to its goal.
 pub(super) fn bounded(chain: &impl Chain, layout: &Layout, budget: &Budget) -> (Endings<Probability>, Wide) {
     let mut flow = Flow::new(chain, layout);
@@ -22,6 +26,9 @@ pub(super) fn bounded(chain: &impl Chain, layout: &Layout, budget: &Budget) -> (
     for slots in layout.components() {
         if slots.len() == 1 {
             flow.pass_on(slots.start, |slot, share| *slot += share);
+            continue;
+        } else if slots.len() <= TINY {
+            flow.pass_through(slots);
             continue;
         }
         let solved = flow.component(&slots, &budget).ok().and_then(|(component, destinations)| {
@@ -135,6 +142,36 @@ impl<C: Chain> Flow<'_, C, Probability> {
 
     fn deliver(&mut self, destinations: &[u32], leaving: Vec<Probability>) {
         destinations.iter().zip(leaving).for_each(|(&slot, share)| self.masses[slot as usize] += share);
+    }
+
+    /// Empties a tiny component by elimination without subtraction.
+    fn pass_through(&mut self, slots: Range<usize>) {
+        let (chain, layout, size) = (self.chain, self.layout, slots.len());
+        let states = || slots.clone().filter_map(|slot| layout.state(slot));
+        // The last column holds the exits, and the last row what enters.
+        let mut rows = [[Probability::ZERO; TINY + 1]; TINY + 1];
+        rows[size][..size].copy_from_slice(&self.masses[slots.clone()]);
+        for (row, state) in rows.iter_mut().zip(states()) {
+            let column = |slot| if slots.contains(&slot) { slot - slots.start } else { size };
+            distribute(chain, layout, state, &Probability::ONE, |slot, share| row[column(slot)] += share);
+        }
+        for pivot in 0..size {
+            let leaving = rows[pivot];
+            let rate: Probability = leaving[pivot + 1..=size].iter().copied().sum();
+            for row in rows[pivot + 1..=size].iter_mut().filter(|row| !row[pivot].is_zero()) {
+                let visits = row[pivot] / rate;
+                row[pivot] = visits;
+                (pivot + 1..=size).for_each(|column| row[column] += visits * leaving[column]);
+            }
+        }
+        let mut visits = rows[size];
+        for pivot in (0..size).rev() {
+            (0..pivot).for_each(|earlier| visits[earlier] = visits[earlier] + visits[pivot] * rows[pivot][earlier]);
+        }
+        for (state, visits) in states().zip(&visits) {
+            // What goes to the component's own slots is never read again.
+            distribute(chain, layout, state, visits, |slot, share| self.masses[slot] += share);
+        }
     }
 
     /// The last resort, which needs no memory: passes probability round the component, and returns what is still in

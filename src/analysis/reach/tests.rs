@@ -86,8 +86,38 @@ fn walks_leave_by_each_face_alike() {
         let (pts, is_east) = walk(side, dimensions);
         assert_pins(bounds(&pts, is_east), &(RBig::ONE / RBig::from(2 * dimensions)));
     }
-    let (pts, is_east) = walk(12, 2);
-    assert_eq!(reach_exactly(&pts, &goals(is_east), &Budget::UNLIMITED).unwrap().of_one(BAD), fraction("1/4"));
+    for side in [4, 12, 40] {
+        let (pts, is_east) = walk(side, 2);
+        assert_eq!(reach_exactly(&pts, &goals(is_east), &Budget::UNLIMITED).unwrap().of_one(BAD), fraction("1/4"));
+    }
+}
+
+/// Each state has six targets, so elimination fills the matrix. The first choice enters it in several places.
+#[test]
+fn dense_components_are_solved_exactly() {
+    const PRIME: u128 = (1 << 61) - 1;
+    for seed in 0..12 {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let states = random.random_range(30..45);
+        let mut row = |state| {
+            let mut counts: Box<[u128]> = (0..6).map(|_| random.random_range(1..2 << (seed % 4 * 6))).collect();
+            if seed == 0 {
+                // The prime of the p-adic solver divides every rate.
+                counts[0] = PRIME - 5;
+            }
+            let targets = (0..6).map(|_| if state < 4 { state } else { random.random_range(1..states) });
+            let targets = targets.collect::<Vec<_>>();
+            (Weights::Counts(counts), if state == 0 { (4..10).collect() } else { targets })
+        };
+        let rows: Vec<Row> = (0..states).map(&mut row).collect();
+        let pts = chain_of(states, |state| Some(rows[state].clone()));
+        let stop = |state: StateId| (1..3).contains(&state.0).then_some(Goal(state.0));
+        let found = reach_exactly(&pts, &Goals { stop, exit: |_| EXIT }, &Budget::UNLIMITED).unwrap();
+        for goal in 1..3 {
+            let truth = by_linear_algebra(&rows, &(0..states).map(|state| state == goal).collect::<Vec<_>>());
+            assert_eq!(found.of_one(Goal(goal as u32)), truth, "{seed}");
+        }
+    }
 }
 
 /// A walk on a ring of columns that drifts down, 2 to 1, and starts one step up. Its height is a gambler's ruin.
@@ -118,6 +148,30 @@ fn a_dense_component_that_is_rarely_left_is_iterated() {
     });
     let budget = Budget { memory: 16 << 20, ..Budget::UNLIMITED };
     assert_pins(reach(&pts, &goals(|state| state == states), &budget).of(|goal| goal == BAD), &fraction("1/3"));
+}
+
+#[test]
+fn a_slow_component_is_solved_without_room_for_its_factors() {
+    for (side, dimensions) in [(24, 3), (120, 2)] {
+        let (pts, is_east) = walk(side, dimensions);
+        let found = reach(&pts, &goals(is_east), &Budget { memory: 9 << 20, ..Budget::UNLIMITED });
+        assert_pins(found.of(|goal| goal == BAD), &(RBig::ONE / RBig::from(2 * dimensions)));
+    }
+}
+
+/// Each round draws again unless `size - 1` coins fall heads, and then goes on with probability 999/1000.
+#[test]
+fn thousands_of_small_loops_in_a_row_stay_tight() {
+    const ROUNDS: usize = 5000;
+    for size in 2..=6 {
+        let (last, failed) = (ROUNDS * size, ROUNDS * size + 1);
+        let pts = chain_of(last + 2, |state| match state % size {
+            _ if state >= last => uniform([state]),
+            at if at + 1 == size => Some((Weights::Counts([999, 1, 7].into()), vec![state + 1, failed, state - at])),
+            at => uniform([state + 1, state - at]),
+        });
+        assert_pins(bounds(&pts, |state| state == last), &fraction("999/1000").pow(ROUNDS));
+    }
 }
 
 #[test]
