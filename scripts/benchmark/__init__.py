@@ -86,17 +86,20 @@ class Bench:
         """Measures the binary, which may give any verdict."""
         return self.median([self.binary, *args], runs=runs, codes=VERDICTS)
 
-    def compile(self, *sources: Path) -> Path:
+    def compile(self, *sources: Path, release: int | None = None) -> Path:
         """Compiles sources against the Java API, so that javac is not measured. Returns the class folder."""
         api, classes = self.scratch / "surely.jar", self.scratch / "classes"
         measure([self.binary, "jar", api])
-        measure(["javac", "-g", "-cp", api, "-d", classes, *sources])
+        target = ["--release", str(release)] if release else []
+        measure(["javac", "-g", *target, "-cp", api, "-d", classes, *sources])
         return classes
 
 
 def describe_machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    model = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine())
+    model = next(
+        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine()
+    )
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return f"{model}, {os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}"
