@@ -46,6 +46,16 @@ public class Waits {
         }
     }
 
+    /** Half the time it is late, and then does what cannot be followed. */
+    static void lost() throws InterruptedException {
+        Surely.event("request");
+        if (new Random().nextBoolean()) {
+            Thread.sleep(400);
+            new Thread().start();
+        }
+        Surely.event("answer");
+    }
+
     static long elapsed() {
         return open ? System.currentTimeMillis() - start : 0;
     }

@@ -141,7 +141,10 @@ impl JavaModel {
                     continue;
                 }
                 Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept if passage.is_early => continue,
-                Stop::Slept => lookout.look_before_choice(vm)?,
+                Stop::Slept => {
+                    let is_too_late = passage.catch_up(vm, lookout);
+                    lookout.look_before_choice(vm)?.or(is_too_late.then(Default::default))
+                }
                 Stop::Probe { probe, operand } => {
                     lookout.look_at_probe(vm, probe, operand, |lookout, vm, it| {
                         passage.pass(words, vm, lookout, &it.events)

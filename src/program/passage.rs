@@ -75,6 +75,11 @@ impl Passage {
         self.write(words, Kind::Final, vm, lookout, &atoms[usize::from(!self.is_early)..2 + usize::from(died)]);
     }
 
+    /// Tells the timed properties how long the machine has slept, and whether that was too long for one of them.
+    pub fn catch_up(&mut self, vm: &mut Vm, lookout: &Lookout) -> bool {
+        vm.slept > 0 && self.clocks.elapse(&lookout.watches, std::mem::take(&mut vm.slept))
+    }
+
     fn start_clocks(&mut self, vm: &mut Vm, lookout: &Lookout) {
         vm.slept = 0;
         self.clocks.start(&lookout.watches);
@@ -89,9 +94,8 @@ impl Passage {
         self.atoms.extend(others.iter().copied().chain(lookout.holding()));
         let is_timed = lookout.watches.is_timed();
         if is_timed {
-            let nanos = std::mem::take(&mut vm.slept);
-            self.clocks
-                .step(&lookout.watches, nanos, &mut self.atoms, |atom, text| lookout.narrate(vm, atom, || text.into()));
+            self.catch_up(vm, lookout);
+            self.clocks.step(&lookout.watches, &mut self.atoms, |atom, text| lookout.narrate(vm, atom, || text.into()));
         }
         if self.atoms.len() > 1 {
             self.atoms.sort_unstable();

@@ -75,6 +75,13 @@ fn a_run_that_never_answers_misses_its_deadline() {
 }
 
 #[test]
+fn a_deadline_is_missed_as_soon_as_it_passes() {
+    let flags = ["-p", IN_TIME, "-p", r#"F[<=350ms] "answer""#, "--timed", "jvm-fixtures/timed/prompt.tba", "--json"];
+    let report = check(&waits("lost"), &flags).exits(1).json();
+    (1..=3).for_each(|index| assert_pins(&report["properties"][index]["violation"], "1/2"));
+}
+
+#[test]
 fn a_condition_counts_from_the_moment_it_changes() {
     assert_violations(&waits("door"), &[("-p", "F[<=30ms] open", "1/4"), ("-p", "G (open -> F[<1s] end)", "1")]);
     assert_violations(&waits("stopwatch"), &[("-p", "G elapsed() < 15", "1/2")]);

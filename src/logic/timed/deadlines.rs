@@ -172,11 +172,15 @@ impl<A: Clone> Timers<A> {
         self.0.iter().map(|timer| if matches!(timer.role, Role::Start) { timer.span } else { 0 }).collect()
     }
 
-    pub fn elapse(&self, state: &mut [u64], nanos: u64) {
+    /// Tells whether a deadline has just been missed, or the start of the run has just become too old.
+    pub fn elapse(&self, state: &mut [u64], nanos: u64) -> bool {
+        let mut is_too_late = false;
         for (timer, left) in self.0.iter().zip(state).filter(|(_, left)| (1..FOREVER).contains(*left)) {
             let runs_out = nanos >= *left && matches!(timer.role, Role::Overdue { .. });
             *left = if runs_out { MISSED } else { left.saturating_sub(nanos) };
+            is_too_late |= runs_out || *left == 0 && matches!(timer.role, Role::Start);
         }
+        is_too_late
     }
 
     /// Takes in the next state of the run.

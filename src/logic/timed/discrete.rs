@@ -49,6 +49,13 @@ impl Discrete {
         }
     }
 
+    /// Whether it is not too late for some transition.
+    pub fn can_go_on(&self, configuration: &Configuration) -> bool {
+        let is_ahead =
+            |it: &Transition| it.limits.iter().all(|limit| configuration.clocks[limit.clock.0] < limit.until);
+        self.leaving(configuration).iter().any(is_ahead)
+    }
+
     /// `None` if the guard is false.
     pub fn take(&self, configuration: &Configuration, transition: &Transition) -> Option<Configuration> {
         let is_open =

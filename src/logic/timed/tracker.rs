@@ -103,11 +103,16 @@ impl Tracker {
         runs
     }
 
+    /// Drops the runs for which every edge has closed.
     pub fn elapse(&self, runs: &mut Runs, nanos: u64) {
         for node in &mut runs.nodes {
             node.runs.iter_mut().for_each(|run| self.automaton.elapse(run, nanos.try_into().unwrap_or(ENDLESS)));
+            node.runs.retain(|run| self.automaton.can_go_on(run));
             node.runs.sort_unstable();
             node.runs.dedup();
+        }
+        if runs.nodes.first().is_some_and(|root| root.runs.is_empty()) {
+            runs.nodes.clear();
         }
     }
 

@@ -113,7 +113,7 @@ impl Lookout {
             || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty());
         let restless: Vec<_> =
             (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
-        vm.reports_sleeps = !restless.is_empty();
+        vm.reports_sleeps = !restless.is_empty() || watches.is_timed();
         let (held, (owners, named, final_value, focus)) = (vec![None; conditions.len()], Default::default());
         Ok(Self { watches, sites, conditions, tests, final_term, held, restless, owners, named, final_value, focus })
     }

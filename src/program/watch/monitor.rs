@@ -155,15 +155,26 @@ impl Clocks {
         }
     }
 
-    /// Takes in a state that comes `nanos` after the last, and adds the signals to its atoms. Tells `remark` why a
-    /// signal has come to hold for good.
-    pub fn step(
-        &mut self,
-        watches: &Watches,
-        nanos: u64,
-        atoms: &mut Vec<AtomId>,
-        mut remark: impl FnMut(AtomId, &str),
-    ) {
+    /// Lets time pass, and tells whether that was too much for some property.
+    pub fn elapse(&mut self, watches: &Watches, nanos: u64) -> bool {
+        let mut is_too_late = false;
+        for (monitor, state) in watches.monitors.iter().zip(&mut self.states) {
+            match &monitor.rule {
+                Rule::Deadlines(timers, _) => is_too_late |= timers.elapse(state, nanos),
+                Rule::Automaton(tracker, _) => {
+                    let mut runs = tracker.runs(state);
+                    let verdict = runs.verdict();
+                    tracker.elapse(&mut runs, nanos);
+                    is_too_late |= runs.verdict() != verdict;
+                    *state = runs.numbers();
+                }
+            }
+        }
+        is_too_late
+    }
+
+    /// Takes in the next state, and adds the signals to its atoms. Tells `remark` why a signal now holds for good.
+    pub fn step(&mut self, watches: &Watches, atoms: &mut Vec<AtomId>, mut remark: impl FnMut(AtomId, &str)) {
         let (is_first, is_last) = (atoms.contains(&AtomId::INIT), atoms.contains(&AtomId::END));
         let mut signals = Vec::new();
         for (monitor, state) in watches.monitors.iter().zip(&mut self.states) {
@@ -176,7 +187,6 @@ impl Clocks {
             };
             match &monitor.rule {
                 Rule::Deadlines(timers, atoms_of_timers) => {
-                    timers.elapse(state, nanos);
                     if is_first || is_last || monitor.inputs.iter().flatten().any(is_news) {
                         timers.observe(state, |atom| atoms.contains(atom));
                     }
@@ -187,7 +197,6 @@ impl Clocks {
                 }
                 Rule::Automaton(tracker, verdicts) => {
                     let (mut runs, mut found) = (tracker.runs(state), Vec::new());
-                    tracker.elapse(&mut runs, nanos);
                     for (letter, input) in monitor.inputs.iter().enumerate() {
                         if input.is_some_and(|it| it.0 != AtomId::END && atoms.contains(&it.0) && is_news(&it)) {
                             let read = tracker.read(&mut runs, Letter(letter));
@@ -202,7 +211,7 @@ impl Clocks {
                     for (verdict, signal) in verdicts.iter().filter(|(verdict, _)| found.contains(verdict)) {
                         let text = match verdict {
                             Verdict::Accepted => Some("the automaton accepts"),
-                            Verdict::Rejected => Some("the automaton has no edge to take"),
+                            Verdict::Rejected => Some("the automaton has no edge left to take"),
                             _ => None,
                         };
                         raise(*signal, text);
