@@ -9,7 +9,6 @@ import java.time.format.DateTimeFormatter;
 import java.util.*;
 import java.util.concurrent.*;
 import java.util.concurrent.atomic.*;
-import java.util.logging.Logger;
 import java.util.stream.IntStream;
 
 /** With an argument, each branch uses another part of the library. It has no more states for that. */
@@ -38,7 +37,7 @@ public class Warming {
             case 17 -> EnumSet.allOf(DayOfWeek.class).toString() + DayOfWeek.valueOf("MONDAY");
             case 18 -> Class.forName("java.util.BitSet").getPackage() + " " + Warming.class.getResource("Warming.class");
             case 19 -> ServiceLoader.load(Runnable.class).findFirst();
-            case 20 -> Logger.getGlobal().isLoggable(java.util.logging.Level.FINE);
+            case 20 -> Locale.forLanguageTag("fr-CA").getDisplayName();
             case 21 -> IntStream.range(0, 100).parallel().sum();
             case 22 -> Calendar.getInstance().get(Calendar.YEAR);
             default -> {

@@ -26,13 +26,11 @@ const RUNNABLE: u64 = 5;
 const NORMAL_PRIORITY: u64 = 5;
 
 /// The properties that are the same for every program, whatever the host's are.
-const FIXED_PROPERTIES: [(&str, &str); 27] = [
+const FIXED_PROPERTIES: [(&str, &str); 26] = [
     ("file.encoding", "UTF-8"),
     ("file.separator", "/"),
     ("java.io.tmpdir", "/tmp"),
     ("java.library.path", ""),
-    // Parallel streams then run in the thread that calls them.
-    ("java.util.concurrent.ForkJoinPool.common.parallelism", "0"),
     ("java.vm.info", "interpreted mode"),
     ("java.vm.name", "surely"),
     ("java.vm.specification.name", "Java Virtual Machine Specification"),

@@ -49,6 +49,12 @@ impl Meters {
         }
     }
 
+    /// Ends the slice after this many ticks of the program or of the library.
+    #[cfg(test)]
+    pub fn end_slice_after(&mut self, ticks: i32) {
+        *self = Self { fuel: [ticks; 2], withheld: [0; 2], quanta: [0; 2] };
+    }
+
     /// Refuels after a tick that found no fuel and will be repeated. Tells whether the slice is over.
     pub fn poll(&mut self, meter: Meter) -> bool {
         for (fuel, withheld) in self.fuel.iter_mut().zip(&mut self.withheld) {

@@ -7,6 +7,8 @@ mod model;
 mod odds;
 mod passage;
 mod record;
+#[cfg(test)]
+mod restoring;
 pub mod rules;
 mod run;
 mod term;

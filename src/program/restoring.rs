@@ -113,7 +113,8 @@ fn packing_and_restoring_anywhere_changes_no_output() {
     let test = std::thread::current().name().unwrap().to_owned();
     let failure = |source: &PathBuf| {
         let mut child = Command::new(std::env::current_exe().unwrap());
-        let output = child.args(["--exact", &test]).env(PROGRAM, classes.path().join(source.file_name()?)).output().unwrap();
+        let output =
+            child.args(["--exact", &test]).env(PROGRAM, classes.path().join(source.file_name()?)).output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         (!report.contains("1 passed")).then(|| format!("{}{report}", source.display()))
     };

@@ -33,7 +33,8 @@ class Part { static String NAME = "base"; }"#;
 fn jars_are_searched_as_java_searches_them() {
     let (scratch, jdks) = (Scratch::new(), installed());
     jdks[0].compile(scratch.path("classes"), [scratch.write("Main.java", MAIN)]);
-    let [main, part] = ["Main", "Part"].map(|name| fs::read(scratch.path(&format!("classes/app/{name}.class"))).unwrap());
+    let [main, part] =
+        ["Main", "Part"].map(|name| fs::read(scratch.path(&format!("classes/app/{name}.class"))).unwrap());
     let at = part.windows(4).position(|window| window == b"base").unwrap();
     let [v11, v21, v99] = [b"v 11", b"v 21", b"v 99"].map(|name| [&part[..at], name, &part[at + 4..]].concat());
     let versions = [

@@ -8,11 +8,14 @@ mod support;
 
 mod analyze;
 mod check;
+mod class_files;
+mod class_path;
 mod cluster;
 mod deadlines;
 mod differential;
 mod gallery;
 mod jpf;
+mod library;
 mod manual;
 mod regular;
 mod reports;

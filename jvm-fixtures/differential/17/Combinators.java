@@ -41,6 +41,8 @@ public class Combinators {
             subtract.asSpreader(int[].class, 2).asCollector(int[].class, 2),
             invoker(binary).bindTo(subtract),
             empty(binary),
+            dropReturn(divide),
+            countedLoop(dropArguments(constant(int.class, 4), 0, int.class, int.class), subtract, subtract),
         };
         for (MethodHandle handle : handles) {
             Show.show(handle.type(), handle.invoke(300, 7));

@@ -1,6 +1,7 @@
 import java.security.MessageDigest;
 import java.util.HexFormat;
 import java.util.zip.*;
+import javax.crypto.Cipher;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
@@ -18,6 +19,9 @@ public class Digests {
         Mac mac = Mac.getInstance("HmacSHA256");
         mac.init(new SecretKeySpec(message, "HmacSHA256"));
         Show.show(mac.doFinal(message));
+        Cipher cipher = Cipher.getInstance("AES/ECB/PKCS5Padding");
+        cipher.init(Cipher.ENCRYPT_MODE, new SecretKeySpec(message, 0, 32, "AES"));
+        Show.show(cipher.doFinal(message));
         Show.attempt(() -> MessageDigest.getInstance("none"));
     }
 }

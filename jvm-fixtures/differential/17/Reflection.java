@@ -62,6 +62,7 @@ public class Reflection {
         Show.perform(() -> name.set(target, 1));
         Show.attempt(() -> name.getInt(target));
         Show.attempt(() -> type.getMethod("missing", int.class));
+        Show.show(Class.class.getMethod("forName", String.class).invoke(null, "Reflection"), int.class.describeConstable());
         Show.attempt(() -> Class.forName("no.Such"));
     }
 }

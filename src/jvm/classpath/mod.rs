@@ -15,4 +15,4 @@ mod tests;
 pub use embedded::api_jar;
 pub use error::ClassPathError;
 pub use jdk::Jdk;
-pub use path::{ClassPath, Definition, Found, Location, Origin, main_class};
+pub use path::{ClassPath, Found, Location, Origin, main_class};

@@ -36,7 +36,6 @@ pub struct Definition {
     pub def: ClassDef,
     pub origin: Origin,
     pub module: Option<&'static str>,
-    pub location: Location,
 }
 
 pub struct ClassPath {
@@ -100,7 +99,7 @@ impl ClassPath {
         let def = def.map_err(|cause| malformed(name, Location::Embedded, cause))?;
         let Some(mut host) = host else {
             let module = self.jdk.modules.owner_of(name).or(Some("java.base"));
-            return Ok(Some(Definition { def, origin: Origin::Jdk, module, location: Location::Embedded }));
+            return Ok(Some(Definition { def, origin: Origin::Jdk, module }));
         };
         overlay::merge(&mut host.def, def);
         Ok(Some(host))
@@ -120,8 +119,8 @@ impl ClassPath {
             return Err(ClassPathError::WrongName { class: dotted(name), location, actual: dotted(&def.name) });
         }
         Ok(match location {
-            Location::Module(module) => Definition { def, origin: Origin::Jdk, module: Some(module), location },
-            _ => Definition { def, origin: Origin::User, module: None, location },
+            Location::Module(module) => Definition { def, origin: Origin::Jdk, module: Some(module) },
+            _ => Definition { def, origin: Origin::User, module: None },
         })
     }
 }

@@ -32,7 +32,14 @@ pub fn register(registry: &mut Registry) {
         .class("jdk/internal/reflect/Reflection")
         .add("getCallerClass", |vm: &mut Vm| {
             let classes = vm.stack.frames().iter().rev().skip(2).map(|frame| frame.method.class);
-            Ok(classes.into_iter().find(|class| !class.is_hidden() && class.name() != "java/lang/reflect/Method"))
+            Ok(classes.into_iter().find(|class| !class.is_hidden() && !is_reflective(class)))
         })
+        // A caller is found past the frames of reflection, so no method needs to be told who it is.
+        .ignore("isCallerSensitive")
         .add("getClassAccessFlags", |_: &mut Vm, class: Type| Ok(i32::from(class.def.flags)));
+}
+
+fn is_reflective(class: &Class) -> bool {
+    class.name() == "java/lang/reflect/Method"
+        || class.name().strip_prefix("jdk/internal/reflect/").is_some_and(|name| name.contains("Accessor"))
 }

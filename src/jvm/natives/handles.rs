@@ -34,10 +34,10 @@ pub fn register(registry: &mut Registry) {
             "asType asSpreader asCollector asVarargsCollector asFixedArity isVarargsCollector bindTo invokeWithArguments",
             ADAPTERS,
         )
-        .refuse("internalForm viewAsType bindArgumentL describeConstable", INTERNALS);
+        .refuse("internalForm rebind copyWith viewAsType bindArgumentL describeConstable", INTERNALS);
     registry
         .class("java/lang/invoke/MethodHandles")
-        .forward("explicitCastArguments", ADAPTERS)
+        .forward("explicitCastArguments dropReturn", ADAPTERS)
         .forward(
             "insertArguments dropArguments dropArguments0 dropArgumentsTrusted permuteArguments filterArgument \
              filterArguments collectArguments foldArguments filterReturnValue",
@@ -64,6 +64,15 @@ pub fn register(registry: &mut Registry) {
         .forward("varType coordinateTypes accessModeType isAccessModeSupported toMethodHandle", VARIABLES)
         .refuse("describeConstable", INTERNALS);
     registry.class("jdk/internal/misc/VM").constant("isJavaLangInvokeInited", 1);
+    // The initialisers of primitive descriptions work only in the order that HotSpot's start-up gives them.
+    registry.class("jdk/internal/constant/ConstantUtils").add("forPrimitiveType", |vm: &mut Vm| {
+        let descriptions = vm.class("java/lang/constant/ConstantDescs")?;
+        vm.initialize(descriptions)?;
+        Err::<(), _>(vm.run_original())
+    });
+    registry
+        .class("java/lang/invoke/ConstantBootstraps")
+        .add("primitiveClass", |vm: &mut Vm, _: Ref, descriptor: String| vm.class_with_descriptor(&descriptor));
     registry.class("java/lang/invoke/CallSite").forward("makeDynamicInvoker makeUninitializedCallSite", PRIMITIVES);
     registry.class("java/lang/invoke/MethodHandleNatives$CallSiteContext").ignore("make");
     registry

@@ -3,6 +3,7 @@
 use std::path::{Component, Path};
 
 use super::Registry;
+use crate::jvm::class::Class;
 use crate::jvm::heap::Ref;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
@@ -12,7 +13,7 @@ const FILES: &str = "using the file system";
 const NETWORK: &str = "using the network";
 const PROCESSES: &str = "using other processes";
 const NATIVE_CODE: &str = "loading native code";
-const ENVIRONMENT: &str = "the program has no environment variables";
+const ENVIRONMENT: &str = "The program has no environment variables.";
 
 /// `java.io.FileSystem`'s attributes.
 const EXISTS: i32 = 1;
@@ -44,6 +45,16 @@ pub fn register(registry: &mut Registry) {
         .refuse_natives(FILES);
     // The security providers then do without the host's random devices.
     registry.class("sun/security/provider/NativePRNG").ignore("initIO");
+    // The policy that these would read from a folder has been unlimited since JDK 9.
+    registry
+        .class("javax/crypto/JceSecurity")
+        .ignore("<clinit> isRestricted getVerificationResult")
+        .constant("canUseProvider", 1);
+    // Points, rectangles and colours need no more of the toolkit than this.
+    registry
+        .class("java/awt/Toolkit")
+        .ignore("<clinit> loadLibraries")
+        .refuse("getDefaultToolkit", "a graphical user interface");
     registry.class("java/io/RandomAccessFile").refuse_natives(FILES);
     registry.class("java/io/File").refuse("createTempFile", "writing a file");
     registry
@@ -70,7 +81,7 @@ pub fn register(registry: &mut Registry) {
     registry.class("java/lang/ProcessHandleImpl").refuse("<clinit>", PROCESSES);
     registry.class("java/lang/Runtime").refuse("load0", NATIVE_CODE).add(
         "loadLibrary0",
-        |_: &mut Vm, _: Ref, caller: &'static crate::jvm::class::Class| {
+        |_: &mut Vm, _: Ref, caller: &'static Class| {
             if caller.is_user() { Err(Trap::unsupported(NATIVE_CODE)) } else { Ok(()) }
         },
     );

@@ -42,7 +42,7 @@ pub fn register(registry: &mut Registry) {
         .forward("implIsExportedOrOpen getDescriptor getPackages getResourceAsStream", MODULES)
         .constant("canRead canUse", 1)
         .ignore("implAddReads implAddUses implAddExportsOrOpens addUses");
-    registry.class("java/lang/ModuleLayer").refuse("boot defineModules", "module layers");
+    registry.class("java/lang/ModuleLayer").refuse("boot defineModules", "a module layer");
     registry.class("java/util/ServiceLoader").forward("inExplicitModule", MODULES);
 
     registry

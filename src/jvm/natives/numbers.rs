@@ -4,8 +4,10 @@ use super::Registry;
 use crate::jvm::strictmath;
 use crate::jvm::vm::Vm;
 
+type Function = fn(f64) -> f64;
+
 /// JDK 17 has no Java code for most of these. Later ones have, and it gives the same results more slowly.
-const FUNCTIONS: [(&str, fn(f64) -> f64); 14] = [
+const FUNCTIONS: [(&str, Function); 14] = [
     ("sin", strictmath::sin),
     ("cos", strictmath::cos),
     ("tan", strictmath::tan),

@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::jvm::heap::Ref;
-use crate::jvm::trap::Stop;
+use crate::jvm::trap::{Stop, Trap};
 use crate::jvm::vm::Vm;
 
 pub fn register(registry: &mut Registry) {
@@ -17,6 +17,11 @@ pub fn register(registry: &mut Registry) {
         .constant("maxMemory totalMemory", 1 << 30)
         .constant("freeMemory", 1 << 29)
         .ignore("runFinalization");
+    // The zones count as a cache, so a search would not tell a state with more of them from one without.
+    registry.class("java/time/zone/ZoneRulesProvider").add("registerProvider", |vm: &mut Vm| {
+        let is_state = vm.shares_states() && !vm.heap.is_in_base();
+        Err::<(), _>(if is_state { Trap::unsupported("adding time zones") } else { vm.run_original() })
+    });
     registry.class("java/lang/Terminator").ignore("setup");
     registry.class("jdk/internal/misc/VM").ignore("initialize initializeOSEnvironment");
     registry.class("jdk/internal/misc/CDS").ignore(

@@ -12,6 +12,7 @@ pub fn register(registry: &mut Registry) {
         .class("java/lang/Thread")
         .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.known.thread))
         .add("holdsLock", |vm: &mut Vm, object: Ref| vm.non_null(object).map(|object| vm.holds_lock(object)))
+        .add("getThreads", |vm: &mut Vm| vm.new_array_of("[Ljava/lang/Thread;", [vm.known.thread.0].into_iter()))
         .add("start0", start)
         .ignore("yield yield0 setPriority0 interrupt0 clearInterruptEvent setNativeName")
         .ignore("findScopedValueBindings scopedValueCache setScopedValueCache ensureMaterializedForStackWalk");
@@ -20,15 +21,18 @@ pub fn register(registry: &mut Registry) {
         vm.set_field(vm.known.thread, "eetop", counter)?;
         Ok(counter + FIRST_THREAD_ID)
     });
-    registry.class("java/util/concurrent/ForkJoinTask").add("fork", |vm: &mut Vm| {
-        vm.assume("parallel streams and other forked tasks run one after another in the main thread");
-        Err::<(), _>(vm.run_original())
+    registry.class("java/util/concurrent/ForkJoinTask").forward("fork", TASKS);
+    registry.class("java/util/concurrent/ForkJoinPool").forward("invoke", TASKS);
+    registry.class(TASKS).add("assumeOneOrder", |vm: &mut Vm| {
+        vm.assume("Parallel streams and other forked tasks run one after another, in one order.");
+        Ok(())
     });
     registry.class("jdk/internal/vm/ContinuationSupport").ignore("isSupported0");
     registry.class("java/lang/ScopedValue$Cache").ignore("put");
     registry.class("java/lang/VirtualThread").refuse("<clinit>", STARTING);
 }
 
+const TASKS: &str = "surely/vm/Tasks";
 const STARTING: &str = "starting a thread";
 /// Above the main thread's on every JDK.
 const FIRST_THREAD_ID: u64 = 20;

@@ -34,6 +34,10 @@ final class Adapters {
         return convert(target, wanted, true);
     }
 
+    static MethodHandle dropReturn(MethodHandle target) {
+        return asType(target, target.type().changeReturnType(void.class));
+    }
+
     private static MethodHandle convert(MethodHandle target, MethodType wanted, boolean explicit) {
         MethodType type = target.type();
         return Handle.of(wanted, given -> {

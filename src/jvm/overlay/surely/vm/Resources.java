@@ -86,7 +86,7 @@ final class Resources {
 
     private static URL url(String protocol, String prefix, String path, Handler handler) {
         try {
-            return new URL(protocol, "", -1, prefix + new URI(null, null, path, null).toASCIIString(), handler);
+            return new URL(protocol, "", -1, prefix + new URI(null, null, path, null).normalize().toASCIIString(), handler);
         } catch (IOException | URISyntaxException malformed) {
             throw Machine.unsupported("a resource whose name is not a path");
         }

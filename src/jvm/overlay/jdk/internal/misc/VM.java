@@ -1,6 +1,8 @@
 package overlay.jdk.internal.misc;
 
-/** Only declares a method of the JDK's class. */
+/** Only declares methods of the JDK's class. */
 public class VM {
     public static native boolean isBooted();
+
+    public static native String getSavedProperty(String name);
 }
