@@ -48,6 +48,8 @@ public class Warming {
     }
 
     public static void main(String[] args) throws Throwable {
+        // Whether the clock has started is state, and some parts read it.
+        System.nanoTime();
         Random random = new Random();
         for (int round = 0; round < 3; round++) {
             int part = random.nextInt(PARTS);
