@@ -88,6 +88,7 @@ impl Vm {
             meters: Meters::for_state(0),
             choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
             answer: None,
+            lazy: Default::default(),
             narration: None,
             slept: 0,
             assumptions: BTreeSet::new(),

@@ -1,5 +1,9 @@
 //! Random choices. An operation that needs one stops the machine, and runs again when it has been given an answer.
 
+use std::rc::Rc;
+
+use dashu_int::UBig;
+
 use super::draws::Range;
 use super::trap::{Result, Stop};
 use super::vm::Vm;
@@ -14,6 +18,10 @@ pub struct Choice {
 pub enum Role {
     /// The program draws a value. Properties observe the step.
     Draw,
+    /// The program draws a value that stays a range. Properties observe the step, which has one outcome.
+    Lazy,
+    /// The range of an earlier draw is looked at. Properties do not observe the step.
+    Split,
 }
 
 /// How likely each outcome is.
@@ -22,6 +30,10 @@ pub enum Odds {
     Uniform(u32),
     /// As the program gave them: not negative, and with a sum close to 1.
     Weights(Box<[f64]>),
+    /// The number of points in each part of a range.
+    Counts(Rc<[u128]>),
+    /// The parts of a continuous distribution, in a unit of their own.
+    Masses(Rc<[UBig]>),
     /// One value of a wide range, in a run that follows a single path.
     Value(Range),
 }

@@ -27,7 +27,7 @@ mod vm;
 
 pub use self::base::Journal;
 pub use self::boot::BootError;
-pub use self::choice::{Choice, Odds, Remark, Role};
+pub use self::choice::{Odds, Remark, Role};
 pub use self::interp::NESTED_DRAW;
 pub use self::link::{Classes, LoadError};
 pub use self::lower::branch_targets;

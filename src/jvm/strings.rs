@@ -51,6 +51,10 @@ impl Vm {
 
     /// A string's characters; none for null.
     pub fn string_units(&self, string: Ref) -> Vec<u16> {
+        // Whatever depends on such a text has it worked out first, so this only appears in remarks.
+        if self.state.draws.is_deferred(string) {
+            return "(a text that shows a random number)".encode_utf16().collect();
+        }
         let bytes = self.array_bytes(self.heap.reference(string, self.known.string_value));
         if self.heap.word(string, self.known.string_coder) == UTF16 {
             bytes.as_chunks().0.iter().map(|&pair| u16::from_ne_bytes(pair)).collect()

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::base::Base;
 use super::choice::{Choice, Remark};
 use super::class::{Class, Method, java_name};
+use super::draws::Lazy;
 use super::heap::{Heap, Ref};
 use super::interp::Selections;
 use super::link::{Classes, LoadError};
@@ -40,6 +41,7 @@ pub struct Vm {
     pub reports_throws: bool,
     /// Whether every sleep stops the machine with [`Stop::Slept`](super::Stop::Slept).
     pub reports_sleeps: bool,
+    pub lazy: Lazy,
     pub(super) base: Base,
     pub(super) packing: Packing,
     pub(super) selections: Selections,

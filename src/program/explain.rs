@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Program;
 use super::model::JavaModel;
-use crate::jvm::Remark;
+use crate::jvm::{Remark, Role};
 use crate::pts::{AtomId, Loss};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
@@ -66,6 +66,8 @@ impl JavaModel {
     fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
         let mut explanation = Explanation::default();
         let mut outcomes = outcomes.iter().enumerate();
+        let mut lazy_choices = Vec::new();
+        self.vm.take_witnesses();
         self.vm.narration = Some(Vec::new());
         // The machine runs ahead of the states that it only passes, and so do its remarks.
         let (mut passed, mut remarks) = (0, 0);
@@ -80,9 +82,19 @@ impl JavaModel {
             if loop_start == Some(index) {
                 explanation.loop_start = Some((explanation.choices.len(), remarks));
             }
-            explanation.choices.extend(model.is_at_choice().then(|| model.outcomes.answer(outcome as usize) as u64));
+            match model.is_at_choice().then_some(model.vm.choice.role) {
+                Some(Role::Draw) => explanation.choices.push(model.outcomes.answer(outcome as usize) as u64),
+                Some(Role::Lazy) => {
+                    lazy_choices.push(explanation.choices.len());
+                    explanation.choices.push(0);
+                }
+                Some(Role::Split) | None => {}
+            }
             Some(outcome as usize)
         })?;
+        for (index, witness) in lazy_choices.into_iter().zip(self.vm.take_witnesses()) {
+            explanation.choices[index] = witness;
+        }
         explanation.steps = self.vm.narration.take().unwrap_or_default();
         if let Place::State(..) = place {
             explanation.steps.truncate(remarks);

@@ -9,10 +9,11 @@ use super::odds::Outcomes;
 use super::passage::Passage;
 use super::record::{self, Kind};
 use super::watch::Lookout;
-use crate::jvm::{Image, Odds, Segment, Stale, Stop, Trap, Vm};
+use crate::jvm::{Image, Odds, Role, Segment, Stale, Stop, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
+const UNSPLIT: &str = "a condition that reads a random number at a sleep or a throw";
 const TOO_MANY_RUNS: &str = "following so many runs of a nondeterministic timed automaton";
 
 pub struct JavaModel {
@@ -34,6 +35,8 @@ pub struct JavaModel {
 
 struct Selected {
     kind: Kind,
+    /// That of its choice, if it is at one.
+    role: Role,
     /// What follows the head.
     words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
@@ -55,6 +58,7 @@ impl JavaModel {
     pub(super) fn new(vm: Vm, lookout: Lookout, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
         let selected = Selected {
             kind: Kind::Slice,
+            role: Role::Draw,
             words: Vec::new(),
             shared: None,
             atoms: SmallVec::new(),
@@ -114,6 +118,10 @@ impl JavaModel {
                 record::write_loss(&mut self.words, &Loss { what: what.into(), at: self.vm.source_position() });
                 Ok(())
             }
+            Err(Stop::Choice) => {
+                record::write_loss(&mut self.words, &Loss { what: UNSPLIT.into(), at: self.vm.source_position() });
+                Ok(())
+            }
             Err(Stop::Invalid(message)) => Err(ModelError::Unusable(message.into())),
             Err(Stop::Interrupted) => Err(ModelError::Interrupted),
             Err(_) => Err(ModelError::Stale),
@@ -125,10 +133,15 @@ impl JavaModel {
     fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
         let Self { vm, lookout, passage, words, .. } = self;
         loop {
-            let moment = match vm.resume() {
+            let stop = vm.resume();
+            if vm.state.draws.is_active() && lookout.needs_split(vm, &stop, passage.is_early) {
+                return Ok(Some(Kind::Choice));
+            }
+            let moment = match stop {
                 Stop::Slice => return Ok(Some(Kind::Slice)),
                 Stop::Choice => {
                     if !passage.is_early
+                        && vm.choice.role != Role::Split
                         && let Some(moment) = lookout.look_before_choice(vm)?
                     {
                         passage.pass(words, vm, lookout, &moment.events);
@@ -242,7 +255,7 @@ impl Model for JavaModel {
         }
         if kind == Kind::Choice {
             self.restore_selected()?;
-            self.selected.is_current = true;
+            (self.selected.is_current, self.selected.role) = (true, self.vm.choice.role);
             self.outcomes.set(&self.vm.choice.odds);
         } else {
             self.outcomes.set(&Odds::Uniform(1));
@@ -257,12 +270,13 @@ impl Model for JavaModel {
             self.shared.clone_from(&self.selected.shared);
             return self.reached();
         }
-        let follows_draw = self.is_at_choice();
-        if !(follows_draw && (std::mem::take(&mut self.selected.is_current) || self.vm.rewind(&self.selected.image))) {
+        let is_choice = self.is_at_choice();
+        if !(is_choice && (std::mem::take(&mut self.selected.is_current) || self.vm.rewind(&self.selected.image))) {
             self.restore_selected()?;
         }
         self.shared = None;
-        self.vm.answer = follows_draw.then(|| self.outcomes.answer(outcome));
+        let follows_draw = is_choice && self.selected.role != Role::Split;
+        self.vm.answer = is_choice.then(|| self.outcomes.answer(outcome));
         self.lookout.resume(&self.selected.atoms);
         self.passage.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
         if self.lookout.watches.is_timed() && !self.passage.is_early {

@@ -1,5 +1,6 @@
 //! Turns the machine's odds into exact weights.
 
+use dashu_int::UBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
@@ -27,6 +28,14 @@ impl Outcomes {
         self.answers.clear();
         self.weights = match odds {
             Odds::Uniform(outcomes) => Weights::Uniform(*outcomes),
+            Odds::Counts(counts) => Weights::Counts(counts[..].into()),
+            Odds::Masses(masses) => {
+                let sum: UBig = masses.iter().sum();
+                Weights::Fractions(
+                    masses.iter().map(|mass| RBig::from_parts(mass.clone().into(), sum.clone())).collect(),
+                )
+            }
+            // A replay passes the answer itself as the outcome.
             Odds::Value(_) => Weights::Uniform(1),
             Odds::Weights(weights) => {
                 self.answers.extend((0..weights.len()).filter(|&answer| weights[answer] > 0.0));
@@ -44,8 +53,11 @@ impl Outcomes {
         self.answers.get(outcome).copied().unwrap_or(outcome)
     }
 
-    /// The outcome that gives an answer, unless it is impossible.
-    pub fn with_answer(&self, answer: usize) -> Option<usize> {
+    /// The outcome that gives an answer to a choice with these odds, unless it is impossible.
+    pub fn with_answer(&self, odds: &Odds, answer: usize) -> Option<usize> {
+        if let Odds::Value(range) = odds {
+            return range.point(answer as u64).map(|_| answer);
+        }
         if self.answers.is_empty() {
             return (answer < self.weights.outcomes()).then_some(answer);
         }

@@ -48,6 +48,8 @@ fn draw(odds: &Odds, random: &mut impl Rng) -> usize {
     match odds {
         Odds::Uniform(outcomes) => random.random_range(0..*outcomes) as usize,
         Odds::Value(range) => range.sample(random) as usize,
+        // Only a search has lazy draws to split.
+        Odds::Counts(_) | Odds::Masses(_) => 0,
         Odds::Weights(weights) => {
             rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index))
         }
@@ -77,14 +79,16 @@ impl JavaModel {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut choices = (1..).zip(choices);
         let mut impossible = String::new();
+        self.vm.lazy.is_off = true;
         let place = self.walk(|model| {
             if !model.is_at_choice() {
                 return Some(0);
             }
+            let odds = &model.vm.choice.odds;
             let Some((number, &choice)) = choices.next() else {
-                return model.outcomes.with_answer(draw(&model.vm.choice.odds, &mut random));
+                return model.outcomes.with_answer(odds, draw(odds, &mut random));
             };
-            model.outcomes.with_answer(choice as usize).or_else(|| {
+            model.outcomes.with_answer(odds, choice as usize).or_else(|| {
                 let at = model.vm.source_position().unwrap_or_default();
                 impossible = format!(
                     "choice {number} of --choices is {choice}, which the draw at {at} cannot give; replay with the \

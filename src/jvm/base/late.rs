@@ -64,7 +64,9 @@ impl Vm {
         self.epoch += 1;
         let parked = self.heap.enter_base();
         let monitors = std::mem::take(&mut self.state.monitors);
+        let draws = std::mem::take(&mut self.state.draws);
         let outcome = self.with_spare_room(|vm| vm.initialize_now(class));
+        self.state.draws = draws;
         self.name_new_objects();
         if let Err(Trap::Stop(stop)) = outcome {
             let reason = match stop {

@@ -1,8 +1,29 @@
-//! Draws with too many values to try each.
+//! Draws with too many values to try each. Such a draw stays a range, and what is computed from it stays an expression,
+//! until the program looks at the result. The range is then split, by a choice that properties do not observe.
+//!
+//! Code that has no lazy value runs as if there were no such thing. While there is one, [`step`] inspects each operation.
 
+mod ask;
+mod calls;
+mod function;
+mod integers;
+mod mass;
+mod meaning;
+mod node;
+mod plan;
 mod range;
+mod snapshot;
+mod span;
+mod step;
+mod table;
+mod values;
+mod witness;
 
+use self::node::Node;
 pub use self::range::Range;
+pub(super) use self::snapshot::{Held, read};
+pub use self::table::{Content, Draws};
+use self::table::{handle, looks_like_handle};
 use super::choice::{Odds, Role};
 use super::classfile::Kind;
 use super::trap::{Result, Trap};
@@ -11,22 +32,69 @@ use super::vm::Vm;
 /// An integer with at most this many values is simply given each of them.
 const FEW: u64 = 1 << 10;
 
+/// What a machine keeps about lazy draws apart from its state.
+#[derive(Default)]
+pub struct Lazy {
+    /// Each draw takes one value at once, because a single path is being replayed.
+    pub is_off: bool,
+    planner: plan::Planner,
+    witnesses: Vec<witness::Witness>,
+    /// The operations that have been inspected since the last collection.
+    steps: usize,
+    /// Whether the running operation has narrowed a draw.
+    has_narrowed: bool,
+    /// Whether it is a property that looks at values, and not the program.
+    is_observing: bool,
+}
+
 impl Vm {
     /// The result of a native that draws from a range. `call` names it in a counterexample.
     #[inline]
     pub(super) fn draw(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
-        let odds = match range.width() {
-            width @ ..FEW => Odds::Uniform(width as u32 + 1),
-            _ if self.shares_states() => return Err(Trap::unsupported("a random draw of this kind")),
-            _ => Odds::Value(range),
-        };
-        let point = range.point(self.choose(Role::Draw, odds)? as u64).unwrap_or(range.low);
+        if range.width() >= FEW {
+            return self.draw_lazily(kind, range, call);
+        }
+        let point = range.low + self.choose(Role::Draw, Odds::Uniform(range.width() as u32 + 1))? as i64;
         self.narrate(|| format!("{} -> {point}", call()));
-        Ok(match kind {
-            Kind::Float => (range.law.number(point) as f32).to_bits().into(),
-            Kind::Double => range.law.number(point).to_bits(),
-            Kind::Long => point as u64,
-            _ => u64::from(point as u32),
-        })
+        Ok(values::plain(kind, point.into()))
+    }
+
+    /// As [`Self::draw`], however few values there are.
+    #[inline(never)]
+    pub(super) fn draw_lazily(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
+        if self.lazy.is_off || !self.shares_states() {
+            let point = range.point(self.choose(Role::Draw, Odds::Value(range))? as u64).unwrap_or(range.low);
+            let value = if values::is_real(kind) { range.law.number(point).to_bits().into() } else { point.into() };
+            return Ok(values::plain(kind, value));
+        }
+        self.choose(Role::Lazy, Odds::Uniform(1))?;
+        if !self.state.draws.is_active() {
+            if !self.live_slots(looks_like_handle).is_empty() {
+                return Err(Trap::unsupported(step::FORGED));
+            }
+            self.lazy.steps = 0;
+        }
+        let node = self.state.draws.graph.add(Node::Draw(range));
+        self.narrate(call);
+        self.witness(node, range);
+        self.return_early(handle(node));
+        Err(Trap::Resume)
+    }
+
+    /// Lets a property look at lazy values. If one must be split first, `look` meets [`Stop::Choice`](super::Stop), and
+    /// the machine makes that choice when it resumes, unless the wish is withdrawn.
+    pub fn observe<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let was_observing = std::mem::replace(&mut self.lazy.is_observing, true);
+        let result = look(self);
+        self.lazy.is_observing = was_observing;
+        result
+    }
+
+    /// Fails if a call from Rust has given a value that its caller would take for a plain one.
+    pub(super) fn require_plain(&self, result: u64) -> Result<u64> {
+        if self.state.draws.is_lazy(result) && !self.lazy.is_observing {
+            return Err(Trap::unsupported("a random number that a callback hands to a native method"));
+        }
+        Ok(result)
     }
 }

@@ -27,7 +27,7 @@ pub struct Range {
 }
 
 /// A double's position among the doubles. Both zeros have position 0.
-pub const fn position_of(number: f64) -> i64 {
+const fn position_of(number: f64) -> i64 {
     let magnitude = number.abs().to_bits() as i64;
     if number < 0.0 { -magnitude } else { magnitude }
 }
@@ -44,6 +44,11 @@ impl Law {
             Self::Double => point as f64 / (1u64 << 53) as f64,
             Self::Gaussian | Self::Exponential => f64::from_bits(point.unsigned_abs()).copysign(point as f64),
         }
+    }
+
+    /// The inverse of [`Self::number`].
+    pub fn point(self, number: f64) -> i64 {
+        if self.is_uniform() { (number / self.number(1)) as i64 } else { position_of(number) }
     }
 }
 
@@ -64,6 +69,38 @@ impl Range {
     /// One less than the number of points.
     pub fn width(self) -> u64 {
         self.high.abs_diff(self.low)
+    }
+
+    pub fn middle_point(self) -> i64 {
+        self.low.saturating_add_unsigned(self.width() / 2)
+    }
+
+    /// `last` is one of its points, but not the highest.
+    pub fn cut_after(self, last: i64) -> [Self; 2] {
+        [Self { high: last, ..self }, Self { low: last + 1, ..self }]
+    }
+
+    /// Cuts a range of more than one point where its numbers have their middle.
+    pub fn halves(self) -> [Self; 2] {
+        let middle = || position_of(self.law.number(self.low).midpoint(self.law.number(self.high)));
+        self.cut_after(if self.law.is_uniform() {
+            self.middle_point()
+        } else {
+            middle().clamp(self.low, self.high - 1)
+        })
+    }
+
+    /// A likely point with a short number, to stand for the range in a counterexample.
+    pub fn typical_point(self) -> i64 {
+        if self.law == Law::Whole {
+            return self.middle_point();
+        }
+        let [low, high] = [self.low, self.high].map(|point| self.law.number(point));
+        let likeliest = 0f64.clamp(low, high);
+        let middle = low.max(likeliest - 1.0).midpoint(high.min(likeliest + 1.0));
+        let rounded = (1..16).map(|digits| 10f64.powi(digits)).map(|scale| (middle * scale).round() / scale);
+        let mut points = rounded.chain([middle]).map(|number| self.law.point(number));
+        points.find(|point| (self.low + 1..self.high).contains(point)).unwrap_or(self.low)
     }
 
     /// The point that a choice names: by its distance from the lowest one, or by its bits if they are not equally likely.

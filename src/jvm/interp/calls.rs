@@ -38,7 +38,10 @@ impl Vm {
         self.stack.floor = floor;
         self.stack.frames.truncate(depth);
         match result {
-            Err(Trap::Stop(Stop::Choice)) => Err(Trap::unsupported(format!("{NESTED_DRAW} {method}"))),
+            Ok(value) => self.require_plain(value),
+            Err(Trap::Stop(Stop::Choice)) if !self.state.draws.wants_split() => {
+                Err(Trap::unsupported(format!("{NESTED_DRAW} {method}")))
+            }
             result => result,
         }
     }

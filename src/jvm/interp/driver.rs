@@ -27,7 +27,7 @@ impl Vm {
     /// Runs until the frame above the floor returns or throws, or something stops the machine.
     pub fn run_to_floor(&mut self) -> Result<u64> {
         loop {
-            let event = self.execute();
+            let event = if self.state.draws.is_active() { self.execute_lazily() } else { self.execute::<false>() };
             if let Event::Returned(value) = event {
                 return Ok(value);
             }
@@ -46,7 +46,7 @@ impl Vm {
     fn handle(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Trap(trap) => Err(trap),
-            Event::Returned(_) => Ok(()),
+            Event::Returned(_) | Event::Stepped => Ok(()),
             Event::Probe(..) if self.is_nested() => Ok(()),
             Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
             Event::Poll(meter) => self.poll(meter),
@@ -145,7 +145,14 @@ impl Vm {
         }
     }
 
-    pub(super) fn jump(&mut self, op: OpId) {
+    /// Goes back to the probe or the call that has just stopped the machine.
+    pub fn repeat_operation(&mut self) {
+        if let Some((_, op)) = self.stack.frames.last().and_then(|frame| frame.position()) {
+            self.jump(OpId(op.0.saturating_sub(1)));
+        }
+    }
+
+    pub(in crate::jvm) fn jump(&mut self, op: OpId) {
         self.stack.frames.last_mut().and_then(|frame| frame.jump(op));
     }
 

@@ -106,8 +106,9 @@ fn compare<T: PartialOrd>(left: T, right: T, unordered: i32) -> i32 {
 
 impl Vm {
     /// Runs the top frame until something happens that needs the driver. The frame is then at the operation in question.
+    /// With `STEP`, it runs at most one.
     #[inline(never)]
-    pub(super) fn execute(&mut self) -> Event {
+    pub(in crate::jvm) fn execute<const STEP: bool>(&mut self) -> Event {
         let Some(&top) = self.stack.frames.last() else { return Event::Returned(0) };
         let slots = self.stack.as_ptr();
         let mut ip = top.ip;
@@ -254,7 +255,12 @@ impl Vm {
             }};
         }
 
+        let mut has_begun = false;
         loop {
+            if STEP && std::mem::replace(&mut has_begun, true) {
+                save!();
+                return Event::Stepped;
+            }
             // SAFETY: see the module's first condition. Operations are only rewritten outside this function, or by a
             // nested call of it while this one holds no reference.
             match unsafe { *ip } {

@@ -15,7 +15,9 @@ use super::probes::ProbeId;
 use super::trap::Trap;
 
 /// Why the inner loop hands over to the driver.
-enum Event {
+pub(super) enum Event {
+    /// One operation has run, which is all that was asked for.
+    Stepped,
     /// The frame above the floor returned.
     Returned(u64),
     Trap(Trap),

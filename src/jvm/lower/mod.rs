@@ -161,8 +161,10 @@ pub fn meter_of(method: &Method) -> Meter {
 
 /// The class whose one method runs class initialisers.
 pub const INITIALIZER: &str = "surely/vm/Initializer";
+/// The class that defers text which shows a lazy draw.
+pub const TEXT: &str = "surely/vm/Text";
 
 /// Whether the caller's operation runs again when this method returns.
 pub fn retries_caller(method: &Method) -> bool {
-    method.class.name() == INITIALIZER && method.name() == "initialize"
+    matches!((method.class.name(), method.name()), (INITIALIZER, "initialize") | (TEXT, "workOut"))
 }

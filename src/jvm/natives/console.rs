@@ -63,7 +63,7 @@ impl Vm {
     }
 
     /// Whether anyone sees what is written to a standard stream.
-    pub(super) fn is_read(&self, descriptor: i32) -> bool {
+    pub(in crate::jvm) fn is_read(&self, descriptor: i32) -> bool {
         !self.heap.is_in_base()
             && match self.settings.output {
                 Output::Discard => false,

@@ -20,11 +20,13 @@ mod random;
 mod startup;
 mod structure;
 mod table;
+mod text;
 mod thread;
 mod throwable;
 mod time;
 
 pub use self::console::Transcript;
+pub use self::random::is_generator;
 use self::table::Registry;
 pub use self::table::{Native, Table};
 
@@ -46,6 +48,7 @@ fn register_all(registry: &mut Registry) {
     platform::register(registry);
     random::register(registry);
     startup::register(registry);
+    text::register(registry);
     thread::register(registry);
     throwable::register(registry);
     time::register(registry);

@@ -62,7 +62,7 @@ pub fn register(registry: &mut Registry) {
         .add("shuffle(Ljava/util/List;)", |vm: &mut Vm, list: Ref| delegate(vm, "shuffle", &[list.into()]));
     registry
         .class(HELPER)
-        .add("nextByte", |vm: &mut Vm| vm.draw(Kind::Int, Range::BYTE, named("a byte of nextBytes")))
+        .add("nextByte", |vm: &mut Vm| vm.draw_lazily(Kind::Int, Range::BYTE, named("a byte of nextBytes")))
         .add("bits", |vm: &mut Vm, count: i32| {
             vm.draw(Kind::Long, Range::whole(0, (1 << count) - 1), || format!("{count} bits of UUID.randomUUID()"))
         })
@@ -212,6 +212,11 @@ fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
         _ => return Err(Trap::unsupported("a draw of more than 32 bits with next")),
     };
     vm.draw(Kind::Int, range, || format!("next({bits})"))
+}
+
+/// Whether a class's natives use their objects only as generators or as arrays to fill, and ignore seeds.
+pub fn is_generator(class: &str) -> bool {
+    class.contains("Random") && !class.contains("RandomAccess")
 }
 
 fn named(call: &'static str) -> impl FnOnce() -> String {

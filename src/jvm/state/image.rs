@@ -2,6 +2,7 @@
 
 use super::Scalars;
 use crate::jvm::class::{Class, Status};
+use crate::jvm::draws::Draws;
 use crate::jvm::heap::{FIRST_FIELD, Ref, YOUNG};
 use crate::jvm::meters::Meters;
 use crate::jvm::stack::Frame;
@@ -18,6 +19,7 @@ pub struct Image {
     monitors: Vec<Ref>,
     output: Vec<u8>,
     scalars: Scalars,
+    draws: Draws,
     /// The machine's [`Vm::epoch`] when the copy was made.
     epoch: u64,
 }
@@ -43,6 +45,7 @@ impl Vm {
         image.changes.extend(changes.map(|it| (it.object, it.offset, self.heap.word(it.object, it.offset))));
         replace(&mut image.monitors, &self.state.monitors);
         replace(&mut image.output, &self.state.output);
+        image.draws.copy_from(&self.state.draws);
         (image.scalars, image.epoch) = (self.state.scalars, self.epoch);
     }
 
@@ -74,6 +77,7 @@ impl Vm {
             self.state.output.extend_from_slice(&image.output);
         }
         self.state.scalars = image.scalars;
+        self.state.draws.copy_from(&image.draws);
         self.state.hashes.rewind();
         self.start_slice();
         true

@@ -14,9 +14,11 @@ impl Vm {
         let (scalars, output, hashes) = (self.state.scalars, self.state.output.len(), self.state.hashes.mark());
         let classes: smallvec::SmallVec<[_; 8]> = self.state.classes.iter().copied().collect();
         let (narration, answer) = (self.narration.take(), self.answer.take());
+        let draws = self.state.draws.clone();
         (self.heap.barrier, self.logs_statics) = (top, true);
 
-        let (slept, result) = (self.slept, self.with_spare_room(work));
+        let (slept, result) = (self.slept, self.observe(|vm| vm.with_spare_room(work)));
+        self.state.draws.restore_places(draws);
 
         // Reading the clock starts it, which is no change that the program could notice.
         let scalars = super::Scalars { clock: scalars.clock.or(self.state.scalars.clock), ..scalars };

@@ -7,6 +7,7 @@
 
 mod changes;
 mod collect;
+mod draws;
 mod hashes;
 mod image;
 mod inspect;
@@ -20,6 +21,7 @@ pub use self::image::Image;
 pub use self::segment::Segment;
 pub use self::unpack::Stale;
 use super::class::{Class, Status};
+use super::draws::Draws;
 use super::heap::{Ref, YOUNG};
 use super::vm::Vm;
 
@@ -34,6 +36,7 @@ pub struct State {
     /// Standard output, if it is kept.
     pub output: Vec<u8>,
     pub scalars: Scalars,
+    pub draws: Draws,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -108,6 +111,7 @@ impl Vm {
         self.state.forget_classes();
         self.state.monitors.clear();
         self.state.output.clear();
+        self.state.draws.clear();
         self.state.scalars = Scalars::default();
         (self.unwinding, self.answer) = (None, None);
         self.packing.high_water = self.packing.high_water.max(self.heap.top);

@@ -105,7 +105,7 @@ pub struct Packer<'a> {
     pub purpose: Purpose,
     /// Objects from here on are copied.
     pub movable: u32,
-    direct_top: u32,
+    pub direct_top: u32,
     direct_classes: u32,
     segment_start: u32,
     /// The next offsets in the young region and in the new segment.
@@ -160,10 +160,14 @@ impl Packer<'_> {
         self.scratch.names.clear();
         let start = self.out.len();
         self.sort_changes();
+        let handles = self.vm.state.draws.is_active().then(|| self.vm.lift_handles());
         self.frames();
         self.statics();
         let revisions = self.rare_parts();
         self.objects();
+        if let Some(handles) = handles {
+            self.draws(handles);
+        }
         self.forget_counts();
         let segment = if self.uses_segment { self.identify_segment() } else { None };
         self.scratch.names.write(self.out);
@@ -371,7 +375,7 @@ impl Packer<'_> {
     }
 
     #[inline]
-    fn code(&mut self, object: Ref) -> u32 {
+    pub fn code(&mut self, object: Ref) -> u32 {
         if object.0 < self.direct_top {
             object.0 << tag::BITS | tag::DIRECT
         } else if object.0 >= self.movable {

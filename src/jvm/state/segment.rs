@@ -123,7 +123,7 @@ impl Vm {
 
     /// The words that the current state's objects take, garbage included.
     #[inline]
-    pub(super) fn state_words(&self) -> usize {
+    pub(in crate::jvm) fn state_words(&self) -> usize {
         (self.heap.top - YOUNG.start) as usize + self.packing.segments.current().map_or(0, |it| it.addresses.len())
     }
 }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::draws::FINGERPRINT_WORDS;
 use super::segment::Segment;
 use super::{Scalars, part, tag};
 use crate::jvm::class::{Class, ClassId, Key, Shape, Status, array_words};
@@ -82,6 +83,9 @@ impl<'a> Unpacker<'a> {
         self.statics()?;
         let revisions = self.rare_parts()?;
         self.vm.heap.top = self.objects(YOUNG.start, YOUNG.end)?;
+        if self.words.len() > FINGERPRINT_WORDS {
+            self.draws()?;
+        }
         if second.is_empty() {
             return (revisions == 0).then_some(());
         }
@@ -127,6 +131,14 @@ impl<'a> Unpacker<'a> {
                 self.vm.stack.set_slot(&frame, slot, bits);
             }
         }
+        Some(())
+    }
+
+    #[inline(never)]
+    fn draws(&mut self) -> Option<()> {
+        let (draws, handles) = crate::jvm::draws::read(self.words, |code| self.reference(code))?;
+        self.vm.state.draws = draws;
+        self.vm.put_slots(handles);
         Some(())
     }
 

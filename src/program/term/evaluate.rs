@@ -47,7 +47,7 @@ impl Evaluator<'_> {
             Term::Static(field) if field.class.status.get() == Status::New => Err(Fault::Undefined),
             Term::Static(field) => self.field(Ref::NULL, field),
             Term::Local(local) => {
-                self.local(local).ok_or(Fault::Undefined).and_then(|(storage, bits)| self.read(storage, bits))
+                self.local(local).ok_or(Fault::Undefined).map(|(storage, bits)| self.read(storage, bits))
             }
             Term::Result => self.result.ok_or(Fault::Undefined),
             Term::Field(object, field) => {
@@ -67,11 +67,11 @@ impl Evaluator<'_> {
             Term::NamedCall(name, operands) => self.named_call(name, operands),
             Term::Unary(operator, operand) => {
                 let operand = self.primitive(operand)?;
-                operand.unary(*operator).ok_or_else(|| self.misfit(operand))
+                self.unary(*operator, operand)?.ok_or_else(|| self.misfit(operand))
             }
             Term::Cast(to, operand) => {
                 let operand = self.primitive(operand)?;
-                operand.cast(*to).ok_or_else(|| self.misfit(operand))
+                self.cast(operand, *to)?.ok_or_else(|| self.misfit(operand))
             }
             Term::Binary(BinaryOp::And, left, right) => Ok(Value::Boolean(self.truth(left)? && self.truth(right)?)),
             Term::Binary(BinaryOp::Or, left, right) => Ok(Value::Boolean(self.truth(left)? || self.truth(right)?)),
@@ -100,6 +100,7 @@ impl Evaluator<'_> {
     /// The value as Java prints it, except that an array shows its elements. This runs code.
     pub fn text(&mut self, term: &Term) -> Result<String> {
         let value = self.value(term)?;
+        let value = self.plain(value)?;
         let (class, name, parameter) = match value {
             Value::Boolean(value) => return Ok(value.to_string()),
             Value::Int(value) => return Ok(value.to_string()),
@@ -112,17 +113,13 @@ impl Evaluator<'_> {
             other => ("java/lang/String", "valueOf", primitive(other.storage()).descriptor),
         };
         let string = self.vm.call_named(class, name, &format!("({parameter})Ljava/lang/String;"), &[value.bits()])?;
-        Ok(self.vm.string_text(Ref(string as u32)))
-    }
-
-    /// Every value that is read from the machine passes here.
-    #[inline]
-    pub fn read(&mut self, storage: Storage, bits: u64) -> Result<Value> {
-        Ok(Value::from_bits(storage, bits))
+        Ok(char::decode_utf16(self.units(Ref(string as u32))?).map(|letter| letter.unwrap_or('?')).collect())
     }
 
     fn field(&mut self, object: Ref, field: &Field) -> Result<Value> {
-        self.read(field.storage, self.vm.read_field(object, field))
+        let lazy =
+            self.vm.state.draws.at((if field.is_static() { field.class.holder } else { object }, 4 * field.offset));
+        Ok(self.read(field.storage, lazy.unwrap_or_else(|| self.vm.read_field(object, field))))
     }
 
     fn values(&mut self, terms: &[Term]) -> Result<SmallVec<[Value; 4]>> {
@@ -157,14 +154,14 @@ impl Evaluator<'_> {
             if one.is_null() || other.is_null() {
                 return Ok(Value::Boolean((one == other) == (operator == BinaryOp::Eq)));
             } else if self.type_of(left).is_string() && self.type_of(right).is_string() {
-                let are_equal = one == other || self.vm.string_units(one) == self.vm.string_units(other);
+                let are_equal = one == other || self.units(one)? == self.units(other)?;
                 return Ok(Value::Boolean(are_equal == (operator == BinaryOp::Eq)));
             }
         }
         let are_objects = left.storage() == Storage::Ref && right.storage() == Storage::Ref;
         let (left, right) = (self.unboxed(left)?, self.unboxed(right)?);
-        match left.binary(operator, right) {
-            Some(result) => result.ok_or(Fault::Undefined),
+        match self.operate(operator, left, right)? {
+            Some(result) => Ok(result),
             None if is_equality && are_objects => Ok(Value::Boolean(operator == BinaryOp::Ne)),
             None => {
                 let (one, other) = (self.type_of(left), self.type_of(right));
@@ -186,11 +183,13 @@ impl Evaluator<'_> {
     fn element(&mut self, array: &Term, index: &Term) -> Result<Value> {
         let (array, index) = (self.object(array)?, self.primitive(index)?);
         let storage = self.vm.class_of(array).element_storage().ok_or_else(|| self.misfit(Value::Object(array)))?;
+        let index = self.plain(index)?;
         let Some(Value::Int(index)) = index.cast(Storage::Int) else { return Err(self.misfit(index)) };
         let index = u32::try_from(index).ok().filter(|&index| index < self.vm.heap.length(array));
         let start = 4 * FIRST_ELEMENT as usize + index.ok_or(Fault::Undefined)? as usize * storage.bytes();
         let bytes = self.vm.heap.bytes(array, start..start + storage.bytes());
-        self.read(storage, bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
+        let stored = || bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+        Ok(self.read(storage, self.vm.state.draws.at((array, start as u32)).unwrap_or_else(stored)))
     }
 
     fn named_field(&mut self, object: &Term, name: &str) -> Result<Value> {
@@ -233,7 +232,7 @@ impl Evaluator<'_> {
             bits.push(self.passed(argument, parameter)?.bits());
         }
         let result = self.vm.call(method, &bits)?;
-        self.read(Storage::of(&signature.result).ok_or(Fault::Undefined)?, result)
+        Ok(self.read(Storage::of(&signature.result).ok_or(Fault::Undefined)?, result))
     }
 
     /// An argument as a parameter with this descriptor takes it.
@@ -250,7 +249,10 @@ impl Evaluator<'_> {
                 let object = self.vm.call_named(boxed.wrapper, "valueOf", &descriptor, &[argument.bits()])?;
                 self.passed(Value::from_bits(Storage::Ref, object), parameter)
             }
-            (_, storage) => self.unboxed(argument)?.cast(storage).ok_or_else(|| self.misfit(argument)),
+            (_, storage) => {
+                let unboxed = self.unboxed(argument)?;
+                self.cast(unboxed, storage)?.ok_or_else(|| self.misfit(argument))
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod compile;
 mod evaluate;
+mod lazy;
 mod members;
 mod names;
 mod reads;

@@ -18,6 +18,8 @@ pub enum Value {
     Float(f32),
     Double(f64),
     Object(Ref),
+    /// A number that depends on a lazy draw, as a slot holds it. Only an evaluator can compute with it.
+    Lazy(Storage, u64),
 }
 
 impl Value {
@@ -46,6 +48,7 @@ impl Value {
             Self::Float(value) => value.to_bits().into(),
             Self::Double(value) => value.to_bits(),
             Self::Object(object) => object.into(),
+            Self::Lazy(_, handle) => handle,
         }
     }
 
@@ -58,6 +61,7 @@ impl Value {
             Self::Float(_) => Storage::Float,
             Self::Double(_) => Storage::Double,
             Self::Object(_) => Storage::Ref,
+            Self::Lazy(storage, _) => storage,
         }
     }
 
@@ -65,7 +69,7 @@ impl Value {
     pub fn cast(self, to: Storage) -> Option<Self> {
         let (whole, real) = match self {
             _ if self.storage() == to => return Some(self),
-            Self::Boolean(_) | Self::Object(_) => return None,
+            Self::Boolean(_) | Self::Object(_) | Self::Lazy(..) => return None,
             Self::Char(value) => (i64::from(value), None),
             Self::Int(value) => (value.into(), None),
             Self::Long(value) => (value, None),

@@ -10,7 +10,7 @@ use super::{Event, FinalValue, Naming, Source, Trigger, Watches, jpf};
 use crate::jvm::classfile::{Insn, InsnId, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::{ProbeId, Watcher};
-use crate::jvm::{Stop, Vm};
+use crate::jvm::{Role, Stop, Vm};
 use crate::logic::Diagnostic;
 use crate::program::ProgramSpec;
 use crate::program::term::{Compiler, Evaluator, Fault, Scope, Term, Value};
@@ -161,6 +161,29 @@ impl Lookout {
         self.refresh(vm, self.restless.clone(), Viewpoint::of(vm)).map(|it| Some(it).filter(Moment::is_news))
     }
 
+    /// Tries out what will be evaluated at a stop. If a lazy draw must be split for it, tells so, and arranges for the
+    /// machine to make that choice and then come to the same stop again.
+    #[cold]
+    pub fn needs_split(&mut self, vm: &mut Vm, stop: &Stop, is_early: bool) -> bool {
+        if matches!(stop, Stop::Choice) && (vm.choice.role == Role::Split || self.restless.is_empty()) {
+            return false;
+        }
+        let saved = (self.held.clone(), self.final_value.clone(), vm.narration.take());
+        let outcome = match *stop {
+            Stop::Started => self.look_at_all(vm).map(drop),
+            Stop::Exit(_) => self.look_at_all(vm).and_then(|_| self.final_value(vm)).map(drop),
+            Stop::Choice if !is_early => self.look_before_choice(vm).map(drop),
+            Stop::Probe { probe, operand } if !is_early => self.look_at_probe(vm, probe, operand, |_, _, _| {}),
+            _ => Ok(()),
+        };
+        (self.held, self.final_value, vm.narration) = saved;
+        let is_needed = matches!(outcome, Err(Stop::Choice));
+        if is_needed && matches!(stop, Stop::Started | Stop::Probe { .. }) {
+            vm.repeat_operation();
+        }
+        is_needed
+    }
+
     /// Hands each moment to `observe` while its conditions hold.
     pub fn look_at_probe(
         &mut self,
@@ -247,7 +270,9 @@ impl Lookout {
             let now = match &condition.naming {
                 Naming::Atom(atom) => holds(vm, compiled, viewpoint, &condition.text)?.then_some(*atom),
                 Naming::Suffix(suffix) => {
-                    let value = settled(evaluator(vm, viewpoint).value(&compiled.term), &condition.text)?;
+                    let evaluator = &mut evaluator(vm, viewpoint);
+                    let value =
+                        settled(evaluator.value(&compiled.term).and_then(|it| evaluator.plain(it)), &condition.text)?;
                     value.and_then(|value| atom_of(&mut self.named, &self.watches, value, suffix, AtomKind::Condition))
                 }
             };
@@ -273,7 +298,7 @@ impl Lookout {
             }
             Trigger::Returned(callee) if self.tests[index].is_some() || matches!(naming, Naming::Suffix(_)) => {
                 let storage = callee.method.descriptor.rsplit(')').next().and_then(Storage::of);
-                let value = storage.ok_or(Fault::Undefined).and_then(|it| evaluator(vm, viewpoint).read(it, operand));
+                let value = storage.ok_or(Fault::Undefined).map(|it| evaluator(vm, viewpoint).read(it, operand));
                 result = settled(value, &callee.method.name)?;
             }
             _ => {}
@@ -281,7 +306,9 @@ impl Lookout {
         let atom = match naming {
             Naming::Atom(atom) => Some(*atom),
             Naming::Suffix(suffix) => {
-                result.and_then(|it| atom_of(&mut self.named, &self.watches, it, suffix, AtomKind::Event))
+                let value = result.ok_or(Fault::Undefined).and_then(|it| evaluator(vm, viewpoint).plain(it));
+                settled(value, suffix)?
+                    .and_then(|it| atom_of(&mut self.named, &self.watches, it, suffix, AtomKind::Event))
             }
         };
         if let (Some(test), Trigger::Returned(callee)) = (&self.tests[index], trigger)
@@ -317,7 +344,11 @@ impl Lookout {
             && let crate::logic::ExprKind::Binary(_, shown, _) = &expr.kind
             && !matches!(**left, Term::Constant(_))
         {
-            let value = vm.inspect(|vm| evaluator(vm, viewpoint).text(left)).0.unwrap_or_else(|_| UNDEFINED.to_owned());
+            let value = match vm.inspect(|vm| evaluator(vm, viewpoint).text(left)).0 {
+                Err(Fault::Stop(_)) => "drawn at random".to_owned(),
+                value => value.unwrap_or_else(|_| UNDEFINED.to_owned()),
+            };
+            vm.state.draws.withdraw_split();
             text += &format!(" ({shown} is {})", value.chars().take(80).collect::<String>());
         }
         self.narrate(vm, atom, || text);

@@ -1,0 +1,222 @@
+//! Calls that meet lazy values: the functions of `Math`, the making of text, and natives, which need plain values.
+
+use super::function::Function;
+use super::meaning::ELEMENTS;
+use super::step::Position;
+use super::table::{Content, Place, handle};
+use super::values::bits_of;
+use crate::jvm::class::Method;
+use crate::jvm::classfile::{Kind, Storage};
+use crate::jvm::heap::Ref;
+use crate::jvm::interp::Event;
+use crate::jvm::lower::TEXT;
+use crate::jvm::natives::is_generator;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+impl Vm {
+    fn running(&self) -> Option<&'static Method> {
+        self.stack.frames().last().map(|frame| frame.method)
+    }
+
+    pub(super) fn is_filling_bytes(&self) -> bool {
+        self.running().is_some_and(|method| method.class.name() == "surely/vm/Generators")
+    }
+
+    fn object(&self, slot: u16) -> Ref {
+        Ref(self.operand(slot) as u32)
+    }
+
+    /// Whether an object is a box, a UUID or a string that depends on a draw.
+    pub(in crate::jvm) fn shows_draw(&self, object: Ref) -> bool {
+        const CLASSES: [&str; 6] = [
+            "java/lang/Integer",
+            "java/lang/Long",
+            "java/lang/Float",
+            "java/lang/Double",
+            "java/util/UUID",
+            "java/lang/String",
+        ];
+        self.state.draws.is_in(object) && CLASSES.contains(&self.class_of(object).name())
+    }
+
+    /// Takes over the library method that is being entered if it need not look at its lazy arguments, and gives its
+    /// result if that is known.
+    pub(super) fn intercept(&mut self) -> Result<Option<u64>> {
+        let Some(method) = self.running() else { return Ok(None) };
+        let (name, descriptor, draws) = (method.name(), &*method.def.descriptor, &self.state.draws);
+        let first_is_lazy = || draws.is_lazy(self.operand(0));
+        let lists_draws = |slot: u16| self.elements(self.object(slot)).iter().any(|&it| self.shows_draw(Ref(it)));
+        let is_deferred = |slot: u16| draws.is_deferred(self.object(slot));
+        match (method.class.name(), name) {
+            ("java/lang/Math" | "java/lang/StrictMath", _) => self.intercept_function(method),
+            ("java/lang/Double", "doubleToRawLongBits") if first_is_lazy() => {
+                self.apply(Function::DoubleBits, Kind::Double, [self.operand(0); 2], Kind::Long).map(Some)
+            }
+            ("java/lang/Float", "floatToRawIntBits") if first_is_lazy() => {
+                self.apply(Function::FloatBits, Kind::Float, [self.operand(0); 2], Kind::Int).map(Some)
+            }
+            ("java/lang/Integer" | "java/lang/Long" | "java/lang/Float" | "java/lang/Double", "toString")
+                if method.is_static() && first_is_lazy() =>
+            {
+                self.defer_text(method)
+            }
+            ("java/util/UUID", "toString") if draws.is_in(self.object(0)) => self.defer_text(method),
+            ("java/lang/StringBuilder", "toString") if is_deferred(0) => self.defer_text(method),
+            ("java/lang/StringBuilder", "append") | ("java/lang/String", "concat") => {
+                let is_text = descriptor.starts_with("(Ljava/lang/String;)");
+                let is_lazy = if is_text { is_deferred(1) } else { draws.is_lazy(self.operand(1)) };
+                if is_lazy || is_deferred(0) { self.defer_text(method) } else { Ok(None) }
+            }
+            ("java/lang/String", "format" | "formatted") if lists_draws(method.argument_kinds().count() as u16 - 1) => {
+                self.defer_text(method)
+            }
+            ("surely/vm/Console", "format") if descriptor.starts_with("(Ljava/util/Locale;") && lists_draws(3) => {
+                let stream = self.field(self.object(0), "descriptor")? as i32;
+                if self.is_read(stream) { Ok(None) } else { self.defer_text(method) }
+            }
+            ("surely/vm/Console", "emit") if is_deferred(1) && !self.is_read(self.operand(0) as i32) => Ok(Some(0)),
+            ("surely/Surely", "event") => self.work_out_text(self.object(0)).map(|()| None),
+            _ => Ok(None),
+        }
+    }
+
+    fn intercept_function(&mut self, method: &'static Method) -> Result<Option<u64>> {
+        let (Some(kind), Some(result)) = (method.argument_kinds().next(), method.result_kind()) else {
+            return Ok(None);
+        };
+        let is_binary = method.argument_kinds().count() == 2;
+        let slots = [self.operand(0), self.operand(if is_binary { kind.slots() } else { 0 })];
+        if !slots.iter().any(|&slot| self.state.draws.is_lazy(slot)) {
+            return Ok(None);
+        }
+        let function = match (method.name(), kind) {
+            ("round", Kind::Float) => Function::RoundToInt,
+            ("round", _) => Function::RoundToLong,
+            (name @ ("floorDiv" | "floorMod"), _) => {
+                let divisor = self.integer(method.argument_kinds().last().unwrap_or(kind), slots[1]).as_constant();
+                let Some(divisor @ 1..) = divisor else { return Ok(None) };
+                let dividend = self.signed(&self.integer(kind, slots[0]), bits_of(kind))?;
+                let (quotient, remainder) = self.divide(&dividend, divisor)?;
+                let value = self.integer_slot(result, if name == "floorDiv" { &quotient } else { &remainder })?;
+                return Ok(Some(value));
+            }
+            (_, Kind::Int | Kind::Long) => return Ok(None),
+            (name, _) => match Function::ALL.iter().find(|entry| entry.1 == name) {
+                Some(entry) => entry.0,
+                None => return Ok(None),
+            },
+        };
+        self.apply(function, kind, slots, result).map(Some)
+    }
+
+    /// Hands a method over to its namesake in the class that defers text, if it has one.
+    fn defer_text(&mut self, method: &'static Method) -> Result<Option<u64>> {
+        let receiver = (!method.is_static())
+            .then(|| method.class.descriptor().replace("surely/vm/Console", "java/io/PrintStream"));
+        let parameters = method.def.descriptor.split_inclusive(')').next().unwrap_or_default();
+        let wanted = format!("({}{}", receiver.unwrap_or_default(), &parameters[1..]);
+        let class = self.class(TEXT)?;
+        self.initialize_now(class)?;
+        match class.methods().iter().find(|it| it.name() == method.name() && it.def.descriptor.starts_with(&wanted)) {
+            Some(target) => Err(self.tail_call(target, &[])),
+            None => Ok(None),
+        }
+    }
+
+    /// If an object's text has been deferred, has it worked out and the operation run again.
+    #[inline]
+    pub(super) fn work_out_text(&mut self, object: Ref) -> Result<()> {
+        if !self.state.draws.is_deferred(object) {
+            return Ok(());
+        }
+        let method = self.method(TEXT, "workOut", "(Ljava/lang/Object;)V")?;
+        self.push_call(method, &[object.into()])?;
+        Err(Trap::Resume)
+    }
+
+    pub(super) fn run_native(&mut self, at: Position) -> Result<Event> {
+        let Some(method) = self.running() else { return Ok(self.execute::<true>()) };
+        let (class, name) = (method.class.name(), method.name());
+        if is_generator(class) && matches!(name, "<init>" | "setSeed") {
+            return Ok(self.execute::<true>());
+        }
+        let arguments = &at.lowered.effects[0].reads;
+        arguments.iter().try_for_each(|&argument| self.settle_operand(at, argument))?;
+        match (class, name) {
+            _ if self.state.draws.places.is_empty() => {}
+            ("java/lang/System", "arraycopy") => return self.copy_array(),
+            ("java/lang/Object", "clone") => return self.clone_lazily(),
+            ("java/lang/Object" | "java/lang/Throwable" | "surely/vm/Startup", _)
+            | ("java/lang/System", "identityHashCode")
+            | ("java/lang/Class", "isInstance")
+            | ("java/lang/reflect/Array", "getLength")
+            | ("java/util/Collections", "shuffle") => {}
+            (TEXT, _) if name != "settle" => {}
+            ("jdk/internal/misc/Unsafe", _) if name.contains("Reference") => {}
+            _ if is_generator(class) => {}
+            _ => {
+                for &(slot, _) in arguments.iter().filter(|argument| argument.1 == Kind::Ref) {
+                    self.settle_argument(
+                        self.object(slot),
+                        matches!(class, "jdk/internal/misc/Unsafe" | "surely/vm/Members"),
+                    )?;
+                }
+            }
+        }
+        Ok(self.execute::<true>())
+    }
+
+    /// Makes plain all that a native can read through an argument: its fields, those of its elements and, for a class,
+    /// perhaps its statics.
+    fn settle_argument(&mut self, object: Ref, reads_statics: bool) -> Result<()> {
+        let class = self.class_of(object);
+        let mut objects = vec![object];
+        if class.element_storage() == Some(Storage::Ref) {
+            objects.extend(self.elements(object).iter().map(|&element| Ref(element)));
+        } else if reads_statics && self.classes.is_mirror_class(class) {
+            objects.push(self.classes.of_mirror(&self.heap, object).holder);
+        }
+        objects.into_iter().try_for_each(|object| self.settle_places((object, 0), u32::MAX))
+    }
+
+    fn settle_places(&mut self, (object, start): Place, bytes: u32) -> Result<()> {
+        while let Some(&(place, content)) = self.state.draws.within(object, start..start.saturating_add(bytes)).first()
+        {
+            let Content::Number(storage, node) = content else { return self.work_out_text(object) };
+            let value = self.settle(storage.kind(), handle(node))?.to_le_bytes();
+            let offsets = place.1 as usize..place.1 as usize + storage.bytes();
+            self.heap.bytes_mut(object, offsets).copy_from_slice(&value[..storage.bytes()]);
+            self.state.draws.set(place, None);
+        }
+        Ok(())
+    }
+
+    /// Lazy bytes are not copied, since the copy may become part of a string.
+    fn copy_array(&mut self) -> Result<Event> {
+        let size = self.class_of(self.object(0)).element_storage().map_or(0, Storage::bytes) as u32;
+        let bytes = |slot: u16| (self.operand(slot) as u32).saturating_mul(size);
+        let [source, target] = [0, 2].map(|slot| (self.object(slot), ELEMENTS.saturating_add(bytes(slot + 1))));
+        let bytes = bytes(4);
+        if size == 1 {
+            self.settle_places(source, bytes)?;
+        }
+        let event = self.execute::<true>();
+        if matches!(event, Event::Stepped) {
+            self.state.draws.copy(source, target, bytes);
+        }
+        Ok(event)
+    }
+
+    fn clone_lazily(&mut self) -> Result<Event> {
+        let original = self.object(0);
+        if self.class_of(original).element_storage() == Some(Storage::Byte) {
+            self.settle_places((original, 0), u32::MAX)?;
+        }
+        let event = self.execute::<true>();
+        if let (Event::Stepped, Some(caller)) = (&event, self.stack.frames().last()) {
+            self.state.draws.copy((original, 0), (self.object(caller.result), 0), u32::MAX);
+        }
+        Ok(event)
+    }
+}

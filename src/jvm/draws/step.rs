@@ -1,0 +1,281 @@
+//! Runs one operation at a time while a state has lazy values, and takes over those that meet one.
+
+use super::meaning::{Address, ELEMENTS, Meaning, Operand, meaning};
+use super::table::{Content, MAX_NODES, Place, looks_like_handle};
+use crate::jvm::classfile::{Kind, Storage};
+use crate::jvm::heap::Ref;
+use crate::jvm::interp::Event;
+use crate::jvm::lower::{Jump, Lowered, Op, OpId, Phase, Slot, Typed};
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
+
+/// A state may keep this many nodes.
+const KEPT_NODES: usize = MAX_NODES / 16;
+/// The fewest operations between two searches for the draws that are still in use.
+const FEWEST_STEPS: usize = 1 << 9;
+
+pub(super) const FORGED: &str = "a number that has the bits of one of the checker's own marks";
+
+/// The running operation.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub lowered: &'static Lowered,
+    pub op: OpId,
+}
+
+impl Position {
+    fn reads(self) -> &'static [Typed] {
+        &self.lowered.effects[self.op.index()].reads
+    }
+
+    /// A slot that is not live may hold anything, and an operation whose result is not needed may read one.
+    fn is_live(self, slot: Slot) -> bool {
+        self.lowered.live(self.op, Phase::Before).iter().any(|live| live.0 == slot)
+    }
+}
+
+impl Vm {
+    /// Runs until the driver is needed or the last lazy value has gone.
+    #[inline(never)]
+    pub(in crate::jvm) fn execute_lazily(&mut self) -> Event {
+        loop {
+            match self.step() {
+                Ok(Event::Stepped) | Err(Trap::Resume) if self.state.draws.is_active() => {}
+                outcome => return outcome.unwrap_or_else(Event::Trap),
+            }
+        }
+    }
+
+    pub(super) fn position(&self) -> Option<Position> {
+        self.stack.frames().last()?.position().map(|(lowered, op)| Position { lowered, op })
+    }
+
+    #[inline]
+    fn step(&mut self) -> Result<Event> {
+        self.lazy.has_narrowed = false;
+        if self.state.draws.wants_split() && !self.is_nested() {
+            return Err(self.make_wanted_split());
+        }
+        let Some(at) = self.position() else { return Ok(self.execute::<true>()) };
+        self.lazy.steps += 1;
+        if self.lazy.steps >= FEWEST_STEPS {
+            self.drop_dead_draws()?;
+        }
+        if at.op == OpId(0)
+            && let Some(result) = self.intercept()?
+        {
+            return Ok(self.leave_method(result));
+        }
+        let meaning = meaning(at.lowered.ops[at.op.index()].get());
+        let event = match meaning {
+            Meaning::Passes => return Ok(self.execute::<true>()),
+            Meaning::Native => self.run_native(at)?,
+            Meaning::Load(address) => return self.load(at, address),
+            Meaning::Store(address, value) => return self.store(at, address, value),
+            _ if at.reads().iter().any(|read| self.holds_lazy(at, read.0)) => return self.take_over(at, meaning),
+            Meaning::Branch(..) => return Ok(self.execute::<true>()),
+            _ if at.lowered.effects[at.op.index()].writes.is_none() => return Ok(self.execute::<true>()),
+            _ => self.execute::<true>(),
+        };
+        self.check_result(event)
+    }
+
+    #[inline]
+    fn holds_lazy(&self, at: Position, slot: Slot) -> bool {
+        self.state.draws.is_lazy(self.operand(slot)) && at.is_live(slot)
+    }
+
+    /// Makes sure that what the last operation computed cannot be taken for a handle.
+    #[inline]
+    fn check_result(&self, event: Event) -> Result<Event> {
+        if let (Event::Stepped, Some(next)) = (&event, self.position())
+            && let Some(last) = next.op.index().checked_sub(1).map(|last| &next.lowered.effects[last])
+            && let Some(slot) = last.writes.filter(|&slot| looks_like_handle(self.operand(slot)))
+            && next.is_live(slot)
+        {
+            return Err(Trap::unsupported(FORGED));
+        }
+        Ok(event)
+    }
+
+    fn leave_method(&mut self, result: u64) -> Event {
+        if self.stack.frames.len() - 1 <= self.stack.floor {
+            self.stack.frames.pop();
+            return Event::Returned(result);
+        }
+        self.return_early(result);
+        if !self.state.draws.is_lazy(result) {
+            self.forget_unused_draws();
+        }
+        Event::Stepped
+    }
+
+    fn make_wanted_split(&mut self) -> Trap {
+        let Some((draw, parts)) = self.state.draws.wanted.clone() else { return Trap::Resume };
+        let trap = self.split(draw, &parts);
+        if matches!(trap, Trap::Resume) {
+            self.state.draws.wanted = None;
+        }
+        trap
+    }
+
+    /// Collects garbage, at a cost in proportion to the work since the last time.
+    #[cold]
+    fn drop_dead_draws(&mut self) -> Result<()> {
+        let nodes = self.state.draws.graph.0.len();
+        let cost = self.state_words() + 16 * self.stack.frames().len() + 2 * nodes;
+        if self.is_nested() || self.lazy.steps < cost && nodes < 4 * KEPT_NODES {
+            if nodes < 8 * KEPT_NODES {
+                return Ok(());
+            }
+        } else {
+            self.lazy.steps = 0;
+            self.collect()?;
+            if self.state.draws.graph.0.len() <= KEPT_NODES {
+                return Err(Trap::Resume);
+            }
+        }
+        Err(Trap::unsupported(format!("keeping the results of more than {KEPT_NODES} operations on random numbers")))
+    }
+
+    /// Goes back to full speed at once if the value that has just been looked at was the last lazy one.
+    fn forget_unused_draws(&mut self) {
+        const SHALLOW: usize = 64;
+        let draws = &self.state.draws;
+        if draws.places.is_empty()
+            && !self.is_nested()
+            && self.stack.frames().len() <= SHALLOW
+            && self.live_slots(|slot| draws.is_lazy(slot)).is_empty()
+        {
+            self.state.draws.clear();
+        }
+    }
+
+    pub(super) fn settle_operand(&mut self, at: Position, (slot, kind): Typed) -> Result<()> {
+        if self.holds_lazy(at, slot) {
+            let value = self.settle(kind, self.operand(slot))?;
+            self.set_operand(slot, value);
+        }
+        Ok(())
+    }
+
+    fn take_over(&mut self, at: Position, meaning: Meaning) -> Result<Event> {
+        let value = |vm: &Self, operand: Operand| match operand {
+            Operand::Slot(slot) => vm.operand(slot),
+            Operand::Constant(constant) => constant as u64,
+        };
+        let result = match meaning {
+            Meaning::Arithmetic(operator, kind, left, right) => {
+                let result = self.combine(operator, kind, [self.operand(left), value(self, right)])?;
+                let Some(result) = result else { return Ok(Event::DivisionByZero) };
+                result
+            }
+            Meaning::Negate(kind, slot) => self.negate(kind, self.operand(slot))?,
+            Meaning::Convert(from, to, slot) => self.convert(from, to, self.operand(slot))?,
+            Meaning::Compare(kind, slots, nan) => {
+                let answers = needed_answers(at, slots.a, [-1, 0, 1, nan]);
+                u64::from(self.compare(answers, kind, [self.operand(slots.b), self.operand(slots.c)])? as u32)
+            }
+            Meaning::Branch(kind, left, right, [less, equal, greater], Jump(distance)) => {
+                let answers = [less, equal, greater, false].map(i8::from);
+                let is_taken = self.compare(answers, kind, [self.operand(left), value(self, right)])? != 0;
+                self.jump(OpId(at.op.0.wrapping_add_signed(if is_taken { distance } else { 1 })));
+                self.forget_unused_draws();
+                return Ok(Event::Stepped);
+            }
+            _ => {
+                at.reads().iter().try_for_each(|&read| self.settle_operand(at, read))?;
+                return Ok(Event::Stepped);
+            }
+        };
+        self.complete_operation(result);
+        if !self.state.draws.is_lazy(result) {
+            self.forget_unused_draws();
+        }
+        Ok(Event::Stepped)
+    }
+
+    /// The place that an access names, once its index is plain and its object's text has been worked out.
+    #[inline]
+    fn locate(&mut self, at: Position, address: Address) -> Result<Place> {
+        let object = |vm: &Self, slot: Slot| Ref(vm.operand(slot) as u32);
+        Ok(match address {
+            Address::Static(holder, offset) => (holder, offset),
+            Address::Field(slot, offset) => {
+                self.work_out_text(object(self, slot))?;
+                (object(self, slot), offset)
+            }
+            Address::Element(array, index, size) => {
+                if self.holds_lazy(at, index) {
+                    self.settle_index(at, object(self, array), index)?;
+                }
+                (object(self, array), ELEMENTS.wrapping_add((self.operand(index) as u32).wrapping_mul(size)))
+            }
+        })
+    }
+
+    /// The indexes within the array are tried first, so that those outside, which may be far more, do not hold them up.
+    fn settle_index(&mut self, at: Position, array: Ref, index: Slot) -> Result<()> {
+        for limit in [0, self.heap.length(array)] {
+            self.compare([0, 1, 1, 0], Kind::Int, [self.operand(index), limit.into()])?;
+        }
+        self.settle_operand(at, (index, Kind::Int))
+    }
+
+    #[inline]
+    fn load(&mut self, at: Position, address: Address) -> Result<Event> {
+        let place = self.locate(at, address)?;
+        let event = self.execute::<true>();
+        match (&event, self.state.draws.at(place), at.lowered.effects[at.op.index()].writes) {
+            (Event::Stepped, Some(handle), Some(slot)) => self.set_operand(slot, handle),
+            _ => return self.check_result(event),
+        }
+        Ok(event)
+    }
+
+    /// The interpreter stores zero, with all its checks.
+    #[inline]
+    fn store(&mut self, at: Position, address: Address, slot: Slot) -> Result<Event> {
+        let place = self.locate(at, address)?;
+        let kind = at.reads().last().map_or(Kind::Ref, |read| read.1);
+        let storage = match (address, kind) {
+            (Address::Element(.., 1), _) => Storage::Byte,
+            (Address::Element(.., 2), _) => Storage::Short,
+            (_, Kind::Long) => Storage::Long,
+            (_, Kind::Float) => Storage::Float,
+            (_, Kind::Double) => Storage::Double,
+            _ => Storage::Int,
+        };
+        // Strings are made of narrow arrays, and natives read those without asking.
+        if storage.bytes() < 4 && !self.is_filling_bytes() {
+            self.settle_operand(at, (slot, kind))?;
+        }
+        let value = self.operand(slot);
+        let node = self.state.draws.node(value);
+        self.set_operand(slot, if node.is_some() { 0 } else { value });
+        let event = self.execute::<true>();
+        self.set_operand(slot, value);
+        if matches!(event, Event::Stepped) && (node.is_some() || !self.state.draws.places.is_empty()) {
+            self.state.draws.set(place, node.map(|node| Content::Number(storage, node)));
+        }
+        Ok(event)
+    }
+}
+
+/// Makes the results of a comparison equal where the branch that follows does not tell them apart.
+fn needed_answers(at: Position, result: Slot, answers: [i8; 4]) -> [i8; 4] {
+    let ticks = matches!(at.lowered.ops[at.op.index() + 1].get(), Op::Tick(_));
+    let next = Position { op: OpId(at.op.0 + 1 + u32::from(ticks)), ..at };
+    match meaning(at.lowered.ops[next.op.index()].get()) {
+        Meaning::Branch(Kind::Int, slot, Operand::Constant(0), when, Jump(distance))
+            if slot == result
+                && [1, distance]
+                    .iter()
+                    .all(|&to| !Position { op: OpId(next.op.0.wrapping_add_signed(to)), ..at }.is_live(slot)) =>
+        {
+            let jumps = |answer: i8| when[(answer + 1) as usize];
+            answers.map(|answer| (-1..=1).find(|&other| jumps(other) == jumps(answer)).unwrap_or(answer))
+        }
+        _ => answers,
+    }
+}

@@ -1,0 +1,138 @@
+//! The draws of one state, and where the values that depend on them are.
+//!
+//! A slot holds such a value as a *handle*. In the heap there is no room for one, so memory holds zero and the table
+//! lists the place.
+
+use std::ops::Range as Offsets;
+
+use super::node::{Graph, NodeId};
+use super::range::Range;
+use crate::jvm::classfile::Storage;
+use crate::jvm::heap::Ref;
+
+/// A handle is these bits above a node's index. A run that computes such a number itself is not followed.
+const PREFIX: u64 = 0xfff_5d4a_71c3;
+const INDEX_BITS: u32 = 20;
+pub const MAX_NODES: usize = 1 << INDEX_BITS;
+
+pub fn handle(node: NodeId) -> u64 {
+    PREFIX << INDEX_BITS | u64::from(node.0)
+}
+
+#[inline]
+pub fn looks_like_handle(slot: u64) -> bool {
+    slot >> INDEX_BITS == PREFIX
+}
+
+/// An object, and an offset in bytes from its start.
+pub type Place = (Ref, u32);
+
+#[derive(Clone, Copy)]
+pub enum Content {
+    Number(Storage, NodeId),
+    /// Stands at offset 0 of a string or a builder whose text has yet to be worked out. Its `value` is the recipe.
+    Text,
+}
+
+#[derive(Clone, Default)]
+pub struct Draws {
+    pub(super) graph: Graph,
+    /// Ascending.
+    pub(super) places: Vec<(Place, Content)>,
+    /// While a path is being explained: the index of each witness that can still change, and its draw.
+    pub(super) witnessed: Vec<(u32, NodeId)>,
+    /// A split that an observer needs before the program goes on.
+    pub(super) wanted: Option<(NodeId, Vec<Range>)>,
+}
+
+impl Draws {
+    /// Whether any value may be lazy. Only then does the machine look at each operation.
+    #[inline]
+    pub fn is_active(&self) -> bool {
+        !self.graph.0.is_empty()
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        if self.is_active() {
+            *self = Self::default();
+        }
+    }
+
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        if self.is_active() || other.is_active() {
+            self.clone_from(other);
+        }
+    }
+
+    #[inline]
+    pub fn is_lazy(&self, slot: u64) -> bool {
+        self.node(slot).is_some()
+    }
+
+    /// Whether an observer is waiting for a split.
+    pub fn wants_split(&self) -> bool {
+        self.wanted.is_some()
+    }
+
+    pub fn withdraw_split(&mut self) {
+        self.wanted = None;
+    }
+
+    #[inline]
+    pub(super) fn node(&self, slot: u64) -> Option<NodeId> {
+        let index = slot as usize % MAX_NODES;
+        (looks_like_handle(slot) && index < self.graph.0.len()).then_some(NodeId(index as u32))
+    }
+
+    /// The handle of the number at a place, if it is lazy.
+    #[inline]
+    pub fn at(&self, place: Place) -> Option<u64> {
+        match self.places[self.places.binary_search_by_key(&place, |entry| entry.0).ok()?].1 {
+            Content::Number(_, node) => Some(handle(node)),
+            Content::Text => None,
+        }
+    }
+
+    /// Whether an object is a string or a builder whose text has yet to be worked out.
+    #[inline]
+    pub fn is_deferred(&self, object: Ref) -> bool {
+        !self.places.is_empty() && !self.within(object, 0..1).is_empty()
+    }
+
+    fn positions(&self, object: Ref, offsets: Offsets<u32>) -> Offsets<usize> {
+        let position = |offset: u32| self.places.partition_point(|entry| entry.0 < (object, offset));
+        position(offsets.start)..position(offsets.end)
+    }
+
+    pub(super) fn within(&self, object: Ref, offsets: Offsets<u32>) -> &[(Place, Content)] {
+        &self.places[self.positions(object, offsets)]
+    }
+
+    pub(super) fn inside(&self, object: Ref) -> &[(Place, Content)] {
+        self.within(object, 0..u32::MAX)
+    }
+
+    pub(in crate::jvm) fn set(&mut self, place: Place, content: Option<Content>) {
+        let positions = self.positions(place.0, place.1..place.1 + 1);
+        self.places.splice(positions, content.map(|content| (place, content)));
+    }
+
+    /// Follows a copy of `bytes` bytes.
+    pub(super) fn copy(&mut self, (source, from): Place, (target, to): Place, bytes: u32) {
+        let moved = self.within(source, from..from + bytes).iter();
+        let moved: Vec<_> = moved.map(|&((_, offset), content)| ((target, offset - from + to), content)).collect();
+        self.places.splice(self.positions(target, to..to + bytes), moved);
+    }
+
+    /// Whether an object holds a lazy number or text.
+    pub(in crate::jvm) fn is_in(&self, object: Ref) -> bool {
+        !self.inside(object).is_empty()
+    }
+
+    /// Takes back what has been written to memory since a copy was made. Splits and new nodes do no harm.
+    pub(in crate::jvm) fn restore_places(&mut self, earlier: Self) {
+        self.places = earlier.places;
+    }
+}

@@ -1,0 +1,58 @@
+//! Gives each lazy draw of a counterexample a value that leads along the same path, to show and to replay.
+
+use super::node::{Node, NodeId};
+use super::range::{Law, Range};
+use crate::jvm::vm::Vm;
+
+pub struct Witness {
+    /// The range that was drawn from.
+    range: Range,
+    point: i64,
+    /// The index of the remark that tells of the draw.
+    remark: usize,
+}
+
+impl Vm {
+    /// Follows a new draw if a path is being explained. Its remark is the last one.
+    pub(super) fn witness(&mut self, draw: NodeId, range: Range) {
+        if let Some(remarks) = &self.narration {
+            self.state.draws.witnessed.push((self.lazy.witnesses.len() as u32, draw));
+            self.lazy.witnesses.push(Witness { range, point: range.typical_point(), remark: remarks.len() - 1 });
+        }
+    }
+
+    pub(super) fn update_witnesses(&mut self) {
+        let graph = &self.state.draws.graph;
+        for &(index, draw) in &self.state.draws.witnessed {
+            let Some(witness) = self.lazy.witnesses.get_mut(index as usize) else { continue };
+            let point = |node: NodeId| match graph[node] {
+                Node::Draw(range) => range.typical_point(),
+                Node::Real(bits) => witness.range.law.point(f64::from_bits(bits)),
+                _ => 0,
+            };
+            let form = graph.form(draw);
+            let terms = form.terms.iter().map(|&(factor, node)| factor * i128::from(point(node)));
+            witness.point = (form.constant + terms.sum::<i128>()) as i64;
+        }
+    }
+
+    /// Completes the remarks about the lazy draws so far, and gives the choice that replays each.
+    pub fn take_witnesses(&mut self) -> Vec<u64> {
+        let witnesses = std::mem::take(&mut self.lazy.witnesses);
+        for &Witness { range, point, remark } in &witnesses {
+            if let Some(remark) = self.narration.as_mut().and_then(|remarks| remarks.get_mut(remark)) {
+                remark.text += &shown(range.law, point);
+            }
+        }
+        witnesses.iter().map(|witness| witness.range.answer(witness.point)).collect()
+    }
+}
+
+/// What follows the name of a call in a remark.
+fn shown(law: Law, point: i64) -> String {
+    match law {
+        Law::Whole => format!(" -> {point}"),
+        Law::Float => format!(" -> {:?}", law.number(point) as f32),
+        _ => format!(" -> {:?}", law.number(point)),
+    }
+}
