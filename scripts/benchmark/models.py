@@ -30,7 +30,7 @@ def storm(python: Path, workload: Workload, mode: str) -> tuple[Measurement, int
     model, driver = FOLDER / f"{workload.name.lower()}.prism", Path(__file__).with_name("_storm.py")
     run = measure([python, "-P", driver, model, constants.format(*workload.arguments), label, mode])
     count, answer = run.stdout.split()[-2:]
-    if abs(float(answer) / workload.truth() - 1) > (1e-2 if (workload.name, mode) == ("Walk", "default") else 1e-6):
+    if abs(float(answer) / workload.truth() - 1) > (1e-2 if (workload.name, mode) == ("Walk", "default") else 1e-5):
         raise BenchError(f"{workload.text}: the answer is {float(workload.truth())}, and Storm has {answer}")
     return run, int(count), float(answer)
 

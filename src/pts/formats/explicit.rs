@@ -15,13 +15,13 @@ use crate::pts::decimal::to_decimal;
 
 const OTHER_MODELS: [&str; 8] = ["ctmc", "mdp", "ma", "pomdp", "smg", "idtmc", "imdp", "pta"];
 
-/// The file of a pair that has this extension, in the case of the one that was named.
+/// The file of a pair that has this extension, in capitals if only that one exists.
 fn sibling(path: &Path, extension: &str) -> PathBuf {
-    match path.extension().and_then(|given| given.to_str()) {
-        Some(given) if given.eq_ignore_ascii_case(extension) => path.into(),
-        Some("TRA" | "LAB") => path.with_extension(extension.to_ascii_uppercase()),
-        _ => path.with_extension(extension),
+    if path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) {
+        return path.into();
     }
+    let [small, capital] = [extension, &extension.to_ascii_uppercase()].map(|ending| path.with_extension(ending));
+    if capital.exists() && !small.exists() { capital } else { small }
 }
 
 pub(super) fn read(path: &Path, memory: usize) -> Result<Imported, FormatError> {

@@ -68,6 +68,18 @@ fn every_layout_gives_the_same_chain_however_it_is_saved() {
 }
 
 #[test]
+fn a_pair_is_found_by_either_name_in_either_case() {
+    for names in [["m.TRA", "m.lab"], ["m.tra", "m.LAB"], ["m.TRA", "m.LAB"]] {
+        let folder = tempfile::tempdir().unwrap();
+        let [transitions, labels] = names.map(|name| folder.path().join(name));
+        fs::write(&transitions, PRISM[0]).unwrap();
+        assert!(matches!(read(&transitions, MEMORY), Err(FormatError::NoLabels(_))));
+        fs::write(&labels, PRISM[1]).unwrap();
+        assert_eq!([transitions, labels].map(|path| read(&path, MEMORY).unwrap().numbers), [[0, 1, 2]; 2]);
+    }
+}
+
+#[test]
 fn jpf_starts_at_minus_one_and_repeats_targets() {
     let texts = ["3 5\n-1 0 1.0\n0 1 0.5\n1 1 1.0\n0 1 0.4999\n0 0 1.0E-4\n", "0=\"end\" 1=\"1__A_b\" \n1: 0 1\n"];
     assert_eq!(outline(&texts), "-1 init 0@1; 0 1@1/2 1@4999/10000 0@1/10000; 1 end 1__A_b 1@1");
