@@ -14,7 +14,7 @@ mod wide;
 
 pub use chain::{Chain, Graph, StateId};
 pub use decimal::{parse_decimal, parse_number};
-pub use formats::{Format, FormatError, Imported, Listener, export, read, write_listener};
+pub use formats::{Imported, Listener, export, read, write_listener};
 pub use labels::{Atom, AtomId, AtomKind, LabelSet, Loss};
 pub use probability::{Interval, Probability};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};

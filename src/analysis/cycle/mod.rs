@@ -119,7 +119,7 @@ fn eliminate_wide(component: &Component<Probability>, plan: &Plan, budget: &Budg
     };
     let error = factors::truncations(plan) + (0..component.states()).map(of_row).sum::<u64>();
     let either_way = Probability::new(Wide::ONE, error);
-    let scale = either_way / either_way * component.entering_error();
+    let scale = either_way * (Probability::ONE / either_way) * component.entering_error();
     let leaving = component.leaving(&visits).into_iter().map(|mass| mass * scale).collect();
     (either_way.roundings() < u32::MAX).then_some(Outflow { leaving, unplaced: Wide::ZERO })
 }

@@ -79,11 +79,6 @@ impl Reach {
         self.sum(goals.iter().filter_map(|&goal| find(&self.endings, goal)))
     }
 
-    /// Each goal that can be reached, with a lower bound on its probability.
-    pub fn lower_bounds(&self) -> impl Iterator<Item = (Goal, f64)> {
-        self.endings.iter().filter_map(|&(goal, mass)| Some((goal?, mass.lower().floor())))
-    }
-
     fn sum<'a>(&self, endings: impl Iterator<Item = &'a (Option<Goal>, Probability)>) -> Interval {
         let (mut count, mut mass, mut lowers) = (0, Probability::ZERO, Probability::ZERO);
         for &(_, part) in endings {

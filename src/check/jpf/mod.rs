@@ -162,13 +162,13 @@ impl Reader {
         let mut listeners = Vec::new();
         for name in items(&names, LIST) {
             match simple_name(name) {
-                "StateSpaceText" => listeners.push(Listener::StateSpaceText),
+                "StateSpaceText" => listeners.push(Listener::SpaceText),
                 // jpf-core has a listener of this name too, whose file is another.
                 "StateSpaceDot" if name.starts_with("probabilistic.") => {
-                    listeners.push(Listener::StateSpaceDot { precision, coloured, ringed });
+                    listeners.push(Listener::SpaceDot { precision, coloured, ringed });
                 }
-                "StateLabelText" => listeners.push(Listener::StateLabelText),
-                "StateLabelDot" => listeners.push(Listener::StateLabelDot),
+                "StateLabelText" => listeners.push(Listener::LabelText),
+                "StateLabelDot" => listeners.push(Listener::LabelDot),
                 "BudgetChecker" | "StateLabelVisitor" | "ExploredStatesVisitor" => {}
                 _ => self.ignored.push(name.to_owned()),
             }

@@ -54,10 +54,7 @@ fn every_honoured_key_has_its_effect_and_the_rest_share_one_warning() {
     assert_eq!((depth, states, time), (Some(40), Some(1000), Some(Duration::from_secs(90))));
     let labellers = [("End", ""), ("InvokedMethod", "pkg.App.f(int,int)"), ("InvokedMethod", "pkg.App.g()")];
     assert_eq!(application.labellers, labellers.map(|(class, item)| (class.to_owned(), item.to_owned())));
-    assert!(matches!(
-        application.listeners[..],
-        [Listener::StateLabelText, Listener::StateSpaceDot { precision: 2, .. }]
-    ));
+    assert!(matches!(application.listeners[..], [Listener::LabelText, Listener::SpaceDot { precision: 2, .. }]));
     let warning = application.warning.unwrap();
     assert!(warning.ends_with("ignored: vm.storage.class, my.Labeller; no such class-path entry: gone"), "{warning}");
 }

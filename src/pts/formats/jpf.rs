@@ -16,23 +16,24 @@ use super::write_file;
 use crate::pts::decimal::to_decimal;
 use crate::pts::{AtomId, Pts};
 
+/// Each has the name of JPF's class, less its prefix `State`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listener {
     /// Writes `.tra`.
-    StateSpaceText,
+    SpaceText,
     /// Writes `.dot` with probabilities to this many places. Labels may colour the states, and those that are fully
     /// explored may get a second ring.
-    StateSpaceDot { precision: usize, coloured: bool, ringed: bool },
+    SpaceDot { precision: usize, coloured: bool, ringed: bool },
     /// Writes `.lab`.
-    StateLabelText,
+    LabelText,
     /// Writes `.dot` with coloured states and no probabilities.
-    StateLabelDot,
+    LabelDot,
 }
 
 /// Writes the files of a listener, whose names start with `base`. Only the atoms in `labels` are shown.
 pub fn write_listener(pts: &Pts, listener: Listener, base: &Path, labels: &[AtomId]) -> Result<(), FormatError> {
     let view = View::new(pts);
-    let is_coloured = !matches!(listener, Listener::StateSpaceDot { coloured: false, .. });
+    let is_coloured = !matches!(listener, Listener::SpaceDot { coloured: false, .. });
     let labels = Labels::new(&view, if is_coloured { labels } else { &[] });
     let path = |suffix| {
         let mut name = base.as_os_str().to_owned();
@@ -40,10 +41,10 @@ pub fn write_listener(pts: &Pts, listener: Listener, base: &Path, labels: &[Atom
         PathBuf::from(name)
     };
     let (precision, ringed) = match listener {
-        Listener::StateSpaceText => return write_file(&path(".tra"), |out| write_transitions(&view, out)),
-        Listener::StateLabelText => return write_file(&path(".lab"), |out| labels.write(out)),
-        Listener::StateSpaceDot { precision, ringed, .. } => (Some(precision), ringed),
-        Listener::StateLabelDot => (None, false),
+        Listener::SpaceText => return write_file(&path(".tra"), |out| write_transitions(&view, out)),
+        Listener::LabelText => return write_file(&path(".lab"), |out| labels.write(out)),
+        Listener::SpaceDot { precision, ringed, .. } => (Some(precision), ringed),
+        Listener::LabelDot => (None, false),
     };
     if is_coloured {
         write_file(&path("_legend.dot"), |out| labels.write_legend(out))?;

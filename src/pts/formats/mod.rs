@@ -16,15 +16,15 @@ mod view;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use error::FormatError;
 pub use jpf::{Listener, write_listener};
 
+use self::error::FormatError;
 use self::names::Names;
 use self::view::View;
 use super::Pts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+enum Format {
     /// A `.tra` file of transitions, and beside it a `.lab` file of labels.
     Explicit,
     /// Storm's direct encoding.
@@ -35,7 +35,7 @@ pub enum Format {
 
 impl Format {
     /// The format that a file's extension stands for.
-    pub fn of(path: &Path) -> Result<Self, FormatError> {
+    fn of(path: &Path) -> Result<Self, FormatError> {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("tra" | "lab") => Ok(Self::Explicit),
             Some("drn") => Ok(Self::Drn),

@@ -245,14 +245,14 @@ fn listeners_write_jpfs_layouts() {
     let rows = |sixth, one| [1, 1, 0, 0, 1].map(|target| format!("-1 {target}{sixth}\n")).concat() + one;
     let shown = [AtomId::END, AtomId(5), AtomId(6)];
     let transitions = rows(" 0.16666666666666666", "1 1 1.0\n");
-    assert_eq!(run(Listener::StateSpaceText, &[])["p.App.tra"], format!("3 6\n{transitions}"));
-    assert_eq!(run(Listener::StateLabelText, &shown)["p.App.lab"], "0=\"balance >= 0\" 1=\"end\" \n-1: 0\n1: 0 1\n");
+    assert_eq!(run(Listener::SpaceText, &[])["p.App.tra"], format!("3 6\n{transitions}"));
+    assert_eq!(run(Listener::LabelText, &shown)["p.App.lab"], "0=\"balance >= 0\" 1=\"end\" \n-1: 0\n1: 0 1\n");
     let edges = rows(" [ label=\"0.17\" ];", "1 -> 1 [ label=\"1.00\" ];\n").replace("-1 ", "-1 -> ");
     assert_eq!(
-        run(Listener::StateSpaceDot { precision: 2, coloured: false, ringed: true }, &shown)["p.App.dot"],
+        run(Listener::SpaceDot { precision: 2, coloured: false, ringed: true }, &shown)["p.App.dot"],
         format!("digraph statespace {{\n{edges}1 [peripheries=2]\n}}\n")
     );
-    let coloured = run(Listener::StateLabelDot, &shown);
+    let coloured = run(Listener::LabelDot, &shown);
     assert!(coloured["p.App.dot"].contains("-1 [style=filled fillcolor=1]\n-1 -> 1\n"));
     assert!(coloured["p.App.dot"].contains("1 [fillcolor=\"1:2\"]\n") && coloured.contains_key("p.App_legend.dot"));
 }
