@@ -67,7 +67,12 @@ pub struct Stack {
 
 impl Stack {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { frames: Vec::new(), slots: reserve(SLOTS * size_of::<u64>())?, max_depth: MAX_DEPTH, floor: 0 })
+        Ok(Self {
+            frames: Vec::with_capacity(MAX_DEPTH + SPARE_DEPTH),
+            slots: reserve(SLOTS * size_of::<u64>())?,
+            max_depth: MAX_DEPTH,
+            floor: 0,
+        })
     }
 
     /// The start of a mapping that extends more than 65,536 slots past `MAX_BASE`.
@@ -104,11 +109,11 @@ impl Stack {
         (self.frames.len() < self.max_depth).then(|| self.push_restored(method))?
     }
 
-    /// As [`Self::push`], at any depth.
+    /// As [`Self::push`], but into the spare room too. The vector of frames never moves.
     #[inline]
     pub(super) fn push_restored(&mut self, method: &'static Method) -> Option<Frame> {
         let base = self.frames.last().map_or(0, Frame::end);
         let frame = Frame { method, ip: method.entry.get(), base: base as u32, result: 0 };
-        (base < MAX_BASE).then(|| *self.frames.push_mut(frame))
+        (base < MAX_BASE && self.frames.len() < self.frames.capacity()).then(|| *self.frames.push_mut(frame))
     }
 }

@@ -56,7 +56,7 @@ pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 3])> {
 pub fn read_head<'a>(words: &'a [u32], labels: &mut LabelSet) -> Option<(Kind, &'a [u32])> {
     let (kind, [atoms, _, rest]) = split_head(words)?;
     labels.atoms.clear();
-    labels.atoms.extend(atoms.iter().copied().map(AtomId));
+    atoms.iter().for_each(|&atom| labels.atoms.push(AtomId(atom)));
     labels.value = None;
     Some((kind, rest))
 }

@@ -1,8 +1,9 @@
 //! The inner loop. It runs ordinary operations and leaves everything else to [`super::driver`].
 //!
-//! This is the machine's unsafe core. It relies on three things. Lowering keeps every jump inside its method and ends
+//! This is the machine's unsafe core. It relies on four things. Lowering keeps every jump inside its method and ends
 //! every path. A frame starts below `MAX_BASE` and a slot number has 16 bits, so every slot lies in the stack's mapping.
-//! Every heap address is masked into the heap's mapping.
+//! Every heap address is masked into the heap's mapping. The vector of frames has room for the greatest depth, so the
+//! loop keeps a pointer to the running frame, and sets the vector's length only when it leaves.
 
 use super::Event;
 use crate::jvm::class::{Class, ClassId, array_words};
@@ -113,11 +114,18 @@ impl Vm {
         let slots = self.stack.as_ptr();
         let mut ip = top.ip;
         let mut m = Memory { frame: slots.wrapping_add(top.base as usize), heap: self.heap.as_ptr() };
+        let frames = self.stack.frames.as_mut_ptr();
+        let mut running = frames.wrapping_add(self.stack.frames.len() - 1);
+        let lowest = frames.wrapping_add(self.stack.floor);
+        let highest = frames.wrapping_add(self.stack.max_depth.min(self.stack.frames.capacity()) - 1);
 
         macro_rules! save {
             () => {
-                // SAFETY: the running frame is on the stack.
-                unsafe { self.stack.frames.last_mut().unwrap_unchecked() }.ip = ip
+                // SAFETY: see the module's fourth condition. Every frame up to the running one has been written.
+                unsafe {
+                    (*running).ip = ip;
+                    self.stack.frames.set_len(running.offset_from_unsigned(frames) + 1);
+                }
             };
         }
         macro_rules! leave {
@@ -226,30 +234,35 @@ impl Vm {
             }};
         }
         macro_rules! call {
-            ($call:expr, $method:expr) => {{
+            ($meter:expr, $call:expr, $method:expr) => {{
                 let method = $method;
-                tick!($call.meter);
+                tick!($meter);
                 let frame = m.frame.wrapping_add($call.arguments.into());
                 let base = (frame.addr() - slots.addr()) / size_of::<u64>();
-                if base >= MAX_BASE || self.stack.frames.len() >= self.stack.max_depth {
+                if base >= MAX_BASE || running >= highest {
                     leave!(Event::StackOverflow)
                 }
-                // SAFETY: the running frame is on the stack.
-                let caller = unsafe { self.stack.frames.last_mut().unwrap_unchecked() };
-                (caller.ip, caller.result) = (ip, $call.result);
-                (ip, m.frame) = (method.entry.get(), frame);
-                self.stack.frames.push(Frame { method, ip, base: base as u32, result: 0 });
+                m.set::<u64>($call.arguments, m.get($call.first));
+                // SAFETY: see the module's fourth condition.
+                unsafe {
+                    ((*running).ip, (*running).result) = (ip, $call.result);
+                    (ip, m.frame, running) = (method.entry.get(), frame, running.add(1));
+                    running.write(Frame { method, ip, base: base as u32, result: 0 });
+                }
                 continue;
             }};
         }
         macro_rules! return_to_caller {
             ($value:expr) => {{
-                self.stack.frames.pop();
-                if self.stack.frames.len() <= self.stack.floor {
+                if running <= lowest {
+                    std::hint::cold_path();
+                    save!();
+                    self.stack.frames.pop();
                     return Event::Returned($value);
                 }
-                // SAFETY: there are more frames than `floor`.
-                let caller = unsafe { self.stack.frames.last().unwrap_unchecked() };
+                running = running.wrapping_sub(1);
+                // SAFETY: there was a frame above the lowest.
+                let caller = unsafe { &*running };
                 (ip, m.frame) = (caller.ip, slots.wrapping_add(caller.base as usize));
                 caller.result
             }};
@@ -263,7 +276,7 @@ impl Vm {
             }
             // SAFETY: see the module's first condition. Operations are only rewritten outside this function, or by a
             // nested call of it while this one holds no reference.
-            match unsafe { *ip } {
+            match *unsafe { &*ip } {
                 Op::Move(s) => unary!(s, |value: u64| value),
                 Op::Const(s, bits) => m.set(s.a, bits),
 
@@ -461,17 +474,17 @@ impl Vm {
                     }
                 }
 
-                Op::CallStatic(call, method) => call!(call, method),
-                Op::CallChecked(call, method) => {
+                Op::CallStatic(meter, call, method) => call!(meter, call, method),
+                Op::CallChecked(meter, call, method) => {
                     usable!(method.class);
-                    call!(call, method)
+                    call!(meter, call, method)
                 }
-                Op::CallDirect(call, method) => {
-                    non_null!(call.arguments);
-                    call!(call, method)
+                Op::CallDirect(meter, call, method) => {
+                    non_null!(call.first);
+                    call!(meter, call, method)
                 }
-                Op::CallVirtual(call, site) => {
-                    let class = m.class_id(non_null!(call.arguments));
+                Op::CallVirtual(meter, call, site) => {
+                    let class = m.class_id(non_null!(call.first));
                     if site.class.get() != class {
                         let Some(target) = self.selections.get(class, site.resolved) else {
                             leave!(Event::Select(class, site.resolved))
@@ -479,7 +492,7 @@ impl Vm {
                         site.class.set(class);
                         site.target.set(target);
                     }
-                    call!(call, site.target.get())
+                    call!(meter, call, site.target.get())
                 }
                 Op::Return(s) => {
                     let value: u64 = m.get(s.b);

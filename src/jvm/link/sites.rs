@@ -7,7 +7,7 @@ use std::cell::Cell;
 use crate::jvm::class::{Class, ClassId, Method, Status, java_name};
 use crate::jvm::classfile::{Access, Constant, Dispatch, Dynamic, Insn, InsnId, Member, flags};
 use crate::jvm::generate::{self, Linkage};
-use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Op, OpId, Slots, StaticSite, SwitchTable, width};
+use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Meter, Op, OpId, Slots, StaticSite, SwitchTable, width};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -47,7 +47,11 @@ impl Vm {
                         "{caller} makes an array of the wrong type; recompile its class"
                     )));
                 }
-                if *lengths > 1 { Op::NewMultiArray(slots, class) } else { Op::NewArray(slots, class) }
+                if *lengths > 1 {
+                    Op::NewMultiArray(Slots { c: (*lengths).into(), ..slots }, class)
+                } else {
+                    Op::NewArray(slots, class)
+                }
             }
             // Null passes a type test without the class being loaded, and the class may be missing.
             Insn::CheckCast(_) | Insn::InstanceOf(_) if self.operand(slots.b) as u32 == 0 => {
@@ -131,20 +135,58 @@ impl Vm {
             let expected = if method.is_static() { "non-static" } else { "static" };
             return Err(self.exception(INCOMPATIBLE, &format!("Expecting {expected} method {}", describe(member))));
         }
-        let call = Call { result: slots.a, arguments: slots.b, meter: lower::meter_of(caller) };
+        let (meter, call) = (lower::meter_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
         Ok(match dispatch {
-            Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(call, method),
-            Dispatch::Static => Op::CallChecked(call, method),
-            Dispatch::Special => Op::CallDirect(call, method),
+            Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(meter, call, method),
+            Dispatch::Static => Op::CallChecked(meter, call, method),
+            Dispatch::Special => self.direct_call(meter, call, method),
             _ if method.has(flags::PRIVATE | flags::FINAL) || class.def.flags & flags::FINAL != 0 => {
-                Op::CallDirect(call, method)
+                self.direct_call(meter, call, method)
             }
             _ => {
                 let site =
                     CallSite { class: Cell::new(ClassId(u32::MAX)), target: Cell::new(method), resolved: method };
-                Op::CallVirtual(call, Box::leak(Box::new(site)))
+                Op::CallVirtual(meter, call, Box::leak(Box::new(site)))
             }
         })
+    }
+
+    /// A call with one possible target, or what the target does if that is next to nothing.
+    fn direct_call(&mut self, meter: Meter, call: Call, method: &'static Method) -> Op {
+        let shortcut = if self.does_nothing(method) { Some(Op::Goto(Jump(1))) } else { self.getter(call, method) };
+        shortcut.unwrap_or(Op::CallDirect(meter, call, method))
+    }
+
+    /// The instructions of an instance method without parameters, if nothing watches them.
+    fn unwatched_code(&mut self, method: &'static Method) -> Option<&'static [Insn]> {
+        let is_plain = method.def.body.is_some() && method.native.is_none() && method.def.descriptor.starts_with("()");
+        let lowered = is_plain.then(|| self.lower(method).ok())??;
+        (!lowered.ops.iter().any(|op| matches!(op.get(), Op::Probe(..)))).then_some(&lowered.code.insns)
+    }
+
+    /// Whether it is a constructor that only calls its like in the superclass.
+    fn does_nothing(&mut self, method: &'static Method) -> bool {
+        match (method.name() == "<init>").then(|| self.unwatched_code(method)).flatten() {
+            Some([Insn::Return(None)]) => true,
+            Some([Insn::Load(_, 0), Insn::Invoke(Dispatch::Special, callee), Insn::Return(None)]) => {
+                let parent = method.class.parent.filter(|parent| parent.def.name == callee.class);
+                parent
+                    .and_then(|it| it.declared_method(&callee.name, &callee.descriptor))
+                    .is_some_and(|it| self.does_nothing(it))
+            }
+            _ => false,
+        }
+    }
+
+    fn getter(&mut self, call: Call, method: &'static Method) -> Option<Op> {
+        let [Insn::Load(_, 0), Insn::Field(Access::GetField, member), Insn::Return(Some(kind))] =
+            self.unwatched_code(method)?
+        else {
+            return None;
+        };
+        let field = self.classes.loaded(&member.class)?.resolve_field(&member.name, &member.descriptor)?;
+        let get = if width(*kind) == 2 { Op::Get64 } else { Op::Get32 };
+        (!field.is_static()).then(|| get(Slots { a: call.result, b: call.first, c: 0 }, field.offset))
     }
 
     fn link_dynamic(&mut self, caller: &'static Method, site: &Dynamic, slots: Slots) -> Result<Op> {

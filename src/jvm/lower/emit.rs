@@ -156,12 +156,20 @@ impl<'a> Emitter<'a> {
         self.out.emit(op(Slots { a: place(reads.len() - 1), b: place(0), c: place(1) }), None, &reads);
     }
 
-    /// Emits an operation whose `c` operands lie side by side from `b` on.
+    /// Emits an operation whose operands lie side by side from `b` on. A first one that is a reference is still at `c`.
     fn call(&mut self, operands: &[Operand], result: Option<Kind>) {
         let first = self.out.next_home();
-        let reads: SmallVec<[Typed; 8]> = operands.iter().map(|&operand| self.out.read_at_home(operand)).collect();
+        let read = |operand: &Operand| match operand.kind {
+            Kind::Ref if operand.home == first => self.out.read(*operand),
+            _ => self.out.read_at_home(*operand),
+        };
+        let reads: SmallVec<[Typed; 8]> = operands.iter().map(read).collect();
         let writes = result.map(|kind| self.result(kind));
-        self.out.emit(Op::Link(Slots { a: writes.unwrap_or(first), b: first, c: reads.len() as Slot }), writes, &reads);
+        self.out.emit(
+            Op::Link(Slots { a: writes.unwrap_or(first), b: first, c: reads.first().map_or(first, |read| read.0) }),
+            writes,
+            &reads,
+        );
     }
 
     fn mark_removable(&mut self) {

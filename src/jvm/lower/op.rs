@@ -28,19 +28,20 @@ pub struct Jump(pub i32);
 
 /// The count that a call or a loop ticks. Only the program's is the same whatever the library has cached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u16)]
+#[repr(u8)]
 pub enum Meter {
     Program,
     Library,
 }
 
-/// A call's slots. The callee's frame starts at `arguments`, so they are not copied.
+/// A call's slots. The callee's frame starts at `arguments`, so they are not copied, except for the first: that is
+/// usually a local, and the call itself fetches it from `first`.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Call {
     pub result: Slot,
     pub arguments: Slot,
-    pub meter: Meter,
+    pub first: Slot,
 }
 
 /// A virtual call, with the target that its last receiver selected.
@@ -77,7 +78,7 @@ impl SwitchTable {
 
 /// A name that ends in `K` takes its right operand as a constant.
 #[derive(Clone, Copy)]
-#[repr(u16)]
+#[repr(u8)]
 pub enum Op {
     Move(Slots),
     Const(Slots, u64),
@@ -215,12 +216,12 @@ pub enum Op {
     MonitorEnter(Slots),
     MonitorExit(Slots),
 
-    CallStatic(Call, &'static Method),
+    CallStatic(Meter, Call, &'static Method),
     /// A static call whose class may not be initialised yet.
-    CallChecked(Call, &'static Method),
+    CallChecked(Meter, Call, &'static Method),
     /// An instance call with one possible target.
-    CallDirect(Call, &'static Method),
-    CallVirtual(Call, &'static CallSite),
+    CallDirect(Meter, Call, &'static Method),
+    CallVirtual(Meter, Call, &'static CallSite),
     /// Returns `b`.
     Return(Slots),
     ReturnVoid,

@@ -46,7 +46,7 @@ struct NameTable {
 }
 
 impl NameTable {
-    const SEARCHED: usize = 16;
+    const SEARCHED: usize = 8;
 
     fn index(&mut self, key: Key) -> u32 {
         if let Some(index) = self.keys.iter().take(Self::SEARCHED).position(|&other| other == key) {
@@ -217,9 +217,8 @@ impl Packer<'_> {
             let frame = self.vm.stack.frames[index];
             let class = self.class_code(frame.method.class);
             let Some((lowered, op)) = frame.position() else { continue };
-            self.out.extend([class, frame.method.index, op.0]);
             let is_calling = self.vm.stack.frames.get(index + 1).is_some_and(|callee| !retries_caller(callee.method));
-            self.out.push(is_calling.into());
+            self.out.extend([class, frame.method.index, op.0 << 1 | u32::from(is_calling)]);
             for &(slot, kind) in lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before }) {
                 let bits = self.vm.stack.slot(&frame, slot);
                 match kind {

@@ -114,10 +114,10 @@ impl<'a> Unpacker<'a> {
 
     fn frames(&mut self) -> Option<()> {
         for _ in 0..self.next()? {
-            let &[class, method, op, is_calling] = self.take(4)? else { return None };
+            let &[class, method, position] = self.take(3)? else { return None };
             let method = self.class(class)?.methods().get(method as usize)?;
             let lowered = self.vm.lower(method).ok()?;
-            let op = OpId(op);
+            let (op, is_calling) = (OpId(position >> 1), position & 1);
             let mut frame = self.vm.stack.push_restored(method)?;
             frame.jump(op)?;
             frame.result = lowered.effects[op.index()].writes.unwrap_or(lowered.frame_size);
