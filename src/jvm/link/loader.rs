@@ -156,7 +156,7 @@ impl Classes {
         }
         let found = self.path.define(name).map_err(|error| LoadError::Invalid(error.to_string()))?;
         let found = found.ok_or_else(|| LoadError::Missing(name.into()))?;
-        self.define(found.def, found.origin, found.module.map(|module| Name::from(&*module)), Shape::Instance, heap)
+        self.define(found.def, found.origin, found.module.map(Name::from), Shape::Instance, heap)
     }
 
     fn define(
