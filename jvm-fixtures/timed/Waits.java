@@ -32,8 +32,12 @@ public class Waits {
         Random random = new Random();
         Thread.sleep(10 + 10 * random.nextInt(4));
         open = true;
-        Thread.sleep(1000);
+        pause();
         random.nextBoolean();
+    }
+
+    static void pause() throws InterruptedException {
+        Thread.sleep(1000);
     }
 
     /** Beats every 10 ms forever, or with probability 1/4 every 10 or 30 ms. */

@@ -114,7 +114,7 @@ fn complaint(fault: &Fault, rule: &Method, before: &[usize], states: &[String]) 
         }
         Fault::Throws(exception) => format!("{call} throws {exception}; return null where a rule does not apply"),
         Fault::Shares(what) => {
-            format!("{call} touches shared state: it changes {what}; keep all state in the processes' enum")
+            format!("{call} touches shared state: it {what}; keep all state in the processes' enum")
         }
         Fault::Unexplored(reason) => format!("{call} cannot be fully explored: {reason}"),
         Fault::Misfit(what) => format!("{call} returns {what}; return one state for each parameter, or null"),

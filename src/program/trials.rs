@@ -52,6 +52,7 @@ impl From<Stale> for Setback {
 struct Rest {
     words: Vec<u32>,
     classes: usize,
+    has_clock: bool,
     /// The static fields that are not final, with their values.
     variables: Vec<(&'static Field, u64)>,
 }
@@ -130,7 +131,12 @@ impl<'a> Bench<'a> {
         let fields = self.vm.state.classes.iter().flat_map(|class| class.fields());
         let variables = fields.filter(|field| field.is_static() && field.def.flags & flags::FINAL == 0);
         let variables = variables.map(|field| (field, self.vm.read_field(field.class.holder, field))).collect();
-        Ok(Rest { words, classes: self.vm.state.classes.len(), variables })
+        Ok(Rest {
+            words,
+            classes: self.vm.state.classes.len(),
+            has_clock: self.vm.state.scalars.clock.is_some(),
+            variables,
+        })
     }
 
     /// Runs to the end of the call, or to a stop other than a slice, or through too many slices.
@@ -218,16 +224,14 @@ impl<'a> Bench<'a> {
         }
         let changed =
             rest.variables.iter().find(|&&(field, value)| self.vm.read_field(field.class.holder, field) != value);
-        let reads_clock = self.vm.state.scalars.clock.is_some();
-        if identity(&self.packed()?) == identity(&rest.words) {
-            return Ok(());
-        }
-        Err(Fault::Shares(match changed {
-            Some((field, _)) => format!("the static field {}.{}", field.class.java_name(), field.def.name),
-            None if reads_clock => "or reads the clock".to_owned(),
-            None => "an object that outlives the call".to_owned(),
-        })
-        .into())
+        let place =
+            changed.map(|(field, _)| format!("the static field {}.{}", field.class.java_name(), field.def.name));
+        let place = place.or_else(|| self.vm.changed_place());
+        let what = match self.vm.state.scalars.clock {
+            Some(_) if !rest.has_clock => "reads the clock".to_owned(),
+            _ => format!("changes {}", place.as_deref().unwrap_or("an object that outlives the call")),
+        };
+        if identity(&self.packed()?) == identity(&rest.words) { Ok(()) } else { Err(Fault::Shares(what).into()) }
     }
 }
 

@@ -101,6 +101,20 @@ fn automata_judge_infinite_runs() {
 }
 
 #[test]
+fn a_letter_may_be_any_event() {
+    let text = r#"alphabet "called(pause)" typo end
+        clocks x
+        initial s
+        accepting t
+        s -> t on "called(pause)" if x < 25
+        t -> t on end"#;
+    let scratch = Scratch::new();
+    let file = scratch.write("pause.tba", text);
+    let report = assert_violations(&waits("door"), &[("--timed", &file, "1/2")]);
+    assert!(report["warnings"][0].as_str().unwrap().contains("no label or event \"typo\""), "{}", report["warnings"]);
+}
+
+#[test]
 fn a_saved_search_keeps_its_timed_properties() {
     let scratch = Scratch::new();
     let saved = scratch.path("backoff.pts");

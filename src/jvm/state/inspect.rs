@@ -46,6 +46,15 @@ impl Vm {
         (result, effect)
     }
 
+    /// Names a part of the library's shared objects that this state has changed.
+    pub fn changed_place(&self) -> Option<String> {
+        let counts = |change: &Change| {
+            self.heap.word(change.object, change.offset) != change.before
+                && self.significance(*change) == Some(Significance::State)
+        };
+        self.heap.changes().iter().copied().find(counts).map(|change| self.name_place(change))
+    }
+
     fn name_place(&self, Change { object, offset, .. }: Change) -> String {
         let (class, is_static) = self.owner(object);
         let fields = class.ancestry().take(if is_static { 1 } else { usize::MAX }).flat_map(|class| class.fields());

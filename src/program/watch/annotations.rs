@@ -50,7 +50,7 @@ impl Survey {
             let Some(def) = found.filter(|found| found.origin == Origin::User).map(|found| found.def) else { continue };
             read += 1;
             let mentioned = def.details.mentioned_classes();
-            if mentioned.iter().any(|name| &**name == API) {
+            if &*def.name != API && mentioned.iter().any(|name| &**name == API) {
                 survey.find_events(&def);
             }
             survey

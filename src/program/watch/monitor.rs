@@ -1,8 +1,9 @@
 //! Follows the timed properties along a run. Their clocks are part of the state, and their signals are atoms.
 
 use super::{Watches, Watchlist};
+use crate::logic::PropositionKind::{Called, Label, Returned, Thrown};
 use crate::logic::timed::{Automaton, Letter, Refusal, Signal, Timers, Tracker, Verdict};
-use crate::logic::{self, Diagnostic, Formula, Logic, Proposition, PropositionKind, Span};
+use crate::logic::{self, Diagnostic, Formula, Logic, Proposition, Span};
 use crate::pts::{AtomId, AtomKind};
 
 /// Starts the name of each atom that a monitor adds.
@@ -61,13 +62,13 @@ impl Watchlist {
 
     /// A label or an event, which may also be one such as `called(send)`.
     fn letter(&mut self, name: &str) -> Result<AtomId, Diagnostic> {
-        let label = Proposition { kind: PropositionKind::Label(name.to_owned()), span: Span::default() };
-        self.resolve(&label, None).or_else(|error| match logic::parse(name, Logic::Ltl).map(|parsed| parsed.formula) {
-            Ok(Formula::Atom(event)) if !matches!(event.kind, PropositionKind::Condition(_)) => {
+        let label = Proposition { kind: Label(name.to_owned()), span: Span::default() };
+        match logic::parse(name, Logic::Ltl).map(|parsed| parsed.formula) {
+            Ok(Formula::Atom(event)) if matches!(event.kind, Called(_) | Returned { .. } | Thrown(_)) => {
                 self.resolve(&event, None)
             }
-            _ => Err(error),
-        })
+            _ => self.resolve(&label, None),
+        }
     }
 
     /// Its name changes with the property's text, so a saved search is not resumed under another.
