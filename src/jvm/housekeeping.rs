@@ -89,7 +89,7 @@ pub fn counts_modifications(class: &str) -> bool {
 }
 
 pub fn holds_caches(class: &str) -> bool {
-    CACHES.iter().any(|prefix| class.starts_with(prefix))
+    class == "java/lang/Class" || CACHES.iter().any(|prefix| class.starts_with(prefix))
 }
 
 /// Whether a field of `java.lang.Class` is a cache of what the class file says.

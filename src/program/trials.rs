@@ -231,7 +231,13 @@ impl<'a> Bench<'a> {
             Some(_) if !rest.has_clock => "reads the clock".to_owned(),
             _ => format!("changes {}", place.as_deref().unwrap_or("an object that outlives the call")),
         };
-        if identity(&self.packed()?) == identity(&rest.words) { Ok(()) } else { Err(Fault::Shares(what).into()) }
+        let after = self.packed()?;
+        if identity(&after) == identity(&rest.words) {
+            return Ok(());
+        }
+        // The library may have grown during the call, and the same state then packs differently.
+        self.vm.restore(&rest.words, None)?;
+        if identity(&after) == identity(&self.packed()?) { Ok(()) } else { Err(Fault::Shares(what).into()) }
     }
 }
 

@@ -91,11 +91,11 @@ fn rules_in_java_are_run_on_every_outcome() {
 #[test]
 fn only_a_ring_joins_its_ends() {
     let scratch = Scratch::new();
-    let members = "static final Set<S> MOVING = new HashSet<>(List.of(S.B));
+    let members = "static final Set<S> MOVING = EnumSet.of(S.B);
         @Rule static S[] pass(S l, S r) { return MOVING.contains(l) ? new S[] {r, l} : null; }
         @Rule static S idle(S s) {
             while (Math.random() < 0.5) {}
-            return EnumSet.of(S.C).contains(s) ? S.valueOf(\"A\") : null;
+            return new HashSet<>(List.of(S.C)).contains(s) ? S.valueOf(\"A\") : null;
         }";
     java(&scratch, r#"initial = "A+ B", bad = "B .*""#, members).exits(0);
     java(&scratch, r#"initial = "A+ B", bad = "B .*", topology = Topology.RING"#, members).exits(1).says("2 processes");
