@@ -49,7 +49,7 @@ pub struct Remark {
 
 impl Vm {
     /// The outcome of a choice. The first call stops the machine, so the operation must have had no effect yet.
-    #[inline]
+    #[inline(always)]
     pub fn choose(&mut self, role: Role, odds: Odds) -> Result<usize> {
         if !self.is_nested()
             && let Some(answer) = self.answer.take()

@@ -12,9 +12,20 @@ use crate::jvm::vm::Vm;
 
 impl Vm {
     /// Runs the program until it stops.
+    #[inline]
     pub fn resume(&mut self) -> Stop {
+        if self.unwinding.is_some() || self.state.draws.is_active() {
+            return self.resume_after(Event::Stepped);
+        }
+        match self.execute::<false>() {
+            Event::Choice => Stop::Choice,
+            event => self.resume_after(event),
+        }
+    }
+
+    fn resume_after(&mut self, event: Event) -> Stop {
         let unwound = self.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
-        match unwound.and_then(|()| self.run_to_floor()) {
+        match unwound.and_then(|()| self.run_after(event)) {
             Err(Trap::Stop(stop)) => stop,
             Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
             Err(Trap::Throw(_)) => {
@@ -26,8 +37,11 @@ impl Vm {
 
     /// Runs until the frame above the floor returns or throws, or something stops the machine.
     pub fn run_to_floor(&mut self) -> Result<u64> {
+        self.run_after(Event::Stepped)
+    }
+
+    fn run_after(&mut self, mut event: Event) -> Result<u64> {
         loop {
-            let event = if self.state.draws.is_active() { self.execute_lazily() } else { self.execute::<false>() };
             if let Event::Returned(value) = event {
                 return Ok(value);
             }
@@ -40,12 +54,14 @@ impl Vm {
                 Err(Trap::Throw(exception)) => self.unwind(exception)?,
                 Err(stop) => return Err(stop),
             }
+            event = if self.state.draws.is_active() { self.execute_lazily() } else { self.execute::<false>() };
         }
     }
 
     fn handle(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Trap(trap) => Err(trap),
+            Event::Choice => Err(Stop::Choice.into()),
             Event::Returned(_) | Event::Stepped => Ok(()),
             Event::Probe(..) if self.is_nested() => Ok(()),
             Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),

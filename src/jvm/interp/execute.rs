@@ -11,6 +11,7 @@ use crate::jvm::classfile::Storage;
 use crate::jvm::heap::{BYTE_MASK, CLASS_WORD, FIRST_ELEMENT, HASH_WORD, LENGTH_WORD, Ref};
 use crate::jvm::lower::{Jump, Op, Slot};
 use crate::jvm::stack::{Frame, MAX_BASE};
+use crate::jvm::trap::{Stop, Trap};
 use crate::jvm::vm::Vm;
 
 /// A type as a slot holds it.
@@ -512,6 +513,7 @@ impl Vm {
                             let result = return_to_caller!(value);
                             m.set(result, value);
                         }
+                        Err(Trap::Stop(Stop::Choice)) if !STEP => return Event::Choice,
                         Err(trap) => return Event::Trap(trap),
                     }
                 }

@@ -21,6 +21,8 @@ pub(super) enum Event {
     /// The frame above the floor returned.
     Returned(u64),
     Trap(Trap),
+    /// The commonest trap, which is quicker to pass on by itself.
+    Choice,
     Probe(ProbeId, u64),
     Poll(Meter),
 

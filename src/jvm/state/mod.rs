@@ -13,6 +13,7 @@ mod image;
 mod inspect;
 mod pack;
 mod segment;
+mod sites;
 mod unpack;
 mod weak;
 
@@ -105,6 +106,7 @@ mod part {
 
 impl Vm {
     /// Drops the current state, which leaves only the base.
+    #[inline]
     fn clear(&mut self) {
         self.heap.undo();
         self.stack.frames.clear();

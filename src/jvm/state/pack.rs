@@ -5,11 +5,11 @@
 use rustc_hash::FxHashMap;
 
 use super::changes::Significance;
+use super::sites::Sites;
 use super::{Scalars, Segment, part, tag};
 use crate::jvm::class::{Class, Key, Shape};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
-use crate::jvm::lower::{Phase, retries_caller};
 use crate::jvm::vm::Vm;
 
 /// Set in the class word of an object that has been reached. The rest is its index among those.
@@ -80,6 +80,7 @@ impl NameTable {
 #[derive(Default)]
 pub struct Scratch {
     reached: Vec<Reached>,
+    sites: Sites,
     names: NameTable,
     /// The names that the new segment uses.
     segment_names: NameTable,
@@ -215,17 +216,16 @@ impl Packer<'_> {
         self.out.push(depth as u32);
         for index in 0..depth {
             let frame = self.vm.stack.frames[index];
-            let class = self.class_code(frame.method.class);
-            let Some((lowered, op)) = frame.position() else { continue };
-            let is_calling = self.vm.stack.frames.get(index + 1).is_some_and(|callee| !retries_caller(callee.method));
-            self.out.extend([class, frame.method.index, op.0 << 1 | u32::from(is_calling)]);
-            for &(slot, kind) in lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before }) {
+            let Some(site) = self.scratch.sites.of(self.vm, index) else { continue };
+            let class = self.class_code(site.class);
+            self.out.extend([class, site.method, site.position]);
+            for &(slot, kind) in site.live {
                 let bits = self.vm.stack.slot(&frame, slot);
                 match kind {
                     Kind::Int | Kind::Float => self.out.push(bits as u32),
                     Kind::Long | Kind::Double => self.out.extend([bits as u32, (bits >> 32) as u32]),
                     Kind::Ref => {
-                        if lowered.uses_modification_count {
+                        if site.uses_modification_count {
                             self.scratch.counting.push(Ref(bits as u32));
                         }
                         self.reference(Ref(bits as u32));

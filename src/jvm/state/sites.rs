@@ -1,0 +1,47 @@
+//! Remembers what packing needs of the frame at each depth, since successive states mostly stop at the same places.
+
+use crate::jvm::class::Class;
+use crate::jvm::lower::{Op, Phase, Typed};
+use crate::jvm::vm::Vm;
+
+#[derive(Clone, Copy)]
+pub struct Site {
+    ip: *const Op,
+    pub class: &'static Class,
+    /// The method's index in its class.
+    pub method: u32,
+    /// The operation's index, then one bit that says whether it is a call that has not returned.
+    pub position: u32,
+    pub live: &'static [Typed],
+    pub uses_modification_count: bool,
+}
+
+#[derive(Default)]
+pub struct Sites(Vec<Option<Site>>);
+
+impl Sites {
+    #[inline]
+    pub fn of(&mut self, vm: &Vm, depth: usize) -> Option<Site> {
+        let frames = vm.stack.frames();
+        let is_calling = frames.get(depth + 1).is_some_and(|callee| !std::ptr::eq(callee.method, vm.known.initialize));
+        let frame = frames.get(depth)?;
+        if let Some(&Some(site)) = self.0.get(depth)
+            && site.ip == frame.ip
+            && site.position & 1 == u32::from(is_calling)
+        {
+            return Some(site);
+        }
+        let (lowered, op) = frame.position()?;
+        let site = Site {
+            ip: frame.ip,
+            class: frame.method.class,
+            method: frame.method.index,
+            position: op.0 << 1 | u32::from(is_calling),
+            live: lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before }),
+            uses_modification_count: lowered.uses_modification_count,
+        };
+        self.0.resize(self.0.len().max(depth + 1), None);
+        self.0[depth] = Some(site);
+        Some(site)
+    }
+}
