@@ -17,5 +17,5 @@ mod watch;
 
 pub use self::explain::{Explanation, Narrator};
 pub use self::factory::{Program, ProgramSpec};
-pub use self::run::{RunError, run};
+pub use self::run::run;
 pub use self::watch::{Annotated, SIGNAL_PREFIX, Watches, Watchlist};
