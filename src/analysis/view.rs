@@ -25,7 +25,7 @@ pub(super) struct Sight {
 }
 
 /// The letters that a step shows.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Step {
     Unobserved,
     One(Letter),
@@ -51,6 +51,7 @@ pub(super) struct View<'p> {
     sights: Vec<Sight>,
     alphabet: Vec<BitVec>,
     is_program: bool,
+    has_quiet_states: bool,
     has_losses: bool,
     /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever.
     spinning: OnceCell<BitVec>,
@@ -79,7 +80,8 @@ impl<'p> View<'p> {
             Sight { letter, calm, early, quiet, end }
         });
         let sights: Vec<_> = sights.collect();
-        Self { pts, sights, alphabet, is_program, has_losses: !pts.losses().is_empty(), spinning: OnceCell::new() }
+        let (has_quiet_states, has_losses) = (sights.iter().any(|sight| sight.quiet), !pts.losses().is_empty());
+        Self { pts, sights, alphabet, is_program, has_quiet_states, has_losses, spinning: OnceCell::new() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -97,7 +99,7 @@ impl<'p> View<'p> {
 
     /// Whether some step may show other letters than just its target's.
     pub fn skips_or_adds(&self) -> bool {
-        self.is_program || self.sights.iter().any(|sight| sight.quiet)
+        self.is_program || self.has_quiet_states
     }
 
     #[inline]

@@ -50,11 +50,6 @@ pub enum Formula<A> {
 }
 
 impl<A> Formula<A> {
-    /// `G !atom`.
-    pub fn never(atom: A) -> Self {
-        Self::Always(Box::new(Self::Not(Box::new(Self::Atom(atom)))))
-    }
-
     /// The same formula with each atom replaced, from left to right.
     pub fn try_map<B, E>(&self, resolve: &mut impl FnMut(&A) -> Result<B, E>) -> Result<Formula<B>, E> {
         self.try_substitute(&mut |atom| resolve(atom).map(Formula::Atom))

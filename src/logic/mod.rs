@@ -15,4 +15,4 @@ pub use diagnostic::{Diagnostic, Span, nearest};
 pub use expr::{BinaryOp, Expr, ExprKind, Literal, Name, Primitive, UnaryOp};
 pub use formula::{Deadline, Formula, Logic, Quantifier};
 pub use proposition::{Proposition, PropositionKind};
-pub use syntax::{Parsed, parse, parse_expr};
+pub use syntax::{parse, parse_expr};

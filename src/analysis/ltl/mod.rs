@@ -11,6 +11,7 @@ mod conjunction;
 mod fates;
 mod paths;
 mod refinement;
+mod stream;
 
 use dashu_ratio::RBig;
 
@@ -43,7 +44,7 @@ pub(super) fn analyse(
     options: Options,
     budget: &Budget,
 ) -> Finding {
-    conjunction::analyse(&Question { view, threshold, options, budget: *budget }, formula)
+    conjunction::analyse(&Question { view, threshold, options, shows_lasso: !options.brief, budget: *budget }, formula)
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +52,8 @@ struct Question<'a> {
     view: &'a View<'a>,
     threshold: &'a RBig,
     options: Options,
+    /// A formula that holds almost surely should come with a path that violates it.
+    shows_lasso: bool,
     budget: Budget<'a>,
 }
 
@@ -67,19 +70,28 @@ impl Question<'_> {
 
     /// With a `trial` size, an arena that outgrows so many bytes is given up instead of solved as far as it goes.
     fn answer_within(&self, formula: &Formula<usize>, trial: Option<usize>) -> Result<Finding, Limitation> {
+        self.with_automata(formula, |residuals, meter| {
+            if let Some(arena) = Direct::new(self.view, residuals)? {
+                return Ok(self.solve(&arena, residuals, None, &self.budget.less(meter.spent())));
+            }
+            let room = Budget { memory: self.budget.memory.min(trial.unwrap_or(usize::MAX)), ..self.budget };
+            let (arena, limitation) = Tracked::new(self.view, residuals, meter, &room)?;
+            match limitation {
+                Some(limitation) if trial.is_some() => Err(limitation),
+                _ => Ok(self.solve(&arena, residuals, limitation, &self.budget.less(meter.spent() + arena.bytes()))),
+            }
+        })
+    }
+
+    fn with_automata<T>(
+        &self,
+        formula: &Formula<usize>,
+        work: impl FnOnce(&mut Residuals, &Meter) -> Result<T, Limitation>,
+    ) -> Result<T, Limitation> {
         let go_on = || self.budget.check().is_ok();
         let allowance = (self.budget.memory / 4).clamp(*AUTOMATON_BYTES.start(), *AUTOMATON_BYTES.end());
         let meter = Meter::new(allowance, &go_on);
-        let mut residuals = Residuals::new(formula, self.view.alphabet(), &meter)?;
-        if let Some(arena) = Direct::new(self.view, &mut residuals)? {
-            return Ok(self.solve(&arena, &mut residuals, None, &self.budget.less(meter.spent())));
-        }
-        let room = Budget { memory: self.budget.memory.min(trial.unwrap_or(usize::MAX)), ..self.budget };
-        let (arena, limitation) = Tracked::new(self.view, &mut residuals, &meter, &room)?;
-        match limitation {
-            Some(limitation) if trial.is_some() => Err(limitation),
-            _ => Ok(self.solve(&arena, &mut residuals, limitation, &self.budget.less(meter.spent() + arena.bytes()))),
-        }
+        work(&mut Residuals::new(formula, self.view.alphabet(), &meter)?, &meter)
     }
 
     fn give_up(&self, limitation: Limitation) -> Finding {
@@ -143,7 +155,7 @@ impl Question<'_> {
             }
         }
 
-        let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && !self.options.brief);
+        let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && self.shows_lasso);
         let found = match holds {
             Holds::No if !self.options.brief => self.counterexample(arena, &fates, residuals, &budget),
             Holds::AlmostSurely | Holds::Unknown if wants_lasso => {

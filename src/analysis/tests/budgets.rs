@@ -32,13 +32,30 @@ fn eight_responses_on_a_ring_need_no_product_of_all_eight() {
 }
 
 #[test]
+fn a_large_conjunction_gets_the_same_bounds_without_storing_its_product() {
+    let stop = |atoms: &[AtomId]| State { atoms: atoms.to_vec(), row: Vec::new() };
+    let retry = State { atoms: Vec::new(), row: vec![(1, 4000), (1, 4001), (1, 4002)] };
+    // The final state answers all requests but the last.
+    let answers = [1, 4, 6, 8, 10, 12, 14].map(|letter| AtomId(ATOMS[0].0 + letter));
+    let pts = corridor(4000, &[retry, stop(&[&answers[..], &[AtomId::END]].concat()), stop(&ATOMS[1..2])]);
+    // The double negation hides the conjunction.
+    let whole = finding(&pts, &Formula::Not(Formula::Not(responses().into()).into()), Ltl, Options::default());
+    let streamed =
+        analyse(&pts, &property(&responses(), Ltl), Options::default(), &Budget { memory: 24 << 20, ..BUDGET });
+    assert_eq!((streamed.verdict, streamed.holds, streamed.limitation), (Verdict::Fail, Holds::No, None));
+    let [one, other] = [&whole, &streamed]
+        .map(|it| it.bounds.map(|it| [it.violation.lower, it.violation.upper, it.progress]).unwrap());
+    assert!(one.iter().zip(other).all(|(one, other)| (one - other).abs() < 1e-12 && other > 0.0), "{one:?} {other:?}");
+    assert!(streamed.counterexample.is_some());
+}
+
+#[test]
 fn a_product_that_does_not_fit_gives_wider_bounds_and_says_so() {
-    let pts = corridor(20_000, &[State { atoms: vec![AtomId::END], row: Vec::new() }]);
-    let whole = finding(&pts, &responses(), Ltl, Options::default()).bounds.unwrap().violation;
-    let cramped =
-        analyse(&pts, &property(&responses(), Ltl), Options::default(), &Budget { memory: 5 << 20, ..BUDGET });
-    assert!(cramped.limitation.is_some() && cramped.counterexample.is_some());
-    assert_eq!(cramped.verdict, Verdict::Fail);
+    let pts = corridor(4000, &[State { atoms: vec![AtomId::END], row: Vec::new() }]);
+    let negation = Formula::Not(responses().into());
+    let whole = finding(&pts, &negation, Ltl, Options::default()).bounds.unwrap().violation;
+    let cramped = analyse(&pts, &property(&negation, Ltl), Options::default(), &Budget { memory: 2 << 20, ..BUDGET });
+    assert!(cramped.limitation.is_some());
     assert_contains(cramped.bounds.unwrap().violation, &whole.lower.try_into().unwrap());
 }
 

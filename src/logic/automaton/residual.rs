@@ -112,11 +112,6 @@ impl<'a> Residuals<'a> {
         self.subformulas(residual).all(|subformula| self.form().is_safety(subformula))
     }
 
-    /// Whether every word that satisfies the residual leads to [`Residual::SATISFIED`].
-    pub fn is_guarantee(&self, residual: Residual) -> bool {
-        self.subformulas(residual).all(|subformula| self.form().is_safety(subformula.negated()))
-    }
-
     /// The state of the Büchi automaton that accepts the words that violate the residual.
     pub fn violations(&mut self, residual: Residual) -> BuchiState {
         self.buchi.start(self.meaning(residual).formula.negated())

@@ -44,7 +44,13 @@ impl Evaluator<'_> {
         match term {
             Term::Constant(value) => Ok(*value),
             Term::Text(text) => Ok(Value::Object(self.vm.intern_text(text)?)),
-            Term::Static(field) if field.class.status.get() == Status::New => Err(Fault::Undefined),
+            Term::Static(field) if field.class.status.get() == Status::New => {
+                if field.class.per_state {
+                    return Err(Fault::Undefined);
+                }
+                self.vm.initialize_now(field.class)?;
+                self.field(Ref::NULL, field)
+            }
             Term::Static(field) => self.field(Ref::NULL, field),
             Term::Local(local) => {
                 self.local(local).ok_or(Fault::Undefined).map(|(storage, bits)| self.read(storage, bits))

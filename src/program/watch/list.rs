@@ -112,7 +112,7 @@ impl Watchlist {
             return Err(Diagnostic::new(expr.span, format!("the locals of `{method}` are gone when the program ends"))
                 .help(format!("use static fields, locals of `{}`, or `stdout`", self.entry.name)));
         }
-        self.watches.final_value = Some(FinalValue::Of { text: text.trim().to_owned(), source, reads });
+        self.watches.final_value = Some(FinalValue::Of { text: text.trim().to_owned(), source, reads: reads.into() });
         Ok(())
     }
 
@@ -151,8 +151,8 @@ impl Watchlist {
     fn reads_of(&mut self, term: &Term, initialize: bool) -> Reads {
         let reads = Reads::of(term, &mut self.scope(&[]));
         for class in reads.classes.iter().filter(|&class| initialize && *class != self.main) {
-            // A class without state of its own has nothing to initialise.
-            let has_state = self.classes.loaded(class).is_some_and(|class| class.per_state || !class.is_user());
+            // Other classes are the same in every state, and are initialised when they are read.
+            let has_state = self.classes.loaded(class).is_some_and(|class| class.per_state);
             if has_state && !self.watches.early_classes.contains(&java_name(class)) {
                 self.watches.early_classes.push(java_name(class));
             }
@@ -249,7 +249,9 @@ impl Watchlist {
         });
         let own = self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events).cloned();
         let known: Vec<_> = own.chain(of_labellers).collect();
-        let is_field = self.scope(&[self.main.clone()]).bare_field(name).is_some();
+        let is_field = Scope::new(&mut self.classes, &mut self.heap, std::slice::from_ref(&self.main), &[])
+            .bare_field(name)
+            .is_some();
         let help = match nearest(name, known.iter().map(String::as_str)) {
             Some(nearest) => format!("did you mean \"{nearest}\"?"),
             None if is_field => format!("for the field, write `{name}` without quotes"),

@@ -292,7 +292,7 @@ impl Lookout {
         let mut result = None;
         match trigger {
             Trigger::Announced(name)
-                if !Ref(vm.operand(0) as u32).non_null().is_some_and(|it| vm.string_text(it) == *name) =>
+                if Ref(vm.operand(0) as u32).non_null().is_none_or(|it| vm.string_text(it) != *name) =>
             {
                 return Ok(None);
             }

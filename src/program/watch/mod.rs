@@ -108,5 +108,5 @@ struct Callee {
 
 enum FinalValue {
     Output,
-    Of { text: String, source: Source, reads: Reads },
+    Of { text: String, source: Source, reads: Box<Reads> },
 }
