@@ -19,6 +19,11 @@ use super::housekeeping;
 use super::trap::{Result, Trap};
 use super::vm::Vm;
 
+/// What an interned string takes in the heap, the tables and the journal, besides its characters.
+const STRING_OVERHEAD: u64 = 320;
+/// The library's own strings always fit.
+const LEAST_STRING_BYTES: u64 = 24 << 20;
+
 pub struct Base {
     /// The end of the sealed objects, and the number of sealed classes. Everything is sealed during boot.
     pub sealed_top: u32,
@@ -28,6 +33,8 @@ pub struct Base {
     /// How much of the journal this machine has carried out.
     caught_up: usize,
     strings: FxHashMap<Box<[u16]>, Ref>,
+    /// About how much memory the interned strings take, which is never freed.
+    string_bytes: u64,
     singletons: FxHashMap<ClassId, Ref>,
     names: names::Names,
     /// The library classes whose initialisers are running, outermost first, each with the number of its named objects.
@@ -47,6 +54,7 @@ impl Base {
             journal: None,
             caught_up: 0,
             strings: FxHashMap::default(),
+            string_bytes: 0,
             singletons: FxHashMap::default(),
             names: names::Names::default(),
             running: Vec::new(),
@@ -97,6 +105,10 @@ impl Vm {
     pub fn intern(&mut self, units: &[u16]) -> Result<Ref> {
         if let Some(&string) = self.base.strings.get(units) {
             return Ok(string);
+        }
+        self.base.string_bytes += STRING_OVERHEAD + 8 * units.len() as u64;
+        if self.base.string_bytes > self.settings.heap_bytes.max(LEAST_STRING_BYTES) {
+            return Err(Trap::unsupported("more interned strings than fit in memory (a larger --memory allows more)"));
         }
         let (string, value) = self.new_shared_string(units)?;
         self.base.strings.insert(units.into(), string);

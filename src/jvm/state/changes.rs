@@ -65,7 +65,8 @@ impl Packer<'_> {
                 continue;
             }
             if self.purpose == Purpose::Collect {
-                changes.push((Significance::State, 0, change));
+                // The log stays as it is, and only references can move.
+                changes.extend(vm.holds_reference(object, offset).then_some((Significance::State, 0, change)));
             } else if let Some(significance) = vm.significance(change) {
                 let is_named = (vm.base.sealed_top..BASE.end).contains(&object.0);
                 let order = if is_named { vm.key_of(object).0 | 1 << 63 } else { object.into() };

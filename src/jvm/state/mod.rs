@@ -109,6 +109,12 @@ impl Vm {
     #[inline]
     fn clear(&mut self) {
         self.heap.undo();
+        self.clear_own();
+    }
+
+    /// Drops all of the current state but its changes to shared objects.
+    #[inline]
+    fn clear_own(&mut self) {
         self.stack.frames.clear();
         self.state.forget_classes();
         self.state.monitors.clear();

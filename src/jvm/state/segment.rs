@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::pack::Purpose;
+use super::pack::{Purpose, Summary};
 use super::unpack::{Stale, Unpacker};
-use crate::jvm::heap::{FROZEN, YOUNG};
+use crate::jvm::heap::{Change, FROZEN, YOUNG};
 use crate::jvm::vm::Vm;
 
 /// A snapshot may have this many words of its own, or a fixed fraction of its segment's if that is more.
 const OWN_WORDS: usize = 4_096;
 const SEGMENT_FRACTION: usize = 128;
+/// Listing more changes to a segment than this would take more memory than making a new one.
+const REWRITTEN_WORDS: usize = 1 << 16;
 /// Segments stay laid out while they fit in this many words, or in twice the newest.
 const RESIDENT_WORDS: usize = 1 << 19;
 
@@ -68,19 +70,34 @@ impl Vm {
     #[inline]
     pub fn pack(&mut self, out: &mut Vec<u32>, may_freeze: bool) -> Result<Option<Segment>, Stale> {
         let start = out.len();
-        let mut packed = self.pack_for(Purpose::Snapshot, out);
-        for (purpose, share) in [(Purpose::FreezeArrays, 1), (Purpose::FreezeAll, 2)] {
+        let is_rewritten = self.heap.changes().len() > REWRITTEN_WORDS && self.has_rewritten_segment();
+        let mut packed =
+            if is_rewritten { self.freeze(Purpose::FreezeArrays, out) } else { self.pack_for(Purpose::Snapshot, out) };
+        for &(purpose, share) in &[(Purpose::FreezeArrays, 1), (Purpose::FreezeAll, 2)][is_rewritten.into()..] {
             let shared = packed.segment.as_ref().map_or(0, |segment| segment.words.len());
             if !may_freeze || packed.identity <= OWN_WORDS.max(shared / SEGMENT_FRACTION) / share {
                 break;
             }
             self.restore(&out[start..], packed.segment.as_ref())?;
             out.truncate(start);
-            packed = self.pack_for(purpose, out);
-            // The old segment's objects have been marked.
-            self.evict_segments();
+            packed = self.freeze(purpose, out);
         }
         Ok(packed.segment)
+    }
+
+    #[cold]
+    fn has_rewritten_segment(&self) -> bool {
+        let differs = |it: &&Change| it.object.0 >= FROZEN.start && self.heap.word(it.object, it.offset) != it.before;
+        self.heap.changes().iter().filter(differs).count() > REWRITTEN_WORDS
+    }
+
+    #[cold]
+    fn freeze(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
+        let packed = self.pack_for(purpose, out);
+        // The old segment's objects have been marked.
+        self.epoch += 1;
+        self.evict_segments();
+        packed
     }
 
     /// How many of a snapshot's words identify the state.
@@ -94,6 +111,7 @@ impl Vm {
 
     fn evict_segments(&mut self) {
         self.heap.undo();
+        self.heap.take_changes();
         let end = self.packing.segments.resident.last().map_or(FROZEN.start, |last| last.addresses.end);
         self.heap.release(FROZEN.start + RESIDENT_WORDS as u32..end);
         self.packing.segments = Segments::default();

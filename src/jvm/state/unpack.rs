@@ -56,7 +56,7 @@ impl Vm {
 
     /// Restores what this machine has just packed for a collection.
     pub(super) fn restore_exactly(&mut self, words: &[u32]) -> Option<()> {
-        self.clear();
+        self.clear_own();
         Unpacker { direct_classes: u32::MAX, takes_hashes: false, ..Unpacker::of_snapshot(self) }.state(words)
     }
 }
