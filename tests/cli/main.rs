@@ -22,6 +22,7 @@ mod reports;
 mod sampling;
 mod saving;
 mod search;
+mod states;
 mod targets;
 mod timed;
 mod usage;
