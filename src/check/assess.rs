@@ -47,7 +47,7 @@ impl Subject<'_> {
         let mut properties = Vec::new();
         for (resolved, finding) in self.properties.iter().zip(&findings) {
             warn_of_vacuity(resolved, finding, (pts.atoms(), pts.is_complete()), session);
-            properties.push(describe(resolved, finding, &mut narrate)?);
+            properties.push(describe(resolved, finding, pts.atoms(), &mut narrate)?);
         }
         let size = (pts.states(), pts.transitions(), pts.bytes());
         let search = SearchSummary::new(size, unexplored.total.upper, self.stopped_by);
@@ -114,8 +114,10 @@ fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
 pub fn describe(
     resolved: &Resolved,
     finding: &Finding,
+    atoms: &[Atom],
     mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
 ) -> Result<PropertyReport, Error> {
+    let is_signal = |atom: &AtomId| atoms.get(atom.0 as usize).is_some_and(|atom| atom.name.starts_with(SIGNAL_PREFIX));
     let mut narrate = |trace| narrate(trace, &resolved.property.formula);
     let threshold = &resolved.property.threshold;
     let max_violation = threshold.to_f64().value();
@@ -124,6 +126,7 @@ pub fn describe(
         name: resolved.name.clone(),
         formula: resolved.text.clone(),
         kind: match resolved.property.logic {
+            Logic::Ltl if resolved.property.formula.atoms().any(is_signal) => PropertyKind::Timed,
             Logic::Ltl => PropertyKind::Ltl,
             Logic::Ctl => PropertyKind::Ctl,
         },

@@ -27,7 +27,7 @@ pub use automaton::Automaton;
 pub use closure::{Domain, widest_closure};
 pub use expression::expression;
 pub use listing::listing;
-pub use protocol::{Move, Protocol, Step, Topology};
+pub use protocol::{Protocol, Step, Topology};
 pub use sizes::Counterexample;
 pub use syntax::{parse, parse_set};
 pub use verify::{Method, Outcome, verify};

@@ -55,6 +55,7 @@ fn an_endless_retry_loop_closes_under_each_kind_of_timed_property() {
 #[test]
 fn a_counterexample_shows_times() {
     let report = check(BACKOFF, &["-p", IN_TIME, "--json"]).exits(1).json();
+    assert_eq!(report["properties"][1]["kind"], "timed");
     let last = report["properties"][1]["counterexample"]["steps"].as_array().unwrap().last().unwrap();
     assert!(last["text"] == "the deadline has passed" && last["time_ms"].as_f64().unwrap() > 350.0, "{last}");
 }

@@ -165,7 +165,7 @@ impl Check {
         let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {
             let finding = Finding { limitation: (!is_all).then_some(limitation), ..finding };
             assess::warn_of_vacuity(resolved, &finding, (split.pts.atoms(), is_complete), session);
-            assess::describe(resolved, &finding, |trace, formula| narration.trace(trace, formula))
+            assess::describe(resolved, &finding, split.pts.atoms(), |trace, formula| narration.trace(trace, formula))
         };
         let report = properties.iter().zip(findings).map(describe).collect::<Result<_, _>>().map(|properties| {
             let size = (split.states(), split.transitions(), split.bytes);

@@ -30,4 +30,4 @@ pub use emptiness::{Trouble, Witness, witness};
 pub use inclusion::outsider;
 pub use membership::accepting_run;
 pub use syntax::{parse, parse_word};
-pub use tracker::{Runs, Tracker, Verdict};
+pub use tracker::{Tracker, Verdict};
