@@ -7,7 +7,7 @@ use sprs::CsMatI;
 
 pub type Matrix<M> = CsMatI<M, u32, usize>;
 
-/// States that all reach each other, with at least one way out.
+/// States that each lead to a way out: a component, or a part of one.
 ///
 /// Loops from a state to itself are left out. The rate at which a state is left is the sum of its two rows, never 1
 /// minus its loop, so the expected visits `y` solve `y[i] * rate[i] = entering[i] + sum(y[j] * moves[j][i])`.

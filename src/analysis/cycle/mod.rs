@@ -69,7 +69,7 @@ pub fn bound(component: &Component<Probability>, budget: &Budget) -> Option<Outf
         best.as_ref().is_some_and(|best| best.is_tight(component))
     };
     let is_large = component.states() >= ITERATE_FROM;
-    let moves = component.moves.nnz();
+    let moves = component.moves.nnz().max(1);
     let _ = (is_large && is_final(iterate(component, Method::Sweeps, Patience::Trial(TRIAL_SWEEPS), budget)))
         || Plan::new(&component.moves, budget).is_ok_and(|plan| {
             let budget = budget.less(plan.bytes());
@@ -148,7 +148,7 @@ enum Patience {
 }
 
 fn iterate(component: &Component<Probability>, method: Method, patience: Patience, budget: &Budget) -> Option<Outflow> {
-    let (states, moves) = (component.states(), component.moves.nnz());
+    let (states, moves) = (component.states(), component.moves.nnz().max(1));
     let (bytes, most_steps) = match method {
         Method::Sweeps => (0, SWEEP_WORK_LIMIT / moves),
         // Without rounding, it would be done in as many steps as there are states.

@@ -9,9 +9,10 @@ use dashu_ratio::RBig;
 
 use super::Endings;
 use super::mass::Mass;
+use super::part::Part;
 use super::settle::Layout;
 use crate::analysis::budget::{Budget, OverBudget};
-use crate::analysis::cycle::{self, Component, ComponentBuilder, Scalar};
+use crate::analysis::cycle::{self, Component, ComponentBuilder, Outflow, Scalar};
 use crate::pts::{Chain, Probability, StateId, Wide};
 
 /// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for.
@@ -31,16 +32,7 @@ pub(super) fn bounded(chain: &impl Chain, layout: &Layout, budget: &Budget) -> (
             flow.pass_through(slots);
             continue;
         }
-        let solved = flow.component(&slots, &budget).ok().and_then(|(component, destinations)| {
-            Some((cycle::bound(&component, &budget.less(component.bytes()))?, destinations))
-        });
-        unplaced += match solved {
-            Some((outflow, destinations)) => {
-                flow.deliver(&destinations, outflow.leaving);
-                outflow.unplaced.into()
-            }
-            None => flow.drain(&slots, &budget),
-        };
+        unplaced += flow.pass_component(&slots, &budget);
     }
     (flow.endings(), unplaced.upper())
 }
@@ -65,7 +57,7 @@ pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Res
         if slots.len() == 1 {
             flow.pass_on(slots.start, &mut add);
         } else {
-            let (component, destinations) = flow.component(&slots, &budget)?;
+            let (component, destinations) = flow.component(&Part::Whole(slots.clone()), &budget)?;
             let leaving = cycle::solve_exactly(&component, &budget.less(component.bytes()))?;
             destinations.iter().zip(leaving).for_each(|(&slot, share)| add(&mut flow.masses[slot as usize], share));
             flow.masses[slots.clone()].fill(RBig::ZERO);
@@ -76,6 +68,13 @@ pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Res
         meter.spend(work)?;
     }
     Ok(flow.endings())
+}
+
+/// Where the probability in a part leaves it, and the slot of each way out.
+struct Solved {
+    part: Part,
+    outflow: Outflow,
+    destinations: Vec<u32>,
 }
 
 struct Flow<'a, C, M> {
@@ -109,22 +108,18 @@ impl<'a, C: Chain, M: Mass> Flow<'a, C, M> {
         distribute(chain, layout, state, &mass, |slot, share| add(&mut self.masses[slot], share));
     }
 
-    /// The component in these slots, and the slot of each of its ways out. Its states go from the last slot to the
-    /// first, which is roughly the way that probability flows.
-    fn component(&self, slots: &Range<usize>, budget: &Budget) -> Result<(Component<M>, Vec<u32>), OverBudget> {
-        let states = || slots.clone().rev().filter_map(|slot| self.layout.state(slot));
+    /// The equations of a part, and the slot of each of its ways out.
+    fn component(&self, part: &Part, budget: &Budget) -> Result<(Component<M>, Vec<u32>), OverBudget> {
+        let states = || part.slots().filter_map(|slot| self.layout.state(slot));
         let transitions = states().map(|state| self.chain.successors(state).len()).sum();
-        budget.fits(Component::<M>::bytes_for(slots.len(), transitions))?;
-        let mut builder = ComponentBuilder::new(slots.len(), transitions);
-        for (state, mass) in states().zip(self.masses[slots.clone()].iter().rev()) {
-            distribute(self.chain, self.layout, state, &M::ONE, |slot, share| {
-                if slots.contains(&slot) {
-                    builder.add_move((slots.end - 1 - slot) as u32, share);
-                } else {
-                    builder.add_exit(slot as u32, share);
-                }
+        budget.fits(Component::<M>::bytes_for(part.len(), transitions))?;
+        let mut builder = ComponentBuilder::new(part.len(), transitions);
+        for (state, slot) in states().zip(part.slots()) {
+            distribute(self.chain, self.layout, state, &M::ONE, |slot, share| match part.position(slot) {
+                Some(position) => builder.add_move(position as u32, share),
+                None => builder.add_exit(slot as u32, share),
             });
-            builder.finish_state(mass.clone());
+            builder.finish_state(self.masses[slot].clone());
         }
         Ok(builder.finish())
     }
@@ -139,9 +134,43 @@ impl<C: Chain> Flow<'_, C, Probability> {
     const DRAIN_LIMIT: usize = 1 << 32;
     /// Draining stops when what is left is this many binary places below what entered.
     const DRAINED: i64 = 160;
+    /// From this many transitions on, draining also stops if doubling its work takes away less than a tenth.
+    const DRAIN_TRIAL: usize = 1 << 26;
+    /// A core of about this many states is solved even after the time is up.
+    const SMALLEST_CORE: usize = 1000;
 
-    fn deliver(&mut self, destinations: &[u32], leaving: Vec<Probability>) {
-        destinations.iter().zip(leaving).for_each(|(&slot, share)| self.masses[slot as usize] += share);
+    /// Passes on all that the budget allows, and returns a bound on the rest.
+    ///
+    /// If the whole component is too much, its core is solved. A search numbers states roughly as probability reaches
+    /// them, so that is about as good as a smaller search. Under a deadline cores come first, at a seventh of the cost.
+    fn pass_component(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
+        let sizes = |step: usize| {
+            let shrunk = move |size: &usize| Some(size / step).filter(|&size| size >= Self::SMALLEST_CORE);
+            std::iter::successors(shrunk(&slots.len()), shrunk).collect::<Vec<_>>()
+        };
+        let core = |size| self.solve(Part::core(self.layout, slots, size), budget);
+        let early = budget.deadline.and_then(|_| sizes(8).into_iter().rev().map_while(core).last());
+        if let Some(whole) = self.solve(Part::Whole(slots.clone()), budget) {
+            return self.deliver(whole);
+        }
+        let solved = early.as_ref().map_or(0, |early| early.part.len());
+        let is_worth_trying =
+            |&size: &usize| size > solved + solved / 2 && (size < 2 * Self::SMALLEST_CORE || budget.check().is_ok());
+        let best = sizes(2).into_iter().filter(is_worth_trying).find_map(core).or(early);
+        best.map_or(Probability::ZERO, |best| self.deliver(best)) + self.drain(slots, budget)
+    }
+
+    fn solve(&self, part: Part, budget: &Budget) -> Option<Solved> {
+        let budget = budget.less(part.bytes());
+        let (component, destinations) = self.component(&part, &budget).ok()?;
+        Some(Solved { outflow: cycle::bound(&component, &budget.less(component.bytes()))?, part, destinations })
+    }
+
+    /// Returns what could not be placed.
+    fn deliver(&mut self, Solved { part, outflow, destinations }: Solved) -> Probability {
+        part.slots().for_each(|slot| self.masses[slot] = Probability::ZERO);
+        destinations.iter().zip(outflow.leaving).for_each(|(&slot, share)| self.masses[slot as usize] += share);
+        outflow.unplaced.into()
     }
 
     /// Empties a tiny component by elimination without subtraction.
@@ -180,7 +209,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
         let inside = |flow: &Self| flow.masses[slots.clone()].iter().copied().sum::<Probability>();
         let negligible = inside(self).lower().scaled(-Self::DRAINED);
         let mut meter = budget.meter();
-        let mut total_work = 0;
+        let (mut total_work, mut next_review, mut reviewed) = (0, Self::DRAIN_TRIAL, None);
         loop {
             let mut work = slots.len();
             for slot in slots.clone().rev() {
@@ -193,6 +222,11 @@ impl<C: Chain> Flow<'_, C, Probability> {
             let left = inside(self);
             if left.lower() <= negligible || total_work > Self::DRAIN_LIMIT || meter.spend(work).is_err() {
                 return left;
+            } else if total_work >= next_review {
+                if reviewed.replace(left.lower()).is_some_and(|earlier| left.lower() > earlier * Wide::from_f64(0.9)) {
+                    return left;
+                }
+                next_review = 2 * total_work;
             }
         }
     }

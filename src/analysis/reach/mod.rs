@@ -5,6 +5,7 @@
 
 mod flow;
 mod mass;
+mod part;
 mod settle;
 #[cfg(test)]
 mod tests;

@@ -187,6 +187,26 @@ fn a_spent_budget_only_widens_the_bounds() {
     }
 }
 
+/// A fair walk from 1 gets to 0 before `n` with probability `1 - 1/n`, and a few rounds move little of that.
+#[test]
+fn the_core_of_a_component_is_solved_when_the_whole_is_too_much() {
+    const STATES: usize = 200_000;
+    let mut pts =
+        chain_of(STATES + 1, |state| (1..STATES).contains(&state).then(|| uniform([state - 1, state + 1]))?);
+    pts.set_initial(StateId(1));
+    let (interrupt, late) = (AtomicBool::new(true), Some(std::time::Instant::now()));
+    let budgets = [
+        Budget { memory: 7 << 20, ..Budget::UNLIMITED },
+        Budget { memory: 12 << 20, deadline: late, interrupt: None },
+        Budget { memory: 12 << 20, deadline: None, interrupt: Some(&interrupt) },
+    ];
+    for budget in budgets {
+        let found = reach(&pts, &goals(|state| state == 0), &budget).of(|goal| goal == BAD);
+        assert_contains(found, &(RBig::ONE - RBig::ONE / RBig::from(STATES)));
+        assert!(found.lower > 0.999, "{found:?}");
+    }
+}
+
 #[test]
 fn a_component_is_drained_in_place_when_memory_is_short() {
     let states = 30_000;
