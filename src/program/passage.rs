@@ -95,7 +95,16 @@ impl Passage {
         let is_timed = lookout.watches.is_timed();
         if is_timed {
             self.catch_up(vm, lookout);
-            self.clocks.step(&lookout.watches, &mut self.atoms, |atom, text| lookout.narrate(vm, atom, || text.into()));
+            self.clocks.step(&lookout.watches, &mut self.atoms, |atom, text| {
+                lookout.narrate(vm, atom, || text.into());
+                // The machine has already moved past the sleep that was too long.
+                if let Some([.., cause, remark]) = vm.narration.as_deref_mut()
+                    && cause.sleep > 0
+                    && remark.text == text
+                {
+                    remark.at.clone_from(&cause.at);
+                }
+            });
         }
         if self.atoms.len() > 1 {
             self.atoms.sort_unstable();
