@@ -12,7 +12,9 @@ Fischer = tuple[str, int | None]
 
 
 def automaton(initial: str, accepting: str, edges: list[str]) -> str:
-    return "\n".join(["alphabet a", f"clocks {' '.join(CLOCKS)}", f"initial {initial}", f"accepting {accepting}", *edges])
+    return "\n".join(
+        ["alphabet a", f"clocks {' '.join(CLOCKS)}", f"initial {initial}", f"accepting {accepting}", *edges]
+    )
 
 
 def fischer_moves(phase: str, process: int, lock: int | None, wait: int) -> Iterator[tuple[str, int | None, str]]:
