@@ -69,3 +69,14 @@ fn a_long_trace_is_cut_in_the_middle_and_keeps_its_loop() {
         assert!(!form.contains("step 500."));
     }
 }
+
+#[test]
+fn the_one_odd_step_of_a_long_trace_is_shown() {
+    let mut report = unknown(StoppedBy::States, false, None);
+    let text = |index| if index == 50 { "lost" } else { "sent" }.to_owned();
+    let steps = (0..100).map(|index| Step { at: "A".to_owned(), text: text(index), time_ms: None });
+    report.properties[0].counterexample = Some(Trace { steps: steps.collect(), ..Trace::default() });
+    let text = report.to_string();
+    let shown: Vec<_> = text.lines().filter_map(|line| line.trim().strip_prefix("A  ")).collect();
+    assert_eq!(shown, ["sent (50 times)", "lost", "sent (49 times)"]);
+}

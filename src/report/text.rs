@@ -1,6 +1,7 @@
 //! The report for a terminal. The answer comes first, in words.
 
 use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
 use super::number::{self, counted};
 use super::{Distribution, PropertyReport, Report, SearchSummary, Trace, Verdict, escape, words};
@@ -110,16 +111,21 @@ impl Page<'_, '_> {
     }
 
     fn trace(&mut self, trace: &Trace) -> fmt::Result {
-        let hidden = STEP_LIMIT / 2..trace.steps.len().saturating_sub(STEP_LIMIT / 2);
+        let runs = runs(trace);
+        let hidden = STEP_LIMIT / 2..runs.len().saturating_sub(STEP_LIMIT / 2);
         let width = column_width(trace.steps.iter().map(|step| &step.at));
-        for (index, step) in trace.steps.iter().enumerate() {
-            if trace.loop_step == Some(index) {
+        for (index, run) in runs.iter().enumerate() {
+            if trace.loop_step == Some(run.start) {
                 self.line("  then, again and again:")?;
             }
             if !hidden.contains(&index) {
-                self.line(&format!("  {:width$}  {}", step.at, step.timed_text()))?;
+                let step = &trace.steps[run.start];
+                let times =
+                    if run.len() > 1 { format!(" ({} times)", number::grouped(run.len())) } else { String::new() };
+                self.line(&format!("  {:width$}  {}{times}", step.at, step.timed_text()))?;
             } else if index == hidden.start {
-                self.line(&format!("  … {} more (--json has them)", number::grouped(hidden.len())))?;
+                let steps = runs[hidden.end].start - run.start;
+                self.line(&format!("  … {} more (--json has them)", number::grouped(steps)))?;
             }
         }
         if trace.loop_step == Some(trace.steps.len()) {
@@ -171,6 +177,19 @@ impl Page<'_, '_> {
         }
         writeln!(self.out)
     }
+}
+
+/// The steps that share a line. Only a trace that would be cut has its repeats joined.
+fn runs(trace: &Trace) -> Vec<Range<usize>> {
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    for (index, step) in trace.steps.iter().enumerate() {
+        let may_join = trace.steps.len() > STEP_LIMIT && trace.loop_step != Some(index);
+        match runs.last_mut().filter(|run| may_join && trace.steps[run.start] == *step) {
+            Some(run) => run.end += 1,
+            None => runs.push(index..index + 1),
+        }
+    }
+    runs
 }
 
 /// Wide enough for the cells, but one very long cell does not push all the others aside.

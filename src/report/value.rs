@@ -243,7 +243,7 @@ pub struct Trace {
     pub sampled: bool,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Step {
     /// A source position such as `Die.java:13`, or a state of a stored chain.
     pub at: String,
