@@ -98,6 +98,9 @@ impl JavaModel {
         explanation.steps = self.vm.narration.take().unwrap_or_default();
         if let Place::State(..) = place {
             explanation.steps.truncate(remarks);
+            if self.is_at_start() {
+                explanation.steps.append(&mut self.lookout.opening);
+            }
         }
         Ok(explanation)
     }

@@ -92,6 +92,10 @@ impl JavaModel {
         self.selected.kind == Kind::Passing
     }
 
+    pub(super) fn is_at_start(&self) -> bool {
+        self.selected.atoms.contains(&AtomId::INIT)
+    }
+
     fn restore_selected(&mut self) -> Result<(), ModelError> {
         let Selected { words, shared, .. } = &self.selected;
         let segment = shared.as_ref().map(|part| Segment { id: part.id, words: part.words.clone() });
@@ -149,7 +153,7 @@ impl JavaModel {
                     return Ok(Some(Kind::Choice));
                 }
                 Stop::Started => {
-                    lookout.look_at_all(vm)?;
+                    lookout.look_at_start(vm)?;
                     passage.start(words, vm, lookout);
                     continue;
                 }

@@ -176,10 +176,14 @@ fn a_proposition_that_never_holds_draws_a_warning() {
 
 #[test]
 fn a_counterexample_shows_its_own_conditions_and_stops_at_the_violation() {
-    let report = check(WATCHED, &["-p", "G !(head.size > 2)", "-p", "G head == null", "--json"], &["heap"]).json();
-    let steps = report["properties"][1]["counterexample"]["steps"].as_array().unwrap();
-    let texts: Vec<_> = steps.iter().map(|step| step["text"].as_str().unwrap()).collect();
-    assert_eq!(texts, ["nextInt(4) -> 3", "head.size > 2 becomes true (head.size is 3)"]);
+    let flags = ["-p", "G (big > 0 && !(head.size > 2))", "-p", "G count > 0", "-p", "G head == null", "--json"];
+    let report = check(WATCHED, &flags, &["heap"]).json();
+    let texts = |property: usize| -> Vec<_> {
+        let steps = report["properties"][property]["counterexample"]["steps"].as_array().unwrap();
+        steps.iter().map(|step| step["text"].as_str().unwrap()).collect()
+    };
+    assert_eq!(texts(1), ["nextInt(4) -> 3", "head.size > 2 becomes true (head.size is 3)"]);
+    assert_eq!(texts(2), ["count > 0 starts out false (count is 0)"]);
 }
 
 #[test]

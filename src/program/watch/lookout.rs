@@ -10,7 +10,7 @@ use super::{Event, FinalValue, Naming, Source, Trigger, Watches, jpf};
 use crate::jvm::classfile::{Insn, InsnId, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::{ProbeId, Watcher};
-use crate::jvm::{Role, Stop, Vm};
+use crate::jvm::{Remark, Role, Stop, Vm};
 use crate::logic::Diagnostic;
 use crate::program::ProgramSpec;
 use crate::program::term::{Compiler, Evaluator, Fault, Scope, Term, Value};
@@ -76,6 +76,8 @@ pub struct Lookout {
     final_value: Option<String>,
     /// The atoms that a counterexample speaks of. All of them, if this is empty.
     pub focus: Vec<AtomId>,
+    /// The first values of those conditions, for a path that ends where it starts.
+    pub opening: Vec<Remark>,
 }
 
 impl Lookout {
@@ -114,8 +116,21 @@ impl Lookout {
         let restless: Vec<_> =
             (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
         vm.reports_sleeps = !restless.is_empty() || watches.is_timed();
-        let (held, (owners, named, final_value, focus)) = (vec![None; conditions.len()], Default::default());
-        Ok(Self { watches, sites, conditions, tests, final_term, held, restless, owners, named, final_value, focus })
+        let (held, (owners, named, final_value, focus, opening)) = (vec![None; conditions.len()], Default::default());
+        Ok(Self {
+            watches,
+            sites,
+            conditions,
+            tests,
+            final_term,
+            held,
+            restless,
+            owners,
+            named,
+            final_value,
+            focus,
+            opening,
+        })
     }
 
     /// Goes on from a state with these atoms.
@@ -148,7 +163,23 @@ impl Lookout {
         self.held.iter().flatten().copied()
     }
 
-    /// Evaluates every condition, at the start and at the end.
+    /// Gives every condition its first value, which is no change.
+    pub fn look_at_start(&mut self, vm: &mut Vm) -> Result<(), Stop> {
+        let narration = vm.narration.take();
+        let looked = self.look_at_all(vm);
+        if narration.is_some() && looked.is_ok() {
+            vm.narration = Some(Vec::new());
+            for (index, condition) in self.watches.conditions.iter().enumerate() {
+                if let Naming::Atom(atom) = condition.naming {
+                    self.narrate_value(vm, index, atom, "starts out", Viewpoint::of(vm));
+                }
+            }
+            self.opening = vm.narration.take().unwrap_or_default();
+        }
+        vm.narration = narration;
+        looked.map(drop)
+    }
+
     pub fn look_at_all(&mut self, vm: &mut Vm) -> Result<Option<Moment>, Stop> {
         self.refresh(vm, 0..self.conditions.len(), Viewpoint::of(vm)).map(|it| Some(it).filter(Moment::is_news))
     }
@@ -280,7 +311,7 @@ impl Lookout {
             if let Some(atom) = now.or(before).filter(|_| now != before) {
                 moment.has_changes = true;
                 if vm.narration.is_some() {
-                    self.narrate_change(vm, index, atom, viewpoint);
+                    self.narrate_value(vm, index, atom, "becomes", viewpoint);
                 }
             }
         }
@@ -332,13 +363,13 @@ impl Lookout {
     }
 
     /// A comparison also shows the value on its left.
-    fn narrate_change(&self, vm: &mut Vm, index: usize, atom: AtomId, viewpoint: Viewpoint) {
+    fn narrate_value(&self, vm: &mut Vm, index: usize, atom: AtomId, verb: &str, viewpoint: Viewpoint) {
         let condition = &self.watches.conditions[index];
         let mut text = match condition.naming {
             Naming::Atom(_) => condition.text.clone(),
             Naming::Suffix(_) => format!("\"{}\"", self.watches.table().name(atom)),
         };
-        text += if self.held[index].is_some() { " becomes true" } else { " becomes false" };
+        text += &format!(" {verb} {}", self.held[index].is_some());
         if let (Term::Binary(_, left, _), Source::Expression(expr, _)) =
             (&self.conditions[index].term, &condition.source)
             && let crate::logic::ExprKind::Binary(_, shown, _) = &expr.kind
