@@ -110,8 +110,8 @@ impl Surveyor for Watch<'_, '_> {
         if !split.link.any(self.is_curious(states, status))? {
             return Ok(None);
         }
-        let patience = Patience { deadline: Instant::now() + status.elapsed.max(LEAST_TIME), interrupt: Some(&stop) };
-        let inquiry = Inquiry { options: self.options, patience, cycle_time: None };
+        let patience = Patience::until(Instant::now() + status.elapsed.max(LEAST_TIME), Some(&stop));
+        let inquiry = Inquiry { options: self.options, patience, cycle_exchanges: u64::MAX };
         let finding = |resolved: &Resolved| Ok(inquiry.finding(split, &resolved.property)?.0);
         let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
         let may_be_precise = status.waiting_probability < self.tactics.precision_at(states);

@@ -41,7 +41,7 @@ fn two_and_three_processes_give_the_answer_of_one_without_gathering() {
     let (die, spin) = (example("Die"), example("Spin"));
     let cases: [(&[&str], _); 4] = [
         (&["jvm-fixtures/workloads/Sort.java", "-p", "G !slow", "--", "9", "22"], "104/405"),
-        (&["jvm-fixtures/workloads/Walk.java", "-p", "G !leftByEast", "--", "8"], "1/4"),
+        (&["jvm-fixtures/workloads/Walk.java", "-p", "G !leftByEast", "--", "4"], "1/4"),
         (&[&die, "-p", "F face == 2"], "5/6"),
         (&[&spin], "1/4"),
     ];

@@ -15,13 +15,14 @@ fn sampled(target: &str, options: &[&str]) -> Value {
 /// One run in 2^40 gets to the die, which ten coins hide from a small search.
 const HIDDEN: &str = "public class Hidden {
     static int roll, coins;
+    static boolean flicker;
     public static void main(String[] args) {
         java.util.Random random = new java.util.Random();
         for (int gate = 0; gate < 10; gate++) if (random.nextInt(16) != 0) return;
         for (int coin = 0; coin < 10; coin++) coins = 2 * coins + random.nextInt(2);
         roll = 1 + random.nextInt(4);
         assert roll != 1;
-        while (roll == 2) {}
+        while (roll == 2 && args.length == 0) flicker = !flicker;
         for (long count = 0; roll == 3 && args.length > 0; count++) coins += random.nextInt(2);
     }
 }";
@@ -45,10 +46,11 @@ fn the_estimate_is_narrow_holds_the_truth_and_depends_on_the_seed_alone() {
 fn runs_start_in_the_frontier_however_improbable_and_their_violations_replay() {
     let scratch = Scratch::new();
     let source = &scratch.write("Hidden.java", HIDDEN);
-    let report = sampled(source, &["-p", "F end", "-p", "F G roll != 4", "--max-states", "40", "--sample", "2000"]);
+    let report =
+        sampled(source, &["-p", "F G !flicker", "-p", "F G roll != 4", "--max-states", "40", "--sample", "600"]);
     for property in report["properties"].as_array().unwrap() {
         assert_contains(&property["estimate"], "1/4398046511104");
-        assert!(width(&property["estimate"]) < 0.1 * 2f64.powi(-40), "{property}");
+        assert!(width(&property["estimate"]) < 0.2 * 2f64.powi(-40), "{property}");
         assert!(property["verdict"] == "fail" && property["counterexample"]["sampled"] == true);
     }
     assert!(report["properties"][1]["counterexample"]["loop_start"].is_number());

@@ -1,9 +1,7 @@
 //! Findings on a chain that stays split between processes. Every process gets the same.
 
-use std::time::{Duration, Instant};
-
 use crate::analysis::{Bounds, Finding, Holds, Options, Property, Simple, Trace, Verdict};
-use crate::pts::{AtomId, Interval};
+use crate::pts::{AtomId, Interval, LabelSet};
 use crate::search::cluster::{ClusterError, Endings, Fate, Patience, Split};
 
 const EXITS: [Fate; 2] = [Fate::Frontier, Fate::Lost];
@@ -11,22 +9,19 @@ const EXITS: [Fate; 2] = [Fate::Frontier, Fate::Lost];
 pub struct Inquiry<'a> {
     pub options: Options,
     pub patience: Patience<'a>,
-    /// If given, probability goes round cycles for no longer than this at a time.
-    pub cycle_time: Option<Duration>,
+    /// Probability goes round cycles for at most this many exchanges at a time.
+    pub cycle_exchanges: u64,
 }
 
 impl Inquiry<'_> {
-    fn patience_in_cycles(&self) -> Patience<'_> {
-        Patience {
-            deadline: self.cycle_time.map_or(self.patience.deadline, |time| Instant::now() + time),
-            ..self.patience
-        }
+    fn endings(&self, split: &mut Split<'_>, looked_for: impl Fn(&LabelSet) -> bool) -> Result<Endings, ClusterError> {
+        split.endings(looked_for, self.patience, self.cycle_exchanges)
     }
 
     /// Where runs leave the explored part, unless none does.
     pub fn exits(&self, split: &mut Split<'_>) -> Result<Option<Endings>, ClusterError> {
         let has_exits = split.link.any(!split.pts.is_complete())? || split.states() == 0;
-        has_exits.then(|| split.endings(|_| false, self.patience_in_cycles())).transpose()
+        has_exits.then(|| self.endings(split, |_| false)).transpose()
     }
 
     /// Also tells whether that is all that an analysis of the whole chain would find.
@@ -39,7 +34,7 @@ impl Inquiry<'_> {
             return Ok((Finding::from_bounds(property, self.options, Holds::Unknown, Bounds::UNKNOWN), false));
         };
 
-        let endings = split.endings(|labels| simple.is_decided_by(labels), self.patience_in_cycles())?;
+        let endings = self.endings(split, |labels| simple.is_decided_by(labels))?;
         let (bad, good) = if simple.is_invariant { (Fate::Found, Fate::Missed) } else { (Fate::Missed, Fate::Found) };
         let upper = endings.of(&[bad, Fate::Frontier, Fate::Lost]).upper;
         let violation = Interval { lower: endings.of(&[bad]).lower, upper };

@@ -16,9 +16,9 @@ use crate::pts::Interval;
 use crate::report::{ClusterSummary, Report, SearchSummary, Verdict};
 use crate::search::cluster::{self, ClusterError, Fate, Gathered, Hosts, Link, Patience, Process, Searched, Split};
 
-/// Probability goes round the cycles of a split chain for this long if the chain could be gathered instead.
-const BRIEF_PATIENCE: Duration = Duration::from_secs(2);
-/// Otherwise, without `--time`, for as long as the search took and at least this.
+/// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
+const BRIEF_EXCHANGES: u64 = 2000;
+/// Without `--time`, it goes round for at most as long as the search took, or this if that is more.
 const LEAST_PATIENCE: Duration = Duration::from_secs(60);
 
 /// This process's place in a cluster.
@@ -131,9 +131,9 @@ impl Check {
         let lack = split.lacks_room(plan.options.budget.memory, reserve)?;
         let budget = record.budget(plan, &stop);
         let deadline = budget.deadline.unwrap_or_else(|| Instant::now() + LEAST_PATIENCE.max(record.searched));
-        let patience = Patience { deadline, interrupt: budget.interrupt };
-        let cycle_time = lack.is_none().then_some(BRIEF_PATIENCE);
-        let inquiry = Inquiry { options: self.questions.options(true), patience, cycle_time };
+        let patience = Patience::until(deadline, budget.interrupt);
+        let cycle_exchanges = if lack.is_none() { BRIEF_EXCHANGES } else { u64::MAX };
+        let inquiry = Inquiry { options: self.questions.options(true), patience, cycle_exchanges };
 
         let wishes = self.needs_whole(plan);
         let mut wants_whole = split.link.any(split.link.me() == Process::FIRST && !wishes.is_empty())?;

@@ -26,6 +26,8 @@ const POLL: Duration = Duration::from_millis(100);
 
 pub struct Link {
     pub hosts: Hosts,
+    /// How many there have been, which is the same in every process.
+    pub exchanges: u64,
     health: Arc<Health>,
     patience: Duration,
     /// Dropping it ends the dataflow.
@@ -71,7 +73,7 @@ impl Link {
                 drop::<Sender<()>>(ending);
             }
         })?;
-        Ok(Self { hosts, health, patience, outgoing: Some(outgoing), incoming, dataflow, ended, sockets })
+        Ok(Self { hosts, exchanges: 0, health, patience, outgoing: Some(outgoing), incoming, dataflow, ended, sockets })
     }
 
     pub fn me(&self) -> Process {
@@ -86,7 +88,8 @@ impl Link {
     /// Sends a parcel to each process, and gives the one from each.
     pub fn exchange(&mut self, mut parcels: Parcels) -> Result<Parcels, ClusterError> {
         let own = std::mem::take(&mut parcels[self.me().index()]);
-        self.outgoing.as_ref().map(|outgoing| outgoing.send(parcels));
+        self.exchanges += 1;
+        _ = self.outgoing.as_ref().map(|outgoing| outgoing.send(parcels));
         self.dataflow.thread().unpark();
         loop {
             match (self.incoming.recv_timeout(POLL), self.health.loss.get()) {

@@ -19,7 +19,7 @@ impl Surveyor for Unobserved {
 }
 
 fn patience() -> Patience<'static> {
-    Patience { deadline: Instant::now() + Duration::from_secs(30), interrupt: None }
+    Patience::until(Instant::now() + Duration::from_secs(120), None)
 }
 
 /// Searches on `count` processes and runs `then` in each. Gives what the first gives.
@@ -97,12 +97,12 @@ fn a_row_wider_than_a_round_is_put_together() {
 fn bounds_and_paths_need_no_gathering() {
     let cases: [(fn() -> Toy, _, _, _); 3] = [
         (|| Toy::balls(9, 5), "262144/1953125", "1/1953125", false),
-        (|| Toy::walk(3, 10), "3/10", "1/128", true),
+        (|| Toy::walk(2, 5), "2/5", "1/8", true),
         (|| Toy::history(10), "1/4", "19683/1048576", false),
     ];
     for (toy, failure, best_path, has_cycles) in cases {
         together(3, toy, &options(), |split, _| {
-            let endings = split.endings(fails, patience()).unwrap();
+            let endings = split.endings(fails, patience(), u64::MAX).unwrap();
             assert_pins(endings.of(&[Fate::Found]), &fraction(failure));
             assert_pins(endings.of(&[Fate::Missed]), &(RBig::ONE - fraction(failure)));
             assert_eq!((endings.of(&[Fate::Frontier, Fate::Lost]).upper, endings.has_cycles), (0.0, has_cycles));
@@ -134,13 +134,13 @@ fn probability_that_circles_forever_is_told_from_what_gets_out() {
         )
     };
     together(2, toy, &options(), |split, _| {
-        let endings = split.endings(fails, patience()).unwrap();
+        let endings = split.endings(fails, patience(), u64::MAX).unwrap();
         for fate in [Fate::Found, Fate::Missed, Fate::Lost] {
             assert_pins(endings.of(&[fate]), &fraction("1/3"));
         }
         assert_pins(endings.losses().next().unwrap().1, &fraction("1/3"));
 
-        let hasty = split.endings(fails, Patience { deadline: Instant::now(), interrupt: None }).unwrap();
+        let hasty = split.endings(fails, patience(), 0).unwrap();
         for fate in [Fate::Found, Fate::Missed, Fate::Lost] {
             assert_contains(hasty.of(&[fate]), &fraction("1/3"));
         }

@@ -94,11 +94,13 @@ impl Endings {
 }
 
 impl Split<'_> {
-    /// Follows every run until it is in a state whose labels are `looked_for`, or ends otherwise.
+    /// Follows every run until it is in a state whose labels are `looked_for`, or ends otherwise. Cycles get at most
+    /// `cycle_exchanges`.
     pub fn endings(
         &mut self,
         looked_for: impl Fn(&LabelSet) -> bool,
         patience: Patience<'_>,
+        cycle_exchanges: u64,
     ) -> Result<Endings, ClusterError> {
         let pts = self.pts;
         let looked_for: Vec<_> = pts.label_sets().iter().map(looked_for).collect();
@@ -115,6 +117,7 @@ impl Split<'_> {
         self.spread(&mut flow, first, None)?;
 
         let has_cycles = self.link.any(flow.waiting().next().is_some())?;
+        let patience = Patience { last_exchange: self.link.exchanges.saturating_add(cycle_exchanges), ..patience };
         let may_miss = has_cycles && !self.find_missed(&mut flow, patience)?;
         let mut is_patient = !may_miss;
         loop {
@@ -145,7 +148,8 @@ impl Split<'_> {
         let mut doubtful: Vec<_> = flow.waiting().collect();
         loop {
             let announced = news.split_off(news.len().saturating_sub(MOST_ANNOUNCED));
-            let all = self.link.share(&(announced, !news.is_empty(), patience.is_over()))?;
+            let is_over = patience.is_over(self.link);
+            let all = self.link.share(&(announced, !news.is_empty(), is_over))?;
             for (bits, (states, ..)) in leads_out.iter_mut().zip(&all) {
                 require(states.iter().all(|&state| (state as usize) < bits.len()))?;
                 states.iter().for_each(|&state| bits.set(state as usize, true));

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::Split;
 use crate::pts::{Graph, StateId};
 use crate::search::address::Address;
-use crate::search::cluster::ClusterError;
+use crate::search::cluster::{ClusterError, Link};
 use crate::search::wire::{Malformed, put, require, take};
 
 /// A process follows this many transitions between two exchanges.
@@ -31,11 +31,18 @@ pub trait Wave {
 pub struct Patience<'a> {
     pub deadline: Instant,
     pub interrupt: Option<&'a AtomicBool>,
+    /// In the count of [`Link::exchanges`].
+    pub(super) last_exchange: u64,
 }
 
-impl Patience<'_> {
-    pub fn is_over(&self) -> bool {
-        Instant::now() >= self.deadline || self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+impl<'a> Patience<'a> {
+    pub fn until(deadline: Instant, interrupt: Option<&'a AtomicBool>) -> Self {
+        Self { deadline, interrupt, last_exchange: u64::MAX }
+    }
+
+    pub(super) fn is_over(&self, link: &Link) -> bool {
+        let is_interrupted = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        is_interrupted || link.exchanges >= self.last_exchange || Instant::now() >= self.deadline
     }
 }
 
@@ -73,7 +80,7 @@ impl Split<'_> {
                     }
                 }
             }
-            let flags = [u8::from(work > 0), u8::from(patience.is_some_and(|patience| patience.is_over()))];
+            let flags = [u8::from(work > 0), u8::from(patience.is_some_and(|patience| patience.is_over(self.link)))];
             parcels.iter_mut().for_each(|parcel| parcel[..2].copy_from_slice(&flags));
 
             let (mut goes_on, mut gives_up) = (false, false);
