@@ -51,7 +51,9 @@ impl Dataflow<'_> {
     pub fn run(self, builder: TcpBuilder) -> bool {
         // Timely cannot be taken down while a peer is lost, so it is dropped only after an orderly end.
         let allocator = Allocator::Tcp(builder.build());
-        let mut worker = ManuallyDrop::new(Worker::new(timely::WorkerConfig::default(), allocator, None));
+        // A worker without a clock never parks.
+        let mut worker =
+            ManuallyDrop::new(Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now())));
         let mut input = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Letter>>>::new());
         let (count, incoming) = (self.hosts.count(), self.incoming.clone());
         let mut arrived = BTreeMap::<u64, Parcels>::new();
