@@ -1,10 +1,10 @@
-"""How the search scales with states, with data that a step leaves alone, and with workers; and its strategies."""
+"""How the search scales with states and with data that a step leaves alone, and its strategies."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmark import Bench, Table
-from benchmark._search import check, compile_programs, expect, expect_agreement, violation
+from benchmark._search import check, compile_programs, expect, violation
 
 STRATEGIES = ["probability-first", "breadth-first", "depth-first", "random", "epsilon-greedy", "softmax"]
 
@@ -35,15 +35,6 @@ def growth(bench: Bench, classes: Path) -> Table:
     return table
 
 
-def workers(bench: Bench, classes: Path) -> Table:
-    table = Table("Workers", ["Program", "One, seconds", "Two, seconds", "Speed-up"])
-    for program in ["Balls 14 4"] if bench.quick else ["Balls 20 5", "Sort 14 55", "Gossip 7 10"]:
-        one, two = (bench.surely(*check(classes, program, "--workers", count), runs=3) for count in (1, 2))
-        expect_agreement(one.json(), two.json())
-        table.add(program, f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{one.seconds / two.seconds:.2f}")
-    return table
-
-
 def strategies(bench: Bench, classes: Path) -> Table:
     programs, budget = ["History", "Balls 20 5", "Sort 14 55"], "48M" if bench.quick else "100M"
     table = Table(
@@ -59,6 +50,6 @@ def strategies(bench: Bench, classes: Path) -> Table:
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    classes = compile_programs(bench, "Balls", "Gossip", "History", "Sort", "Table")
-    for section in (growth, workers, strategies):
+    classes = compile_programs(bench, "Balls", "History", "Sort", "Table")
+    for section in (growth, strategies):
         yield section(bench, classes)

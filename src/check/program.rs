@@ -20,7 +20,10 @@ use crate::search::{self, Explored, StopReason, Storage};
 
 /// After a search that was short of time, the analysis gets half as long as the search had, and at least this.
 const LEAST_ANALYSIS_TIME: Duration = Duration::from_secs(10);
-const LEAST_HEAP: u64 = 16 << 20;
+/// A state's objects may take this fraction of the budget, since a step can need several copies of them.
+const HEAP_FRACTION: usize = 12;
+/// Workers share that fraction, but each may have this much of it.
+const LEAST_HEAP: usize = 64 << 20;
 
 /// A program that has been found, and how it will be searched.
 pub struct Plan {
@@ -153,13 +156,14 @@ impl Check {
 
     fn prepare(&self, launch: &Launch, options: &search::Options, session: &mut Session) -> Result<Prepared, Error> {
         let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
+        let heap = options.budget.memory / HEAP_FRACTION;
         let settings = Settings {
             stop: Arc::clone(&session.stop),
             properties: self.invocation.system_properties.clone(),
             input: Input::Bytes(Arc::clone(&launch.stdin)),
             output: if keeps_output { Output::Keep } else { Output::Discard },
             seeded: self.invocation.seeded.unwrap_or_default(),
-            heap_bytes: LEAST_HEAP.max((options.budget.memory / 8 / options.workers) as u64),
+            heap_bytes: heap.min(LEAST_HEAP).max(heap / options.workers) as u64,
         };
         let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();
         let keeps_all_labels =

@@ -17,7 +17,9 @@ impl Report {
         let lost: f64 = self.unsupported.iter().map(|unsupported| unsupported.probability).sum();
         if let Some(worst) = self.unsupported.first().filter(|_| lost > property.max_violation) {
             let place = worst.at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
-            advice.push(format!("avoid or stub out what cannot be followed{place}; no budget gets past it"));
+            advice.push(format!(
+                "avoid or stub out what cannot be followed{place}; searching longer does not get past it"
+            ));
         }
         let small = property.violation.as_ref().map(|violation| violation.upper).filter(|&upper| upper <= 1e-3);
         if let Some(upper) = small {
