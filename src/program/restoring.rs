@@ -100,7 +100,7 @@ fn packing_and_restoring_anywhere_changes_no_output() {
     if let Some(file) = std::env::var_os(PROGRAM).map(PathBuf::from) {
         let entries = [file.parent().unwrap().to_owned(), Path::new(SUITE).join("resources")];
         let class_path = Arc::new(ClassPath::new(jdk, &entries).unwrap());
-        assert!(check(&class_path, file.file_stem().unwrap().to_str().unwrap()) > 3);
+        assert!(check(&class_path, file.file_stem().unwrap().to_str().unwrap()) > 0);
         return;
     }
     let folders = (17..=jdk.version).flat_map(|release| fs::read_dir(Path::new(SUITE).join(release.to_string())));

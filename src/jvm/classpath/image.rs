@@ -60,7 +60,9 @@ impl Image {
         let attributes = HEADER_BYTES + 8 * entries as usize;
         let strings = attributes + attribute_bytes as usize;
         let contents = strings + string_bytes as usize;
-        Ok(Self { path: path.to_owned(), bytes, entries: entries as usize, attributes, strings, contents })
+        let image = Self { path: path.to_owned(), bytes, entries: entries as usize, attributes, strings, contents };
+        // The table of packages comes after every class.
+        if image.module_of("java/lang").is_some() { Ok(image) } else { Err(image.error(DAMAGED)) }
     }
 
     pub fn error(&self, cause: &str) -> ClassPathError {
