@@ -4,6 +4,7 @@ import java.util.*;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.random.RandomGenerator;
+import java.util.random.RandomGenerator.SplittableGenerator;
 
 /**
  * Everyday uses of randomness. With the name of one, the run fails if that idiom yields true. With a number of runs and
@@ -23,6 +24,19 @@ public class Idioms {
         protected int next(int bits) {
             calls++;
             return super.next(bits);
+        }
+    }
+
+    static class Remembering extends Random {
+        long seed;
+
+        Remembering(long seed) {
+            super(seed);
+        }
+
+        @Override
+        public void setSeed(long seed) {
+            this.seed = seed;
         }
     }
 
@@ -88,12 +102,14 @@ public class Idioms {
             case "big" -> new BigInteger(6, r).bitLength() == 6;
 
             case "split" -> new SplittableRandom().split().ints(2, 0, 3).sum() == 4;
+            case "splits" -> SplittableGenerator.of("L64X128MixRandom").splits(2).allMatch(RandomGenerator::nextBoolean);
             case "strong" -> SecureRandom.getInstance("DRBG").nextFloat() < 0.5f;
             case "family" -> RandomGenerator.of("Xoshiro256PlusPlus").nextInt(5) == 0;
             case "default" -> RandomGenerator.getDefault().nextDouble() < 0.25;
             case "reseeded" -> new Random(r.nextLong()).nextInt(4) == 0;
             case "counting" -> new Counting().nextInt(6) == 0;
             case "counting-float" -> new Counting().nextFloat() < 0.25f;
+            case "told-seed" -> new Remembering(7).seed == 7 && r.nextBoolean();
             case "own" -> ((RandomGenerator) () -> -1L).nextDouble() > 0.99;
             case "skip-list" -> new java.util.concurrent.ConcurrentSkipListSet<>(List.of(3, 1, 2)).first() == r.nextInt(3);
             case "prime" -> BigInteger.valueOf(1_000_003 + r.nextInt(2)).isProbablePrime(20);

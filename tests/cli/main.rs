@@ -17,6 +17,7 @@ mod gallery;
 mod jpf;
 mod library;
 mod manual;
+mod randomness;
 mod regular;
 mod reports;
 mod sampling;

@@ -180,7 +180,7 @@ impl Vm {
         objects.into_iter().try_for_each(|object| self.settle_places((object, 0), u32::MAX))
     }
 
-    fn settle_places(&mut self, (object, start): Place, bytes: u32) -> Result<()> {
+    pub(super) fn settle_places(&mut self, (object, start): Place, bytes: u32) -> Result<()> {
         while let Some(&(place, content)) = self.state.draws.within(object, start..start.saturating_add(bytes)).first()
         {
             let Content::Number(storage, node) = content else { return self.work_out_text(object) };

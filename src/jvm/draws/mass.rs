@@ -28,7 +28,8 @@ impl Integrals {
     }
 
     fn masses(&mut self, parts: &[Range]) -> Vec<UBig> {
-        let mut bits = 2 * SIGNIFICANT_BITS;
+        let rarest = parts.iter().map(|part| decay(part.law, 0.clamp(part.low, part.high))).max().unwrap_or(0);
+        let mut bits = (2 * SIGNIFICANT_BITS + rarest).next_multiple_of(64);
         loop {
             let mass = |part: &Range| self.up_to(part.law, part.high, bits) - self.up_to(part.law, part.low - 1, bits);
             let masses: Vec<UBig> = parts.iter().map(mass).map(UnsignedAbs::unsigned_abs).collect();
@@ -49,26 +50,30 @@ impl Integrals {
     }
 }
 
+/// At least the number of bits by which the density at a point lies below that at 0.
+fn decay(law: Law, point: i64) -> usize {
+    let number = law.number(point);
+    (1.5 * if law == Law::Gaussian { number * number / 2.0 } else { number }) as usize
+}
+
 /// The integral of exp(-t) or of exp(-t²/2), from 0 to halfway between a point and the next, by its power series.
 fn integral(law: Law, point: i64, bits: usize) -> IBig {
     if law == Law::Exponential && point < 0 {
         return IBig::ZERO;
     }
-    let (power, exponent) =
-        if law == Law::Gaussian { (2, law.number(point).powi(2) / 2.0) } else { (1, law.number(point)) };
-    // The terms grow to about exp(exponent) before they cancel.
-    let guard = (1.5 * exponent) as usize + 32;
+    // The terms grow to about the inverse of the density before they cancel.
+    let guard = decay(law, point) + 32;
     let scale = bits + guard;
-    let end = (fixed(law.number(point), scale) + fixed(law.number(point + 1), scale)) >> 1;
-    let ratio = if law == Law::Gaussian { (&end * &end) >> (scale + 1) } else { end.clone() };
+    let end = (fixed(law.number(point), scale) + fixed(law.number(point + 1), scale)) >> 1usize;
+    let zeros = end.trailing_zeros().unwrap_or(0).min(scale);
+    let (short, places) = (&end >> zeros, scale - zeros);
+    let (power, ratio, places) =
+        if law == Law::Gaussian { (2, &short * &short, 2 * places + 1) } else { (1, short, places) };
     let (mut sum, mut term, mut index) = (IBig::ZERO, end, 0u32);
     while term != IBig::ZERO {
         sum += &term / (power * index + 1);
         index += 1;
-        term = -((term * &ratio) >> scale) / index;
-        if (&term).unsigned_abs() <= UBig::ONE && f64::from(index) > exponent {
-            break;
-        }
+        term = -((term * &ratio) >> places) / index;
     }
     sum >> guard
 }

@@ -5,7 +5,7 @@ use super::table::{Content, MAX_NODES, Place, looks_like_handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
-use crate::jvm::lower::{Jump, Lowered, Op, OpId, Phase, Slot, Typed};
+use crate::jvm::lower::{Jump, Lowered, Op, OpId, Phase, Slot, Typed, retries_caller};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -38,11 +38,45 @@ impl Vm {
     /// Runs until the driver is needed or the last lazy value has gone.
     #[inline(never)]
     pub(in crate::jvm) fn execute_lazily(&mut self) -> Event {
+        let mut last_depth = 0;
         loop {
-            match self.step() {
+            let depth = self.stack.frames().len();
+            let is_new_frame = std::mem::replace(&mut last_depth, depth) != depth;
+            match if is_new_frame && self.is_frame_plain() { self.finish_frame() } else { self.step() } {
                 Ok(Event::Stepped) | Err(Trap::Resume) if self.state.draws.is_active() => {}
                 outcome => return outcome.unwrap_or_else(Event::Trap),
             }
+        }
+    }
+
+    /// Whether the running method, and whatever it calls, cannot come upon any of the present lazy values.
+    fn is_frame_plain(&self) -> bool {
+        let draws = &self.state.draws;
+        let is_plain = |at: Position| {
+            at.lowered.live(at.op, Phase::Before).iter().all(|live| !looks_like_handle(self.operand(live.0)))
+        };
+        draws.places.is_empty() && !draws.wants_split() && self.position().is_some_and(is_plain)
+    }
+
+    /// Runs at full speed until the running method returns or the driver is needed.
+    fn finish_frame(&mut self) -> Result<Event> {
+        let depth = self.stack.frames().len() - 1;
+        let method = self.stack.frames()[depth].method;
+        let floor = std::mem::replace(&mut self.stack.floor, depth);
+        let event = self.execute::<false>();
+        self.stack.floor = floor;
+        match event {
+            Event::Returned(value) if looks_like_handle(value) => Err(Trap::unsupported(FORGED)),
+            Event::Returned(value) if depth > floor => {
+                if !retries_caller(method) {
+                    self.complete_operation(value);
+                }
+                Ok(Event::Stepped)
+            }
+            Event::Trap(Trap::Stop(_)) if self.live_slots(looks_like_handle).iter().any(|held| held.0 >= depth) => {
+                Err(Trap::unsupported(FORGED))
+            }
+            event => Ok(event),
         }
     }
 
@@ -160,6 +194,13 @@ impl Vm {
     }
 
     fn take_over(&mut self, at: Position, meaning: Meaning) -> Result<Event> {
+        if let Some(&read) =
+            at.reads().iter().find(|read| self.state.draws.is_fixed(self.operand(read.0)) && at.is_live(read.0))
+        {
+            self.settle_operand(at, read)?;
+            self.forget_unused_draws();
+            return Ok(Event::Stepped);
+        }
         let value = |vm: &Self, operand: Operand| match operand {
             Operand::Slot(slot) => vm.operand(slot),
             Operand::Constant(constant) => constant as u64,
@@ -225,6 +266,9 @@ impl Vm {
     #[inline]
     fn load(&mut self, at: Position, address: Address) -> Result<Event> {
         let place = self.locate(at, address)?;
+        if self.state.draws.at(place).is_some_and(|handle| self.state.draws.is_fixed(handle)) {
+            self.settle_places(place, 1)?;
+        }
         let event = self.execute::<true>();
         match (&event, self.state.draws.at(place), at.lowered.effects[at.op.index()].writes) {
             (Event::Stepped, Some(handle), Some(slot)) => self.set_operand(slot, handle),

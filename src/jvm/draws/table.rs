@@ -5,7 +5,7 @@
 
 use std::ops::Range as Offsets;
 
-use super::node::{Graph, NodeId};
+use super::node::{Graph, Node, NodeId};
 use super::range::Range;
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::Ref;
@@ -84,6 +84,15 @@ impl Draws {
     pub(super) fn node(&self, slot: u64) -> Option<NodeId> {
         let index = slot as usize % MAX_NODES;
         (looks_like_handle(slot) && index < self.graph.0.len()).then_some(NodeId(index as u32))
+    }
+
+    /// Whether a slot holds a lazy value whose draws have all come down to one point.
+    pub(super) fn is_fixed(&self, slot: u64) -> bool {
+        self.node(slot).is_some_and(|node| match self.graph[node] {
+            Node::Real(_) => true,
+            Node::Sum(_) => self.graph.form(node).terms.is_empty(),
+            Node::Draw(_) | Node::Apply(..) => false,
+        })
     }
 
     /// The handle of the number at a place, if it is lazy.

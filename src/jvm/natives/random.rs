@@ -66,7 +66,7 @@ pub fn register(registry: &mut Registry) {
         .add("bits", |vm: &mut Vm, count: i32| {
             vm.draw(Kind::Long, Range::whole(0, (1 << count) - 1), || format!("{count} bits of UUID.randomUUID()"))
         })
-        .add("seed", |vm: &mut Vm| vm.draw(Kind::Long, Range::LONG, named("the seed of a new generator")));
+        .add("seed()", |vm: &mut Vm| vm.draw(Kind::Long, Range::LONG, named("the seed of a new generator")));
     register_internal(registry);
 }
 
@@ -179,6 +179,13 @@ fn register_seeding(registry: &mut Registry) {
         .class("jdk/internal/util/random/RandomSupport$AbstractSplittableWithBrineGenerator")
         .add("split()", |vm: &mut Vm, this: Ref| split(vm, this, this))
         .add("split(L", split);
+    registry.class("jdk/internal/util/random/RandomSupport$AbstractSplittableGenerator").add(
+        "splits(JL",
+        |vm: &mut Vm, this: Ref, count: i64, source: Ref| {
+            require_ideal(vm, source, &[])?;
+            delegate(vm, "splits", &[this.into(), count as u64, source.into()])
+        },
+    );
     registry.class(SECURE).ignore("<init>() <init>([B)").add("next(I)", next);
     registry.class(HELPER).add("seedStream", |vm: &mut Vm| match vm.settings.seeded {
         Seeded::Ideal => discard_seed(vm),

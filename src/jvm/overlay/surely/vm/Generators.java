@@ -4,6 +4,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.UUID;
+import java.util.random.RandomGenerator.SplittableGenerator;
+import java.util.stream.Stream;
 
 /** The parts of the ideal generators that draw more than once or call the program. */
 public final class Generators {
@@ -20,6 +22,10 @@ public final class Generators {
 
     static void shuffle(List<?> list) {
         Collections.shuffle(list, new Random());
+    }
+
+    static Stream<SplittableGenerator> splits(SplittableGenerator parent, long count, SplittableGenerator source) {
+        return Stream.generate(() -> parent.split(source)).limit(count);
     }
 
     /** A subclass of {@code Random} learns its seed through {@code setSeed}. */
