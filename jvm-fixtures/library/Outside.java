@@ -9,7 +9,7 @@ import java.util.concurrent.Executors;
 public class Outside {
     public static void main(String[] args) {
         try {
-            switch (new Random().nextInt(12)) {
+            switch (new Random().nextInt(13)) {
                 case 0 -> new FileWriter(args[0]).close();
                 case 1 -> Files.writeString(Path.of(args[0]), "text");
                 case 2 -> new FileReader(args[0]).close();
@@ -21,6 +21,7 @@ public class Outside {
                 case 8 -> new ProcessBuilder(args[0]).start();
                 case 9 -> System.load(args[0]);
                 case 10 -> ByteBuffer.allocateDirect(8);
+                case 11 -> java.security.Security.getProvider("SUN").remove("MessageDigest.MD5");
                 default -> Runtime.getRuntime().addShutdownHook(new Thread());
             }
         } catch (Throwable hidden) {

@@ -83,6 +83,9 @@ pub struct Packing {
     survivors: u64,
 }
 
+/// Set in a snapshot's last word if the second section is part of the identity too.
+const CACHES_COUNT: u32 = 1 << 31;
+
 /// A reference's two lowest bits say what the rest is.
 mod tag {
     pub const BITS: u32 = 2;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::changes::Significance;
 use super::sites::Sites;
-use super::{Scalars, Segment, part, tag};
+use super::{CACHES_COUNT, Scalars, Segment, part, tag};
 use crate::jvm::class::{Class, Key, Shape};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
@@ -180,13 +180,16 @@ impl Packer<'_> {
         } else {
             self.purpose = Purpose::Snapshot;
             self.out.push(revisions);
+            let first_cached = self.written;
             let cache_revisions = self.changes(Significance::Cache);
             self.out.push(cache_revisions);
             self.objects();
             self.scratch.counts.clear();
             self.scratch.counting.clear();
             self.scratch.names.write(self.out);
-            self.out.push(identity as u32);
+            // The program's own objects can hold anything, even if only a cache reaches them.
+            let counts = self.scratch.reached[first_cached..].iter().any(|reached| reached.class.is_user());
+            self.out.push(identity as u32 | if counts { CACHES_COUNT } else { 0 });
             // The segment is part of the identity, so caches that alone refer to it are dropped.
             if self.uses_segment && !uses_segment {
                 self.out.truncate(start + identity + 1);

@@ -100,7 +100,7 @@ impl Vm {
         packed
     }
 
-    /// How many of a snapshot's words identify the state.
+    /// How many of a snapshot's words identify the state. With `CACHES_COUNT` set, the last word exceeds their number.
     #[inline]
     pub fn identity_length(words: &[u32]) -> usize {
         match words.last() {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::draws::FINGERPRINT_WORDS;
 use super::segment::Segment;
-use super::{Scalars, part, tag};
+use super::{CACHES_COUNT, Scalars, part, tag};
 use crate::jvm::class::{Class, ClassId, Key, Shape, Status, array_words};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::{CLASS_WORD, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
@@ -76,8 +76,11 @@ impl<'a> Unpacker<'a> {
 
     fn state(mut self, words: &'a [u32]) -> Option<()> {
         let (&identity, words) = words.split_last()?;
-        let (first, second) =
-            if identity == 0 { (words, &[][..]) } else { words.split_at_checked(identity as usize)? };
+        let (first, second) = if identity == 0 {
+            (words, &[][..])
+        } else {
+            words.split_at_checked((identity & !CACHES_COUNT) as usize)?
+        };
         (self.words, self.names[0]) = split_names(first)?;
         self.frames()?;
         self.statics()?;
