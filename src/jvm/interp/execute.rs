@@ -410,7 +410,11 @@ impl Vm {
                 }
                 Op::GetStatic32(s, holder, offset) => m.set::<u32>(s.a, m.read(holder.0, offset, 0)),
                 Op::GetStatic64(s, holder, offset) => m.set::<u64>(s.a, m.read(holder.0, offset, 0)),
-                Op::PutStatic32(s, holder, offset) => put_static!(holder, offset, s.a, u32),
+                Op::PutStatic32(s, holder, offset) => {
+                    let skips = !STEP && s.c != 0 && m.read::<u32>(holder.0, offset, 0) == m.get::<u32>(s.a);
+                    put_static!(holder, offset, s.a, u32);
+                    ip = ip.wrapping_add(skips.into());
+                }
                 Op::PutStatic64(s, holder, offset) => put_static!(holder, offset, s.a, u64),
                 Op::GetStaticChecked(s, site) => {
                     usable!(site.class);

@@ -28,6 +28,10 @@ impl Vm {
                 let linkage = generate::link_constant(caller.class, constant)?;
                 self.link_generated(caller, linkage, slots)?
             }
+            Insn::Field(Access::PutStatic, member) => {
+                let slots = Slots { c: lowered.probes_only_store(op).into(), ..slots };
+                self.link_field(caller, Access::PutStatic, member, slots)?
+            }
             Insn::Field(access, member) => self.link_field(caller, *access, member, slots)?,
             Insn::Invoke(dispatch, member) => self.link_call(caller, *dispatch, member, slots)?,
             Insn::InvokeDynamic(site) => self.link_dynamic(caller, site, slots)?,

@@ -149,6 +149,14 @@ impl Lowered {
         self.liveness.get_or_init(|| Liveness::of(self)).slots(self, op, phase)
     }
 
+    /// Whether a store is followed by a probe that can see nothing else change, such as a local leaving its scope.
+    pub fn probes_only_store(&self, store: OpId) -> bool {
+        let next = store.index() + 1;
+        self.kept.is_empty()
+            && self.ops.get(next).is_some_and(|op| matches!(op.get(), Op::Probe(..)))
+            && self.effects[next].at == self.effects[store.index()].at
+    }
+
     fn kept_at(&self, op: OpId) -> impl Iterator<Item = Typed> {
         let first = self.kept.partition_point(|kept| kept.0 < op);
         self.kept[first..].iter().take_while(move |kept| kept.0 == op).map(|kept| kept.1)
