@@ -195,7 +195,8 @@ impl<C: Chain> Flow<'_, C, Probability> {
         }
         let mut visits = rows[size];
         for pivot in (0..size).rev() {
-            (0..pivot).for_each(|earlier| visits[earlier] = visits[earlier] + visits[pivot] * rows[pivot][earlier]);
+            let at_pivot = visits[pivot];
+            (0..pivot).for_each(|earlier| visits[earlier] += at_pivot * rows[pivot][earlier]);
         }
         for (state, visits) in states().zip(&visits) {
             // What goes to the component's own slots is never read again.

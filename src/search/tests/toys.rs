@@ -17,12 +17,13 @@ pub enum Next {
     Lost,
 }
 
+type Odds = dyn Fn(&[u32]) -> Weights + Sync;
 type Step = dyn Fn(&mut Vec<u32>, usize) -> Next + Sync;
 
 /// A system whose state is some words, which a step changes in place.
 pub struct Toy {
     pub initial: Vec<u32>,
-    pub weights: Box<dyn Fn(&[u32]) -> Weights + Sync>,
+    pub weights: Box<Odds>,
     pub step: Box<Step>,
     /// Each state shares a part made from its first word.
     pub shares: bool,
@@ -65,7 +66,7 @@ impl Toy {
     pub fn walk(start: u32, goal: u32) -> Self {
         let step = move |place: &mut Vec<u32>, outcome: usize| {
             place[0] = place[0] + 2 * outcome as u32 - 1;
-            if place[0] % goal == 0 { Next::End { failed: place[0] == goal } } else { Next::State }
+            if place[0].is_multiple_of(goal) { Next::End { failed: place[0] == goal } } else { Next::State }
         };
         Self::new(&[start], |_| Weights::Uniform(2), step)
     }
