@@ -1,9 +1,8 @@
 //! Finds an accepting cycle in a graph that is built on the fly, by Couvreur's iterative search for components.
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use bitvec::vec::BitVec;
 
 use super::{PromiseSets, Promises};
 
@@ -66,15 +65,14 @@ impl Emptiness {
     pub fn lasso<R: Runs>(runs: &mut R, start: u32) -> Result<Option<Lasso>, R::Error> {
         let mut sets = Vec::new();
         Self::default().search(runs, start, Some(&mut sets))?;
-        let accepting: FxHashSet<u32> = sets.iter().flatten().copied().collect();
-        let stem = match accepting.contains(&start) {
+        let accepting = member_of(sets.iter().flatten());
+        let stem = match accepting(start) {
             true => Vec::new(),
-            false if accepting.is_empty() => return Ok(None),
-            false => shortest(runs, start, |_| true, |_, arc| accepting.contains(&arc.target))?,
+            false if sets.is_empty() => return Ok(None),
+            false => shortest(runs, start, |_| true, |_, arc| accepting(arc.target))?,
         };
         let knot = stem.last().map_or(start, |arc| arc.target);
-        let inside: FxHashSet<u32> = sets.into_iter().filter(|set| set.contains(&knot)).flatten().collect();
-        let inside = |node| inside.contains(&node);
+        let inside = &member_of(sets.iter().filter(|set| set.contains(&knot)).flatten());
 
         let (mut cycle, mut at, mut owed) = (Vec::new(), knot, Promises::ALL);
         while owed != Promises::NONE || at != knot {
@@ -156,6 +154,12 @@ fn merge(roots: &mut Vec<Root>, position: u32, mut owed: Promises, sets: &mut Pr
     })
 }
 
+fn member_of<'a>(nodes: impl Iterator<Item = &'a u32> + Clone) -> impl Fn(u32) -> bool {
+    let mut members: BitVec = BitVec::repeat(false, nodes.clone().max().map_or(0, |&last| last as usize + 1));
+    nodes.for_each(|&node| members.set(node as usize, true));
+    move |node| members.get(node as usize).is_some_and(|is_member| *is_member)
+}
+
 /// The fewest arcs that lead from `from` through `inside` and end with a `wanted` one, or none if there is no way.
 fn shortest<R: Runs>(
     runs: &mut R,
@@ -163,24 +167,24 @@ fn shortest<R: Runs>(
     inside: impl Fn(u32) -> bool,
     wanted: impl Fn(&mut PromiseSets, Arc) -> bool,
 ) -> Result<Vec<Arc>, R::Error> {
-    let mut ways_in: FxHashMap<u32, (u32, Arc)> = FxHashMap::default();
+    let mut ways_in: Vec<Option<(u32, Arc)>> = Vec::new();
     let (mut queue, mut arcs) = (VecDeque::from([from]), Vec::new());
     while let Some(mut node) = queue.pop_front() {
         runs.arcs(node, &mut arcs)?;
         for arc in arcs.drain(..).filter(|arc| inside(arc.target)) {
             if wanted(runs.promise_sets(), arc) {
                 let mut path = vec![arc];
-                while let Some(&(previous, arc)) = ways_in.get(&node) {
+                while let Some(&Some((previous, arc))) = ways_in.get(node as usize) {
                     path.push(arc);
                     node = previous;
                 }
                 path.reverse();
                 return Ok(path);
             }
-            if let Entry::Vacant(way_in) = ways_in.entry(arc.target)
-                && arc.target != from
-            {
-                way_in.insert((node, arc));
+            let target = arc.target as usize;
+            ways_in.resize(ways_in.len().max(target + 1), None);
+            if ways_in[target].is_none() && arc.target != from {
+                ways_in[target] = Some((node, arc));
                 queue.push_back(arc.target);
             }
         }
