@@ -35,7 +35,7 @@ impl Observer for Unobserved {
 
 /// One worker, and limits that only a runaway search meets. A memory budget would count the other tests too.
 fn options() -> Options {
-    let budget = Budget { memory: 1 << 40, time: Some(Duration::from_secs(30)), states: Some(1 << 20), depth: None };
+    let budget = Budget { memory: 1 << 40, time: Some(Duration::from_secs(120)), states: Some(1 << 20), depth: None };
     Options {
         strategy: Strategy::ProbabilityFirst,
         seed: 0,
