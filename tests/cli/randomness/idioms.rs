@@ -69,7 +69,6 @@ const EXACT: &[(&str, f64)] = &[
     ("family", 0.2),
     ("default", 0.25),
     ("reseeded", 0.25),
-    ("counting", 1.0 / 6.0),
     ("counting-float", 0.25),
     ("told-seed", 0.5),
     ("own", 1.0),
@@ -79,7 +78,7 @@ const EXACT: &[(&str, f64)] = &[
 
 const INTS: f64 = (1u64 << 32) as f64;
 
-/// Idioms in which several draws meet.
+/// Idioms in which several draws meet, or a loop counts its rejections.
 const CONVERGING: &[(&str, f64)] = &[
     ("circle", FRAC_PI_4),
     ("sum", 0.125),
@@ -88,6 +87,7 @@ const CONVERGING: &[(&str, f64)] = &[
     ("race", 0.25),
     ("two-ints", 0.5),
     ("lattice", FRAC_PI_4),
+    ("counting", 1.0 / 6.0),
 ];
 
 fn ends(interval: &Value) -> [f64; 2] {

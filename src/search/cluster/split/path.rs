@@ -57,15 +57,29 @@ impl Split<'_> {
         fate: Fate,
         patience: Patience<'_>,
     ) -> Result<Option<Path>, ClusterError> {
+        // A run that has missed its goal shows so only at its end, if it has one.
+        if fate == Fate::Missed {
+            let onward = |state: StateId| match endings.roles[state.index()] {
+                Role::Ends(Fate::Missed) if self.pts.kind(state) != StateKind::Final => Role::Passes,
+                role => role,
+            };
+            let roles: Vec<_> = self.pts.state_ids().map(onward).collect();
+            if let Some(path) = self.path_by(&roles, fate, patience)? {
+                return Ok(Some(path));
+            }
+        }
+        self.path_by(&endings.roles, fate, patience)
+    }
+
+    fn path_by(&mut self, roles: &[Role], fate: Fate, patience: Patience<'_>) -> Result<Option<Path>, ClusterError> {
         let (pts, me, states) = (self.pts, self.link.me(), self.pts.states());
         let (costs, parents) = (vec![f64::INFINITY; states], vec![self.initial; states]);
-        let mut best =
-            Relaxation { pts, me, roles: &endings.roles, costs, parents, has_turn: BitVec::repeat(false, states) };
+        let mut best = Relaxation { pts, me, roles, costs, parents, has_turn: BitVec::repeat(false, states) };
         let first =
             self.own_initial().filter(|&initial| best.receive(initial, (0.0, self.initial))).into_iter().collect();
         self.spread(&mut best, first, Some(patience))?;
 
-        let ends = pts.state_ids().filter(|state| endings.roles[state.index()] == Role::Ends(fate));
+        let ends = pts.state_ids().filter(|state| roles[state.index()] == Role::Ends(fate));
         let ends = ends.map(|end| (best.costs[end.index()], Address::new(me, end), pts.kind(end) == StateKind::Final));
         let cheapest = |ends: &mut dyn Iterator<Item = (f64, Address, bool)>| {
             ends.filter(|end| end.0.is_finite()).min_by(|one, other| one.0.total_cmp(&other.0))
