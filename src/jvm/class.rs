@@ -326,6 +326,8 @@ pub struct Method {
     pub def: &'static MethodDef,
     /// Its position in [`Class::methods`].
     pub index: u32,
+    /// Whether the caller's operation runs again when this method returns.
+    pub(super) retries_caller: bool,
     /// The Rust function that implements or replaces it.
     pub(super) native: Option<Native>,
     /// If Rust replaces it, the index of the method that has its Java body.

@@ -6,7 +6,7 @@ use super::range::{Law, Range};
 use super::table::{Content, Draws, Place, handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
-use crate::jvm::lower::{Phase, Slot, retries_caller};
+use crate::jvm::lower::{Phase, Slot};
 use crate::jvm::vm::Vm;
 
 const LAWS: [Law; 5] = [Law::Whole, Law::Float, Law::Double, Law::Gaussian, Law::Exponential];
@@ -160,7 +160,7 @@ impl Vm {
         let (frames, mut held) = (self.stack.frames(), Vec::new());
         for (depth, frame) in frames.iter().enumerate() {
             let Some((lowered, op)) = frame.position() else { continue };
-            let is_calling = frames.get(depth + 1).is_some_and(|callee| !retries_caller(callee.method));
+            let is_calling = frames.get(depth + 1).is_some_and(|callee| !callee.method.retries_caller);
             let live = lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before });
             let numbers = live.iter().filter(|typed| typed.1 != Kind::Ref);
             held.extend(numbers.map(|&(slot, _)| (depth, slot, self.stack.slot(frame, slot))).filter(|it| test(it.2)));

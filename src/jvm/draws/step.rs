@@ -5,7 +5,7 @@ use super::table::{Content, MAX_NODES, Place, looks_like_handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
-use crate::jvm::lower::{Jump, Lowered, Op, OpId, Phase, Slot, Typed, retries_caller};
+use crate::jvm::lower::{Jump, Lowered, Op, OpId, Phase, Slot, Typed};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -68,7 +68,7 @@ impl Vm {
         match event {
             Event::Returned(value) if looks_like_handle(value) => Err(Trap::unsupported(FORGED)),
             Event::Returned(value) if depth > floor => {
-                if !retries_caller(method) {
+                if !method.retries_caller {
                     self.complete_operation(value);
                 }
                 Ok(Event::Stepped)

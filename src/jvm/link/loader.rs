@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::layout::place_fields;
 use crate::jvm::class::{Class, ClassId, Field, Key, Method, PRIMITIVES, Primitive, Shape, Status, is_api, java_name};
-use crate::jvm::classfile::{Body, ClassDef, Constant, Insn, Name, Storage, flags};
+use crate::jvm::classfile::{Body, ClassDef, Constant, Insn, MethodDef, Name, Storage, flags};
 use crate::jvm::classpath::{ClassPath, Origin};
 use crate::jvm::generate;
 use crate::jvm::heap::{CLASS_WORD, HOLDER, Heap, Ref};
-use crate::jvm::lower::Op;
+use crate::jvm::lower::{Op, retries_caller};
 use crate::jvm::natives;
 
 /// Hierarchies and array types deeper than this are refused, which bounds the loader's recursion.
@@ -264,11 +264,12 @@ fn has_state(def: &ClassDef) -> bool {
 /// Binds the class's methods to their natives. A body that Rust replaces is kept in a further method, after the others.
 fn methods_of(class: &'static Class) -> Box<[Method]> {
     let table = natives::Table::for_class(class.name());
-    let method = |index: usize, def, native| Method {
+    let method = |index: usize, def: &'static MethodDef, native| Method {
         entry: Cell::new(const { &Op::Lower }),
         class,
         def,
         index: index as u32,
+        retries_caller: retries_caller(class.name(), &def.name),
         native,
         original: None,
         lowered: OnceCell::new(),

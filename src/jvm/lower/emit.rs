@@ -237,9 +237,7 @@ impl<'a> Emitter<'a> {
                 self.out.emit(op, None, &[]).branches = true;
             }
             Insn::Switch { .. } => self.leave_block(operands, Op::Link),
-            Insn::Return(None) if super::retries_caller(self.method) => {
-                self.operation(&[], None, |_| Op::ReturnAndRetry)
-            }
+            Insn::Return(None) if self.method.retries_caller => self.operation(&[], None, |_| Op::ReturnAndRetry),
             Insn::Return(None) => self.operation(&[], None, |_| Op::ReturnVoid),
             Insn::Return(Some(_)) => self.operation(operands, None, Op::Return),
             Insn::Field(Access::PutField | Access::PutStatic, _) => self.store(operands, Op::Link),

@@ -173,6 +173,6 @@ pub const INITIALIZER: &str = "surely/vm/Initializer";
 pub const TEXT: &str = "surely/vm/Text";
 
 /// Whether the caller's operation runs again when this method returns.
-pub fn retries_caller(method: &Method) -> bool {
-    matches!((method.class.name(), method.name()), (INITIALIZER, "initialize") | (TEXT, "workOut"))
+pub fn retries_caller(class: &str, method: &str) -> bool {
+    matches!((class, method), (INITIALIZER, "initialize") | (TEXT, "workOut"))
 }

@@ -23,7 +23,7 @@ impl Sites {
     #[inline]
     pub fn of(&mut self, vm: &Vm, depth: usize) -> Option<Site> {
         let frames = vm.stack.frames();
-        let is_calling = frames.get(depth + 1).is_some_and(|callee| !std::ptr::eq(callee.method, vm.known.initialize));
+        let is_calling = frames.get(depth + 1).is_some_and(|callee| !callee.method.retries_caller);
         let frame = frames.get(depth)?;
         if let Some(&Some(site)) = self.0.get(depth)
             && site.ip == frame.ip
