@@ -1,5 +1,6 @@
 """Installs the checkers that surely is compared with. They are oracles and peers, and never part of the product."""
 
+import importlib
 import os
 import shutil
 import subprocess
@@ -23,9 +24,11 @@ def storm_python() -> Path:
 
 
 def restart_with_storm() -> None:
-    """Starts the running script again in that Python, unless it runs there already."""
+    """Installs stormpy, and starts the running script again in that Python unless it runs there already."""
+    python = storm_python()
     if Path(sys.prefix).resolve() != PYTHON.parents[1].resolve():
-        os.execv(storm_python(), [str(PYTHON), *sys.argv])
+        os.execv(python, [str(python), *sys.argv])
+    importlib.invalidate_caches()
 
 
 def need_spin() -> None:
