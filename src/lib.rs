@@ -22,15 +22,12 @@ mod check;
 mod cli;
 mod jvm;
 mod logic;
-mod meter;
-mod numbering;
 mod program;
 mod pts;
 mod regular;
 mod report;
-mod scanner;
 mod search;
-mod text;
+mod support;
 
 pub use check::{Check, Error};
 pub use cli::command_line;

@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::path::Path;
 use super::product::{Pair, Pairs, Product};
 use super::view::{Step, View};
-use crate::logic::automaton::Letter;
+use crate::logic::buchi::Letter;
 use crate::pts::{Graph, StateId, WeightsId};
 
 /// The tag of a state that was observed.
@@ -49,7 +49,7 @@ impl<'v> Observed<'v> {
     #[inline]
     pub fn letter(&self, node: StateId) -> Option<Letter> {
         match self.chain.pair(node) {
-            Pair { state, tag: SEEN } => Some(self.view.sight(state).letter),
+            Pair { state, tag: SEEN } => Some(self.view.observation(state).letter),
             Pair { tag, .. } => tag.checked_sub(DRAWN).map(Letter),
         }
     }

@@ -24,21 +24,21 @@ pub fn most_probable_path(
     through: impl Fn(StateId) -> bool,
 ) -> Option<Path> {
     // Zeroed memory stays unmapped until it is written, so a short search in a large chain is cheap.
-    let mut merits = vec![Merit::UNREACHED.0; chain.states()];
+    let mut costs = vec![PathCost::UNREACHED.0; chain.states()];
     let mut parents = vec![0_u32; chain.states()];
-    let mut queues = BTreeMap::from([(Merit::of(0.0), VecDeque::from([from]))]);
-    merits[from.index()] = Merit::of(0.0).0;
+    let mut queues = BTreeMap::from([(PathCost::of(0.0), VecDeque::from([from]))]);
+    costs[from.index()] = PathCost::of(0.0).0;
     let mut last_cost = (Probability::ONE, 0.0);
-    let mut best_goal = (Merit::UNREACHED, from);
+    let mut best_goal = (PathCost::UNREACHED, from);
     if goal(from) {
         return Some(trace(chain, from, from, &parents));
     }
-    while let Some((merit, mut queue)) = queues.pop_last() {
+    while let Some((cost, mut queue)) = queues.pop_last() {
         while let Some(state) = queue.pop_front() {
-            if merit <= best_goal.0 {
+            if cost <= best_goal.0 {
                 return Some(trace(chain, from, best_goal.1, &parents));
             }
-            if merits[state.index()] != merit.0 || !through(state) {
+            if costs[state.index()] != cost.0 || !through(state) {
                 continue;
             }
             let distribution = chain.distribution(state);
@@ -47,14 +47,14 @@ pub fn most_probable_path(
                 if probability != last_cost.0 {
                     last_cost = (probability, probability.cost());
                 }
-                let reached = Merit::of(merit.cost() + last_cost.1);
-                if reached.0 <= merits[target.index()] || reached <= best_goal.0 {
+                let reached = PathCost::of(cost.cost() + last_cost.1);
+                if reached.0 <= costs[target.index()] || reached <= best_goal.0 {
                     continue;
                 }
-                (merits[target.index()], parents[target.index()]) = (reached.0, state.0);
+                (costs[target.index()], parents[target.index()]) = (reached.0, state.0);
                 if goal(target) {
                     best_goal = (reached, target);
-                } else if reached == merit {
+                } else if reached == cost {
                     queue.push_back(target);
                 } else {
                     queues.entry(reached).or_default().push_back(target);
@@ -62,14 +62,14 @@ pub fn most_probable_path(
             }
         }
     }
-    (best_goal.0 != Merit::UNREACHED).then(|| trace(chain, from, best_goal.1, &parents))
+    (best_goal.0 != PathCost::UNREACHED).then(|| trace(chain, from, best_goal.1, &parents))
 }
 
 /// Orders paths as their probabilities do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit(u64);
+struct PathCost(u64);
 
-impl Merit {
+impl PathCost {
     const UNREACHED: Self = Self(0);
 
     fn of(cost: f64) -> Self {

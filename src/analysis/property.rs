@@ -36,14 +36,14 @@ pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget
 
 /// What a search should know of the properties that will be analysed.
 #[derive(Clone, Debug)]
-pub struct Outlook {
+pub struct SearchHints {
     /// For each property, the states that decide it whatever came before, if that is known of any.
     deciders: Vec<Option<Formula<AtomId>>>,
     /// How many copies of the system the largest product is given room for.
     copies: usize,
 }
 
-impl Outlook {
+impl SearchHints {
     pub fn new(properties: &[Property]) -> Self {
         let deciders: Vec<_> = properties.iter().map(|property| decider(&property.formula)).collect();
         let copies = properties.iter().zip(&deciders).map(|(property, decider)| match property.logic {

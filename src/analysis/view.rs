@@ -10,12 +10,12 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::components::label_components;
-use crate::logic::automaton::{Alphabet, Letter};
+use crate::logic::buchi::{Alphabet, Letter};
 use crate::pts::{AtomId, AtomKind, Graph, LabelId, Pts, StateId, StateKind};
 
 /// A set of labels, as the property sees it.
 #[derive(Clone, Copy)]
-pub(super) struct Sight {
+pub(super) struct Observation {
     pub letter: Letter,
     /// The letter without its events: what is seen while nothing happens.
     pub calm: Letter,
@@ -48,7 +48,7 @@ impl Step {
 
 pub(super) struct View<'p> {
     pub pts: &'p Pts,
-    sights: Vec<Sight>,
+    observations: Vec<Observation>,
     alphabet: Vec<BitVec>,
     is_program: bool,
     has_quiet_states: bool,
@@ -73,19 +73,20 @@ impl<'p> View<'p> {
             })
         };
         intern(BitVec::repeat(false, atoms.len()));
-        let sights = pts.label_sets().iter().map(|labels| {
+        let observations = pts.label_sets().iter().map(|labels| {
             let [early, quiet, end] = [AtomId::EARLY, AtomId::QUIET, AtomId::END].map(|atom| labels.contains(atom));
             let letter = intern(atoms.iter().map(|&atom| !early && labels.contains(atom)).collect());
             let calm = intern(atoms.iter().map(|atom| !early && labels.contains(*atom) && !is_event(atom)).collect());
-            Sight { letter, calm, early, quiet, end }
+            Observation { letter, calm, early, quiet, end }
         });
-        let sights: Vec<_> = sights.collect();
-        let (has_quiet_states, has_losses) = (sights.iter().any(|sight| sight.quiet), !pts.losses().is_empty());
-        Self { pts, sights, alphabet, is_program, has_quiet_states, has_losses, spinning: OnceCell::new() }
+        let observations: Vec<_> = observations.collect();
+        let (has_quiet_states, has_losses) =
+            (observations.iter().any(|observation| observation.quiet), !pts.losses().is_empty());
+        Self { pts, observations, alphabet, is_program, has_quiet_states, has_losses, spinning: OnceCell::new() }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.sights) + 4 * size_of_val(&*self.alphabet) + self.pts.states() / 8
+        size_of_val(&*self.observations) + 4 * size_of_val(&*self.alphabet) + self.pts.states() / 8
     }
 
     pub fn alphabet(&self) -> &Alphabet {
@@ -93,8 +94,8 @@ impl<'p> View<'p> {
     }
 
     /// Indexed by [`LabelId`].
-    pub fn sights(&self) -> &[Sight] {
-        &self.sights
+    pub fn observations(&self) -> &[Observation] {
+        &self.observations
     }
 
     /// Whether some step may show other letters than just its target's.
@@ -103,9 +104,9 @@ impl<'p> View<'p> {
     }
 
     #[inline]
-    pub fn sight(&self, state: StateId) -> Sight {
+    pub fn observation(&self, state: StateId) -> Observation {
         let LabelId(labels) = self.pts.label_id(state);
-        self.sights[labels as usize]
+        self.observations[labels as usize]
     }
 
     #[inline]
@@ -115,19 +116,19 @@ impl<'p> View<'p> {
 
     /// What a run that starts in `state` shows first.
     pub fn entry(&self, state: StateId) -> Option<Letter> {
-        let sight = self.sight(state);
-        (!sight.early && !self.is_lost(state)).then_some(sight.letter)
+        let observation = self.observation(state);
+        (!observation.early && !self.is_lost(state)).then_some(observation.letter)
     }
 
     #[inline]
     pub fn step(&self, from: StateId, to: StateId) -> Step {
-        let target = self.sight(to);
+        let target = self.observation(to);
         if target.early || self.is_lost(to) {
             return Step::Unobserved;
         } else if !target.quiet && !self.is_program {
             return Step::One(target.letter);
         }
-        let source = self.sight(from);
+        let source = self.observation(from);
         let is_news = target.letter != source.calm;
         if source.early {
             Step::One(target.letter)
@@ -147,11 +148,13 @@ impl<'p> View<'p> {
     fn find_spinning(&self) -> BitVec {
         let pts = self.pts;
         let is_idle = |state| {
-            let sight = self.sight(state);
-            sight.quiet && !sight.early && sight.letter == sight.calm
+            let observation = self.observation(state);
+            observation.quiet && !observation.early && observation.letter == observation.calm
         };
         let successors = |state| {
-            let goes_on = |&target: &StateId| is_idle(target) && self.sight(target).letter == self.sight(state).letter;
+            let goes_on = |&target: &StateId| {
+                is_idle(target) && self.observation(target).letter == self.observation(state).letter
+            };
             Some(pts.successors(state)).filter(|all| is_idle(state) && all.iter().any(goes_on)).unwrap_or_default()
         };
         let mut spinning = BitVec::repeat(false, pts.states());
@@ -159,7 +162,8 @@ impl<'p> View<'p> {
         label_components(pts.states(), roots, successors, |members, marks| {
             let first = members[0];
             let is_cycle = members.len() > 1 || successors(first).contains(&first);
-            let spins = is_cycle && members.iter().all(|&member| self.sight(member).letter == self.sight(first).letter);
+            let spins = is_cycle
+                && members.iter().all(|&member| self.observation(member).letter == self.observation(first).letter);
             for &member in members {
                 marks.set(member, 0);
                 spinning.set(member.index(), spins);

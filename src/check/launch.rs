@@ -10,7 +10,7 @@ use super::jpf::Application;
 use super::{Error, Lookup, Session, Target, output};
 use crate::jvm::{Seeded, Settings};
 use crate::program::ProgramSpec;
-use crate::text;
+use crate::support::text;
 
 #[derive(Clone, Debug, Default)]
 pub struct Invocation {

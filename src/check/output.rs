@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Error, Session, target};
 use crate::pts::{self, Pts};
 use crate::report::Report;
-use crate::text;
+use crate::support::text;
 
 #[derive(Clone, Debug, Default)]
 pub struct Outputs {

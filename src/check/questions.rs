@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::automata::property::TimedProperty;
+use super::timed::property::TimedProperty;
 use super::{Error, Session};
 use crate::analysis;
 use crate::logic::{self, Diagnostic, Formula, Logic, Proposition};

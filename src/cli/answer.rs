@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::{signals, terminal, values};
 use crate::check::Error;
-use crate::check::automata::Limits;
+use crate::check::Limits;
+use crate::report::Answer;
 use crate::report::Colour;
-use crate::report::automata::Answer;
 use crate::search::Budget;
 
 #[derive(clap::Args)]

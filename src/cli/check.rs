@@ -8,7 +8,7 @@ use clap::ValueHint;
 
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
-use crate::check::{Check, Cluster, Error, Order, Sampling, Tactics};
+use crate::check::{Check, Cluster, Error, Order, Sampling, SearchOptions};
 use crate::search::Storage;
 use crate::search::cluster::Link;
 
@@ -109,7 +109,7 @@ enum Matching {
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
         let Self { program, questions, budget, search, output } = self;
-        let tactics = Tactics {
+        let search_options = SearchOptions {
             order: search.search,
             epsilon: search.epsilon,
             temperature: search.temperature,
@@ -137,7 +137,7 @@ impl Args {
             cluster,
             invocation: program.invocation()?,
             questions: questions.into(),
-            tactics,
+            search_options,
             storage,
             outputs: output.files(),
         };

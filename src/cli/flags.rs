@@ -8,8 +8,8 @@ use clap::ValueHint;
 use dashu_ratio::RBig;
 
 use super::{signals, terminal, values};
-use crate::check::automata::property::TimedProperty;
-use crate::check::{self, Conclusion, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
+use crate::check::timed::property::TimedProperty;
+use crate::check::{self, CheckOutcome, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
 use crate::jvm;
 use crate::logic::Logic;
 use crate::report::Colour;
@@ -168,7 +168,7 @@ impl OutputFlags {
     }
 
     /// Does `work` with the terminal as its console, prints its report, and gives the exit code.
-    pub fn present<C: Into<Conclusion>>(
+    pub fn present<C: Into<CheckOutcome>>(
         &self,
         work: impl FnOnce(&mut Session) -> Result<C, Error>,
     ) -> Result<u8, Error> {
@@ -176,7 +176,7 @@ impl OutputFlags {
         let mut session = Session::new(&mut screen, signals::stop_flag());
         let (report, faults) = (work(&mut session), session.faults);
         drop(screen);
-        let Conclusion { verdict, report } = report?.into();
+        let CheckOutcome { verdict, report } = report?.into();
         let colour = if terminal::has_colour(&std::io::stdout()) { Colour::On } else { Colour::Off };
         if let Some(report) = report {
             terminal::print(&if self.json { report.to_json() } else { report.to_text(colour) })?;

@@ -6,7 +6,7 @@ use super::answer::AnswerFlags;
 use super::flags::JavaFlags;
 use super::terminal;
 use crate::check::Error;
-use crate::check::automata::regular::{self, Request};
+use crate::check::regular::{self, Request};
 use crate::regular::Method;
 
 const EXAMPLES: &str = "\

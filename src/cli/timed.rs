@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::answer::AnswerFlags;
 use super::terminal;
 use crate::check::Error;
-use crate::check::automata::timed;
+use crate::check::timed;
 
 const EXAMPLES: &str = "\
 Examples:

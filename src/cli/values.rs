@@ -102,7 +102,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::scanner::mutated;
+    use crate::support::scanner::mutated;
 
     #[test]
     fn sizes_are_binary() {

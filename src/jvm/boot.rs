@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::base::{Base, Journal};
 use super::choice::{Choice, Odds, Role};
 use super::classpath::ClassPath;
+use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 use super::interp::Selections;
 use super::link::{Classes, LoadError};
 use super::lower::INITIALIZER;
-use super::meters::Meters;
 use super::natives::Transcript;
 use super::probes::Watcher;
 use super::settings::Settings;
@@ -85,7 +85,7 @@ impl Vm {
             classes,
             state: State::default(),
             settings,
-            meters: Meters::for_state(0),
+            fuel: Fuel::for_state(0),
             choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
             answer: None,
             lazy: Default::default(),

@@ -39,7 +39,7 @@ pub enum Odds {
 }
 
 /// A line of a counterexample.
-pub struct Remark {
+pub struct TraceLine {
     /// A position in the program's source.
     pub at: Option<String>,
     pub text: String,
@@ -77,8 +77,8 @@ impl Vm {
     }
 
     pub fn narrate_at(&mut self, at: Option<String>, text: String) {
-        if let Some(remarks) = &mut self.narration {
-            remarks.push(Remark { at, text, sleep: 0 });
+        if let Some(trace_lines) = &mut self.narration {
+            trace_lines.push(TraceLine { at, text, sleep: 0 });
         }
     }
 }

@@ -37,7 +37,7 @@ impl Vm {
         self.heap.words_unlogged(object, 0..words as u32).fill(0);
         self.heap.set_unlogged(object, CLASS_WORD, class.id.0);
         if self.heap.top > self.heap.soft_limit {
-            self.meters.request_poll();
+            self.fuel.request_poll();
         }
         Ok(object)
     }

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::base::Base;
-use super::choice::{Choice, Remark};
+use super::choice::{Choice, TraceLine};
 use super::class::{Class, Method, java_name};
 use super::draws::Lazy;
+use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 use super::interp::Selections;
 use super::link::{Classes, LoadError};
-use super::meters::Meters;
 use super::natives::Transcript;
 use super::probes::Watcher;
 use super::settings::Settings;
@@ -24,13 +24,13 @@ pub struct Vm {
     pub classes: Classes,
     pub state: State,
     pub settings: Settings,
-    pub meters: Meters,
+    pub fuel: Fuel,
     /// The choice that the machine last stopped at.
     pub choice: Choice,
     /// The outcome that the next choice takes.
     pub answer: Option<usize>,
     /// If present, natives describe here what a counterexample should show.
-    pub narration: Option<Vec<Remark>>,
+    pub narration: Option<Vec<TraceLine>>,
     /// The nanoseconds slept since a watcher last took them. It is no part of the state.
     pub slept: u64,
     /// What the runs so far have relied on, as sentences for the report.

@@ -3,7 +3,7 @@
 //! A parsed formula has [`Proposition`]s for atoms. Whoever knows the system, a Java program or a stored chain,
 //! turns them into atoms of its own with [`Formula::try_map`].
 
-pub mod automaton;
+pub mod buchi;
 mod diagnostic;
 mod expr;
 mod formula;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::entry;
 use super::model::JavaModel;
-use super::watch::{Lookout, Watches};
+use super::watch::{LabelTracker, Watches};
 use crate::jvm::classpath::ClassPath;
 use crate::jvm::{Journal, Settings, Vm};
 use crate::search::{ModelError, ModelFactory};
@@ -37,15 +37,19 @@ pub struct ProgramSpec {
 
 impl ProgramSpec {
     /// A machine that is ready to launch the program. An error names the cause and the remedy.
-    pub(super) fn boot(&self, journal: Option<Arc<Journal>>, watches: Arc<Watches>) -> Result<(Vm, Lookout), String> {
-        let (mut vm, lookout) = Lookout::boot(self, watches)?;
+    pub(super) fn boot(
+        &self,
+        journal: Option<Arc<Journal>>,
+        watches: Arc<Watches>,
+    ) -> Result<(Vm, LabelTracker), String> {
+        let (mut vm, tracker) = LabelTracker::boot(self, watches)?;
         let entry = entry::of(&mut vm, self)?;
         for name in PRELOADED.iter().filter(|_| journal.is_some()) {
             // A class that cannot be loaded matters only if the program uses it.
             _ = vm.classes.load(name, &mut vm.heap);
         }
         vm.seal(journal, Some(entry));
-        Ok((vm, lookout))
+        Ok((vm, tracker))
     }
 }
 
@@ -73,9 +77,9 @@ impl ModelFactory for Program {
     type Model = JavaModel;
 
     fn model(&self) -> Result<JavaModel, ModelError> {
-        let (vm, lookout) =
+        let (vm, tracker) =
             self.spec.boot(Some(self.journal.clone()), self.watches.clone()).map_err(ModelError::Unusable)?;
-        Ok(JavaModel::new(vm, lookout, self.assumptions.clone()))
+        Ok(JavaModel::new(vm, tracker, self.assumptions.clone()))
     }
 
     fn journal(&self, from: usize) -> Vec<Vec<u8>> {

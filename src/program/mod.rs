@@ -1,21 +1,21 @@
 //! A Java program as a model for the search.
 
+mod encoding;
 mod entry;
-mod explain;
 mod factory;
+mod label_writer;
 mod model;
-mod odds;
-mod passage;
-mod record;
-#[cfg(test)]
-mod restoring;
+mod outcomes;
+mod rule_runner;
 pub mod rules;
 mod run;
+#[cfg(test)]
+mod snapshot_tests;
 mod term;
-mod trials;
+mod trace;
 mod watch;
 
-pub use self::explain::{Explanation, Narrator};
 pub use self::factory::{Program, ProgramSpec};
 pub use self::run::run;
+pub use self::trace::{Explanation, Narrator};
 pub use self::watch::{Annotated, SIGNAL_PREFIX, Watches, Watchlist};

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use smallvec::SmallVec;
 
-use super::odds::Outcomes;
-use super::passage::Passage;
-use super::record::{self, Kind};
-use super::watch::Lookout;
+use super::encoding::{self, Kind};
+use super::label_writer::LabelWriter;
+use super::outcomes::Outcomes;
+use super::watch::LabelTracker;
 use crate::jvm::{Image, Odds, Role, Segment, Stale, Stop, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
@@ -18,8 +18,8 @@ const TOO_MANY_RUNS: &str = "following so many runs of a nondeterministic timed 
 
 pub struct JavaModel {
     pub(super) vm: Vm,
-    pub(super) lookout: Lookout,
-    pub(super) passage: Passage,
+    pub(super) tracker: LabelTracker,
+    pub(super) label_writer: LabelWriter,
     pub(super) outcomes: Outcomes,
     /// The status of the last run that ended.
     pub(super) exit_status: i32,
@@ -55,7 +55,7 @@ impl From<Stale> for ModelError {
 }
 
 impl JavaModel {
-    pub(super) fn new(vm: Vm, lookout: Lookout, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
+    pub(super) fn new(vm: Vm, tracker: LabelTracker, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
         let selected = Selected {
             kind: Kind::Slice,
             role: Role::Draw,
@@ -68,8 +68,8 @@ impl JavaModel {
         };
         Self {
             vm,
-            lookout,
-            passage: Passage::default(),
+            tracker,
+            label_writer: LabelWriter::default(),
             outcomes: Outcomes::new(),
             exit_status: 0,
             selected,
@@ -111,19 +111,19 @@ impl JavaModel {
     /// Runs to the next state at which the machine waits or ends, writing it after the states that it passes.
     fn advance(&mut self) -> Result<(), ModelError> {
         match self.run_to_wait() {
-            Ok(_) if std::mem::take(&mut self.passage.clocks.is_overwhelmed) => {
+            Ok(_) if std::mem::take(&mut self.label_writer.clocks.is_overwhelmed) => {
                 self.words.clear();
-                record::write_loss(&mut self.words, &Loss { what: TOO_MANY_RUNS.into(), at: None });
+                encoding::write_loss(&mut self.words, &Loss { what: TOO_MANY_RUNS.into(), at: None });
                 Ok(())
             }
             Ok(Some(kind)) => self.pack(kind),
             Ok(None) => Ok(()),
             Err(Stop::Unsupported(what)) => {
-                record::write_loss(&mut self.words, &Loss { what: what.into(), at: self.vm.source_position() });
+                encoding::write_loss(&mut self.words, &Loss { what: what.into(), at: self.vm.source_position() });
                 Ok(())
             }
             Err(Stop::Choice) => {
-                record::write_loss(&mut self.words, &Loss { what: UNSPLIT.into(), at: self.vm.source_position() });
+                encoding::write_loss(&mut self.words, &Loss { what: UNSPLIT.into(), at: self.vm.source_position() });
                 Ok(())
             }
             Err(Stop::Invalid(message)) => Err(ModelError::Unusable(message.into())),
@@ -135,61 +135,61 @@ impl JavaModel {
     /// Gives the kind of state to pack, unless the program is over. An error is a stop that it cannot go on from.
     #[inline]
     fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
-        let Self { vm, lookout, passage, words, .. } = self;
+        let Self { vm, tracker, label_writer, words, .. } = self;
         loop {
             let stop = vm.resume();
-            if vm.state.draws.is_active() && lookout.needs_split(vm, &stop, passage.is_early) {
+            if vm.state.draws.is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
                 return Ok(Some(Kind::Choice));
             }
-            let moment = match stop {
+            let observation = match stop {
                 Stop::Slice => return Ok(Some(Kind::Slice)),
                 Stop::Choice => {
-                    if !passage.is_early
+                    if !label_writer.is_early
                         && vm.choice.role != Role::Split
-                        && let Some(moment) = lookout.look_before_choice(vm)?
+                        && let Some(observation) = tracker.observe_polled(vm)?
                     {
-                        passage.pass(words, vm, lookout, &moment.events);
+                        label_writer.pass(words, vm, tracker, &observation.events);
                     }
                     return Ok(Some(Kind::Choice));
                 }
                 Stop::Started => {
-                    lookout.look_at_start(vm)?;
-                    passage.start(words, vm, lookout);
+                    tracker.observe_start(vm)?;
+                    label_writer.start(words, vm, tracker);
                     continue;
                 }
-                Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept if passage.is_early => continue,
+                Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept if label_writer.is_early => continue,
                 Stop::Slept => {
-                    let is_too_late = passage.catch_up(vm, lookout);
-                    lookout.look_before_choice(vm)?.or(is_too_late.then(Default::default))
+                    let is_too_late = label_writer.catch_up(vm, tracker);
+                    tracker.observe_polled(vm)?.or(is_too_late.then(Default::default))
                 }
                 Stop::Probe { probe, operand } => {
-                    lookout.look_at_probe(vm, probe, operand, |lookout, vm, it| {
-                        passage.pass(words, vm, lookout, &it.events)
+                    tracker.observe_probe(vm, probe, operand, |tracker, vm, it| {
+                        label_writer.pass(words, vm, tracker, &it.events)
                     })?;
                     continue;
                 }
-                Stop::Thrown(exception) => lookout.look_at_throw(vm, exception)?,
+                Stop::Thrown(exception) => tracker.observe_throw(vm, exception)?,
                 Stop::Exit(status) => {
                     self.exit_status = status;
-                    if lookout.look_at_all(vm)?.is_some() && !passage.is_early {
-                        passage.pass(words, vm, lookout, &[]);
+                    if tracker.observe_all(vm)?.is_some() && !label_writer.is_early {
+                        label_writer.pass(words, vm, tracker, &[]);
                     }
-                    let value = lookout.final_value(vm)?;
-                    passage.end(words, vm, lookout);
-                    record::write_text(words, value.as_deref());
+                    let value = tracker.final_value(vm)?;
+                    label_writer.end(words, vm, tracker);
+                    encoding::write_text(words, value.as_deref());
                     return Ok(None);
                 }
                 stop => return Err(stop),
             };
-            if let Some(moment) = moment {
-                passage.pass(words, vm, lookout, &moment.events);
+            if let Some(observation) = observation {
+                label_writer.pass(words, vm, tracker, &observation.events);
             }
         }
     }
 
     #[inline]
     fn pack(&mut self, kind: Kind) -> Result<(), ModelError> {
-        self.passage.wait(&mut self.words, kind, &mut self.vm, &self.lookout);
+        self.label_writer.wait(&mut self.words, kind, &mut self.vm, &self.tracker);
         self.shared = self.vm.pack(&mut self.words, kind == Kind::Choice)?.map(|Segment { id, words }| {
             let unchanged = self.selected.shared.as_ref().filter(|part| part.id == id);
             unchanged.cloned().unwrap_or_else(|| Arc::new(SharedPart { id, words }))
@@ -204,14 +204,14 @@ impl JavaModel {
             self.assumptions_shared = self.vm.assumptions.len();
             self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(&self.vm.assumptions);
         }
-        let (kind, mut rest) = record::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
-        let caches = match (kind, record::destination(&self.words).ok_or(Stale)?) {
+        let (kind, mut rest) = encoding::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
+        let caches = match (kind, encoding::destination(&self.words).ok_or(Stale)?) {
             (Kind::Final, _) => {
-                self.labels.value = record::read_text(&mut rest).map(Box::from);
+                self.labels.value = encoding::read_text(&mut rest).map(Box::from);
                 return Ok(Reached::Final(&self.labels));
             }
             (Kind::Lost, _) => {
-                self.loss = record::read_loss(rest);
+                self.loss = encoding::read_loss(rest);
                 return Ok(Reached::Lost(&self.loss));
             }
             (_, (Kind::Choice | Kind::Slice, machine)) => machine.len() - Vm::identity_length(machine),
@@ -237,8 +237,8 @@ impl Model for JavaModel {
                 Err(Trap::Stop(Stop::Interrupted)) => return Err(ModelError::Interrupted),
                 Err(trap) => return Err(ModelError::Unusable(self.vm.describe(&trap))),
             }
-            self.lookout.resume(&[]);
-            self.passage.begin(true, false);
+            self.tracker.resume(&[]);
+            self.label_writer.begin(true, false);
             match self.advance() {
                 Err(ModelError::Stale) => self.vm.restart_transcript(),
                 outcome => return outcome.and_then(|()| self.reached()),
@@ -247,15 +247,15 @@ impl Model for JavaModel {
     }
 
     fn select(&mut self, snapshot: Snapshot<'_>) -> Result<&Weights, ModelError> {
-        let (kind, rest) = record::read_head(snapshot.words, &mut self.labels).ok_or(Stale)?;
+        let (kind, rest) = encoding::read_head(snapshot.words, &mut self.labels).ok_or(Stale)?;
         let selected = &mut self.selected;
         (selected.kind, selected.is_current) = (kind, false);
         std::mem::swap(&mut selected.atoms, &mut self.labels.atoms);
         selected.words.clear();
         selected.words.extend_from_slice(rest);
         selected.shared = snapshot.shared.cloned();
-        if self.lookout.watches.is_timed() {
-            record::split_head(snapshot.words).ok_or(Stale)?.1[1].clone_into(&mut selected.clocks);
+        if self.tracker.watches.is_timed() {
+            encoding::split_head(snapshot.words).ok_or(Stale)?.1[1].clone_into(&mut selected.clocks);
         }
         if kind == Kind::Choice {
             self.restore_selected()?;
@@ -281,10 +281,10 @@ impl Model for JavaModel {
         self.shared = None;
         let follows_draw = is_choice && self.selected.role != Role::Split;
         self.vm.answer = is_choice.then(|| self.outcomes.answer(outcome));
-        self.lookout.resume(&self.selected.atoms);
-        self.passage.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
-        if self.lookout.watches.is_timed() && !self.passage.is_early {
-            let (clocks, watches) = (&mut self.passage.clocks, &self.lookout.watches);
+        self.tracker.resume(&self.selected.atoms);
+        self.label_writer.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
+        if self.tracker.watches.is_timed() && !self.label_writer.is_early {
+            let (clocks, watches) = (&mut self.label_writer.clocks, &self.tracker.watches);
             self.vm.slept = 0;
             clocks.resume(watches, &self.selected.clocks, &self.selected.atoms);
             if follows_draw {

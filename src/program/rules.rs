@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::trials::{Bench, Fault};
+use super::rule_runner::{Fault, RuleRunner};
 use crate::jvm::class::{Class, Method, source_name};
 use crate::jvm::classfile::{Annotation, Details, Element, flags};
 use crate::jvm::classpath::ClassPath;
 use crate::jvm::{Settings, Vm};
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 
 /// The most tuples of one rule.
 const TUPLE_LIMIT: usize = 1 << 20;
@@ -45,7 +45,7 @@ pub fn read(classes: Arc<ClassPath>, name: &str, settings: Settings, meter: &Met
     let arities = methods.iter().map(|method| arity(method, node)).collect::<Result<Vec<_>, _>>()?;
     let constants: Vec<_> = node.fields().iter().filter(|field| field.def.flags & flags::ENUM != 0).collect();
     let states: Vec<_> = constants.iter().map(|field| field.def.name.to_string()).collect();
-    let mut bench = Bench::new(vm, vec![node, class], constants, meter);
+    let mut runner = RuleRunner::new(vm, vec![node, class], constants, meter);
     let mut rules = Vec::new();
     for (method, arity) in methods.into_iter().zip(arities) {
         let tuples = states.len().checked_pow(arity as u32).filter(|&tuples| tuples <= TUPLE_LIMIT);
@@ -56,14 +56,14 @@ pub fn read(classes: Arc<ClassPath>, name: &str, settings: Settings, meter: &Met
             let digit = |place: usize| number / states.len().pow(place as u32) % states.len();
             let before: Vec<_> = (0..arity).rev().map(digit).collect();
             let results =
-                bench.results(method, &before).map_err(|fault| complaint(&fault, method, &before, &states))?;
+                runner.results(method, &before).map_err(|fault| complaint(&fault, method, &before, &states))?;
             moves.extend(results.into_iter().map(|after| (before.clone(), after)));
         }
         rules.push(Rule { name: method.name().to_owned(), moves });
     }
     let text = |key| every_size.string(key).unwrap_or_default().to_owned();
     let is_ring = matches!(every_size.get("topology"), Some(Element::Enum(name)) if &**name == "RING");
-    Ok(Rules { states, initial: text("initial"), bad: text("bad"), is_ring, rules, assumptions: bench.assumptions() })
+    Ok(Rules { states, initial: text("initial"), bad: text("bad"), is_ring, rules, assumptions: runner.assumptions() })
 }
 
 fn annotation(details: &Details, descriptor: &str) -> Result<Option<Annotation>, String> {

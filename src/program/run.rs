@@ -5,8 +5,8 @@ use std::io::Write;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::explain::Place;
 use super::model::JavaModel;
+use super::trace::Place;
 use super::{Program, ProgramSpec, Watches};
 use crate::jvm::{Odds, Stop, Trap};
 use crate::pts::Loss;
@@ -35,7 +35,7 @@ impl From<ModelError> for RunError {
 pub fn run(spec: ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32, RunError> {
     let status = match choices {
         Some(choices) => {
-            Program::new(spec, Watches::default()).model()?.persist(|model| model.replay(choices, seed))?
+            Program::new(spec, Watches::default()).model()?.retry_while_stale(|model| model.replay(choices, seed))?
         }
         None => run_freely(&spec, seed),
     };

@@ -8,8 +8,8 @@ use super::Letter;
 use super::automaton::{Automaton, State};
 use super::protocol::System;
 use super::verify::Finding;
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 type Set = Automaton<Letter>;
 

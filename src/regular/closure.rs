@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use super::automaton::{Automaton, Children, Rule, State, for_each_tuple};
 use super::{Letter, Pair};
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 const FIRST_TURN: u64 = 1_000_000;
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::{Automaton, Children, State};
 use super::{Letter, Pair, Protocol};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// The invariant's states on what a transducer has read and on what it has written. `None` rejects for good.
 type Tracks = (Option<State>, Option<State>);

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use super::automaton::{Automaton, Children, Rule, State, Symbol, Use, for_each_tuple};
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 impl<S: Symbol> Automaton<S> {
     /// The minimal deterministic automaton. Two for the same set of words also number their states alike.

@@ -2,8 +2,8 @@
 
 use super::automaton::{Automaton, Children, Rule, State, Symbol, Use};
 use super::{Letter, Pair};
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 pub(super) struct Product<S> {
     pub automaton: Automaton<S>,

@@ -2,7 +2,7 @@
 
 use super::automaton::Symbol;
 use super::{Alphabet, Automaton, Letter, Pair};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 pub struct Protocol {
     pub alphabet: Alphabet,

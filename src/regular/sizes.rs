@@ -4,7 +4,7 @@ use super::alphabet::Configuration;
 use super::automaton::{Automaton, State, for_each_tuple};
 use super::protocol::System;
 use super::{Alphabet, Letter, Protocol};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// A run from an initial configuration to a bad one, with as few steps as its size allows.
 #[derive(Debug)]

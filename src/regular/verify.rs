@@ -7,7 +7,7 @@ use super::protocol::System;
 use super::sizes::{self, Counterexample};
 use super::widening::Widening;
 use super::{Automaton, Letter, Protocol};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 const FIRST_TURN: u64 = 20_000;
 

@@ -2,7 +2,7 @@
 
 use super::automaton::{Automaton, State};
 use super::{Alphabet, Label};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 impl<L: Label> Automaton<L> {
     pub(super) fn word(labels: impl IntoIterator<Item = L>) -> Self {

@@ -3,14 +3,16 @@
 //! The forms know nothing but the value. They round bounds outward, and pass all outside text through [`escape`].
 
 mod advice;
-pub mod automata;
+mod answer;
 pub mod escape;
 mod figures;
 mod html;
 mod junit;
 pub mod live;
 mod number;
+pub mod regular;
 mod text;
+pub mod timed;
 mod value;
 mod verdict;
 mod words;
@@ -18,6 +20,7 @@ mod words;
 #[cfg(test)]
 mod tests;
 
+pub use answer::Answer;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use text::Colour;
 pub use value::{

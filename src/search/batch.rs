@@ -6,8 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::frontier::Packed;
-use super::packing::pack;
 use super::table::{Fingerprint, Table};
+use super::varint::pack;
 use super::{Loss, Reached, SharedPart};
 use crate::pts::{LabelId, LabelSet, StateId, Weights, WeightsId};
 
@@ -27,7 +27,7 @@ pub struct Job {
 /// Consecutive outcomes of one state. Only a row that is too large for a batch has more than one piece.
 pub struct Piece {
     pub job: Job,
-    pub weights: Shade,
+    pub weights: LocalId,
     pub first_outcome: usize,
     pub steps: Range<usize>,
     pub ends_row: bool,
@@ -39,16 +39,16 @@ pub enum Step {
     Known(StateId),
     /// It was not in the table when it was looked up.
     Unknown(Candidate),
-    Final(Shade),
-    Lost(Shade),
+    Final(LocalId),
+    Lost(LocalId),
 }
 
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub fingerprint: Fingerprint,
-    pub labels: Shade,
+    pub labels: LocalId,
     pub slice: bool,
-    shared: Option<Shade>,
+    shared: Option<LocalId>,
     words: Span,
     identity: u32,
     packed: Span,
@@ -74,9 +74,9 @@ impl Span {
 pub struct Batch {
     pub pieces: Vec<Piece>,
     pub steps: Vec<Step>,
-    pub labels: Palette<LabelSet, LabelId>,
-    pub weights: Palette<Weights, WeightsId>,
-    pub losses: Palette<Loss, StateId>,
+    pub labels: RecentValues<LabelSet, LabelId>,
+    pub weights: RecentValues<Weights, WeightsId>,
+    pub losses: RecentValues<Loss, StateId>,
     pub snapshots: Snapshots,
     /// The targets that earlier batches gave to the row in progress.
     pub row: Vec<StateId>,
@@ -185,7 +185,7 @@ impl Batch {
 
 impl Snapshots {
     #[inline]
-    fn hold(&mut self, part: &Arc<SharedPart>) -> Shade {
+    fn hold(&mut self, part: &Arc<SharedPart>) -> LocalId {
         match self.parts.last() {
             Some(last) if Arc::ptr_eq(last, part) => {}
             last => {
@@ -194,7 +194,7 @@ impl Snapshots {
                 self.parts.push(Arc::clone(part));
             }
         }
-        Shade(self.parts.len() as u32 - 1)
+        LocalId(self.parts.len() as u32 - 1)
     }
 
     /// The batch must have been [packed](Batch::pack).
@@ -216,38 +216,38 @@ impl Snapshots {
 
 /// An index into one of a batch's short lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Shade(u32);
+pub struct LocalId(u32);
 
 /// The values that a worker has seen lately, each with its number in the store once that is known.
-pub struct Palette<T, Id>(Vec<(T, Option<Id>)>);
+pub struct RecentValues<T, Id>(Vec<(T, Option<Id>)>);
 
-impl<T, Id> Default for Palette<T, Id> {
+impl<T, Id> Default for RecentValues<T, Id> {
     fn default() -> Self {
         Self(Vec::new())
     }
 }
 
-impl<T: Clone + PartialEq, Id: Copy> Palette<T, Id> {
+impl<T: Clone + PartialEq, Id: Copy> RecentValues<T, Id> {
     /// A value that was last seen further back than this is simply listed again.
     const RECENT: usize = 16;
 
     #[inline]
-    pub fn shade_of(&mut self, value: &T) -> Shade {
+    pub fn shade_of(&mut self, value: &T) -> LocalId {
         let recent = self.0.len().saturating_sub(Self::RECENT)..self.0.len();
         let index = recent.rev().find(|&index| self.0[index].0 == *value).unwrap_or_else(|| {
             self.0.push((value.clone(), None));
             self.0.len() - 1
         });
-        Shade(index as u32)
+        LocalId(index as u32)
     }
 
-    pub fn value(&self, shade: Shade) -> &T {
-        &self.0[shade.0 as usize].0
+    pub fn value(&self, local_id: LocalId) -> &T {
+        &self.0[local_id.0 as usize].0
     }
 
     #[inline]
-    pub fn id(&mut self, shade: Shade, intern: impl FnOnce(&T) -> Id) -> Id {
-        let (value, id) = &mut self.0[shade.0 as usize];
+    pub fn id(&mut self, local_id: LocalId, intern: impl FnOnce(&T) -> Id) -> Id {
+        let (value, id) = &mut self.0[local_id.0 as usize];
         *id.get_or_insert_with(|| intern(value))
     }
 

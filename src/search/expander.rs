@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::batch::{Batch, Job, Piece};
 use super::frontier::Frontier;
-use super::packing::unpack;
 use super::replay::{OwnedSnapshot, ReplayError, Replayer, Route};
+use super::varint::unpack;
 use super::{Loss, Model, ModelError, Reached, SharedPart};
 use crate::pts::{StateId, Weights};
 
@@ -20,7 +20,7 @@ const LONGEST_BATCH: Duration = Duration::from_millis(20);
 const MOST_REPLAYS: usize = 10_000;
 
 /// Finds the way to a state whose snapshot must be rebuilt.
-pub trait Navigator {
+pub trait RouteFinder {
     /// The route from the nearest ancestor that `replayer` remembers. Without one, the state is skipped for now.
     fn route(&mut self, job: Job, replayer: &Replayer) -> Option<Route>;
 }
@@ -121,7 +121,7 @@ impl<M: Model> Expander<M> {
     }
 
     /// Expands loaded states until the batch is full. After an error the batch still holds the rows before it.
-    pub fn expand(&mut self, navigator: &mut impl Navigator, stop: &AtomicBool) -> Result<(), ModelError> {
+    pub fn expand(&mut self, route_finder: &mut impl RouteFinder, stop: &AtomicBool) -> Result<(), ModelError> {
         let began = Instant::now();
         for index in 0..self.loaded.len() {
             if stop.load(Ordering::Relaxed) {
@@ -133,7 +133,7 @@ impl<M: Model> Expander<M> {
                 self.current.set_shared(shared.map(|part| &self.loaded_parts[part]));
             }
             let job = Job { state: self.taken[self.done], slices: self.slices };
-            self.expand_job(job, in_progress || self.loaded[index].is_some(), navigator)?;
+            self.expand_job(job, in_progress || self.loaded[index].is_some(), route_finder)?;
             self.done += usize::from(self.next_outcome == 0);
             if self.batch.is_full() || index % 16 == 7 && began.elapsed() > LONGEST_BATCH {
                 break;
@@ -144,18 +144,18 @@ impl<M: Model> Expander<M> {
 
     /// `held` tells whether `current` is the state's snapshot.
     #[inline]
-    fn expand_job(&mut self, job: Job, held: bool, navigator: &mut impl Navigator) -> Result<(), ModelError> {
+    fn expand_job(&mut self, job: Job, held: bool, route_finder: &mut impl RouteFinder) -> Result<(), ModelError> {
         if held {
             match self.follow_outcomes(job) {
                 Err(ModelError::Stale) => {}
                 result => return result,
             }
         }
-        self.rebuild_and_expand(job, navigator)
+        self.rebuild_and_expand(job, route_finder)
     }
 
-    fn rebuild_and_expand(&mut self, job: Job, navigator: &mut impl Navigator) -> Result<(), ModelError> {
-        let Some(mut route) = navigator.route(job, &self.replayer) else {
+    fn rebuild_and_expand(&mut self, job: Job, route_finder: &mut impl RouteFinder) -> Result<(), ModelError> {
+        let Some(mut route) = route_finder.route(job, &self.replayer) else {
             self.next_outcome = 0;
             return Ok(());
         };
@@ -168,7 +168,7 @@ impl<M: Model> Expander<M> {
                 Err(ReplayError::Diverged) => break,
             }
             if route.start.is_some() {
-                route = navigator.route(job, &self.replayer).unwrap_or(route);
+                route = route_finder.route(job, &self.replayer).unwrap_or(route);
             }
         }
         let first = self.batch.steps.len();

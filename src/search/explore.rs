@@ -4,11 +4,11 @@ use std::io;
 use std::sync::atomic::AtomicBool;
 
 use super::address::Process;
-use super::crew::Periodic;
-use super::saved::Keeper;
-use super::schedule::Schedule;
+use super::backoff::Backoff;
+use super::saved::Checkpointer;
 use super::store::Store;
-use super::{FileError, ModelFactory, Observer, Options, StopReason, crew, memory};
+use super::workers::Periodic;
+use super::{FileError, ModelFactory, Observer, Options, StopReason, memory, workers};
 use crate::pts::{AtomId, Graph, LabelSet, Pts, StateId};
 
 const MOST_WAITING: usize = 200;
@@ -45,10 +45,10 @@ pub fn explore<F: ModelFactory>(
     observer: &mut dyn Observer,
 ) -> Result<Explored, SearchError> {
     let mut store = Store::new(options)?;
-    let (keeper, storage) = (Keeper { factory, options, part: (Process::FIRST, 1) }, &options.storage);
-    storage.save.as_deref().map(Keeper::<F>::try_saving).transpose()?;
-    storage.resume.as_deref().map(|path| keeper.resume(path, &mut store, observer)).transpose()?;
-    let save = |store: &Store, reason, notes| keeper.save(storage.save.as_deref()?, store, reason, notes).err();
+    let (checkpointer, storage) = (Checkpointer { factory, options, part: (Process::FIRST, 1) }, &options.storage);
+    storage.save.as_deref().map(Checkpointer::<F>::try_saving).transpose()?;
+    storage.resume.as_deref().map(|path| checkpointer.resume(path, &mut store, observer)).transpose()?;
+    let save = |store: &Store, reason, notes| checkpointer.save(storage.save.as_deref()?, store, reason, notes).err();
 
     let mut has_warned = false;
     let action = &mut |store: &Store, observer: &mut dyn Observer| {
@@ -58,9 +58,9 @@ pub fn explore<F: ModelFactory>(
             observer.warn(format!("a checkpoint was skipped: {error}"));
         }
     };
-    let checkpoints = storage.save.is_some().then(|| Periodic { schedule: Schedule::by_time(storage.every), action });
+    let checkpoints = storage.save.is_some().then(|| Periodic { schedule: Backoff::by_time(storage.every), action });
     let stopped_by =
-        crew::search(factory, options, stop, &mut store, observer, checkpoints).map_err(SearchError::Unusable)?;
+        workers::search(factory, options, stop, &mut store, observer, checkpoints).map_err(SearchError::Unusable)?;
     store.pts.set_atoms(observer.atoms());
     let unsaved = storage.save.as_ref().and_then(|_| save(&store, stopped_by, observer.notes()));
 

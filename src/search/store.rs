@@ -10,11 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::address::Owners;
 use super::batch::{Batch, Candidate, Step};
 use super::exact::Identities;
-use super::frontier::{Frontier, Lane, Packed};
+use super::frontier::{Frontier, Packed, WaitKind};
 use super::mass::Mass;
-use super::packing::pack;
 use super::replay::{Hop, LabelDigest, Route};
 use super::table::{Fingerprint, Table};
+use super::varint::pack;
 use super::{Loss, Matching, Options};
 use crate::pts::{Graph, LabelId, LabelSet, Pts, StateId};
 
@@ -249,16 +249,16 @@ impl Store {
     }
 
     #[inline]
-    pub fn lane(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> Lane {
+    pub fn lane(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> WaitKind {
         let labels = self.pts.label_id(state);
         while self.decided.len() <= labels.0 as usize {
             self.decided.push(decided(&self.pts.label_sets()[self.decided.len()]));
         }
         let too_deep = self.depths.as_ref().is_some_and(|depths| depths.of_states[state.index()] >= depths.limit);
         match slices {
-            _ if too_deep || self.decided[labels.0 as usize] => Lane::Decided,
-            0 => Lane::Ordinary,
-            _ => Lane::Paused(slices),
+            _ if too_deep || self.decided[labels.0 as usize] => WaitKind::Decided,
+            0 => WaitKind::Ordinary,
+            _ => WaitKind::Paused(slices),
         }
     }
 

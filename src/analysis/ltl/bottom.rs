@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::refinement;
 use crate::analysis::view::View;
 use crate::analysis::{Budget, OverBudget};
-use crate::logic::automaton::{Letter, Node, NodeId, NormalForm, Residual, Residuals};
+use crate::logic::buchi::{Letter, Node, NodeId, NormalForm, Residual, Residuals};
 use crate::pts::{Graph, StateId};
 
 pub(super) enum Holds {
@@ -33,7 +33,7 @@ pub(super) fn judge(
             let steps = view.pts.successors(state).iter().map(|&target| view.step(state, target));
             steps.flat_map(|step| step.letters()).for_each(|letter| shown.set(letter.0 as usize, true));
         } else {
-            shown.set(view.sight(state).letter.0 as usize, true);
+            shown.set(view.observation(state).letter.0 as usize, true);
         }
     }
     let letters: Vec<_> = shown.iter_ones().map(|letter| Letter(letter as u32)).collect();

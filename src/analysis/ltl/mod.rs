@@ -1,29 +1,29 @@
 //! Bounds, progress and counterexamples for LTL.
 //!
 //! A deterministic automaton follows each path and keeps what the formula still asks, its residual. In the product with
-//! it, the [`arena`], each bottom component satisfies its residual with probability 0 or 1, and [`bottom`] tells which.
-//! A Büchi automaton tells, in [`paths`], where some path can still violate the formula. Both make up the [`fates`] of
+//! it, the [`product`], each bottom component satisfies its residual with probability 0 or 1, and [`bottom`] tells which.
+//! A Büchi automaton tells, in [`paths`], where some path can still violate the formula. Both make up the [`qualitative`] of
 //! the arena's nodes, after which every bound is a probability of reaching.
 
-mod arena;
 mod bottom;
 mod conjunction;
-mod fates;
 mod paths;
+mod product;
+mod qualitative;
 mod refinement;
 mod stream;
 
 use dashu_ratio::RBig;
 
-use self::arena::{Arena, Direct, Tracked};
-use self::fates::{Fate, Fates};
 use self::paths::Paths;
+use self::product::{Direct, ResidualChain, Tracked};
+use self::qualitative::{EndSet, Qualitative};
 use super::path::most_probable_path;
 use super::reach::{Goal, Goals, reach, reach_exactly};
 use super::view::View;
 use super::{Bounds, Budget, Finding, Holds, Limitation, Options, OverBudget, Trace, Verdict};
 use crate::logic::Formula;
-use crate::logic::automaton::{Exhausted, Meter, Residual, Residuals};
+use crate::logic::buchi::{Exhausted, Meter, Residual, Residuals};
 use crate::pts::{Interval, StateId};
 
 /// What the automata may allocate in all, which also bounds their time to a few seconds.
@@ -71,14 +71,16 @@ impl Question<'_> {
     /// With a `trial` size, an arena that outgrows so many bytes is given up instead of solved as far as it goes.
     fn answer_within(&self, formula: &Formula<usize>, trial: Option<usize>) -> Result<Finding, Limitation> {
         self.with_automata(formula, |residuals, meter| {
-            if let Some(arena) = Direct::new(self.view, residuals)? {
-                return Ok(self.solve(&arena, residuals, None, &self.budget.less(meter.spent())));
+            if let Some(product) = Direct::new(self.view, residuals)? {
+                return Ok(self.solve(&product, residuals, None, &self.budget.less(meter.spent())));
             }
             let room = Budget { memory: self.budget.memory.min(trial.unwrap_or(usize::MAX)), ..self.budget };
-            let (arena, limitation) = Tracked::new(self.view, residuals, meter, &room)?;
+            let (product, limitation) = Tracked::new(self.view, residuals, meter, &room)?;
             match limitation {
                 Some(limitation) if trial.is_some() => Err(limitation),
-                _ => Ok(self.solve(&arena, residuals, limitation, &self.budget.less(meter.spent() + arena.bytes()))),
+                _ => {
+                    Ok(self.solve(&product, residuals, limitation, &self.budget.less(meter.spent() + product.bytes())))
+                }
             }
         })
     }
@@ -110,27 +112,27 @@ impl Question<'_> {
 
     fn solve(
         &self,
-        arena: &impl Arena,
+        product: &impl ResidualChain,
         residuals: &mut Residuals,
         limitation: Option<Limitation>,
         budget: &Budget,
     ) -> Finding {
-        let mut fates = Fates::of(self.view, arena, residuals, budget);
-        let budget = budget.less(fates.bytes());
-        let stop = |node| match fates.settled(arena, node)? {
-            Fate::VIOLATED => Some(VIOLATED),
-            Fate::OPEN => Some(OPEN),
-            Fate::SAFE => Some(SAFE),
+        let mut qualitative = Qualitative::of(self.view, product, residuals, budget);
+        let budget = budget.less(qualitative.bytes());
+        let stop = |node| match qualitative.settled(product, node)? {
+            EndSet::VIOLATED => Some(VIOLATED),
+            EndSet::OPEN => Some(OPEN),
+            EndSet::SAFE => Some(SAFE),
             _ => Some(UNHARMED),
         };
         let goals = Goals { stop, exit: |_| OPEN };
-        let reached = reach(arena.chain(), &goals, &budget);
+        let reached = reach(product.chain(), &goals, &budget);
         let [violated, open] = [VIOLATED, OPEN].map(|goal| reached.of_these(&[goal]));
         let violation = Interval { lower: violated.lower, upper: reached.of_these(&[VIOLATED, OPEN]).upper };
         // A run that gets to no goal circles forever where a safety formula cannot be violated.
         let progress = reached.except(|goal| goal != SAFE).lower;
         let holds = match (violated, open) {
-            (Interval::ZERO, Interval::ZERO) if fates.is_safe(arena.initial()) => Holds::Surely,
+            (Interval::ZERO, Interval::ZERO) if qualitative.is_safe(product.initial()) => Holds::Surely,
             (Interval::ZERO, Interval::ZERO) => Holds::AlmostSurely,
             (Interval::ZERO, _) => Holds::Unknown,
             _ => Holds::No,
@@ -141,7 +143,7 @@ impl Question<'_> {
         let must_decide = finding.verdict == Verdict::Unknown && open == Interval::ZERO && holds == Holds::No;
         let mut inexact = None;
         if must_decide || (self.options.exact && !self.options.brief) {
-            match reach_exactly(arena.chain(), &goals, &budget) {
+            match reach_exactly(product.chain(), &goals, &budget) {
                 Ok(exactly) => {
                     let ends = [exactly.of_one(VIOLATED), exactly.of(|goal| goal == VIOLATED || goal == OPEN)];
                     let violation =
@@ -157,15 +159,15 @@ impl Question<'_> {
 
         let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && self.shows_lasso);
         let found = match holds {
-            Holds::No if !self.options.brief => self.counterexample(arena, &fates, residuals, &budget),
+            Holds::No if !self.options.brief => self.counterexample(product, &qualitative, residuals, &budget),
             Holds::AlmostSurely | Holds::Unknown if wants_lasso => {
-                self.lasso(arena, arena.initial(), Vec::new(), residuals, &budget)
+                self.lasso(product, product.initial(), Vec::new(), residuals, &budget)
             }
             _ => Ok(None),
         };
         match found {
             Ok(trace) => finding.counterexample = trace,
-            Err(reason) => fates.limitation = fates.limitation.or(Some(reason)),
+            Err(reason) => qualitative.limitation = qualitative.limitation.or(Some(reason)),
         }
         if self.options.every_path && finding.counterexample.is_some() {
             finding.verdict = Verdict::Fail;
@@ -174,7 +176,7 @@ impl Question<'_> {
         let is_loose = open == Interval::ZERO && violation.upper - violation.lower > 1e-6 * violation.upper.max(1e-300);
         let unsolved = is_loose.then(|| self.budget.check().err().unwrap_or(OverBudget::Memory).into());
         finding.limitation =
-            limitation.or(fates.limitation).or(undecided).or(inexact).or(unsolved).map(|one| self.blame(one));
+            limitation.or(qualitative.limitation).or(undecided).or(inexact).or(unsolved).map(|one| self.blame(one));
         finding
     }
 
@@ -185,18 +187,20 @@ impl Question<'_> {
     /// The most probable way to where the formula is violated, or to a bottom component that violates it.
     fn counterexample(
         &self,
-        arena: &impl Arena,
-        fates: &Fates,
+        product: &impl ResidualChain,
+        qualitative: &Qualitative,
         residuals: &mut Residuals,
         budget: &Budget,
     ) -> Result<Option<Trace>, Limitation> {
-        let is_lost = |node| arena.residual(node) == Residual::VIOLATED || fates.is_violating_bottom(node);
-        let through = |node| !arena.residual(node).is_decided() && fates.may_violate(node);
-        let Some(mut path) = most_probable_path(arena.chain(), arena.initial(), is_lost, through) else {
+        let is_lost = |node| product.residual(node) == Residual::VIOLATED || qualitative.is_violating_bottom(node);
+        let through = |node| !product.residual(node).is_decided() && qualitative.may_violate(node);
+        let Some(mut path) = most_probable_path(product.chain(), product.initial(), is_lost, through) else {
             return Ok(None);
         };
         match path.states.pop() {
-            Some(end) if !arena.residual(end).is_decided() => self.lasso(arena, end, path.outcomes, residuals, budget),
+            Some(end) if !product.residual(end).is_decided() => {
+                self.lasso(product, end, path.outcomes, residuals, budget)
+            }
             _ => Ok(Some(Trace::along(self.view.pts, path.outcomes, &[]))),
         }
     }
@@ -204,13 +208,13 @@ impl Question<'_> {
     /// A violating lasso that goes on from `node`, to which `stem` leads.
     fn lasso(
         &self,
-        arena: &impl Arena,
+        product: &impl ResidualChain,
         node: StateId,
         mut stem: Vec<u32>,
         residuals: &mut Residuals,
         budget: &Budget,
     ) -> Result<Option<Trace>, Limitation> {
-        let lasso = Paths::new(self.view, residuals, budget).lasso(arena.state(node), arena.residual(node))?;
+        let lasso = Paths::new(self.view, residuals, budget).lasso(product.state(node), product.residual(node))?;
         Ok(lasso.map(|(onward, cycle)| {
             stem.extend(onward);
             Trace::along(self.view.pts, stem, &cycle)

@@ -6,7 +6,7 @@ use crate::analysis::budget::Meter;
 use crate::analysis::product::{Pair, Pairs};
 use crate::analysis::view::{Step, View};
 use crate::analysis::{Budget, Limitation};
-use crate::logic::automaton::{Arc, BuchiState, Emptiness, PromiseSets, Promises, Residual, Residuals, Runs};
+use crate::logic::buchi::{Arc, BuchiState, Emptiness, PendingUntilSets, PendingUntils, Residual, Residuals, Runs};
 use crate::pts::{Graph, StateId};
 
 /// What the search for a cycle keeps for each node, at most: its place, its root, its visit and two waiting arcs.
@@ -73,8 +73,10 @@ impl Runs for Paths<'_, '_> {
             let mut add =
                 |tag, promises| arcs.push(Arc { target: self.pairs.number(Pair { state, tag }), promises, choice });
             match self.view.step(from, state) {
-                Step::Unobserved if self.must_start && self.view.sight(state).early => add(tag, Promises::NONE),
-                Step::Unobserved => add(tag, Promises::ALL),
+                Step::Unobserved if self.must_start && self.view.observation(state).early => {
+                    add(tag, PendingUntils::NONE)
+                }
+                Step::Unobserved => add(tag, PendingUntils::ALL),
                 Step::One(letter) => {
                     buchi
                         .edges(BuchiState(tag), Some(letter))?
@@ -93,7 +95,7 @@ impl Runs for Paths<'_, '_> {
         Ok(())
     }
 
-    fn promise_sets(&mut self) -> &mut PromiseSets {
+    fn promise_sets(&mut self) -> &mut PendingUntilSets {
         self.residuals.buchi().promise_sets()
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::closure::{self, nodes};
 use crate::analysis::observed::Observed;
 use crate::analysis::view::View;
 use crate::analysis::{Budget, OverBudget};
-use crate::logic::automaton::{Letter, Node, NodeId, NormalForm, Residual, Residuals};
+use crate::logic::buchi::{Letter, Node, NodeId, NormalForm, Residual, Residuals};
 use crate::pts::{Graph, StateId};
 
 /// Whether `residual` holds of what follows `start`, in a bottom component of at most so many `states`. It must do so

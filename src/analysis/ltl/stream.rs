@@ -10,7 +10,7 @@ use crate::analysis::closure::BYTES_PER_NODE;
 use crate::analysis::components::for_each_component;
 use crate::analysis::view::{Step, View};
 use crate::analysis::{Bounds, Budget};
-use crate::logic::automaton::{Residual, Residuals};
+use crate::logic::buchi::{Residual, Residuals};
 use crate::pts::{Chain, Graph, Interval, Probability, StateId};
 
 /// A cycle's states are passed this often in all, and each at most [`MAX_ROUNDS`] times.

@@ -10,9 +10,9 @@ use dashu_ratio::RBig;
 use super::Endings;
 use super::mass::Mass;
 use super::part::Part;
-use super::settle::Layout;
+use super::precomputation::Layout;
 use crate::analysis::budget::{Budget, OverBudget};
-use crate::analysis::cycle::{self, Component, ComponentBuilder, Outflow, Scalar};
+use crate::analysis::solver::{self, Component, ComponentBuilder, Outflow, Scalar};
 use crate::pts::{Chain, Probability, StateId, Wide};
 
 /// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for.
@@ -58,7 +58,7 @@ pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Res
             flow.pass_on(slots.start, &mut add);
         } else {
             let (component, destinations) = flow.component(&Part::Whole(slots.clone()), &budget)?;
-            let leaving = cycle::solve_exactly(&component, &budget.less(component.bytes()))?;
+            let leaving = solver::solve_exactly(&component, &budget.less(component.bytes()))?;
             destinations.iter().zip(leaving).for_each(|(&slot, share)| add(&mut flow.masses[slot as usize], share));
             flow.masses[slots.clone()].fill(RBig::ZERO);
         }
@@ -163,7 +163,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
     fn solve(&self, part: Part, budget: &Budget) -> Option<Solved> {
         let budget = budget.less(part.bytes());
         let (component, destinations) = self.component(&part, &budget).ok()?;
-        Some(Solved { outflow: cycle::bound(&component, &budget.less(component.bytes()))?, part, destinations })
+        Some(Solved { outflow: solver::bound(&component, &budget.less(component.bytes()))?, part, destinations })
     }
 
     /// Returns what could not be placed.

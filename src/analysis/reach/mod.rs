@@ -6,13 +6,13 @@
 mod flow;
 mod mass;
 mod part;
-mod settle;
+mod precomputation;
 #[cfg(test)]
 mod tests;
 
 use dashu_ratio::RBig;
 
-use self::settle::Layout;
+use self::precomputation::Layout;
 use super::budget::{Budget, OverBudget};
 use crate::pts::{Chain, Interval, Probability, StateId, Wide};
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::settle::Layout;
+use super::precomputation::Layout;
 
 /// Positions run from the last slot to the first, which is roughly the way that probability flows.
 pub(super) enum Part {

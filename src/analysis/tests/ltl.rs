@@ -2,7 +2,7 @@ use dashu_ratio::RBig;
 
 use super::samples::{ATOMS, Dice, State, System, letters, truth, word};
 use super::{BUDGET, EXACT, exact_violation, finding, formula, property};
-use crate::analysis::{Holds, Options, Outlook, Property, Verdict, analyse, unexplored};
+use crate::analysis::{Holds, Options, Property, SearchHints, Verdict, analyse, unexplored};
 use crate::logic::Formula;
 use crate::logic::Logic::Ltl;
 use crate::pts::testing::{assert_contains, assert_pins, fraction};
@@ -180,11 +180,12 @@ fn a_violation_too_rare_for_a_float_still_fails() {
 
 #[test]
 fn a_state_is_decided_when_it_settles_every_property() {
-    let outlook =
-        |texts: &[&str]| Outlook::new(&texts.iter().map(|text| property(&formula(text, Ltl), Ltl)).collect::<Vec<_>>());
+    let hints = |texts: &[&str]| {
+        SearchHints::new(&texts.iter().map(|text| property(&formula(text, Ltl), Ltl)).collect::<Vec<_>>())
+    };
     let labels = |atoms: &[AtomId]| LabelSet { atoms: atoms.into(), value: None };
-    assert!(outlook(&["G !a", "F b"]).is_decided(&labels(&ATOMS)));
-    assert!(!outlook(&["G !a", "F b"]).is_decided(&labels(&ATOMS[..1])));
-    assert!(!outlook(&["G !a", "G F b"]).is_decided(&labels(&ATOMS)));
-    assert!(!outlook(&["G a"]).is_decided(&labels(&[AtomId::EARLY])));
+    assert!(hints(&["G !a", "F b"]).is_decided(&labels(&ATOMS)));
+    assert!(!hints(&["G !a", "F b"]).is_decided(&labels(&ATOMS[..1])));
+    assert!(!hints(&["G !a", "G F b"]).is_decided(&labels(&ATOMS)));
+    assert!(!hints(&["G a"]).is_decided(&labels(&[AtomId::EARLY])));
 }

@@ -2,18 +2,18 @@
 
 use crate::analysis::{Bounds, Finding, Holds, Options, Property, Simple, Trace, Verdict};
 use crate::pts::{AtomId, Interval, LabelSet};
-use crate::search::cluster::{ClusterError, Endings, Fate, Patience, Split};
+use crate::search::cluster::{ClusterError, Cutoff, Endings, RunEnd, Split};
 
-const EXITS: [Fate; 2] = [Fate::Frontier, Fate::Lost];
+const EXITS: [RunEnd; 2] = [RunEnd::Frontier, RunEnd::Lost];
 
-pub struct Inquiry<'a> {
+pub struct SplitAnalysis<'a> {
     pub options: Options,
-    pub patience: Patience<'a>,
+    pub patience: Cutoff<'a>,
     /// Probability goes round cycles for at most this many exchanges at a time.
     pub cycle_exchanges: u64,
 }
 
-impl Inquiry<'_> {
+impl SplitAnalysis<'_> {
     fn endings(&self, split: &mut Split<'_>, looked_for: impl Fn(&LabelSet) -> bool) -> Result<Endings, ClusterError> {
         split.endings(looked_for, self.patience, self.cycle_exchanges)
     }
@@ -35,8 +35,9 @@ impl Inquiry<'_> {
         };
 
         let endings = self.endings(split, |labels| simple.is_decided_by(labels))?;
-        let (bad, good) = if simple.is_invariant { (Fate::Found, Fate::Missed) } else { (Fate::Missed, Fate::Found) };
-        let upper = endings.of(&[bad, Fate::Frontier, Fate::Lost]).upper;
+        let (bad, good) =
+            if simple.is_invariant { (RunEnd::Found, RunEnd::Missed) } else { (RunEnd::Missed, RunEnd::Found) };
+        let upper = endings.of(&[bad, RunEnd::Frontier, RunEnd::Lost]).upper;
         let violation = Interval { lower: endings.of(&[bad]).lower, upper };
         let holds = match upper {
             _ if endings.has(bad) => Holds::No,

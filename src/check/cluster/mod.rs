@@ -5,16 +5,16 @@ mod findings;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-pub use self::findings::Inquiry;
+pub use self::findings::SplitAnalysis;
 use super::assess;
-use super::narration::Narration;
-use super::program::{Plan, Record};
-use super::watch::Watch;
-use super::{Check, Error, Session, identity};
-use crate::analysis::{Finding, Limitation, Outlook};
+use super::pipeline::{Plan, SearchRecord};
+use super::progress::Progress;
+use super::traces::Narration;
+use super::{Check, Error, Session, compatibility};
+use crate::analysis::{Finding, Limitation, SearchHints};
 use crate::pts::Interval;
 use crate::report::{ClusterSummary, Report, SearchSummary, Verdict};
-use crate::search::cluster::{self, ClusterError, Fate, Gathered, Hosts, Link, Patience, Process, Searched, Split};
+use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Searched, Split};
 
 /// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
 const BRIEF_EXCHANGES: u64 = 2000;
@@ -31,13 +31,13 @@ pub struct Cluster {
 }
 
 /// How a check ends in one process.
-pub struct Conclusion {
+pub struct CheckOutcome {
     pub verdict: Verdict,
     /// Only the first process has one.
     pub report: Option<Report>,
 }
 
-impl From<Report> for Conclusion {
+impl From<Report> for CheckOutcome {
     fn from(report: Report) -> Self {
         Self { verdict: report.verdict(), report: Some(report) }
     }
@@ -51,7 +51,7 @@ impl From<ClusterError> for Error {
 
 impl Cluster {
     pub(super) fn hosts(&self) -> Result<Hosts, Error> {
-        Hosts::parse(&crate::text::read(&self.hosts).map_err(Error::new)?, self.process).map_err(|fault| {
+        Hosts::parse(&crate::support::text::read(&self.hosts).map_err(Error::new)?, self.process).map_err(|fault| {
             let error = Error::in_file(&self.hosts, fault.line, fault.cause);
             error.remedy("write one host:port on a line for each process; --process counts them from 0")
         })
@@ -64,21 +64,22 @@ impl Check {
         (hosts, patience): (Hosts, Duration),
         plan: &Plan,
         session: &mut Session,
-    ) -> Result<Conclusion, Error> {
+    ) -> Result<CheckOutcome, Error> {
         let alone = |what| Error::new(format!("a cluster cannot search with {what}")).remedy("leave out --hosts");
-        if plan.tactics.depth.is_some() {
+        if plan.search_options.depth.is_some() {
             return Err(alone("a depth limit"));
         } else if !plan.launch.application.labellers.is_empty() {
             return Err(alone("jpf-label's labellers, whose labels each process would number for itself"));
         }
         let stop = session.stop.clone();
-        let mut link = Link::open(hosts, &identity::of_cluster(self, plan), patience, &stop)?;
+        let mut link = Link::open(hosts, &compatibility::of_cluster(self, plan), patience, &stop)?;
 
         let started = Instant::now();
-        let mut watch = Watch::new(self, &plan.prepared, plan.tactics, plan.options.budget.memory, session);
+        let mut progress =
+            Progress::new(self, &plan.prepared, plan.search_options, plan.options.budget.memory, session);
         let Searched { part, stopped_by, unsaved } =
-            cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut watch)?;
-        let record = Record::new(watch, stopped_by, started);
+            cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut progress)?;
+        let record = SearchRecord::new(progress, stopped_by, started);
         session.faults.extend(unsaved.map(Error::new));
 
         let mut summary = ClusterSummary {
@@ -101,7 +102,7 @@ impl Check {
         let verdict = link.announce(report.as_ref().map(Report::verdict))?;
         link.close()?;
         report.iter_mut().for_each(|report| report.search.cluster = Some(summary));
-        Ok(Conclusion { verdict, report: report.map(|report| self.publish(report, session)) })
+        Ok(CheckOutcome { verdict, report: report.map(|report| self.publish(report, session)) })
     }
 
     /// What the first process was asked for that takes the whole chain.
@@ -122,18 +123,18 @@ impl Check {
         &self,
         split: &mut Split<'_>,
         plan: &Plan,
-        record: &Record,
+        record: &SearchRecord,
         session: &mut Session,
     ) -> Result<Analysed, ClusterError> {
         let (properties, stop) = (&plan.prepared.properties, session.stop.clone());
-        let outlook = Outlook::new(&properties.iter().map(|resolved| resolved.property.clone()).collect::<Vec<_>>());
-        let reserve = outlook.memory_for(split.states(), split.transitions());
+        let hints = SearchHints::new(&properties.iter().map(|resolved| resolved.property.clone()).collect::<Vec<_>>());
+        let reserve = hints.memory_for(split.states(), split.transitions());
         let lack = split.lacks_room(plan.options.budget.memory, reserve)?;
         let budget = record.budget(plan, &stop);
         let deadline = budget.deadline.unwrap_or_else(|| Instant::now() + LEAST_PATIENCE.max(record.searched));
-        let patience = Patience::until(deadline, budget.interrupt);
+        let patience = Cutoff::until(deadline, budget.interrupt);
         let cycle_exchanges = if lack.is_none() { BRIEF_EXCHANGES } else { u64::MAX };
-        let inquiry = Inquiry { options: self.questions.options(true), patience, cycle_exchanges };
+        let split_analysis = SplitAnalysis { options: self.questions.options(true), patience, cycle_exchanges };
 
         let wishes = self.needs_whole(plan);
         let mut wants_whole = split.link.any(split.link.me() == Process::FIRST && !wishes.is_empty())?;
@@ -142,11 +143,11 @@ impl Check {
             if wants_whole && lack.is_none() {
                 break;
             }
-            let (finding, is_all) = inquiry.finding(split, &resolved.property)?;
+            let (finding, is_all) = split_analysis.finding(split, &resolved.property)?;
             wants_whole |= !is_all;
             findings.push((finding, is_all));
         }
-        let exits = if wants_whole && lack.is_none() { None } else { inquiry.exits(split)? };
+        let exits = if wants_whole && lack.is_none() { None } else { split_analysis.exits(split)? };
         if (wants_whole || exits.as_ref().is_some_and(|exits| !exits.is_tight())) && lack.is_none() {
             let whole = if let Gathered::Here(pts) = split.gather()? { Some(*pts) } else { None };
             return Ok(Analysed::Gathered(whole));
@@ -159,7 +160,7 @@ impl Check {
         if !wishes.is_empty() {
             session.warn(format!("there is no result for {}: {limitation}", wishes.join(" or ")));
         }
-        let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[Fate::Frontier, Fate::Lost]));
+        let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[RunEnd::Frontier, RunEnd::Lost]));
         let is_complete = unexplored == Interval::ZERO;
         let mut narration = Narration::new(&plan.prepared.program, &self.invocation);
         let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {

@@ -10,7 +10,7 @@ use std::{env, path};
 
 use super::syntax::{self, Entry, Operator};
 use crate::check::{Error, output};
-use crate::text;
+use crate::support::text;
 
 const FILE_LIMIT: u64 = 1 << 20;
 /// Of files within files.

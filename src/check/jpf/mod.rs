@@ -10,7 +10,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use super::Error;
-use super::tactics::{Order, Tactics};
+use super::search_options::{Order, SearchOptions};
 use crate::pts::Listener;
 use config::{Config, Setting, items};
 
@@ -45,7 +45,7 @@ pub struct Application {
     /// The entries that exist.
     pub class_path: Vec<PathBuf>,
     pub source_path: Vec<PathBuf>,
-    pub tactics: Tactics,
+    pub search_options: SearchOptions,
     /// The simple name of a labeller's class, and one thing that it labels.
     pub labellers: Vec<(String, String)>,
     pub listeners: Vec<Listener>,
@@ -75,7 +75,7 @@ impl Application {
             arguments: reader.config.take("target.args").map(|list| arguments(&list.value)).unwrap_or_default(),
             class_path: reader.class_path(),
             source_path: reader.config.take("sourcepath").iter().flat_map(paths).flatten().collect(),
-            tactics: reader.tactics()?,
+            search_options: reader.search_options()?,
             labellers: reader.labellers()?,
             listeners: reader.listeners()?,
             warning: reader.warning(file),
@@ -100,7 +100,7 @@ impl Reader {
         found
     }
 
-    fn tactics(&mut self) -> Result<Tactics, Error> {
+    fn search_options(&mut self) -> Result<SearchOptions, Error> {
         let class = self.config.take("search.class");
         let order = class.as_ref().and_then(|class| order(simple_name(&class.value)));
         self.ignored.extend(class.filter(|_| order.is_none()).map(|class| class.value));
@@ -113,7 +113,7 @@ impl Reader {
             let limit = self.number::<i64>(key, "a whole number", |_| true)?;
             Ok::<_, Error>(limit.and_then(|limit| u64::try_from(limit).ok()).filter(|&limit| limit > 0))
         };
-        Ok(Tactics {
+        Ok(SearchOptions {
             order,
             depth: limit("search.depth_limit")?,
             states: limit("budget.max_state")?,
@@ -122,7 +122,7 @@ impl Reader {
                 .number("search.probabilistic.epsilon", "a number from 0 to 1", |p| (0.0..=1.0).contains(p))?,
             temperature: self
                 .number("search.probabilistic.temperature", "a positive number", |t: &f64| t.is_normal() && *t > 0.0)?,
-            ..Tactics::default()
+            ..SearchOptions::default()
         })
     }
 

@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use tempfile::TempDir;
 
 use super::*;
-use crate::scanner::mutated;
+use crate::support::scanner::mutated;
 
 const FULL: &str = r"
 @using jpf-label
@@ -49,7 +49,7 @@ fn every_honoured_key_has_its_effect_and_the_rest_share_one_warning() {
     assert_eq!(application.target, "pkg.App");
     assert_eq!(application.arguments, ["6", "a,b", "3"]);
     assert_eq!(application.class_path, [folder.path().join("build")]);
-    let Tactics { order, epsilon, depth, states, time, .. } = application.tactics;
+    let SearchOptions { order, epsilon, depth, states, time, .. } = application.search_options;
     assert_eq!((order, epsilon), (Some(Order::EpsilonGreedy), Some(0.25)));
     assert_eq!((depth, states, time), (Some(40), Some(1000), Some(Duration::from_secs(90))));
     let labellers = [("End", ""), ("InvokedMethod", "pkg.App.f(int,int)"), ("InvokedMethod", "pkg.App.g()")];
@@ -63,7 +63,7 @@ fn every_honoured_key_has_its_effect_and_the_rest_share_one_warning() {
 fn an_override_wins_and_serves_as_a_variable() {
     let text = "target = A\ntarget.args = ${n}\nbudget.max_time = 5";
     let application = read(&folder(), text, &["n=7", "target=B", "target.args+=,8"]).unwrap();
-    assert_eq!((application.target.as_str(), application.tactics.time), ("B", Some(Duration::from_millis(5))));
+    assert_eq!((application.target.as_str(), application.search_options.time), ("B", Some(Duration::from_millis(5))));
     assert_eq!(application.arguments, ["7", "8"]);
     assert_eq!(application.warning, None);
 }

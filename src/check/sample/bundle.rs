@@ -4,9 +4,9 @@
 //! the shares of the runs that violate the property, and that may.
 
 use crate::analysis::{self, Budget, Options, Property};
-use crate::numbering::Numbering;
 use crate::pts::{Atom, AtomId, LabelId, LabelSet, Pts, StateId, Weights, WeightsId};
 use crate::search::Ending;
+use crate::support::numbering::Numbering;
 
 /// All that properties see of a run.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,7 +25,7 @@ pub struct Counts {
 
 /// A run that violates a property within its first `steps` steps, of which those from `loop_start` on repeat.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Culprit {
+pub struct ViolatingRun {
     pub run: u64,
     pub steps: usize,
     pub loop_start: Option<usize>,
@@ -67,7 +67,7 @@ impl Bundle {
         atoms: Vec<Atom>,
         properties: &[&Property],
         budget: &Budget,
-    ) -> Vec<Option<(Counts, Option<Culprit>)>> {
+    ) -> Vec<Option<(Counts, Option<ViolatingRun>)>> {
         self.build();
         self.pts.set_atoms(atoms);
         let total = self.runs.iter().map(|&(count, _)| count as f64).sum::<f64>();
@@ -77,12 +77,12 @@ impl Bundle {
             let violation = finding.bounds.filter(|_| finding.limitation.is_none())?.violation;
             let count = |share: f64| (share * total).round() as u64;
             let counts = Counts { violating: count(violation.lower), satisfying: count(1.0 - violation.upper) };
-            let culprit = finding.counterexample.and_then(|trace| {
+            let violating_run = finding.counterexample.and_then(|trace| {
                 let (&word, steps) = trace.outcomes.split_first()?;
                 let loop_start = trace.loop_start.map(|start| start - 1);
-                Some(Culprit { run: self.runs[word as usize].1, steps: steps.len(), loop_start })
+                Some(ViolatingRun { run: self.runs[word as usize].1, steps: steps.len(), loop_start })
             });
-            Some((counts, culprit))
+            Some((counts, violating_run))
         };
         properties.iter().map(judge).collect()
     }

@@ -11,9 +11,9 @@ mod runner;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
-use self::bundle::{Counts, Culprit};
+use self::bundle::{Counts, ViolatingRun};
 use self::runner::Runner;
-use crate::analysis::{Budget, FrontierPaths, Outlook, Property, Trace, least_proportion};
+use crate::analysis::{Budget, FrontierPaths, Property, SearchHints, Trace, least_proportion};
 use crate::pts::{Atom, Interval, Pts};
 use crate::report::Estimate;
 use crate::search::{ModelError, ModelFactory, STACK_BYTES};
@@ -42,7 +42,7 @@ pub struct Sampler<'a> {
     pub pts: &'a Pts,
     /// In LTL.
     pub properties: &'a [&'a Property],
-    pub outlook: &'a Outlook,
+    pub hints: &'a SearchHints,
     pub atoms: &'a (dyn Fn() -> Vec<Atom> + Sync),
 }
 
@@ -50,14 +50,14 @@ pub struct Sampler<'a> {
 #[derive(Clone, Copy, Default)]
 struct Tally {
     counts: Counts,
-    culprit: Option<Culprit>,
+    violating_run: Option<ViolatingRun>,
 }
 
 impl Tally {
-    fn count(&mut self, (whole, culprit): (Counts, Option<Culprit>), prefix: Counts) {
+    fn count(&mut self, (whole, violating_run): (Counts, Option<ViolatingRun>), prefix: Counts) {
         self.counts.violating += whole.violating.saturating_sub(prefix.violating);
         self.counts.satisfying += whole.satisfying.saturating_sub(prefix.satisfying);
-        self.culprit = self.culprit.into_iter().chain(culprit).min();
+        self.violating_run = self.violating_run.into_iter().chain(violating_run).min();
     }
 }
 
@@ -87,7 +87,7 @@ impl Sampler<'_> {
         workers: usize,
         budget: &Budget,
     ) -> Result<Vec<Sampled>, ModelError> {
-        let paths = FrontierPaths::new(self.pts, |labels| !self.outlook.is_decided(labels), budget);
+        let paths = FrontierPaths::new(self.pts, |labels| !self.hints.is_decided(labels), budget);
         let wanted = if paths.probability > 0.0 { self.plan.runs } else { 0 };
         let next = AtomicU64::new(0);
         let workers = workers.min(1 + budget.memory / 2 / THREAD_BYTES).min(wanted.div_ceil(SHARE) as usize);
@@ -101,7 +101,7 @@ impl Sampler<'_> {
                 runs += runner.sample(first..wanted.min(first + SHARE), &mut tallies, budget)?;
             }
             let traces =
-                tallies.iter().map(|tally| Ok(tally.culprit.map(|run| runner.trace(run)).transpose()?.flatten()));
+                tallies.iter().map(|tally| Ok(tally.violating_run.map(|run| runner.trace(run)).transpose()?.flatten()));
             let traces: Vec<_> = traces.collect::<Result<_, ModelError>>()?;
             Ok::<_, ModelError>((runs, tallies, traces))
         };
@@ -118,9 +118,9 @@ impl Sampler<'_> {
         let result = |property: usize| {
             let mut total = Tally::default();
             shares.iter().for_each(|(_, tallies, _)| {
-                total.count((tallies[property].counts, tallies[property].culprit), Counts::default())
+                total.count((tallies[property].counts, tallies[property].violating_run), Counts::default())
             });
-            let first = shares.iter().find(|(_, tallies, _)| tallies[property].culprit == total.culprit);
+            let first = shares.iter().find(|(_, tallies, _)| tallies[property].violating_run == total.violating_run);
             let violation = first.and_then(|(.., traces)| traces[property].clone());
             Sampled { plan, frontier: paths.probability, counts: total.counts, violation }
         };

@@ -3,8 +3,8 @@
 use dashu_ratio::RBig;
 
 use super::{Sampler, Sampling};
-use crate::analysis::{Budget, Outlook, Trace};
-use crate::check::program::Plan;
+use crate::analysis::{Budget, SearchHints, Trace};
+use crate::check::pipeline::Plan;
 use crate::check::{Error, Session};
 use crate::logic::{Formula, Logic};
 use crate::pts::{AtomId, Interval, Pts};
@@ -23,8 +23,8 @@ impl Sampling {
         let all: Vec<_> = plan.prepared.properties.iter().map(|resolved| resolved.property.clone()).collect();
         let (properties, reports): (Vec<_>, Vec<_>) =
             all.iter().zip(&mut report.properties).filter(|(property, _)| property.logic == Logic::Ltl).unzip();
-        let (outlook, atoms) = (&Outlook::new(&all), &|| plan.prepared.atoms());
-        let sampler = Sampler { plan: self, seed: plan.options.seed, pts, properties: &properties, outlook, atoms };
+        let (hints, atoms) = (&SearchHints::new(&all), &|| plan.prepared.atoms());
+        let sampler = Sampler { plan: self, seed: plan.options.seed, pts, properties: &properties, hints, atoms };
         let results = sampler.sample(&plan.prepared.program, plan.options.workers.get(), budget).map_err(Error::new)?;
 
         for ((property, report), sampled) in properties.iter().zip(reports).zip(results) {

@@ -6,11 +6,11 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::bundle::{Bundle, Culprit, Word};
+use super::bundle::{Bundle, ViolatingRun, Word};
 use super::{Sampler, Tally};
-use crate::analysis::{Budget, FrontierPaths, Outlook, Trace};
+use crate::analysis::{Budget, FrontierPaths, SearchHints, Trace};
 use crate::pts::{Distribution, Graph, LabelSet, Probability, StateId, Weights};
-use crate::search::{Ending, Model, ModelError, Walker, Witness};
+use crate::search::{Ending, Model, ModelError, RunObserver, Simulator};
 
 /// Runs are judged once they have this many states between them.
 const BUNDLE_STATES: usize = 1 << 15;
@@ -18,7 +18,7 @@ const BUNDLE_STATES: usize = 1 << 15;
 pub struct Runner<'a, M> {
     sampler: &'a Sampler<'a>,
     paths: &'a FrontierPaths<'a>,
-    walker: Walker<M>,
+    simulator: Simulator<M>,
     /// The last path through the stored system.
     states: Vec<StateId>,
     outcomes: Vec<u32>,
@@ -26,11 +26,11 @@ pub struct Runner<'a, M> {
 
 impl<'a, M: Model> Runner<'a, M> {
     pub fn new(sampler: &'a Sampler<'a>, paths: &'a FrontierPaths<'a>, model: M) -> Self {
-        Self { sampler, paths, walker: Walker::new(model), states: Vec::new(), outcomes: Vec::new() }
+        Self { sampler, paths, simulator: Simulator::new(model), states: Vec::new(), outcomes: Vec::new() }
     }
 
     /// A run depends on the seed and its number alone. Gives nothing if it could not be made.
-    fn run(&mut self, number: u64, witness: &mut impl Witness) -> Result<Option<Ending>, ModelError> {
+    fn run(&mut self, number: u64, witness: &mut impl RunObserver) -> Result<Option<Ending>, ModelError> {
         let Sampler { pts, seed, plan, .. } = self.sampler;
         let mut random = Xoshiro256PlusPlus::seed_from_u64(xxh3_64_with_seed(&number.to_le_bytes(), *seed));
         if !self.paths.draw(&mut random, &mut self.states, &mut self.outcomes) {
@@ -38,7 +38,7 @@ impl<'a, M: Model> Runner<'a, M> {
         }
         let choices = self.states.iter().zip(&self.outcomes).filter(|&(&state, _)| pts.successors(state).len() > 1);
         let given: Vec<_> = choices.map(|(_, &outcome)| outcome).collect();
-        match self.walker.run(&given, plan.steps.saturating_add(self.outcomes.len()), &random, witness) {
+        match self.simulator.run(&given, plan.steps.saturating_add(self.outcomes.len()), &random, witness) {
             Err(ModelError::Stale | ModelError::Interrupted) => Ok(None),
             ending => ending.map(Some),
         }
@@ -56,7 +56,7 @@ impl<'a, M: Model> Runner<'a, M> {
                 && let Some(number) = numbers.next()
             {
                 made = number + 1 - first;
-                let mut reader = Reader { bundle: &mut wholes, word: &mut word, outlook: self.sampler.outlook };
+                let mut reader = Reader { bundle: &mut wholes, word: &mut word, hints: self.sampler.hints };
                 let Some(ending) = self.run(number, &mut reader)?.filter(|_| !word.states.is_empty()) else { continue };
                 word.ending = ending;
                 wholes.add(&word, number);
@@ -77,7 +77,10 @@ impl<'a, M: Model> Runner<'a, M> {
     }
 
     /// Makes a violating run again, and gives it with a lower bound on its probability.
-    pub fn trace(&mut self, Culprit { run, steps, loop_start }: Culprit) -> Result<Option<Trace>, ModelError> {
+    pub fn trace(
+        &mut self,
+        ViolatingRun { run, steps, loop_start }: ViolatingRun,
+    ) -> Result<Option<Trace>, ModelError> {
         let mut tracer = Tracer { steps, outcomes: Vec::new(), probability: Probability::ONE };
         let Some(ending) = self.run(run, &mut tracer)? else { return Ok(None) };
         // The analysis may go round a loop more often than the run did.
@@ -92,17 +95,17 @@ impl<'a, M: Model> Runner<'a, M> {
 struct Reader<'a> {
     bundle: &'a mut Bundle,
     word: &'a mut Word,
-    outlook: &'a Outlook,
+    hints: &'a SearchHints,
 }
 
-impl Witness for Reader<'_> {
+impl RunObserver for Reader<'_> {
     fn begin(&mut self) {
         self.word.states.clear();
     }
 
     fn state(&mut self, labels: &LabelSet) -> bool {
         self.word.states.push((self.bundle.labels(labels), false));
-        !self.outlook.is_decided(labels)
+        !self.hints.is_decided(labels)
     }
 
     fn outcome(&mut self, weights: &Weights, _: usize) {
@@ -119,7 +122,7 @@ struct Tracer {
     probability: Probability,
 }
 
-impl Witness for Tracer {
+impl RunObserver for Tracer {
     fn begin(&mut self) {
         (self.outcomes, self.probability) = (Vec::new(), Probability::ONE);
     }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::check::Error;
-use crate::text;
+use crate::support::text;
 
 pub struct Source {
     /// As the user named it.
@@ -102,7 +102,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::scanner::mutated;
+    use crate::support::scanner::mutated;
 
     #[test]
     fn the_package_is_found_among_comments() {

@@ -1,7 +1,7 @@
 //! Calls that meet lazy values: the functions of `Math`, the making of text, and natives, which need plain values.
 
 use super::function::Function;
-use super::meaning::ELEMENTS;
+use super::semantics::ELEMENTS;
 use super::step::Position;
 use super::table::{Content, Place, handle};
 use super::values::bits_of;

@@ -3,17 +3,17 @@
 //!
 //! Code that has no lazy value runs as if there were no such thing. While there is one, [`step`] inspects each operation.
 
-mod ask;
 mod calls;
 mod function;
 mod integers;
+mod interval;
 mod mass;
-mod meaning;
 mod node;
-mod plan;
 mod range;
+mod resolve;
+mod semantics;
 mod snapshot;
-mod span;
+mod split;
 mod step;
 mod table;
 mod values;
@@ -21,7 +21,7 @@ mod witness;
 
 use self::node::Node;
 pub use self::range::Range;
-pub(super) use self::snapshot::{Held, read};
+pub(super) use self::snapshot::{LiveSlot, read};
 pub use self::table::{Content, Draws};
 use self::table::{handle, looks_like_handle};
 use super::choice::{Odds, Role};
@@ -37,7 +37,7 @@ const FEW: u64 = 1 << 10;
 pub struct Lazy {
     /// Each draw takes one value at once, because a single path is being replayed.
     pub is_off: bool,
-    planner: plan::Planner,
+    planner: split::Planner,
     witnesses: Vec<witness::Witness>,
     /// The operations that have been inspected since the last collection.
     steps: usize,

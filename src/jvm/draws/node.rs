@@ -112,7 +112,7 @@ impl Graph {
 
 /// Copies the parts of a graph that some roots reach, operands first, in an order that depends only on their structure.
 #[derive(Default)]
-pub struct Excerpt {
+pub struct Subgraph {
     pub graph: Graph,
     /// Each draw here, and in the whole graph.
     pub draws: Vec<(NodeId, NodeId)>,
@@ -121,7 +121,7 @@ pub struct Excerpt {
     distinct: Option<FxHashMap<Node, NodeId>>,
 }
 
-impl Excerpt {
+impl Subgraph {
     pub fn of(whole: &Graph, root: NodeId) -> Self {
         let mut excerpt = Self { distinct: Some(FxHashMap::default()), ..Self::default() };
         excerpt.copy(whole, root);

@@ -1,7 +1,7 @@
 //! The table as words. Only what the state can still use is written, in an order that depends on nothing else.
 
 use super::function::Function;
-use super::node::{Excerpt, Form, Node, NodeId};
+use super::node::{Form, Node, NodeId, Subgraph};
 use super::range::{Law, Range};
 use super::table::{Content, Draws, Place, handle};
 use crate::jvm::classfile::{Kind, Storage};
@@ -20,7 +20,7 @@ const SUM: u32 = 2;
 const APPLY: u32 = 3;
 
 /// A live slot, by the depth of its frame, and what it holds.
-pub type Held = (usize, Slot, u64);
+pub type LiveSlot = (usize, Slot, u64);
 
 fn write_number(out: &mut Vec<u32>, number: i128) {
     let zigzag = (number << 1 ^ number >> 127) as u128;
@@ -113,11 +113,11 @@ impl Draws {
     }
 
     /// Writes the table, unless nothing is left of it. Each place is given with the code of its object.
-    pub(in crate::jvm) fn write(&self, out: &mut Vec<u32>, slots: &[Held], places: &[((u32, u32), Content)]) {
+    pub(in crate::jvm) fn write(&self, out: &mut Vec<u32>, slots: &[LiveSlot], places: &[((u32, u32), Content)]) {
         if slots.is_empty() && places.is_empty() && self.wanted.is_none() {
             return;
         }
-        let (mut excerpt, mut roots) = (Excerpt::default(), vec![slots.len() as u32]);
+        let (mut excerpt, mut roots) = (Subgraph::default(), vec![slots.len() as u32]);
         for &(depth, slot, bits) in slots {
             let node = self.node(bits).map_or(0, |node| excerpt.copy(&self.graph, node).0);
             roots.extend([depth as u32, slot.into(), node]);
@@ -156,7 +156,7 @@ impl Draws {
 
 impl Vm {
     /// The live slots whose bits pass a test.
-    pub(super) fn live_slots(&self, test: impl Fn(u64) -> bool) -> Vec<Held> {
+    pub(super) fn live_slots(&self, test: impl Fn(u64) -> bool) -> Vec<LiveSlot> {
         let (frames, mut held) = (self.stack.frames(), Vec::new());
         for (depth, frame) in frames.iter().enumerate() {
             let Some((lowered, op)) = frame.position() else { continue };
@@ -169,13 +169,13 @@ impl Vm {
     }
 
     /// Zeroes the live slots that hold handles, so that the frames can be packed, and gives them.
-    pub(in crate::jvm) fn lift_handles(&mut self) -> Vec<Held> {
+    pub(in crate::jvm) fn lift_handles(&mut self) -> Vec<LiveSlot> {
         let held = self.live_slots(|slot| self.state.draws.is_lazy(slot));
         self.put_slots(held.iter().map(|&(depth, slot, _)| (depth, slot, 0)));
         held
     }
 
-    pub(in crate::jvm) fn put_slots(&mut self, slots: impl IntoIterator<Item = Held>) {
+    pub(in crate::jvm) fn put_slots(&mut self, slots: impl IntoIterator<Item = LiveSlot>) {
         for (depth, slot, bits) in slots {
             if let Some(frame) = self.stack.frames().get(depth).copied() {
                 self.stack.set_slot(&frame, slot, bits);
@@ -185,7 +185,7 @@ impl Vm {
 }
 
 /// Reads what [`Draws::write`] wrote. `object` decodes a reference.
-pub fn read(words: &[u32], object: impl Fn(u32) -> Option<Ref>) -> Option<(Draws, Vec<Held>)> {
+pub fn read(words: &[u32], object: impl Fn(u32) -> Option<Ref>) -> Option<(Draws, Vec<LiveSlot>)> {
     let mut reader = Reader { words, nodes: 0 };
     let mut draws = Draws::default();
     draws.graph.0 = reader.list(Reader::node)?;

@@ -1,6 +1,6 @@
 //! Runs one operation at a time while a state has lazy values, and takes over those that meet one.
 
-use super::meaning::{Address, ELEMENTS, Meaning, Operand, meaning};
+use super::semantics::{Address, ELEMENTS, Operand, Semantics, meaning};
 use super::table::{Content, MAX_NODES, Place, looks_like_handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
@@ -102,12 +102,12 @@ impl Vm {
         }
         let meaning = meaning(at.lowered.ops[at.op.index()].get());
         let event = match meaning {
-            Meaning::Passes => return Ok(self.execute::<true>()),
-            Meaning::Native => self.run_native(at)?,
-            Meaning::Load(address) => return self.load(at, address),
-            Meaning::Store(address, value) => return self.store(at, address, value),
+            Semantics::Passes => return Ok(self.execute::<true>()),
+            Semantics::Native => self.run_native(at)?,
+            Semantics::Load(address) => return self.load(at, address),
+            Semantics::Store(address, value) => return self.store(at, address, value),
             _ if at.reads().iter().any(|read| self.holds_lazy(at, read.0)) => return self.take_over(at, meaning),
-            Meaning::Branch(..) => return Ok(self.execute::<true>()),
+            Semantics::Branch(..) => return Ok(self.execute::<true>()),
             _ if at.lowered.effects[at.op.index()].writes.is_none() => return Ok(self.execute::<true>()),
             _ => self.execute::<true>(),
         };
@@ -193,7 +193,7 @@ impl Vm {
         Ok(())
     }
 
-    fn take_over(&mut self, at: Position, meaning: Meaning) -> Result<Event> {
+    fn take_over(&mut self, at: Position, meaning: Semantics) -> Result<Event> {
         if let Some(&read) =
             at.reads().iter().find(|read| self.state.draws.is_fixed(self.operand(read.0)) && at.is_live(read.0))
         {
@@ -206,18 +206,18 @@ impl Vm {
             Operand::Constant(constant) => constant as u64,
         };
         let result = match meaning {
-            Meaning::Arithmetic(operator, kind, left, right) => {
+            Semantics::Arithmetic(operator, kind, left, right) => {
                 let result = self.combine(operator, kind, [self.operand(left), value(self, right)])?;
                 let Some(result) = result else { return Ok(Event::DivisionByZero) };
                 result
             }
-            Meaning::Negate(kind, slot) => self.negate(kind, self.operand(slot))?,
-            Meaning::Convert(from, to, slot) => self.convert(from, to, self.operand(slot))?,
-            Meaning::Compare(kind, slots, nan) => {
+            Semantics::Negate(kind, slot) => self.negate(kind, self.operand(slot))?,
+            Semantics::Convert(from, to, slot) => self.convert(from, to, self.operand(slot))?,
+            Semantics::Compare(kind, slots, nan) => {
                 let answers = needed_answers(at, slots.a, [-1, 0, 1, nan]);
                 u64::from(self.compare(answers, kind, [self.operand(slots.b), self.operand(slots.c)])? as u32)
             }
-            Meaning::Branch(kind, left, right, [less, equal, greater], Jump(distance)) => {
+            Semantics::Branch(kind, left, right, [less, equal, greater], Jump(distance)) => {
                 let answers = [less, equal, greater, false].map(i8::from);
                 let is_taken = self.compare(answers, kind, [self.operand(left), value(self, right)])? != 0;
                 self.jump(OpId(at.op.0.wrapping_add_signed(if is_taken { distance } else { 1 })));
@@ -311,7 +311,7 @@ fn needed_answers(at: Position, result: Slot, answers: [i8; 4]) -> [i8; 4] {
     let ticks = matches!(at.lowered.ops[at.op.index() + 1].get(), Op::Tick(_));
     let next = Position { op: OpId(at.op.0 + 1 + u32::from(ticks)), ..at };
     match meaning(at.lowered.ops[next.op.index()].get()) {
-        Meaning::Branch(Kind::Int, slot, Operand::Constant(0), when, Jump(distance))
+        Semantics::Branch(Kind::Int, slot, Operand::Constant(0), when, Jump(distance))
             if slot == result
                 && [1, distance]
                     .iter()

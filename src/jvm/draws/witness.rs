@@ -9,15 +9,19 @@ pub struct Witness {
     range: Range,
     point: i64,
     /// The index of the remark that tells of the draw.
-    remark: usize,
+    trace_line: usize,
 }
 
 impl Vm {
     /// Follows a new draw if a path is being explained. Its remark is the last one.
     pub(super) fn witness(&mut self, draw: NodeId, range: Range) {
-        if let Some(remarks) = &self.narration {
+        if let Some(trace_lines) = &self.narration {
             self.state.draws.witnessed.push((self.lazy.witnesses.len() as u32, draw));
-            self.lazy.witnesses.push(Witness { range, point: range.typical_point(), remark: remarks.len() - 1 });
+            self.lazy.witnesses.push(Witness {
+                range,
+                point: range.typical_point(),
+                trace_line: trace_lines.len() - 1,
+            });
         }
     }
 
@@ -39,9 +43,9 @@ impl Vm {
     /// Completes the remarks about the lazy draws so far, and gives the choice that replays each.
     pub fn take_witnesses(&mut self) -> Vec<u64> {
         let witnesses = std::mem::take(&mut self.lazy.witnesses);
-        for &Witness { range, point, remark } in &witnesses {
-            if let Some(remark) = self.narration.as_mut().and_then(|remarks| remarks.get_mut(remark)) {
-                remark.text += &shown(range.law, point);
+        for &Witness { range, point, trace_line } in &witnesses {
+            if let Some(trace_line) = self.narration.as_mut().and_then(|trace_lines| trace_lines.get_mut(trace_line)) {
+                trace_line.text += &shown(range.law, point);
             }
         }
         witnesses.iter().map(|witness| witness.range.answer(witness.point)).collect()

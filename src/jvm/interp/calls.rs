@@ -27,13 +27,13 @@ impl Vm {
         let depth = self.stack.frames.len();
         self.push_call(method, arguments)?;
         let floor = std::mem::replace(&mut self.stack.floor, depth);
-        let meters = self.meters.clone();
+        let fuel = self.fuel.clone();
         self.nesting += 1;
         let result = self.run_to_floor();
         self.nesting -= 1;
-        self.meters = meters;
+        self.fuel = fuel;
         if self.heap.top > self.heap.soft_limit {
-            self.meters.request_poll();
+            self.fuel.request_poll();
         }
         self.stack.floor = floor;
         self.stack.frames.truncate(depth);

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use super::Event;
 use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::flags;
-use crate::jvm::lower::{Lowered, Meter, OpId, Slot, verify};
+use crate::jvm::lower::{Lowered, OpId, Slot, Tank, verify};
 use crate::jvm::probes::Probes;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
@@ -65,7 +65,7 @@ impl Vm {
             Event::Returned(_) | Event::Stepped => Ok(()),
             Event::Probe(..) if self.is_nested() => Ok(()),
             Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
-            Event::Poll(meter) => self.poll(meter),
+            Event::Poll(tank) => self.poll(tank),
             Event::Lower => {
                 let Some(method) = self.stack.frames.last().map(|frame| frame.method) else { return Ok(()) };
                 self.lower(method)?;
@@ -104,8 +104,8 @@ impl Vm {
     }
 
     /// The running frame is about to tick, and holds every live reference unless a call from Rust is under way.
-    fn poll(&mut self, meter: Meter) -> Result<()> {
-        let slice_is_over = self.meters.poll(meter);
+    fn poll(&mut self, tank: Tank) -> Result<()> {
+        let slice_is_over = self.fuel.poll(tank);
         self.check_stop_flag()?;
         if self.is_nested() {
             return Ok(());

@@ -170,11 +170,11 @@ impl Vm {
             };
         }
         macro_rules! tick {
-            ($meter:expr) => {{
-                let fuel = &mut self.meters.fuel[$meter as usize];
+            ($tank:expr) => {{
+                let fuel = &mut self.fuel.ticks[$tank as usize];
                 *fuel -= 1;
                 if *fuel < 0 {
-                    leave!(Event::Poll($meter))
+                    leave!(Event::Poll($tank))
                 }
             }};
         }
@@ -235,9 +235,9 @@ impl Vm {
             }};
         }
         macro_rules! call {
-            ($meter:expr, $call:expr, $method:expr) => {{
+            ($tank:expr, $call:expr, $method:expr) => {{
                 let method = $method;
-                tick!($meter);
+                tick!($tank);
                 let frame = m.frame.wrapping_add($call.arguments.into());
                 let base = (frame.addr() - slots.addr()) / size_of::<u64>();
                 if base >= MAX_BASE || running >= highest {
@@ -370,9 +370,9 @@ impl Vm {
                 Op::LIfLt(s, to) => branch!(m.get::<i64>(s.b) < m.get::<i64>(s.c), to),
                 Op::LIfLe(s, to) => branch!(m.get::<i64>(s.b) <= m.get::<i64>(s.c), to),
                 Op::Goto(to) => jump!(to),
-                Op::Tick(meter) => tick!(meter),
-                Op::Loop(meter, to) => {
-                    tick!(meter);
+                Op::Tick(tank) => tick!(tank),
+                Op::Loop(tank, to) => {
+                    tick!(tank);
                     jump!(to)
                 }
                 Op::Switch(s, table) => jump!(table.jump(m.get(s.b))),
@@ -479,16 +479,16 @@ impl Vm {
                     }
                 }
 
-                Op::CallStatic(meter, call, method) => call!(meter, call, method),
-                Op::CallChecked(meter, call, method) => {
+                Op::CallStatic(tank, call, method) => call!(tank, call, method),
+                Op::CallChecked(tank, call, method) => {
                     usable!(method.class);
-                    call!(meter, call, method)
+                    call!(tank, call, method)
                 }
-                Op::CallDirect(meter, call, method) => {
+                Op::CallDirect(tank, call, method) => {
                     non_null!(call.first);
-                    call!(meter, call, method)
+                    call!(tank, call, method)
                 }
-                Op::CallVirtual(meter, call, site) => {
+                Op::CallVirtual(tank, call, site) => {
                     let class = m.class_id(non_null!(call.first));
                     if site.class.get() != class {
                         let Some(target) = self.selections.get(class, site.resolved) else {
@@ -497,7 +497,7 @@ impl Vm {
                         site.class.set(class);
                         site.target.set(target);
                     }
-                    call!(meter, call, site.target.get())
+                    call!(tank, call, site.target.get())
                 }
                 Op::Return(s) => {
                     let value: u64 = m.get(s.b);

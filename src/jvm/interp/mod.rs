@@ -10,7 +10,7 @@ pub use self::calls::NESTED_DRAW;
 pub use self::selections::Selections;
 use super::class::{Class, ClassId, Method};
 use super::heap::Ref;
-use super::lower::{Meter, Slot, Slots};
+use super::lower::{Slot, Slots, Tank};
 use super::probes::ProbeId;
 use super::trap::Trap;
 
@@ -24,7 +24,7 @@ pub(super) enum Event {
     /// The commonest trap, which is quicker to pass on by itself.
     Choice,
     Probe(ProbeId, u64),
-    Poll(Meter),
+    Poll(Tank),
 
     Lower,
     Link(Slots),

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use crate::jvm::class::{Class, ClassId, Method, Status, java_name};
 use crate::jvm::classfile::{Access, Constant, Dispatch, Dynamic, Insn, InsnId, Member, flags};
 use crate::jvm::generate::{self, Linkage};
-use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Meter, Op, OpId, Slots, StaticSite, SwitchTable, width};
+use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Op, OpId, Slots, StaticSite, SwitchTable, Tank, width};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -139,26 +139,26 @@ impl Vm {
             let expected = if method.is_static() { "non-static" } else { "static" };
             return Err(self.exception(INCOMPATIBLE, &format!("Expecting {expected} method {}", describe(member))));
         }
-        let (meter, call) = (lower::meter_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
+        let (tank, call) = (lower::meter_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
         Ok(match dispatch {
-            Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(meter, call, method),
-            Dispatch::Static => Op::CallChecked(meter, call, method),
-            Dispatch::Special => self.direct_call(meter, call, method),
+            Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(tank, call, method),
+            Dispatch::Static => Op::CallChecked(tank, call, method),
+            Dispatch::Special => self.direct_call(tank, call, method),
             _ if method.has(flags::PRIVATE | flags::FINAL) || class.def.flags & flags::FINAL != 0 => {
-                self.direct_call(meter, call, method)
+                self.direct_call(tank, call, method)
             }
             _ => {
                 let site =
                     CallSite { class: Cell::new(ClassId(u32::MAX)), target: Cell::new(method), resolved: method };
-                Op::CallVirtual(meter, call, Box::leak(Box::new(site)))
+                Op::CallVirtual(tank, call, Box::leak(Box::new(site)))
             }
         })
     }
 
     /// A call with one possible target, or what the target does if that is next to nothing.
-    fn direct_call(&mut self, meter: Meter, call: Call, method: &'static Method) -> Op {
+    fn direct_call(&mut self, tank: Tank, call: Call, method: &'static Method) -> Op {
         let shortcut = if self.does_nothing(method) { Some(Op::Goto(Jump(1))) } else { self.getter(call, method) };
-        shortcut.unwrap_or(Op::CallDirect(meter, call, method))
+        shortcut.unwrap_or(Op::CallDirect(tank, call, method))
     }
 
     /// The instructions of an instance method without parameters, if nothing watches them.

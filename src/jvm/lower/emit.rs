@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::flow::{self, Flow, Types};
-use super::op::{Jump, Meter, Op, Slot, Slots};
+use super::op::{Jump, Op, Slot, Slots, Tank};
 use super::operands::{Operand, Operands, Source};
 use super::{LowerError, OpId, Typed, select};
 use crate::jvm::class::{Method, kind_of};
@@ -15,7 +15,7 @@ pub struct Emitter<'a> {
     code: &'a Code,
     flow: &'a Flow,
     probes: &'a Probes,
-    meter: Meter,
+    tank: Tank,
     pub out: Operands,
     /// Only the locals are kept current.
     types: Types,
@@ -36,7 +36,7 @@ impl<'a> Emitter<'a> {
             code,
             flow,
             probes,
-            meter: super::meter_of(method),
+            tank: super::meter_of(method),
             out: Operands { first_home: code.max_locals, frame_size: code.max_locals + 2, ..Operands::default() },
             types: Types { locals: Vec::new(), stack: Vec::new() },
             starts: Vec::with_capacity(code.insns.len()),
@@ -233,7 +233,7 @@ impl<'a> Emitter<'a> {
             Insn::Goto(target) => {
                 self.out.settle(|_| true);
                 let backward = target <= self.out.at;
-                let op = if backward { Op::Loop(self.meter, Jump::default()) } else { Op::Goto(Jump::default()) };
+                let op = if backward { Op::Loop(self.tank, Jump::default()) } else { Op::Goto(Jump::default()) };
                 self.out.emit(op, None, &[]).branches = true;
             }
             Insn::Switch { .. } => self.leave_block(operands, Op::Link),
@@ -319,7 +319,7 @@ impl<'a> Emitter<'a> {
         self.out.settle(|_| true);
         let at = self.out.at;
         if flow::branch_targets(&self.code.insns[at.0 as usize]).iter().any(|&target| target <= at) {
-            self.out.emit(Op::Tick(self.meter), None, &[]).removable = true;
+            self.out.emit(Op::Tick(self.tank), None, &[]).removable = true;
         }
         self.operation(operands, None, op);
         if let Some(last) = self.out.effects.last_mut() {

@@ -19,7 +19,7 @@ pub use self::emit::constant_bits;
 pub use self::flow::{branch_targets, falls_through, stack_effect, width};
 use self::live::Liveness;
 pub use self::live::Phase;
-pub use self::op::{Call, CallSite, Jump, Meter, Op, Slot, Slots, StaticSite, SwitchTable};
+pub use self::op::{Call, CallSite, Jump, Op, Slot, Slots, StaticSite, SwitchTable, Tank};
 pub use self::verify::verify;
 use super::class::Method;
 use super::classfile::{Code, Handler, Insn, InsnId, Kind};
@@ -163,8 +163,8 @@ impl Lowered {
     }
 }
 
-pub fn meter_of(method: &Method) -> Meter {
-    if method.class.is_user() { Meter::Program } else { Meter::Library }
+pub fn meter_of(method: &Method) -> Tank {
+    if method.class.is_user() { Tank::Program } else { Tank::Library }
 }
 
 /// The class whose one method runs class initialisers.

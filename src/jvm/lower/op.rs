@@ -29,7 +29,7 @@ pub struct Jump(pub i32);
 /// The count that a call or a loop ticks. Only the program's is the same whatever the library has cached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub enum Meter {
+pub enum Tank {
     Program,
     Library,
 }
@@ -175,9 +175,9 @@ pub enum Op {
     LIfLt(Slots, Jump),
     LIfLe(Slots, Jump),
     Goto(Jump),
-    Tick(Meter),
+    Tick(Tank),
     /// A tick and a backward jump.
-    Loop(Meter, Jump),
+    Loop(Tank, Jump),
     Switch(Slots, &'static SwitchTable),
 
     /// Array accesses move `a` from or to element `c` of `b`.
@@ -217,12 +217,12 @@ pub enum Op {
     MonitorEnter(Slots),
     MonitorExit(Slots),
 
-    CallStatic(Meter, Call, &'static Method),
+    CallStatic(Tank, Call, &'static Method),
     /// A static call whose class may not be initialised yet.
-    CallChecked(Meter, Call, &'static Method),
+    CallChecked(Tank, Call, &'static Method),
     /// An instance call with one possible target.
-    CallDirect(Meter, Call, &'static Method),
-    CallVirtual(Meter, Call, &'static CallSite),
+    CallDirect(Tank, Call, &'static Method),
+    CallVirtual(Tank, Call, &'static CallSite),
     /// Returns `b`.
     Return(Slots),
     ReturnVoid,

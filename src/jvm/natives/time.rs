@@ -124,7 +124,7 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
 }
 
 fn pass(vm: &mut Vm, length: i128) -> Result<()> {
-    vm.meters.skip_quantum();
+    vm.fuel.skip_quantum();
     if length <= 0 || vm.heap.is_in_base() {
         return Ok(());
     }
@@ -145,12 +145,12 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
 
 fn narrate(vm: &mut Vm, length: u64) {
     vm.narrate(String::new);
-    let Some(remarks) = &mut vm.narration else { return };
-    if matches!(remarks.get(UNABRIDGED_REMARKS..), Some([.., last, _]) if last.sleep > 0) {
-        remarks.pop();
+    let Some(trace_lines) = &mut vm.narration else { return };
+    if matches!(trace_lines.get(UNABRIDGED_REMARKS..), Some([.., last, _]) if last.sleep > 0) {
+        trace_lines.pop();
     }
-    if let Some(remark) = remarks.last_mut() {
-        remark.sleep = remark.sleep.saturating_add(length);
-        remark.text = format!("sleeps for {} ms", remark.sleep as f64 / MILLISECOND as f64);
+    if let Some(trace_line) = trace_lines.last_mut() {
+        trace_line.sleep = trace_line.sleep.saturating_add(length);
+        trace_line.text = format!("sleeps for {} ms", trace_line.sleep as f64 / MILLISECOND as f64);
     }
 }

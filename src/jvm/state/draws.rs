@@ -1,7 +1,7 @@
 //! Packs the lazy draws that the live slots and the reached objects still use. They follow the first section's objects.
 
 use super::pack::Packer;
-use crate::jvm::draws::Held;
+use crate::jvm::draws::LiveSlot;
 use crate::jvm::heap::BASE;
 
 /// The words of a segment's fingerprint, which is all that can follow the objects of a state without draws.
@@ -9,7 +9,7 @@ pub const FINGERPRINT_WORDS: usize = 4;
 
 impl Packer<'_> {
     #[inline(never)]
-    pub(super) fn draws(&mut self, slots: Vec<Held>) {
+    pub(super) fn draws(&mut self, slots: Vec<LiveSlot>) {
         let vm = &*self.vm;
         let mut live = vm.state.draws.places().to_vec();
         live.retain(|&((object, _), _)| object.0 < self.movable || vm.is_reached(object));

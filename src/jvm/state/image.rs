@@ -3,8 +3,8 @@
 use super::Scalars;
 use crate::jvm::class::{Class, Status};
 use crate::jvm::draws::Draws;
+use crate::jvm::fuel::Fuel;
 use crate::jvm::heap::{FIRST_FIELD, Ref, YOUNG};
-use crate::jvm::meters::Meters;
 use crate::jvm::stack::Frame;
 use crate::jvm::vm::Vm;
 
@@ -85,7 +85,7 @@ impl Vm {
 
     #[inline]
     pub fn start_slice(&mut self) {
-        self.meters = Meters::for_state(self.state_words());
+        self.fuel = Fuel::for_state(self.state_words());
         self.plan_collection();
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::guard::{Clock, Guard};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location(pub usize);
@@ -114,7 +114,7 @@ impl Automaton {
 
 /// A letter, in quotes unless it is a plain word.
 pub(super) fn quoted(letter: &str) -> String {
-    let is_plain = crate::scanner::Scanner::new(letter, 1).peek_word() == Some(letter);
+    let is_plain = crate::support::scanner::Scanner::new(letter, 1).peek_word() == Some(letter);
     if is_plain { letter.to_owned() } else { format!("\"{letter}\"") }
 }
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::automaton::{Automaton, Edge, Letter, Location};
 use super::guard::{Clock, Guard};
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 /// The places of `added` in `names`, which gains those that it lacks.
 fn merge(names: &mut Vec<String>, added: &[String]) -> Vec<usize> {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::automaton::Location;
 use super::plain::{Plain, Transition};
 use super::word::shorten;
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 #[derive(Clone, Copy)]
 pub struct Arc {

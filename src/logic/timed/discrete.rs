@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::automaton::{Automaton, Letter, Location};
 use super::guard::Cut;
 use super::plain::{ENDLESS, Plain, Transition};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Configuration {

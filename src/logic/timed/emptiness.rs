@@ -17,8 +17,8 @@ use super::prune::prune;
 use super::timing::Timing;
 use super::word::Word;
 use super::zone::Zone;
-use crate::meter::{Meter, Spent};
-use crate::numbering::Numbering;
+use crate::support::meter::{Meter, Spent};
+use crate::support::numbering::Numbering;
 
 /// Sums of a few hundred constants of this size fit in a bound.
 const CONSTANT_LIMIT: i64 = 1 << 52;
@@ -27,13 +27,13 @@ const FIRST_TURN: usize = 32;
 
 /// Why a question has no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum Undecided {
     Spent(Spent),
     /// The constants, or their common denominator, exceed 2^52 when they are made whole.
     Range,
 }
 
-impl From<Spent> for Trouble {
+impl From<Spent> for Undecided {
     fn from(spent: Spent) -> Self {
         Self::Spent(spent)
     }
@@ -49,19 +49,19 @@ pub struct Witness {
 }
 
 /// The least number that makes each constant of the automata whole.
-pub(super) fn common_denominator(automata: &[&Automaton]) -> Result<i64, Trouble> {
+pub(super) fn common_denominator(automata: &[&Automaton]) -> Result<i64, Undecided> {
     let constants = || automata.iter().flat_map(|it| &it.edges).flat_map(|edge| edge.guard.constants());
     let (mut scale, limit) = (UBig::ONE, RBig::from(CONSTANT_LIMIT));
     for constant in constants() {
         scale *= (constant * RBig::from(scale.clone())).denominator();
-        i64::try_from(&scale).map_err(|_| Trouble::Range)?;
+        i64::try_from(&scale).map_err(|_| Undecided::Range)?;
     }
     let largest = constants().fold(&RBig::ONE, Ord::max) * RBig::from(scale.clone());
-    i64::try_from(scale).ok().filter(|_| largest <= limit).ok_or(Trouble::Range)
+    i64::try_from(scale).ok().filter(|_| largest <= limit).ok_or(Undecided::Range)
 }
 
 /// `None` if the automaton accepts no word.
-pub fn witness(automaton: &Automaton, meter: &Meter) -> Result<Option<Witness>, Trouble> {
+pub fn witness(automaton: &Automaton, meter: &Meter) -> Result<Option<Witness>, Undecided> {
     let scale = common_denominator(&[automaton])?;
     let place = |cut: &Cut| {
         let whole = i64::try_from((&cut.at * RBig::from(scale)).floor()).unwrap_or(CONSTANT_LIMIT);

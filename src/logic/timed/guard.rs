@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Clock(pub usize);

@@ -1,16 +1,16 @@
 //! Whether one automaton accepts every word of another.
 
 use super::automaton::Automaton;
-use super::emptiness::{Trouble, Witness, witness};
+use super::emptiness::{Undecided, Witness, witness};
 use super::membership::shared;
 use super::refute::refute;
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 
 /// A run of `inner` on a word that `outer` rejects, or `None` if there is none.
 ///
 /// That is undecidable unless `outer` is deterministic. For the others the search ends only with a word or with the
 /// budget, unless `inner` accepts nothing at all.
-pub fn outsider(inner: &Automaton, outer: &Automaton, meter: &Meter) -> Result<Option<Witness>, Trouble> {
+pub fn outsider(inner: &Automaton, outer: &Automaton, meter: &Meter) -> Result<Option<Witness>, Undecided> {
     let outer = outer.over(&inner.letters);
     if outer.overlap(meter)?.is_none() {
         return shared(inner, &outer.complement(), meter);

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::Automaton;
 use super::cycles::Lasso;
-use super::emptiness::{Trouble, Witness, witness};
+use super::emptiness::{Undecided, Witness, witness};
 use super::word::Word;
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 
 /// A run of `automaton` on a word that `other` accepts too.
-pub(super) fn shared(automaton: &Automaton, other: &Automaton, meter: &Meter) -> Result<Option<Witness>, Trouble> {
+pub(super) fn shared(automaton: &Automaton, other: &Automaton, meter: &Meter) -> Result<Option<Witness>, Undecided> {
     let product = automaton.intersection(other, meter)?;
     let Some(Witness { run, word }) = witness(&product, meter)? else { return Ok(None) };
     let edges: FxHashMap<_, _> =
@@ -21,6 +21,6 @@ pub(super) fn shared(automaton: &Automaton, other: &Automaton, meter: &Meter) ->
 }
 
 /// An accepting run on `word`, or if that is a beginning, on some word that starts with it.
-pub fn accepting_run(automaton: &Automaton, word: &Word, meter: &Meter) -> Result<Option<Witness>, Trouble> {
+pub fn accepting_run(automaton: &Automaton, word: &Word, meter: &Meter) -> Result<Option<Witness>, Undecided> {
     shared(automaton, &word.automaton(&automaton.letters), meter)
 }

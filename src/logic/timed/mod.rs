@@ -26,7 +26,7 @@ mod zone;
 
 pub use automaton::{Automaton, Letter, Overlap};
 pub use deadlines::{Refusal, Signal, Timers};
-pub use emptiness::{Trouble, Witness, witness};
+pub use emptiness::{Undecided, Witness, witness};
 pub use inclusion::outsider;
 pub use membership::accepting_run;
 pub use syntax::{parse, parse_word};

@@ -2,7 +2,7 @@
 
 use super::automaton::{Automaton, Letter, Location};
 use super::guard::{Clock, Cut};
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// The `until` of a clock that has no upper bound.
 pub const ENDLESS: i64 = i64::MAX;

@@ -6,7 +6,7 @@ use super::automaton::Location;
 use super::cycles::{Arc, Cycles};
 use super::plain::Plain;
 use super::zone::Zone;
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// How often the zone of a location grows before it is widened.
 const PATIENCE: usize = 8;

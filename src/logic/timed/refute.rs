@@ -10,11 +10,11 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::automaton::Automaton;
 use super::discrete::{Configuration, Discrete};
-use super::emptiness::{Trouble, Witness, common_denominator};
+use super::emptiness::{Undecided, Witness, common_denominator};
 use super::membership::accepting_run;
 use super::plain::{ENDLESS, Transition};
 use super::word::Word;
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// Into how many ticks a walk divides the unit of which all constants are multiples.
 const DIVISIONS: [i64; 6] = [1, 2, 3, 4, 10, 60];
@@ -22,7 +22,7 @@ const DIVISIONS: [i64; 6] = [1, 2, 3, 4, 10, 60];
 const EFFORT: u64 = 100_000;
 
 /// Tries the word `first`, and then others. `outer`'s alphabet starts with that of `inner`.
-pub fn refute(inner: &Automaton, outer: &Automaton, first: Word, meter: &Meter) -> Result<Witness, Trouble> {
+pub fn refute(inner: &Automaton, outer: &Automaton, first: Word, meter: &Meter) -> Result<Witness, Undecided> {
     if let Some(witness) = refuting_run(inner, outer, &first, meter)? {
         return Ok(witness);
     }
@@ -42,7 +42,7 @@ pub fn refute(inner: &Automaton, outer: &Automaton, first: Word, meter: &Meter) 
         let word = grid.walk(random.random_range(1..=longest), &mut random, meter)?;
         let Some(word) = word else { continue };
         let test = || match refuting_run(inner, outer, &word, meter) {
-            Err(Trouble::Spent(spent)) => Err(spent),
+            Err(Undecided::Spent(spent)) => Err(spent),
             result => Ok(result.ok().flatten()),
         };
         if let Some(Some(witness)) = meter.ration(EFFORT + 100 * attempts, test)? {
@@ -51,7 +51,12 @@ pub fn refute(inner: &Automaton, outer: &Automaton, first: Word, meter: &Meter) 
     }
 }
 
-fn refuting_run(inner: &Automaton, outer: &Automaton, word: &Word, meter: &Meter) -> Result<Option<Witness>, Trouble> {
+fn refuting_run(
+    inner: &Automaton,
+    outer: &Automaton,
+    word: &Word,
+    meter: &Meter,
+) -> Result<Option<Witness>, Undecided> {
     if accepting_run(outer, word, meter)?.is_some() { Ok(None) } else { accepting_run(inner, word, meter) }
 }
 

@@ -6,8 +6,8 @@ use dashu_ratio::RBig;
 use super::automaton::{Automaton, Edge, Letter, Location};
 use super::guard::{Clock, Cut, Guard};
 use super::word::{Tick, Word};
-use crate::numbering::Numbering;
-use crate::scanner::{Complaint, Scanner};
+use crate::support::numbering::Numbering;
+use crate::support::scanner::{Complaint, Scanner};
 
 /// A zone takes the square of this.
 const CLOCK_LIMIT: usize = 128;

@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::cycles::Lasso;
 use super::plain::{ENDLESS, Plain, Transition};
 use super::word::Word;
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// The rounds that are timed of a cycle whose delays do not repeat.
 const OPENING_ROUNDS: usize = 3;

@@ -7,7 +7,7 @@ use super::automaton::{Automaton, Letter, Location};
 use super::discrete::{Configuration, Discrete};
 use super::plain::ENDLESS;
 use crate::logic::Formula;
-use crate::meter::{Meter, Spent};
+use crate::support::meter::{Meter, Spent};
 
 /// The constants are milliseconds.
 const NANOS_PER_UNIT: i64 = 1_000_000;

@@ -27,7 +27,7 @@ pub struct Annotated {
 
 /// The program's classes that the main class mentions, directly or not.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct AnnotationScan {
     /// Of any class that those mention.
     pub mentioned: Vec<String>,
     pub properties: Vec<Annotated>,
@@ -38,12 +38,12 @@ pub(super) struct Survey {
     pub computes_events: bool,
 }
 
-impl Survey {
+impl AnnotationScan {
     pub fn of(path: &ClassPath, main: &str, inherited: &[&str], entry: &Method) -> Result<Self, String> {
-        let mut survey = Self { mentioned: vec![main.to_owned()], ..Self::default() };
-        let mut known: FxHashSet<String> = survey.mentioned.iter().cloned().collect();
+        let mut scan = Self { mentioned: vec![main.to_owned()], ..Self::default() };
+        let mut known: FxHashSet<String> = scan.mentioned.iter().cloned().collect();
         let (mut next, mut read) = (0, 0);
-        while let Some(name) = survey.mentioned.get(next).filter(|_| read < MAX_CLASSES) {
+        while let Some(name) = scan.mentioned.get(next).filter(|_| read < MAX_CLASSES) {
             next += 1;
             // A class that cannot be read matters only if the program uses it.
             let found = path.jdk.modules.owner_of(name).is_none().then(|| path.define(name).ok()?).flatten();
@@ -51,22 +51,21 @@ impl Survey {
             read += 1;
             let mentioned = def.details.mentioned_classes();
             if &*def.name != API && mentioned.iter().any(|name| &**name == API) {
-                survey.find_events(&def);
+                scan.find_events(&def);
             }
-            survey
-                .mentioned
+            scan.mentioned
                 .extend(mentioned.iter().map(|name| name.to_string()).filter(|name| known.insert(name.clone())));
             // The properties of a class with a `main` of its own are about another program.
             if inherited.contains(&&*def.name) || def.methods.iter().all(|method| &*method.name != "main") {
-                survey.find_properties(&def.details, &def.name, &java_name(&def.name))?;
+                scan.find_properties(&def.details, &def.name, &java_name(&def.name))?;
             }
             if next == 1 {
-                survey.find_properties(&entry.def.details, entry.class.name(), &entry.to_string())?;
+                scan.find_properties(&entry.def.details, entry.class.name(), &entry.to_string())?;
             }
-            survey.find_labels(&def)?;
+            scan.find_labels(&def)?;
         }
-        survey.properties.sort_by_key(|property| property.logic == Logic::Ctl);
-        Ok(survey)
+        scan.properties.sort_by_key(|property| property.logic == Logic::Ctl);
+        Ok(scan)
     }
 
     fn find_properties(&mut self, details: &Details, class: &str, place: &str) -> Result<(), String> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::annotations::Survey;
+use super::annotations::AnnotationScan;
 use super::jpf::{self, Label};
 use super::{Annotated, Callee, Condition, Event, FinalValue, MethodName, Naming, Source, Trigger, Watches};
 use crate::jvm::Classes;
@@ -19,7 +19,7 @@ pub struct Watchlist {
     heap: Heap,
     main: String,
     entry: MethodName,
-    survey: Survey,
+    scan: AnnotationScan,
     /// Each with whether it is being watched.
     labellers: Vec<(Label, bool)>,
     /// By the printed form of a proposition, with the class that it was written on.
@@ -36,10 +36,10 @@ impl Watchlist {
         let mut classes = Classes::new(spec.class_path.clone(), &mut heap).map_err(|error| error.to_string())?;
         let (class, method) = entry::find(&mut classes, &mut heap, spec)?;
         let inherited: Vec<_> = class.ancestry().map(|class| class.name()).collect();
-        let survey = Survey::of(&spec.class_path, class.name(), &inherited, method)?;
+        let scan = AnnotationScan::of(&spec.class_path, class.name(), &inherited, method)?;
         let (main, entry) = (class.name().to_owned(), MethodName::of(method));
         let (labels, resolved, watches, warnings) = Default::default();
-        let mut list = Self { classes, heap, main, entry, survey, labellers: labels, resolved, watches, warnings };
+        let mut list = Self { classes, heap, main, entry, scan, labellers: labels, resolved, watches, warnings };
         for (labeller, item) in labellers {
             match jpf::labels(&mut list.scope(&[]), labeller, item) {
                 Ok(labels) => list.labellers.extend(labels.into_iter().map(|label| (label, false))),
@@ -51,7 +51,7 @@ impl Watchlist {
 
     /// Every `@Property` in source order, and then every `@Ctl`.
     pub fn annotated(&self) -> Vec<Annotated> {
-        self.survey.properties.clone()
+        self.scan.properties.clone()
     }
 
     /// `class` is [`Annotated::class`] for a proposition in an annotation.
@@ -118,7 +118,7 @@ impl Watchlist {
 
     /// Also watches the labels and events that no formula names, for a system that is saved or exported.
     pub fn keep_all_labels(&mut self) {
-        let names = self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events);
+        let names = self.scan.labels.iter().map(|(name, _)| name).chain(&self.scan.events);
         for name in names.cloned().collect::<Vec<_>>() {
             // These names exist, and their members were checked when they were found.
             _ = self.resolve(&Proposition { kind: PropositionKind::Label(name), span: Span::default() }, None);
@@ -128,23 +128,22 @@ impl Watchlist {
     }
 
     pub fn finish(self) -> Watches {
-        Watches { mentioned: self.survey.mentioned, ..self.watches }
+        Watches { mentioned: self.scan.mentioned, ..self.watches }
     }
 
     fn scope(&mut self, homes: &[String]) -> Scope<'_> {
-        Scope::new(&mut self.classes, &mut self.heap, homes, &self.survey.mentioned)
+        Scope::new(&mut self.classes, &mut self.heap, homes, &self.scan.mentioned)
     }
 
     /// A label keeps its bare name, so a condition that is spelt the same gets parentheses.
     fn new_atom(&mut self, text: &str, kind: AtomKind) -> AtomId {
-        let is_taken =
-            self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events).any(|name| name == text);
+        let is_taken = self.scan.labels.iter().map(|(name, _)| name).chain(&self.scan.events).any(|name| name == text);
         self.watches.table().add(&if is_taken { format!("({text})") } else { text.to_owned() }, kind)
     }
 
     /// With `initialize`, the classes that it uses are initialised before the entry method.
     fn reads(&mut self, source: &Source, initialize: bool) -> Result<Reads, Diagnostic> {
-        let term = source.compile(&mut self.classes, &mut self.heap, &self.survey.mentioned)?;
+        let term = source.compile(&mut self.classes, &mut self.heap, &self.scan.mentioned)?;
         Ok(self.reads_of(&term, initialize))
     }
 
@@ -206,8 +205,8 @@ impl Watchlist {
     }
 
     fn label(&mut self, name: &str, span: Span) -> Result<AtomId, Diagnostic> {
-        let is_event = self.survey.events.iter().any(|event| event == name);
-        if let Some((_, source)) = self.survey.labels.iter().find(|(label, _)| label == name) {
+        let is_event = self.scan.events.iter().any(|event| event == name);
+        if let Some((_, source)) = self.scan.labels.iter().find(|(label, _)| label == name) {
             if is_event {
                 return Err(Diagnostic::new(span, format!("\"{name}\" is both a @Label and an event"))
                     .help("rename one of them"));
@@ -232,7 +231,7 @@ impl Watchlist {
             "init" if !is_event => Ok(AtomId::INIT),
             "end" if !is_event => Ok(AtomId::END),
             "uncaught" if !is_event => Ok(AtomId::UNCAUGHT),
-            _ if is_event || self.survey.computes_events => {
+            _ if is_event || self.scan.computes_events => {
                 let atom = self.watches.table().add(name, AtomKind::Event);
                 self.add_event(Trigger::Announced(name.to_owned()), Naming::Atom(atom));
                 Ok(atom)
@@ -247,7 +246,7 @@ impl Watchlist {
             Label::Value(_, family) | Label::Result(_, family) => Some(family.example(name)),
             Label::Event(_, own) => Some(own.clone()),
         });
-        let own = self.survey.labels.iter().map(|(name, _)| name).chain(&self.survey.events).cloned();
+        let own = self.scan.labels.iter().map(|(name, _)| name).chain(&self.scan.events).cloned();
         let known: Vec<_> = own.chain(of_labellers).collect();
         let is_field = Scope::new(&mut self.classes, &mut self.heap, std::slice::from_ref(&self.main), &[])
             .bare_field(name)

@@ -1,15 +1,15 @@
 //! Turns propositions about a Java program into atoms, and keeps those atoms up to date while it runs.
 //!
 //! A [`Watchlist`] resolves propositions before the search, into [`Watches`] that all workers share. From those, each
-//! machine gets probes in the few instructions that matter, and a [`Lookout`] that says what a probe means.
+//! machine gets probes in the few instructions that matter, and a [`LabelTracker`] that says what a probe means.
 
 mod annotations;
 mod atoms;
 mod jpf;
 mod list;
-mod lookout;
 mod monitor;
-mod plan;
+mod probes;
+mod tracker;
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -17,9 +17,9 @@ use std::sync::Mutex;
 pub use self::annotations::Annotated;
 use self::atoms::Atoms;
 pub use self::list::Watchlist;
-pub use self::lookout::Lookout;
 use self::monitor::Monitor;
 pub use self::monitor::{Clocks, SIGNAL_PREFIX};
+pub use self::tracker::LabelTracker;
 use super::term::Reads;
 use crate::logic::{BinaryOp, Expr};
 use crate::pts::AtomId;

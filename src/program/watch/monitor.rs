@@ -174,21 +174,21 @@ impl Clocks {
         is_too_late
     }
 
-    /// Takes in the next state, and adds the signals to its atoms. Tells `remark` why a signal now holds for good.
-    pub fn step(&mut self, watches: &Watches, atoms: &mut Vec<AtomId>, mut remark: impl FnMut(AtomId, &str)) {
+    /// Takes in the next state, and adds the signals to its atoms. Tells `trace_line` why a signal now holds for good.
+    pub fn step(&mut self, watches: &Watches, atoms: &mut Vec<AtomId>, mut trace_line: impl FnMut(AtomId, &str)) {
         let (is_first, is_last) = (atoms.contains(&AtomId::INIT), atoms.contains(&AtomId::END));
         let mut signals = Vec::new();
         for (monitor, state) in watches.monitors.iter().zip(&mut self.states) {
-            let is_news = |&(atom, kind): &(AtomId, AtomKind)| {
+            let is_observable = |&(atom, kind): &(AtomId, AtomKind)| {
                 atoms.contains(&atom) != (kind == AtomKind::Condition && self.before.contains(&atom))
             };
             let mut raise = |signal: AtomId, text: Option<&str>| {
-                text.filter(|_| !self.before.contains(&signal)).inspect(|text| remark(signal, text));
+                text.filter(|_| !self.before.contains(&signal)).inspect(|text| trace_line(signal, text));
                 signals.push(signal);
             };
             match &monitor.rule {
                 Rule::Deadlines(timers, atoms_of_timers) => {
-                    if is_first || is_last || monitor.inputs.iter().flatten().any(is_news) {
+                    if is_first || is_last || monitor.inputs.iter().flatten().any(is_observable) {
                         timers.observe(state, |atom| atoms.contains(atom));
                     }
                     for (timer, &signal) in atoms_of_timers.iter().enumerate().filter(|it| timers.signals(state, it.0))
@@ -199,7 +199,7 @@ impl Clocks {
                 Rule::Automaton(tracker, verdicts) => {
                     let (mut runs, mut found) = (tracker.runs(state), Vec::new());
                     for (letter, input) in monitor.inputs.iter().enumerate() {
-                        if input.is_some_and(|it| it.0 != AtomId::END && atoms.contains(&it.0) && is_news(&it)) {
+                        if input.is_some_and(|it| it.0 != AtomId::END && atoms.contains(&it.0) && is_observable(&it)) {
                             let read = tracker.read(&mut runs, Letter(letter));
                             self.is_overwhelmed |= read.is_none();
                             found.extend(read.into_iter().flatten());

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::pts::decimal::DIGIT_LIMIT;
 use crate::pts::{Pts, StateId};
-use crate::text::{self, TextError};
+use crate::support::text::{self, TextError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum FormatError {

@@ -78,5 +78,5 @@ pub fn export(pts: &Pts, path: &Path) -> Result<Vec<(String, String)>, FormatErr
 }
 
 fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), FormatError> {
-    crate::text::write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
+    crate::support::text::write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
 }

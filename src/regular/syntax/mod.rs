@@ -5,7 +5,7 @@ mod trees;
 
 use self::regex::{Regex, Role};
 use super::{Alphabet, Automaton, Letter, Pair, Protocol, Step};
-use crate::scanner::{Complaint, Scanner};
+use crate::support::scanner::{Complaint, Scanner};
 
 const KEYWORDS: [&str; 5] = ["alphabet", "let", "initial", "step", "bad"];
 const ARITY_LIMIT: usize = 16;

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::pairs;
-use crate::meter::{Meter, Spent};
 use crate::regular::{Alphabet, Automaton, Label, Pair};
-use crate::scanner::{Complaint, Scanner};
+use crate::support::meter::{Meter, Spent};
+use crate::support::scanner::{Complaint, Scanner};
 
 /// The work that the expressions of one model may take, which also bounds their automata.
 const STEP_LIMIT: u64 = 20_000_000;

@@ -2,10 +2,10 @@
 
 use super::pairs;
 use super::regex::Role;
-use crate::numbering::Numbering;
 use crate::regular::automaton::{Children, State};
 use crate::regular::{Alphabet, Automaton, Pair};
-use crate::scanner::{Complaint, Scanner};
+use crate::support::numbering::Numbering;
+use crate::support::scanner::{Complaint, Scanner};
 
 const RULE: &str = "write a rule as `leaf -> state` or `node(state, state) -> state`";
 

@@ -5,10 +5,10 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{model, oracle};
-use crate::meter::Meter;
 use crate::regular::closure::closure;
 use crate::regular::invariant::proves_safety;
 use crate::regular::{Counterexample, Method, Outcome, Protocol, expression, parse_set, verify};
+use crate::support::meter::Meter;
 
 const NODES: usize = 5;
 const EFFORT: u64 = 150_000;

@@ -2,9 +2,9 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{FIXTURES, model, oracle};
-use crate::meter::Meter;
 use crate::regular::{Alphabet, Label, Letter, Method, Pair, Step, Topology, parse, parse_set, verify};
-use crate::scanner::mutated;
+use crate::support::meter::Meter;
+use crate::support::scanner::mutated;
 
 fn two_letters() -> Alphabet {
     Alphabet::of_words(vec!["a".into(), "b".into()])

@@ -15,7 +15,7 @@ const MOST_KNOWN: usize = 1 << 14;
 
 /// How a state was first reached.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Descent {
+struct ParentEdge {
     parent: Option<Address>,
     outcome: u32,
     labels: u64,
@@ -25,7 +25,7 @@ struct Descent {
 #[derive(Default)]
 pub struct Ancestry {
     /// Each has the number by which replayers know it. Numbers are not used again when states are forgotten.
-    known: FxHashMap<Address, (StateId, Option<Descent>)>,
+    known: FxHashMap<Address, (StateId, Option<ParentEdge>)>,
     numbered: u32,
 }
 
@@ -50,14 +50,14 @@ impl Ancestry {
                 put(questions.get_mut(address.owner.index()).ok_or(Malformed)?, &address.state().0);
             }
             let questions = link.exchange(questions)?;
-            if questions.iter().all(|parcel| parcel.first() == Some(&0)) {
+            if questions.iter().all(|message| message.first() == Some(&0)) {
                 return Ok(());
             }
-            let answers = questions.iter().map(|parcel| answer(store, parcel.get(1..).ok_or(Malformed)?));
+            let answers = questions.iter().map(|message| answer(store, message.get(1..).ok_or(Malformed)?));
             let answers = link.exchange(answers.collect::<Result<_, _>>()?)?;
             let mut answers: Vec<_> = answers.iter().map(Vec::as_slice).collect();
             for address in std::mem::take(&mut generation) {
-                let descent: Descent = take(&mut answers[address.owner.index()])?;
+                let descent: ParentEdge = take(&mut answers[address.owner.index()])?;
                 self.known.entry(address).and_modify(|(_, unknown)| *unknown = Some(descent));
                 generation.extend(descent.parent);
             }
@@ -77,7 +77,7 @@ impl Ancestry {
     pub fn route(&self, store: &Store, me: Process, state: StateId, replayer: &Replayer) -> Option<Route> {
         let known = |address: Address| self.known.get(&address).and_then(|&(number, descent)| Some((number, descent?)));
         let line = std::iter::successors(known(Address::new(me, state)), |(_, descent)| known(descent.parent?));
-        let mut hops = line.map(|(state, Descent { outcome, labels, slice, .. })| Hop {
+        let mut hops = line.map(|(state, ParentEdge { outcome, labels, slice, .. })| Hop {
             state,
             outcome,
             labels: LabelDigest(labels),
@@ -95,7 +95,7 @@ fn answer(store: &Store, mut questions: &[u8]) -> Result<Vec<u8>, Malformed> {
         let Hop { outcome, labels, slice, .. } = store.hop(state);
         let parent = store.origins[state.index()].parent();
         let parent = parent.map(|parent| Address::new(owners.of_parents[state.index()], parent));
-        put(&mut answers, &Descent { parent, outcome, labels: labels.0, slice });
+        put(&mut answers, &ParentEdge { parent, outcome, labels: labels.0, slice });
     }
     Ok(answers)
 }

@@ -18,7 +18,7 @@ use timely::dataflow::operators::Operator;
 use timely::worker::Worker;
 
 use super::Hosts;
-use super::line::Health;
+use super::socket::Health;
 use crate::search::address::Process;
 
 /// The longest time between two looks at the lines.
@@ -27,11 +27,11 @@ const POLL: Duration = Duration::from_millis(50);
 const HEARTBEATS: u32 = 8;
 
 /// The bytes for, or from, each process. Most may be empty.
-pub type Parcels = Vec<Vec<u8>>;
+pub type Messages = Vec<Vec<u8>>;
 
 /// One without bytes is only a sign of life.
 #[derive(Clone, Serialize, Deserialize)]
-struct Letter {
+struct Envelope {
     from: Process,
     to: Process,
     #[serde(with = "serde_bytes")]
@@ -42,8 +42,8 @@ pub struct Dataflow<'a> {
     pub hosts: &'a Hosts,
     pub health: &'a Health,
     pub patience: Duration,
-    pub outgoing: Receiver<Parcels>,
-    pub incoming: Sender<Parcels>,
+    pub outgoing: Receiver<Messages>,
+    pub incoming: Sender<Messages>,
 }
 
 impl Dataflow<'_> {
@@ -54,19 +54,19 @@ impl Dataflow<'_> {
         // A worker without a clock never parks.
         let mut worker =
             ManuallyDrop::new(Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now())));
-        let mut input = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Letter>>>::new());
+        let mut input = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Envelope>>>::new());
         let (count, incoming) = (self.hosts.count(), self.incoming.clone());
-        let mut arrived = BTreeMap::<u64, Parcels>::new();
+        let mut arrived = BTreeMap::<u64, Messages>::new();
         worker.dataflow::<u64, _, _>(|scope| {
             let mut next = 0;
-            let by_process = Exchange::new(|letter: &Letter| letter.to.0.into());
+            let by_process = Exchange::new(|letter: &Envelope| letter.to.0.into());
             input.to_stream(scope).sink(by_process, "parcels", move |(letters, frontier)| {
                 letters.for_each(|capability, letters| {
                     let epoch = capability.stamp().least().copied().unwrap_or(next);
                     for letter in letters.drain(..).filter(|letter| !letter.bytes.is_empty()) {
-                        let parcels = arrived.entry(epoch).or_insert_with(|| vec![Vec::new(); count]);
-                        if let Some(parcel) = parcels.get_mut(letter.from.index()) {
-                            *parcel = letter.bytes;
+                        let messages = arrived.entry(epoch).or_insert_with(|| vec![Vec::new(); count]);
+                        if let Some(message) = messages.get_mut(letter.from.index()) {
+                            *message = letter.bytes;
                         }
                     }
                 });
@@ -80,8 +80,8 @@ impl Dataflow<'_> {
         let (from, mut last_beat) = (self.hosts.me, Instant::now());
         loop {
             match self.outgoing.try_recv() {
-                Ok(parcels) => {
-                    let letters = self.hosts.all().zip(parcels).map(|(to, bytes)| Letter { from, to, bytes });
+                Ok(messages) => {
+                    let letters = self.hosts.all().zip(messages).map(|(to, bytes)| Envelope { from, to, bytes });
                     input.send_batch(&mut letters.filter(|letter| !letter.bytes.is_empty()).collect());
                     let epoch = input.time() + 1;
                     input.advance_to(epoch);
@@ -90,7 +90,7 @@ impl Dataflow<'_> {
                 Err(TryRecvError::Disconnected) => break,
             }
             if last_beat.elapsed() >= self.patience / HEARTBEATS {
-                input.send_batch(&mut self.hosts.peers().map(|to| Letter { from, to, bytes: Vec::new() }).collect());
+                input.send_batch(&mut self.hosts.peers().map(|to| Envelope { from, to, bytes: Vec::new() }).collect());
                 last_beat = Instant::now();
             }
             if !self.all_are_alive() {

@@ -14,11 +14,11 @@ use timely::communication::Hooks;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 
-use super::dataflow::{Dataflow, Parcels};
-use super::line::{Health, Line};
-use super::{ClusterError, Hosts, meeting};
+use super::dataflow::{Dataflow, Messages};
+use super::socket::{Health, Socket};
+use super::{ClusterError, Hosts, handshake};
 use crate::search::address::Process;
-use crate::search::identity::Identity;
+use crate::search::compatibility::Identity;
 use crate::search::wire::{put, take};
 
 /// How often a process that waits for an exchange looks whether a peer was lost.
@@ -31,8 +31,8 @@ pub struct Link {
     health: Arc<Health>,
     patience: Duration,
     /// Dropping it ends the dataflow.
-    outgoing: Option<Sender<Parcels>>,
-    incoming: Receiver<Parcels>,
+    outgoing: Option<Sender<Messages>>,
+    incoming: Receiver<Messages>,
     dataflow: JoinHandle<()>,
     /// Disconnected once all has been sent.
     ended: Receiver<()>,
@@ -50,11 +50,11 @@ impl Link {
         patience: Duration,
         stop: &AtomicBool,
     ) -> Result<Self, ClusterError> {
-        let met = meeting::meet(&hosts, identity, patience, stop)?;
+        let met = handshake::connect_all(&hosts, identity, patience, stop)?;
         let sockets = met.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>()?;
         let health = Arc::new(Health::new(hosts.count()));
         let line =
-            |(peer, socket): (Process, Option<_>)| Some(Line { socket: socket?, peer, health: Arc::clone(&health) });
+            |(peer, socket): (Process, Option<_>)| Some(Socket { socket: socket?, peer, health: Arc::clone(&health) });
         let lines = hosts.all().zip(met).map(line).collect();
 
         let mut hooks = Hooks::default();
@@ -81,21 +81,21 @@ impl Link {
     }
 
     /// An empty parcel for each process.
-    pub fn parcels(&self) -> Parcels {
+    pub fn messages(&self) -> Messages {
         vec![Vec::new(); self.hosts.count()]
     }
 
     /// Sends a parcel to each process, and gives the one from each.
-    pub fn exchange(&mut self, mut parcels: Parcels) -> Result<Parcels, ClusterError> {
-        let own = std::mem::take(&mut parcels[self.me().index()]);
+    pub fn exchange(&mut self, mut messages: Messages) -> Result<Messages, ClusterError> {
+        let own = std::mem::take(&mut messages[self.me().index()]);
         self.exchanges += 1;
-        _ = self.outgoing.as_ref().map(|outgoing| outgoing.send(parcels));
+        _ = self.outgoing.as_ref().map(|outgoing| outgoing.send(messages));
         self.dataflow.thread().unpark();
         loop {
             match (self.incoming.recv_timeout(POLL), self.health.loss.get()) {
-                (Ok(mut parcels), _) => {
-                    parcels[self.me().index()] = own;
-                    return Ok(parcels);
+                (Ok(mut messages), _) => {
+                    messages[self.me().index()] = own;
+                    return Ok(messages);
                 }
                 (Err(_), Some((peer, cause))) => {
                     return Err(ClusterError::Lost { peer: self.hosts.name(*peer), cause: cause.clone() });
@@ -110,8 +110,8 @@ impl Link {
     pub fn share<T: Serialize + DeserializeOwned>(&mut self, value: &T) -> Result<Vec<T>, ClusterError> {
         let mut bytes = Vec::new();
         put(&mut bytes, value);
-        let parcels = self.exchange(vec![bytes; self.hosts.count()])?;
-        parcels.iter().map(|parcel| Ok(take(&mut &parcel[..])?)).collect()
+        let messages = self.exchange(vec![bytes; self.hosts.count()])?;
+        messages.iter().map(|message| Ok(take(&mut &message[..])?)).collect()
     }
 
     /// Gives the value of one process, which alone has one.
@@ -142,7 +142,7 @@ impl Link {
     pub fn close(mut self) -> Result<(), ClusterError> {
         // No peer can get past the last exchange before this process has entered it.
         self.health.is_closing.store(true, Ordering::SeqCst);
-        self.exchange(self.parcels())?;
+        self.exchange(self.messages())?;
         self.outgoing = None;
         self.dataflow.thread().unpark();
         _ = self.ended.recv_timeout(self.patience);

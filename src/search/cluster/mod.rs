@@ -4,20 +4,20 @@ mod ancestry;
 mod checkpoint;
 mod dataflow;
 mod error;
+mod exchange;
+mod expand;
+mod handshake;
 mod hosts;
-mod line;
 mod link;
-mod meeting;
-mod offers;
 mod rounds;
-mod shift;
+mod socket;
 mod split;
-mod team;
+mod workers;
 
 pub use error::ClusterError;
 pub use hosts::Hosts;
 pub use link::Link;
-pub use rounds::{Searched, Surveyor, explore};
-pub use split::{Endings, Fate, Gathered, Part, Patience, Split};
+pub use rounds::{Searched, SplitObserver, explore};
+pub use split::{Cutoff, Endings, Gathered, Part, RunEnd, Split};
 
 pub use super::address::Process;

@@ -13,20 +13,20 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::ancestry::Ancestry;
-use super::offers::{Inbox, Intake, Outbox};
-use super::shift::{Desk, Hand, Quota, SharedDesk};
-use super::team::Team;
+use super::exchange::{Inbox, Outbox, Receiver};
+use super::expand::{Quota, Shared, SharedLock, Worker};
+use super::workers::WorkerPool;
 use super::{ClusterError, Link, Part, Split, checkpoint};
 use crate::pts::Graph;
 use crate::search::address::{Owners, Process};
-use crate::search::allowance::{Allowance, Growth};
-use crate::search::crew::{HIRE_AFTER, MODEL_BYTES, OBSERVE_EVERY};
-use crate::search::halt::Halt;
+use crate::search::backoff::Backoff;
 use crate::search::mass::Mass;
-use crate::search::saved::{Keeper, part_path};
-use crate::search::schedule::Schedule;
+use crate::search::memory_budget::{Growth, MemoryBudget};
+use crate::search::saved::{Checkpointer, part_path};
+use crate::search::stop::StopSignal;
 use crate::search::store::Store;
 use crate::search::wire::{put, take};
+use crate::search::workers::{HIRE_AFTER, MODEL_BYTES, OBSERVE_EVERY};
 use crate::search::{ModelError, ModelFactory, Observer, Options, Status, StopReason, memory};
 
 const SHIFT: Duration = Duration::from_millis(20);
@@ -37,9 +37,9 @@ const OFFERED_BYTES: (usize, usize) = (64 << 10, 2 << 20);
 const RANKS_BEHIND: u64 = 3 * Mass::RANKS_PER_DOUBLING;
 
 /// An [`Observer`] that is shown the split chain instead of a transition system.
-pub trait Surveyor: Observer {
+pub trait SplitObserver: Observer {
     /// Called in all processes at once, with the same `status`. A reason in any of them ends the search.
-    fn survey(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError>;
+    fn observe_split(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError>;
 }
 
 /// What a search leaves behind in one process.
@@ -52,7 +52,7 @@ pub struct Searched {
 
 /// What a process tells all others at the end of a round.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Standing {
+struct RoundStatus {
     states: usize,
     /// The best key in its queue.
     top: u64,
@@ -71,20 +71,21 @@ pub fn explore<F: ModelFactory>(
     factory: &F,
     options: &Options,
     stop: &AtomicBool,
-    observer: &mut impl Surveyor,
+    observer: &mut impl SplitObserver,
 ) -> Result<Searched, ClusterError> {
     let (me, storage) = (link.me(), &options.storage);
-    let keeper = Keeper { factory, options, part: (me, link.hosts.count()) };
+    let checkpointer = Checkpointer { factory, options, part: (me, link.hosts.count()) };
     let mut store = Store::new(options)?;
     store.owners = Some(Owners::default());
-    let resume = |path| checkpoint::resume(link, &keeper, (path, &mut store), observer);
+    let resume = |path| checkpoint::resume(link, &checkpointer, (path, &mut store), observer);
     let owner_of_initial = storage.resume.as_deref().map(resume).transpose()?;
-    link.agree(storage.save.as_ref().map_or(Ok(()), |path| Keeper::<F>::try_saving(&part_path(path, me))))??;
+    link.agree(storage.save.as_ref().map_or(Ok(()), |path| Checkpointer::<F>::try_saving(&part_path(path, me))))??;
 
     let smallest = link.share(&options.budget.memory)?.into_iter().min().unwrap_or(0);
     let bytes = (smallest / OFFERED_SHARE).clamp(OFFERED_BYTES.0, OFFERED_BYTES.1);
-    let (began, halt, allowance) = (Instant::now(), Halt::new(stop), Allowance::new(options.budget.memory));
-    let desk = SharedDesk(Mutex::new(Desk {
+    let (began, halt, memory_budget) =
+        (Instant::now(), StopSignal::new(stop), MemoryBudget::new(options.budget.memory));
+    let desk = SharedLock(Mutex::new(Shared {
         me,
         store,
         outbox: Outbox::new(link.hosts.count()),
@@ -93,21 +94,21 @@ pub fn explore<F: ModelFactory>(
         routed: Vec::new(),
         quota: Quota { deadline: began, bytes, states: 0, floor: 0 },
     }));
-    let most_resident = allowance.emergency();
+    let most_resident = memory_budget.emergency();
     let mut rounds = Rounds {
         inbox: Inbox::new(me, link.hosts.count()),
         link,
-        keeper: &keeper,
+        checkpointer: &checkpointer,
         observer,
         desk: &desk,
         halt: &halt,
-        allowance,
+        memory_budget,
         began,
-        surveys: Schedule::by_size_and_time(OBSERVE_EVERY),
-        checkpoints: Schedule::by_time(storage.every),
+        surveys: Backoff::by_size_and_time(OBSERVE_EVERY),
+        checkpoints: Backoff::by_time(storage.every),
         journal_sent: 0,
         owner_of_initial: owner_of_initial.unwrap_or_default(),
-        standings: Vec::new(),
+        round_statuses: Vec::new(),
     };
     let stopped_by = thread::scope(|scope| {
         scope.spawn(|| halt.watch(options.budget.time.and_then(|time| began.checked_add(time)), most_resident, || {}));
@@ -115,10 +116,10 @@ pub fn explore<F: ModelFactory>(
         let before = memory::resident();
         let first = rounds
             .link
-            .agree(factory.model().map(Hand::new))?
+            .agree(factory.model().map(Worker::new))?
             .map_err(|error| ClusterError::Unusable(error.to_string()))?;
         let model_bytes = MODEL_BYTES.max(memory::resident().saturating_sub(before));
-        rounds.run(&mut Team { scope, factory, desk: &desk, stop, first, others: Vec::new() }, model_bytes)
+        rounds.run(&mut WorkerPool { scope, factory, desk: &desk, stop, first, others: Vec::new() }, model_bytes)
     });
     let unsaved = stopped_by.as_ref().ok().map(|&reason| rounds.save(reason));
     let owner_of_initial = rounds.owner_of_initial;
@@ -133,30 +134,31 @@ pub fn explore<F: ModelFactory>(
 
 struct Rounds<'a, F, O> {
     link: &'a mut Link,
-    keeper: &'a Keeper<'a, F>,
+    checkpointer: &'a Checkpointer<'a, F>,
     observer: &'a mut O,
-    desk: &'a SharedDesk,
-    halt: &'a Halt<'a>,
-    allowance: Allowance,
+    desk: &'a SharedLock,
+    halt: &'a StopSignal<'a>,
+    memory_budget: MemoryBudget,
     inbox: Inbox,
     began: Instant,
-    surveys: Schedule,
-    checkpoints: Schedule,
+    surveys: Backoff,
+    checkpoints: Backoff,
     journal_sent: usize,
     owner_of_initial: Process,
     /// Of every process, after the last round.
-    standings: Vec<Standing>,
+    round_statuses: Vec<RoundStatus>,
 }
 
-impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
-    fn run(&mut self, team: &mut Team<'_, '_, F>, model_bytes: usize) -> Result<StopReason, ClusterError> {
+impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
+    fn run(&mut self, pool: &mut WorkerPool<'_, '_, F>, model_bytes: usize) -> Result<StopReason, ClusterError> {
         let states = self.desk.lock().store.pts.states();
-        self.standings = self.link.share(&Standing { states, ..Standing::default() })?;
+        self.round_statuses = self.link.share(&RoundStatus { states, ..RoundStatus::default() })?;
         let is_new = self.states() == 0;
         let starts = is_new && self.link.me() == Process::FIRST;
-        self.trade(if starts { self.start(&mut team.first) } else { Ok(false) })?;
+        self.trade(if starts { self.start(&mut pool.first) } else { Ok(false) })?;
         if is_new {
-            let owner = self.link.hosts.all().zip(&self.standings).find(|(_, standing)| standing.states > 0);
+            let owner =
+                self.link.hosts.all().zip(&self.round_statuses).find(|(_, round_status)| round_status.states > 0);
             self.owner_of_initial = owner.map_or(Process::FIRST, |(owner, _)| owner);
         }
         let mut has_warned = false;
@@ -164,47 +166,51 @@ impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
             if let Some(reason) = self.reason_to_stop()? {
                 return Ok(reason);
             }
-            if self.standings[0].wants_checkpoint {
+            if self.round_statuses[0].wants_checkpoint {
                 let began = Instant::now();
                 let failure = self.save(StopReason::Interrupt)?.filter(|_| !std::mem::replace(&mut has_warned, true));
                 failure.into_iter().for_each(|cause| self.observer.warn(format!("a checkpoint was skipped: {cause}")));
                 self.checkpoints.done(0, began);
             }
-            if self.standings[0].wants_survey
-                && let Some(reason) = self.survey()?
+            if self.round_statuses[0].wants_survey
+                && let Some(reason) = self.observe_split()?
             {
                 return Ok(reason);
             }
             self.prepare_shift()?;
-            self.hire(team, model_bytes);
-            self.trade(team.work())?;
+            self.spawn_worker(pool, model_bytes);
+            self.trade(pool.work())?;
         }
     }
 
     fn states(&self) -> usize {
-        self.standings.iter().map(|standing| standing.states).sum()
+        self.round_statuses.iter().map(|round_status| round_status.states).sum()
     }
 
-    fn start(&self, hand: &mut Hand<F::Model>) -> Result<bool, ModelError> {
+    fn start(&self, hand: &mut Worker<F::Model>) -> Result<bool, ModelError> {
         hand.expander.start()?;
         hand.expander.batch.pack();
-        let Desk { store, outbox, .. } = &mut *self.desk.lock();
+        let Shared { store, outbox, .. } = &mut *self.desk.lock();
         outbox.add_initial(store, &hand.expander.batch);
         hand.expander.batch.clear();
         Ok(false)
     }
 
     fn reason_to_stop(&self) -> Result<Option<StopReason>, ClusterError> {
-        if let Some(cause) = self.standings.iter().find_map(|standing| standing.failure.clone()) {
+        if let Some(cause) = self.round_statuses.iter().find_map(|round_status| round_status.failure.clone()) {
             return Err(ClusterError::Unusable(cause));
         }
-        let is_exhausted = !self.standings.iter().any(|standing| standing.is_busy);
-        Ok(self.standings.iter().find_map(|standing| standing.stop).or(is_exhausted.then_some(StopReason::Exhausted)))
+        let is_exhausted = !self.round_statuses.iter().any(|round_status| round_status.is_busy);
+        Ok(self
+            .round_statuses
+            .iter()
+            .find_map(|round_status| round_status.stop)
+            .or(is_exhausted.then_some(StopReason::Exhausted)))
     }
 
     fn prepare_shift(&mut self) -> Result<(), ClusterError> {
         let desk = &mut *self.desk.lock();
-        if self.standings.iter().any(|standing| standing.needs_routes) {
+        if self.round_statuses.iter().any(|round_status| round_status.needs_routes) {
             desk.ancestry.collect(
                 self.link,
                 &desk.store,
@@ -213,7 +219,7 @@ impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
             )?;
             desk.routed.extend(desk.unrouted.drain(..).rev());
         }
-        let top = self.standings.iter().map(|standing| standing.top).max().unwrap_or(0);
+        let top = self.round_statuses.iter().map(|round_status| round_status.top).max().unwrap_or(0);
         // A small search takes few states at a time, and so stays close to its strategy.
         let states = 16 + desk.store.pts.states() / 8;
         desk.quota =
@@ -221,20 +227,20 @@ impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
         Ok(())
     }
 
-    fn hire(&self, team: &mut Team<'_, '_, F>, model_bytes: usize) {
-        let Options { workers, budget, .. } = self.keeper.options;
+    fn spawn_worker(&self, pool: &mut WorkerPool<'_, '_, F>, model_bytes: usize) {
+        let Options { workers, budget, .. } = self.checkpointer.options;
         let is_wanted =
-            self.began.elapsed() >= HIRE_AFTER && self.desk.lock().store.frontier.ready() > 16 * team.size();
+            self.began.elapsed() >= HIRE_AFTER && self.desk.lock().store.frontier.ready() > 16 * pool.size();
         let most = workers.get().min(1 + budget.memory / 4 / model_bytes);
-        if is_wanted && team.size() < most && self.allowance.has_room(2 * model_bytes) {
-            team.hire();
+        if is_wanted && pool.size() < most && self.memory_budget.has_room(2 * model_bytes) {
+            pool.spawn_worker();
         }
     }
 
     /// Exchanges offers, and then answers and standings. `shift` tells whether a worker keeps states.
     fn trade(&mut self, shift: Result<bool, ModelError>) -> Result<(), ClusterError> {
-        let (factory, total) = (self.keeper.factory, self.states());
-        let Desk { store, outbox, unrouted, routed, .. } = &mut *self.desk.lock();
+        let (factory, total) = (self.checkpointer.factory, self.states());
+        let Shared { store, outbox, unrouted, routed, .. } = &mut *self.desk.lock();
         let mut preface = Vec::new();
         let news = factory.journal(self.journal_sent);
         self.journal_sent += news.len();
@@ -242,55 +248,62 @@ impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
         let offers = self.link.exchange(outbox.seal(&preface))?;
 
         // Each process may add its share of the states that are still allowed, and any may add the initial one.
-        let left = self.keeper.options.budget.states.unwrap_or(usize::MAX).saturating_sub(total);
+        let left = self.checkpointer.options.budget.states.unwrap_or(usize::MAX).saturating_sub(total);
         let most_states = store.pts.states().saturating_add((left / offers.len()).max((total == 0).into()));
         let transitions = outbox.offers();
-        let mut intake =
-            Intake { store, allowance: &mut self.allowance, observer: self.observer, most_states, transitions };
+        let mut intake = Receiver {
+            store,
+            memory_budget: &mut self.memory_budget,
+            observer: self.observer,
+            most_states,
+            transitions,
+        };
         let mut refusal = intake.make_room(Growth { states: 0, transitions, snapshot_bytes: 0 }).err();
-        let mut answers = self.link.parcels();
-        for (sender, parcel) in self.link.hosts.all().zip(offers) {
-            let mut parcel = &parcel[..];
-            factory.learn(&take::<Vec<ByteBuf>>(&mut parcel)?.into_iter().map(ByteBuf::into_vec).collect::<Vec<_>>());
+        let mut answers = self.link.messages();
+        for (sender, message) in self.link.hosts.all().zip(offers) {
+            let mut message = &message[..];
+            factory.learn(&take::<Vec<ByteBuf>>(&mut message)?.into_iter().map(ByteBuf::into_vec).collect::<Vec<_>>());
             if refusal.is_none() {
-                refusal = self.inbox.receive(&mut intake, (sender, parcel), &mut answers[sender.index()])?;
+                refusal = self.inbox.receive(&mut intake, (sender, message), &mut answers[sender.index()])?;
             }
         }
 
         let now = Instant::now();
-        let standing = Standing {
+        let round_status = RoundStatus {
             states: store.pts.states(),
             top: store.frontier.top(),
             is_busy: !matches!(shift, Ok(false)) || store.frontier.ready() + unrouted.len() + routed.len() > 0,
             needs_routes: !unrouted.is_empty(),
             wants_survey: self.surveys.is_due(total, now),
-            wants_checkpoint: self.keeper.options.storage.save.is_some() && self.checkpoints.is_due(0, now),
+            wants_checkpoint: self.checkpointer.options.storage.save.is_some() && self.checkpoints.is_due(0, now),
             stop: refusal.or(self.halt.reason()).or(shift.is_err().then_some(StopReason::Interrupt)),
             failure: if let Err(ModelError::Unusable(cause)) = shift { Some(cause) } else { None },
         };
         let mut preface = Vec::new();
-        put(&mut preface, &standing);
+        put(&mut preface, &round_status);
         let answers = self.link.exchange(answers.iter().map(|answers| [&preface[..], answers].concat()).collect())?;
         let mut answers: Vec<_> = answers.iter().map(Vec::as_slice).collect();
-        self.standings = answers.iter_mut().map(take).collect::<Result<_, _>>()?;
+        self.round_statuses = answers.iter_mut().map(take).collect::<Result<_, _>>()?;
         outbox.settle(store, answers);
         Ok(())
     }
 
-    fn survey(&mut self) -> Result<Option<StopReason>, ClusterError> {
+    fn observe_split(&mut self) -> Result<Option<StopReason>, ClusterError> {
         let (began, states) = (Instant::now(), self.states());
         let Store { pts, owners, frontier, .. } = &mut self.desk.lock().store;
         pts.set_atoms(self.observer.atoms());
-        let fits = self.allowance.has_room(self.observer.reserve(pts));
+        let fits = self.memory_budget.has_room(self.observer.reserve(pts));
         let all = self.link.share(&(fits, frontier.queued_probability()))?;
         let mut reason = None;
         if let Some(owners) = owners.as_ref().filter(|_| all.iter().all(|&(fits, ..)| fits)) {
             let status = Status {
                 elapsed: self.began.elapsed(),
-                resident: self.allowance.resident(),
+                resident: self.memory_budget.resident(),
                 waiting_probability: all.iter().map(|&(.., probability)| probability).sum(),
             };
-            reason = self.observer.survey(&mut Split::new(self.link, pts, owners, self.owner_of_initial)?, &status)?;
+            reason = self
+                .observer
+                .observe_split(&mut Split::new(self.link, pts, owners, self.owner_of_initial)?, &status)?;
         }
         self.surveys.done(states, began);
         Ok(self.link.share(&reason)?.into_iter().flatten().next())
@@ -301,8 +314,8 @@ impl<F: ModelFactory, O: Surveyor> Rounds<'_, F, O> {
         let store = &mut self.desk.lock().store;
         store.pts.set_atoms(self.observer.atoms());
         self.link.share(&self.observer.notes())?.iter().for_each(|notes| self.observer.take_notes(notes));
-        let Some(path) = &self.keeper.options.storage.save else { return Ok(None) };
+        let Some(path) = &self.checkpointer.options.storage.save else { return Ok(None) };
         let whole = (self.owner_of_initial, stopped_by);
-        Ok(checkpoint::save(self.link, self.keeper, (path, store), whole, self.observer.notes())?.err())
+        Ok(checkpoint::save(self.link, self.checkpointer, (path, store), whole, self.observer.notes())?.err())
     }
 }

@@ -26,7 +26,7 @@ const SLICE_COST: usize = 4096;
 
 /// How a state waits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lane {
+pub enum WaitKind {
     Ordinary,
     /// It ends this many slices in a row, at least one.
     Paused(u32),
@@ -66,20 +66,20 @@ impl Frontier {
     }
 
     #[inline]
-    pub fn add(&mut self, state: StateId, mass: Mass, lane: Lane, snapshot: Option<Packed<'_>>) {
+    pub fn add(&mut self, state: StateId, mass: Mass, lane: WaitKind, snapshot: Option<Packed<'_>>) {
         match lane {
-            Lane::Ordinary => {
+            WaitKind::Ordinary => {
                 self.records.add(state, mass, Phase::Queued, snapshot);
                 self.queue.push(state, mass);
                 self.queued += 1;
             }
-            Lane::Paused(slices) => {
+            WaitKind::Paused(slices) => {
                 self.records.add(state, mass, Phase::Aside, snapshot);
                 let priority = mass * Probability::from_ratio(&1u8.into(), &slices.into()).into();
                 self.paused.push(Paused { priority, state, slices });
                 self.owed_to_paused += if slices == 1 { SLICE_COST } else { 0 };
             }
-            Lane::Decided => self.records.add(state, mass, Phase::Aside, None),
+            WaitKind::Decided => self.records.add(state, mass, Phase::Aside, None),
         }
     }
 

@@ -34,19 +34,19 @@ pub struct Queue {
     buckets: Vec<VecDeque<StateId>>,
     vacant: Vec<usize>,
     entries: usize,
-    lottery: Lottery,
+    weighted: WeightedBuckets,
 }
 
 /// The buckets as they were when a batch began.
 #[derive(Default)]
-struct Lottery {
-    lots: Vec<Lot>,
+struct WeightedBuckets {
+    lots: Vec<WeightedBucket>,
     /// The weight of the entries that have been drawn since.
     drawn: f64,
 }
 
 #[derive(Clone, Copy)]
-struct Lot {
+struct WeightedBucket {
     key: Key,
     entries: usize,
     entry_weight: f64,
@@ -64,7 +64,7 @@ impl Queue {
             buckets: Vec::new(),
             vacant: Vec::new(),
             entries: 0,
-            lottery: Lottery::default(),
+            weighted: WeightedBuckets::default(),
         }
     }
 
@@ -122,7 +122,7 @@ impl Queue {
     /// Appends up to `limit` states to the empty `taken`, at least one if any is queued, and sets them aside.
     pub fn take(&mut self, limit: usize, records: &mut Records, taken: &mut Vec<StateId>) {
         let mut floor = None;
-        self.lottery.lots.clear();
+        self.weighted.lots.clear();
         while taken.len() < limit
             && let Some((&top, &bucket)) = self.keys.last_key_value()
         {
@@ -132,7 +132,7 @@ impl Queue {
                 _ => false,
             };
             let entry = if draws {
-                if self.lottery.is_spent() && !taken.is_empty() {
+                if self.weighted.is_spent() && !taken.is_empty() {
                     break;
                 }
                 self.draw(top)
@@ -167,13 +167,13 @@ impl Queue {
 
     /// Draws one of the entries that the lottery began with, and gives nothing if that one is gone.
     fn draw(&mut self, top: Key) -> Option<(Key, StateId)> {
-        if self.lottery.lots.is_empty() || self.lottery.is_spent() {
+        if self.weighted.lots.is_empty() || self.weighted.is_spent() {
             self.begin_lottery(top);
         }
-        let lots = &self.lottery.lots;
+        let lots = &self.weighted.lots;
         let point = self.random.random::<f64>() * lots.last()?.running_weight;
         let lot = *lots.get(lots.partition_point(|lot| lot.running_weight <= point))?;
-        self.lottery.drawn += lot.entry_weight;
+        self.weighted.drawn += lot.entry_weight;
         let bucket = *self.keys.get(&lot.key)?;
         let state = self.buckets[bucket].swap_remove_back(self.random.random_range(0..lot.entries))?;
         self.entries -= 1;
@@ -191,11 +191,11 @@ impl Queue {
             };
             let entries = self.buckets[bucket].len();
             running_weight += entries as f64 * entry_weight;
-            Lot { key, entries, entry_weight, running_weight }
+            WeightedBucket { key, entries, entry_weight, running_weight }
         });
-        self.lottery.lots.clear();
-        self.lottery.lots.extend(lots);
-        self.lottery.drawn = 0.0;
+        self.weighted.lots.clear();
+        self.weighted.lots.extend(lots);
+        self.weighted.drawn = 0.0;
     }
 
     /// Drops the entries that no longer count.
@@ -211,7 +211,7 @@ impl Queue {
     }
 }
 
-impl Lottery {
+impl WeightedBuckets {
     /// Whether so much was drawn that the successors of those states deserve a chance.
     fn is_spent(&self) -> bool {
         self.lots.last().is_some_and(|last| self.drawn > last.running_weight / 4.0)

@@ -19,7 +19,7 @@ const FIXED_WORDS: usize = 2;
 /// Dead records are left alone while they take fewer words than this.
 const TOLERATED_WASTE: usize = 1 << 15;
 
-/// A snapshot as [`pack`](crate::search::packing::pack) wrote it, perhaps with padding.
+/// A snapshot as [`pack`](crate::search::varint::pack) wrote it, perhaps with padding.
 #[derive(Clone, Copy)]
 pub struct Packed<'a> {
     pub bytes: &'a [u8],

@@ -1,7 +1,7 @@
 //! Saves a search to a `.pts` file, and reads it back to analyse or to continue it. `docs/search.md` has the format.
 
+mod atomic_file;
 mod chain;
-mod draft;
 mod error;
 mod frames;
 mod work;
@@ -11,16 +11,16 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub use atomic_file::AtomicFile;
 pub use chain::{Assembly, Size};
-pub use draft::Draft;
 pub use error::{Fault, FileError};
 use frames::{Reader, Writer};
 use serde::{Deserialize, Serialize};
 use work::Restoration;
 
 use super::address::{Address, Owners, Process};
-use super::allowance::Allowance;
-use super::identity::{self, Identity, differences};
+use super::compatibility::{self, Identity, differences};
+use super::memory_budget::MemoryBudget;
 use super::store::Store;
 use super::wire::require;
 use super::{Matching, ModelFactory, Observer, Options, StopReason, explore, memory};
@@ -90,7 +90,7 @@ pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
     let holds = |path: &Path, wanted: &Checkpoint| checkpoint_in(path).is_ok_and(|found| found == *wanted);
     let is_published =
         |wanted: &Checkpoint| Process::all(wanted.parts.len()).any(|part| holds(&part_path(path, part), wanted));
-    let draft = begin(&Draft::path_for(path))
+    let draft = begin(&AtomicFile::path_for(path))
         .ok()
         .filter(|(draft, _)| draft.checkpoint.parts.len() > 1 && is_published(&draft.checkpoint));
     let (first, _) = draft.map_or_else(|| begin(path), Ok).map_err(|fault| fault.of(path))?;
@@ -107,7 +107,7 @@ pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
             assembly.add(&mut file, part)?;
             file.finish()
         };
-        let draft = Draft::path_for(&path);
+        let draft = AtomicFile::path_for(&path);
         let is_draft = parts.len() > 1 && holds(&draft, &first.checkpoint);
         add(if is_draft { &draft } else { &path }).map_err(|fault| match fault {
             Fault::Read(error) if error.kind() == io::ErrorKind::NotFound => Fault::MissingPart(parts.len()).of(&path),
@@ -133,26 +133,32 @@ pub fn checkpoint_in(path: &Path) -> Result<Checkpoint, FileError> {
 }
 
 /// What saving and resuming need beside the store.
-pub struct Keeper<'a, F> {
+pub struct Checkpointer<'a, F> {
     pub factory: &'a F,
     pub options: &'a Options,
     /// This process, and how many there are.
     pub part: (Process, usize),
 }
 
-impl<F: ModelFactory> Keeper<'_, F> {
+impl<F: ModelFactory> Checkpointer<'_, F> {
     /// Fails now if saving is sure to fail later.
     pub fn try_saving(path: &Path) -> Result<(), FileError> {
-        Draft::open(path).map(drop).map_err(|error| Fault::Write(error).of(path))
+        AtomicFile::open(path).map(drop).map_err(|error| Fault::Write(error).of(path))
     }
 
     /// Writes the store to the disk, beside `path`.
-    pub fn draft(&self, path: &Path, store: &Store, checkpoint: Checkpoint, notes: String) -> Result<Draft, FileError> {
+    pub fn draft(
+        &self,
+        path: &Path,
+        store: &Store,
+        checkpoint: Checkpoint,
+        notes: String,
+    ) -> Result<AtomicFile, FileError> {
         let (identity, matching) = (self.options.storage.identity.clone(), self.options.matching);
         let header =
-            Header { build: identity::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
+            Header { build: compatibility::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
         let write = || {
-            let draft = Draft::open(path)?;
+            let draft = AtomicFile::open(path)?;
             draft.file.set_len(0)?;
             let mut file = Writer::new(&draft.file)?;
             file.put(&header)?;
@@ -176,7 +182,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
         let (header, file) = begin(path).map_err(|fault| fault.of(path))?;
         self.restore(&header, file, store, observer).map_err(|fault| fault.of(path))?;
         observer.take_notes(&header.notes);
-        if header.build != identity::build() {
+        if header.build != compatibility::build() {
             observer.warn(format!(
                 "{} was saved by another build of surely, {}, so its unexplored states are rebuilt by replay, and \
                  states that are reached again are stored again",
@@ -206,7 +212,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
         let then = facts(&header.identity, header.matching, (header.part, parts.len()));
         unchanged(&then, &facts(&self.options.storage.identity, self.options.matching, self.part))?;
 
-        let limit = Allowance::new(self.options.budget.memory).limit();
+        let limit = MemoryBudget::new(self.options.budget.memory).limit();
         let size = parts[header.part.index()];
         Fault::unless_fits(size.bytes(), usize::MAX / 4)?;
         Fault::unless_fits(memory::resident() + size.bytes() + work::least_bytes(size, 0), limit)?;
@@ -215,7 +221,7 @@ impl<F: ModelFactory> Keeper<'_, F> {
             owners.iter_mut().for_each(|owners| owners.of_targets.push(target.owner));
             target.state()
         })?;
-        let (same_build, decided) = (header.build == identity::build(), &|labels: &_| observer.is_decided(labels));
+        let (same_build, decided) = (header.build == compatibility::build(), &|labels: &_| observer.is_decided(labels));
         let journal = Restoration { store, parts, same_build, decided, limit }.read(&mut file)?;
         file.finish()?;
         self.factory.learn(&journal);

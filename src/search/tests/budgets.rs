@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use super::*;
-use crate::search::frontier::{Frontier, Lane, Packed};
+use crate::search::frontier::{Frontier, Packed, WaitKind};
 use crate::search::mass::Mass;
 use crate::search::{Status, StopReason};
 
@@ -80,7 +80,7 @@ fn shedding_keeps_the_most_probable_snapshots_and_every_state() {
     frontier.reserve(100, 80_000).unwrap();
     for state in 0..100 {
         let snapshot = Packed { bytes: &[state as u8; 800], shared: None };
-        frontier.add(StateId(state), Mass::power_of_two(-i64::from(state % 10)), Lane::Ordinary, Some(snapshot));
+        frontier.add(StateId(state), Mass::power_of_two(-i64::from(state % 10)), WaitKind::Ordinary, Some(snapshot));
     }
     frontier.shed(75 * 800);
     for state in 0..100 {

@@ -9,17 +9,19 @@ use dashu_ratio::RBig;
 use super::toys::Next;
 use super::*;
 use crate::pts::testing::{assert_contains, assert_pins, fraction};
-use crate::search::cluster::{self, ClusterError, Fate, Gathered, Hosts, Link, Patience, Process, Split, Surveyor};
+use crate::search::cluster::{
+    self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Split, SplitObserver,
+};
 use crate::search::{Status, StopReason, open};
 
-impl Surveyor for Unobserved {
-    fn survey(&mut self, _: &mut Split<'_>, _: &Status) -> Result<Option<StopReason>, ClusterError> {
+impl SplitObserver for Unobserved {
+    fn observe_split(&mut self, _: &mut Split<'_>, _: &Status) -> Result<Option<StopReason>, ClusterError> {
         Ok(None)
     }
 }
 
-fn patience() -> Patience<'static> {
-    Patience::until(Instant::now() + Duration::from_secs(120), None)
+fn patience() -> Cutoff<'static> {
+    Cutoff::until(Instant::now() + Duration::from_secs(120), None)
 }
 
 /// Searches on `count` processes and runs `then` in each. Gives what the first gives.
@@ -103,10 +105,10 @@ fn bounds_and_paths_need_no_gathering() {
     for (toy, failure, best_path, has_cycles) in cases {
         together(3, toy, &options(), |split, _| {
             let endings = split.endings(fails, patience(), u64::MAX).unwrap();
-            assert_pins(endings.of(&[Fate::Found]), &fraction(failure));
-            assert_pins(endings.of(&[Fate::Missed]), &(RBig::ONE - fraction(failure)));
-            assert_eq!((endings.of(&[Fate::Frontier, Fate::Lost]).upper, endings.has_cycles), (0.0, has_cycles));
-            let path = split.path(&endings, Fate::Found, patience()).unwrap().unwrap();
+            assert_pins(endings.of(&[RunEnd::Found]), &fraction(failure));
+            assert_pins(endings.of(&[RunEnd::Missed]), &(RBig::ONE - fraction(failure)));
+            assert_eq!((endings.of(&[RunEnd::Frontier, RunEnd::Lost]).upper, endings.has_cycles), (0.0, has_cycles));
+            let path = split.path(&endings, RunEnd::Found, patience()).unwrap().unwrap();
             assert_pins(path.probability.interval(), &fraction(best_path));
             let (toy, mut words) = (toy(), toy().initial);
             let last = path.outcomes.iter().map(|&outcome| (toy.step)(&mut words, outcome as usize)).last();
@@ -135,13 +137,13 @@ fn probability_that_circles_forever_is_told_from_what_gets_out() {
     };
     together(2, toy, &options(), |split, _| {
         let endings = split.endings(fails, patience(), u64::MAX).unwrap();
-        for fate in [Fate::Found, Fate::Missed, Fate::Lost] {
+        for fate in [RunEnd::Found, RunEnd::Missed, RunEnd::Lost] {
             assert_pins(endings.of(&[fate]), &fraction("1/3"));
         }
         assert_pins(endings.losses().next().unwrap().1, &fraction("1/3"));
 
         let hasty = split.endings(fails, patience(), 0).unwrap();
-        for fate in [Fate::Found, Fate::Missed, Fate::Lost] {
+        for fate in [RunEnd::Found, RunEnd::Missed, RunEnd::Lost] {
             assert_contains(hasty.of(&[fate]), &fraction("1/3"));
         }
         assert!(!hasty.is_tight());

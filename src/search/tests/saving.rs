@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::*;
 use crate::search::explore::SearchError;
-use crate::search::{StopReason, identity, open};
+use crate::search::{StopReason, compatibility, open};
 
 const ANY_MEMORY: usize = 1 << 40;
 
@@ -71,7 +71,7 @@ fn a_search_in_instalments_gives_the_chain_of_one_go() {
 fn another_build_continues_by_replay() {
     let (_folder, path) = place();
     run(&Toy::walk(3, 10), &saving(&path, up_to(6)));
-    edit(&path, |values| values[identity::build().len() - 1] ^= 1);
+    edit(&path, |values| values[compatibility::build().len() - 1] ^= 1);
     // This build packs a place as the one after it, so the saved fingerprints and snapshots would mislead it.
     let step = |place: &mut Vec<u32>, outcome: usize| {
         place[0] = place[0] + 2 * outcome as u32 - 1;

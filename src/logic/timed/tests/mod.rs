@@ -5,7 +5,7 @@ mod regions;
 mod syntax;
 
 use super::{Automaton, accepting_run, parse, parse_word};
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 
 #[track_caller]
 fn automaton(text: &str) -> Automaton {

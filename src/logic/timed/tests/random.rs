@@ -8,8 +8,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use super::{automaton, meter, regions};
 use crate::logic::timed::automaton::Letter;
 use crate::logic::timed::word::Word;
-use crate::logic::timed::{Automaton, Trouble, accepting_run, outsider, witness};
-use crate::meter::Meter;
+use crate::logic::timed::{Automaton, Undecided, accepting_run, outsider, witness};
+use crate::support::meter::Meter;
 
 fn guard(random: &mut Random, clocks: &[&str], depth: usize) -> String {
     match random.random_range(0..if depth == 0 { 3 } else { 7 }) {
@@ -114,7 +114,7 @@ fn compare_inclusions(outer: fn(&mut Random) -> Automaton) -> (usize, usize) {
             }
             answer => {
                 assert!(!(0..30).any(|_| refutes(&word(&mut random, 1))), "{answer:?}\n{inner}\n{outer}");
-                assert!(!matches!(answer, Err(Trouble::Range)));
+                assert!(!matches!(answer, Err(Undecided::Range)));
                 yes += usize::from(answer.is_ok());
             }
         }

@@ -3,8 +3,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{accepts, automaton};
 use crate::logic::timed::{parse, parse_word, witness};
-use crate::meter::Meter;
-use crate::scanner::mutated;
+use crate::support::meter::Meter;
+use crate::support::scanner::mutated;
 
 const HEAD: &str = "alphabet a\nclocks x y\ninitial s\naccepting s\n";
 

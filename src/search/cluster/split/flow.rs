@@ -10,7 +10,7 @@ use bitvec::vec::BitVec;
 use serde::{Deserialize, Serialize};
 
 use super::Split;
-use super::wave::{Patience, Wave};
+use super::propagate::{Cutoff, Propagation};
 use crate::pts::{Chain, Graph, Interval, LabelSet, Loss, Probability, Pts, StateId, StateKind, Wide};
 use crate::search::cluster::ClusterError;
 use crate::search::wire::{WireLoss, require};
@@ -24,7 +24,7 @@ const MOST_ANNOUNCED: usize = 1 << 14;
 
 /// How a run ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Fate {
+pub enum RunEnd {
     /// In a state with the labels that were looked for.
     Found,
     /// It can reach neither such a state nor an exit.
@@ -37,17 +37,17 @@ pub enum Fate {
 pub(super) enum Role {
     Unreached,
     Passes,
-    Ends(Fate),
+    Ends(RunEnd),
 }
 
 /// The same in every process.
 pub struct Endings {
     /// Of the fates that a run may have.
-    fates: BTreeMap<Fate, Probability>,
+    fates: BTreeMap<RunEnd, Probability>,
     losses: Vec<(Loss, Probability)>,
     /// The probability that was not followed to its end.
     unplaced: Probability,
-    /// Whether it is unknown if any run is [`Fate::Missed`].
+    /// Whether it is unknown if any run is [`RunEnd::Missed`].
     may_miss: bool,
     /// Whether a run can go round a cycle before it ends.
     pub has_cycles: bool,
@@ -57,10 +57,11 @@ pub struct Endings {
 
 impl Endings {
     /// The upper bound is 0 only if the probability is.
-    pub fn of(&self, chosen: &[Fate]) -> Interval {
-        let is_possible = |fate: &Fate| self.fates.contains_key(fate) || (self.may_miss && *fate == Fate::Missed);
-        let mut others =
-            [Fate::Found, Fate::Missed, Fate::Frontier, Fate::Lost].into_iter().filter(|fate| !chosen.contains(fate));
+    pub fn of(&self, chosen: &[RunEnd]) -> Interval {
+        let is_possible = |fate: &RunEnd| self.fates.contains_key(fate) || (self.may_miss && *fate == RunEnd::Missed);
+        let mut others = [RunEnd::Found, RunEnd::Missed, RunEnd::Frontier, RunEnd::Lost]
+            .into_iter()
+            .filter(|fate| !chosen.contains(fate));
         if !chosen.iter().any(is_possible) {
             Interval::ZERO
         } else if !others.any(|fate| is_possible(&fate)) {
@@ -71,7 +72,7 @@ impl Endings {
     }
 
     /// Whether it is known that some run has this fate.
-    pub fn has(&self, fate: Fate) -> bool {
+    pub fn has(&self, fate: RunEnd) -> bool {
         self.fates.contains_key(&fate)
     }
 
@@ -99,25 +100,25 @@ impl Split<'_> {
     pub fn endings(
         &mut self,
         looked_for: impl Fn(&LabelSet) -> bool,
-        patience: Patience<'_>,
+        patience: Cutoff<'_>,
         cycle_exchanges: u64,
     ) -> Result<Endings, ClusterError> {
         let pts = self.pts;
         let looked_for: Vec<_> = pts.label_sets().iter().map(looked_for).collect();
-        let mut census =
-            Census { pts, looked_for, roles: vec![Role::Unreached; pts.states()], entries: vec![0; pts.states()] };
+        let mut in_degrees =
+            InDegrees { pts, looked_for, roles: vec![Role::Unreached; pts.states()], entries: vec![0; pts.states()] };
         let first: VecDeque<_> =
-            self.own_initial().filter(|&initial| census.receive(initial, ())).into_iter().collect();
-        self.spread(&mut census, first, None)?;
+            self.own_initial().filter(|&initial| in_degrees.receive(initial, ())).into_iter().collect();
+        self.spread(&mut in_degrees, first, None)?;
 
-        let Census { roles, entries, .. } = census;
+        let InDegrees { roles, entries, .. } = in_degrees;
         let masses = vec![Probability::ZERO; pts.states()];
         let mut flow = Flow { pts, roles, entries, masses, exits: None, threshold: None };
         let first = self.own_initial().filter(|&initial| flow.receive(initial, Probability::ONE)).into_iter().collect();
         self.spread(&mut flow, first, None)?;
 
         let has_cycles = self.link.any(flow.waiting().next().is_some())?;
-        let patience = Patience { last_exchange: self.link.exchanges.saturating_add(cycle_exchanges), ..patience };
+        let patience = Cutoff { last_exchange: self.link.exchanges.saturating_add(cycle_exchanges), ..patience };
         let may_miss = has_cycles && !self.find_missed(&mut flow, patience)?;
         let mut is_patient = !may_miss;
         loop {
@@ -138,11 +139,11 @@ impl Split<'_> {
     ///
     /// Rows only point forward. So each process keeps a bit for every state of the chain, and sweeps its own states
     /// until no process finds another that leads to an end.
-    fn find_missed(&mut self, flow: &mut Flow<'_>, patience: Patience<'_>) -> Result<bool, ClusterError> {
+    fn find_missed(&mut self, flow: &mut Flow<'_>, patience: Cutoff<'_>) -> Result<bool, ClusterError> {
         let (pts, owners, me) = (self.pts, self.owners, self.link.me());
         let mut leads_out: Vec<BitVec> = self.parts.iter().map(|part| BitVec::repeat(false, part.states)).collect();
         let is_end = |state: &StateId| {
-            !matches!(flow.roles[state.index()], Role::Unreached | Role::Passes | Role::Ends(Fate::Missed))
+            !matches!(flow.roles[state.index()], Role::Unreached | Role::Passes | Role::Ends(RunEnd::Missed))
         };
         let mut news: Vec<_> = pts.state_ids().filter(is_end).map(|state| state.0).collect();
         let mut doubtful: Vec<_> = flow.waiting().collect();
@@ -168,14 +169,14 @@ impl Split<'_> {
                 !does
             });
             if !self.link.any(!news.is_empty())? {
-                doubtful.iter().for_each(|state| flow.roles[state.index()] = Role::Ends(Fate::Missed));
+                doubtful.iter().for_each(|state| flow.roles[state.index()] = Role::Ends(RunEnd::Missed));
                 return Ok(true);
             }
         }
     }
 
     fn tally(&mut self, flow: &Flow<'_>) -> Result<Endings, ClusterError> {
-        let mut fates: BTreeMap<_, _> = flow.exits.map(|mass| (Fate::Frontier, mass)).into_iter().collect();
+        let mut fates: BTreeMap<_, _> = flow.exits.map(|mass| (RunEnd::Frontier, mass)).into_iter().collect();
         let (mut losses, mut unplaced) = (Vec::new(), Probability::ZERO);
         for ((state, &role), &mass) in self.pts.state_ids().zip(&flow.roles).zip(&flow.masses) {
             match (role, self.pts.kind(state)) {
@@ -183,7 +184,7 @@ impl Split<'_> {
                 (Role::Passes, _) => {
                     unplaced += mass;
                     if self.pts.distribution(state).has_exit() {
-                        fates.entry(Fate::Frontier).or_default();
+                        fates.entry(RunEnd::Frontier).or_default();
                     }
                 }
                 (Role::Ends(fate), kind) => {
@@ -208,14 +209,14 @@ impl Split<'_> {
             all.unplaced += unplaced;
         }
         if self.states() == 0 {
-            all.fates.insert(Fate::Frontier, Probability::ONE);
+            all.fates.insert(RunEnd::Frontier, Probability::ONE);
         }
         Ok(all)
     }
 }
 
 /// Finds the states that runs reach, and counts the transitions into each.
-struct Census<'a> {
+struct InDegrees<'a> {
     pts: &'a Pts,
     /// For each set of labels.
     looked_for: Vec<bool>,
@@ -223,7 +224,7 @@ struct Census<'a> {
     entries: Vec<u32>,
 }
 
-impl Wave for Census<'_> {
+impl Propagation for InDegrees<'_> {
     type Value = ();
 
     fn send(&mut self, state: StateId, values: &mut Vec<()>) {
@@ -237,10 +238,10 @@ impl Wave for Census<'_> {
             return false;
         }
         self.roles[state.index()] = match self.pts.kind(state) {
-            StateKind::Lost(_) => Role::Ends(Fate::Lost),
-            _ if self.looked_for[self.pts.label_id(state).0 as usize] => Role::Ends(Fate::Found),
-            StateKind::Frontier => Role::Ends(Fate::Frontier),
-            StateKind::Final => Role::Ends(Fate::Missed),
+            StateKind::Lost(_) => Role::Ends(RunEnd::Lost),
+            _ if self.looked_for[self.pts.label_id(state).0 as usize] => Role::Ends(RunEnd::Found),
+            StateKind::Frontier => Role::Ends(RunEnd::Frontier),
+            StateKind::Final => Role::Ends(RunEnd::Missed),
             StateKind::Expanded => Role::Passes,
         };
         self.roles[state.index()] == Role::Passes
@@ -268,7 +269,7 @@ impl Flow<'_> {
     }
 }
 
-impl Wave for Flow<'_> {
+impl Propagation for Flow<'_> {
     type Value = Probability;
 
     fn send(&mut self, state: StateId, values: &mut Vec<Probability>) {

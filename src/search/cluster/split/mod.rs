@@ -2,10 +2,10 @@
 
 mod flow;
 mod path;
-mod wave;
+mod propagate;
 
-pub use flow::{Endings, Fate};
-pub use wave::Patience;
+pub use flow::{Endings, RunEnd};
+pub use propagate::Cutoff;
 
 use super::{ClusterError, Link};
 use crate::pts::{Pts, StateId};
@@ -93,11 +93,11 @@ impl<'a> Split<'a> {
             let mut bytes = if part == me { encode_part(self.pts, self.owners)? } else { Vec::new() };
             let length = self.link.announce((part == me).then_some(bytes.len()))?;
             for start in (0..length).step_by(PIECE_BYTES).filter(|_| part != Process::FIRST) {
-                let mut parcels = self.link.parcels();
+                let mut messages = self.link.messages();
                 if part == me {
-                    parcels[Process::FIRST.index()] = bytes[start..length.min(start + PIECE_BYTES)].to_vec();
+                    messages[Process::FIRST.index()] = bytes[start..length.min(start + PIECE_BYTES)].to_vec();
                 }
-                bytes.append(&mut self.link.exchange(parcels)?[part.index()]);
+                bytes.append(&mut self.link.exchange(messages)?[part.index()]);
             }
             if me == Process::FIRST {
                 decode_part(&bytes, part, &mut assembly).map_err(garbled)?;

@@ -3,8 +3,8 @@
 use bitvec::vec::BitVec;
 
 use super::flow::Role;
-use super::wave::{Patience, Wave};
-use super::{Endings, Fate, Split};
+use super::propagate::{Cutoff, Propagation};
+use super::{Endings, RunEnd, Split};
 use crate::pts::{Chain, Graph, Probability, Pts, StateId, StateKind};
 use crate::search::address::{Address, Process};
 use crate::search::cluster::ClusterError;
@@ -30,7 +30,7 @@ struct Relaxation<'a> {
     has_turn: BitVec,
 }
 
-impl Wave for Relaxation<'_> {
+impl Propagation for Relaxation<'_> {
     type Value = (f64, Address);
 
     fn send(&mut self, state: StateId, values: &mut Vec<Self::Value>) {
@@ -54,13 +54,13 @@ impl Split<'_> {
     pub fn path(
         &mut self,
         endings: &Endings,
-        fate: Fate,
-        patience: Patience<'_>,
+        fate: RunEnd,
+        patience: Cutoff<'_>,
     ) -> Result<Option<Path>, ClusterError> {
         // A run that has missed its goal shows so only at its end, if it has one.
-        if fate == Fate::Missed {
+        if fate == RunEnd::Missed {
             let onward = |state: StateId| match endings.roles[state.index()] {
-                Role::Ends(Fate::Missed) if self.pts.kind(state) != StateKind::Final => Role::Passes,
+                Role::Ends(RunEnd::Missed) if self.pts.kind(state) != StateKind::Final => Role::Passes,
                 role => role,
             };
             let roles: Vec<_> = self.pts.state_ids().map(onward).collect();
@@ -71,7 +71,7 @@ impl Split<'_> {
         self.path_by(&endings.roles, fate, patience)
     }
 
-    fn path_by(&mut self, roles: &[Role], fate: Fate, patience: Patience<'_>) -> Result<Option<Path>, ClusterError> {
+    fn path_by(&mut self, roles: &[Role], fate: RunEnd, patience: Cutoff<'_>) -> Result<Option<Path>, ClusterError> {
         let (pts, me, states) = (self.pts, self.link.me(), self.pts.states());
         let (costs, parents) = (vec![f64::INFINITY; states], vec![self.initial; states]);
         let mut best = Relaxation { pts, me, roles, costs, parents, has_turn: BitVec::repeat(false, states) };

@@ -1,0 +1,83 @@
+//! All that determines a program's states. A search is continued or shared only where every fact is the same.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+use super::launch::Launch;
+use super::pipeline::Plan;
+use super::prepare::Prepared;
+use super::questions::Resolved;
+use super::target::files_in_packages;
+use super::{Check, Error};
+use crate::pts::AtomId;
+
+/// Named facts, none of which depends on where the files are.
+pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(String, String)>, Error> {
+    let (target, invocation) = (&launch.target, &check.invocation);
+    let jdk = &target.classes.jdk;
+    let release = fs::read(jdk.home.join("release")).unwrap_or_default();
+    let atoms = prepared.atoms();
+    let propositions: Vec<_> = atoms.iter().skip(AtomId::FIRST_FREE.0 as usize).map(|atom| &*atom.name).collect();
+    let labellers = launch.application.labellers.iter().map(|(class, item)| format!("{class} {item}"));
+    let properties = invocation.system_properties.iter().map(|(key, value)| format!("{key}={value}"));
+    let input = (!launch.stdin.is_empty()).then(|| format!("digest {:016x}", xxh3_64(&launch.stdin)));
+    let facts = [
+        ("entry", format!("{}#{}", target.class_name(), target.method.as_deref().unwrap_or("main"))),
+        ("classes", format!("digest {:016x}", digest_of_classes(target.classes.entries())?)),
+        ("arguments", format!("{:?}", launch.arguments)),
+        ("propositions", propositions.join(", ")),
+        ("labellers", labellers.collect::<Vec<_>>().join("; ")),
+        ("distribution", check.questions.distribution.clone().unwrap_or_default()),
+        ("system properties", format!("{:?}", properties.collect::<Vec<_>>())),
+        ("input", input.unwrap_or_default()),
+        ("seeded generators", format!("{:?}", invocation.seeded.unwrap_or_default()).to_lowercase()),
+        ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
+    ];
+    Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
+/// Beyond its states, all that the processes of one search must agree on. Memory, workers and outputs are their own.
+pub fn of_cluster(check: &Check, Plan { options, search_options, prepared, .. }: &Plan) -> Vec<(String, String)> {
+    let given = |is_given: bool| is_given.then(|| "given".to_owned());
+    let property = |it: &Resolved| format!("`{}` with threshold {}", it.text, it.property.threshold);
+    let facts = [
+        ("properties", Some(prepared.properties.iter().map(property).collect::<Vec<_>>().join(", "))),
+        ("--every-path", given(check.questions.every_path)),
+        ("--exact", given(check.questions.exact)),
+        ("--search", Some(options.strategy.to_string())),
+        ("--seed", Some(options.seed.to_string())),
+        ("--match", Some(options.matching.name().to_owned())),
+        ("--max-states", search_options.states.map(|states| states.to_string())),
+        ("--time", search_options.time.map(|time| format!("{time:?}"))),
+        ("--precision", search_options.precision.map(|precision| format!("{precision:e}"))),
+        ("--fail-fast", given(search_options.fail_fast)),
+        ("--sample", check.sampling.map(|sampling| sampling.runs.to_string())),
+        ("--save", given(options.storage.save.is_some())),
+        ("--resume", given(options.storage.resume.is_some())),
+    ];
+    let facts = facts.map(|(name, value)| (name.to_owned(), value.unwrap_or_default()));
+    options.storage.identity.iter().cloned().chain(facts).collect()
+}
+
+/// Of each jar, and of the class files in each folder. A class file holds its own name.
+fn digest_of_classes<'a>(entries: impl Iterator<Item = &'a Path>) -> Result<u64, Error> {
+    let mut digest = Xxh3Default::new();
+    for entry in entries {
+        let jar = entry.is_file().then(|| entry.to_owned());
+        for file in jar.into_iter().chain(files_in_packages(entry, "class")) {
+            add_file(&mut digest, &file).map_err(|cause| Error::io("read", &file, &cause))?;
+        }
+    }
+    Ok(digest.digest())
+}
+
+fn add_file(digest: &mut Xxh3Default, file: &Path) -> io::Result<()> {
+    let (mut file, mut buffer) = (File::open(file)?, [0; 1 << 14]);
+    while let length @ 1.. = file.read(&mut buffer)? {
+        digest.update(&buffer[..length]);
+    }
+    Ok(())
+}

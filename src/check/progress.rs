@@ -1,0 +1,165 @@
+//! Follows a running search: shows its bounds as they tighten, and ends it once they are good enough.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::cluster::SplitAnalysis;
+use super::notes::Notes;
+use super::prepare::Prepared;
+use super::questions::Resolved;
+use super::search_options::SearchOptions;
+use super::{Check, Session, limits};
+use crate::analysis::{self, Finding, SearchHints, Verdict};
+use crate::pts::{Atom, Graph, LabelSet, Pts};
+use crate::report::{Bounds, Sample};
+use crate::search::cluster::{ClusterError, Cutoff, RunEnd, Split, SplitObserver};
+use crate::search::{Observer, Status, StopReason};
+
+/// What cannot be followed keeps an interval wide for good. The search then stops when the frontier is this much less
+/// probable than the precision.
+const FUTILITY: f64 = 16.0;
+
+/// A live analysis may take as long as the search has, and at least this long.
+const LEAST_TIME: Duration = Duration::from_millis(500);
+
+pub struct Progress<'a, 'b> {
+    session: &'a mut Session<'b>,
+    prepared: &'a Prepared,
+    hints: SearchHints,
+    options: analysis::Options,
+    search_options: SearchOptions,
+    memory: usize,
+    /// Someone will see the bounds, so they are computed at every look.
+    is_shown: bool,
+    notes: Notes,
+    pub history: Vec<Sample>,
+}
+
+impl<'a, 'b> Progress<'a, 'b> {
+    pub fn new(
+        check: &Check,
+        prepared: &'a Prepared,
+        search_options: SearchOptions,
+        memory: usize,
+        session: &'a mut Session<'b>,
+    ) -> Self {
+        let properties: Vec<_> = prepared.properties.iter().map(|resolved| resolved.property.clone()).collect();
+        let every_path = check.questions.every_path;
+        Self {
+            is_shown: session.console.is_live() || check.outputs.has_figures(),
+            session,
+            prepared,
+            hints: SearchHints::new(&properties),
+            options: analysis::Options { exact: false, every_path, program: true, brief: true },
+            search_options,
+            memory,
+            notes: Notes::new(&check.questions, &prepared.properties, &prepared.atoms()),
+            history: Vec::new(),
+        }
+    }
+
+    /// What this search has relied on, and the one that it continues.
+    pub fn assumptions(&self) -> Vec<String> {
+        self.current_notes().assumptions
+    }
+
+    fn current_notes(&self) -> Notes {
+        let mut notes = self.notes.clone();
+        notes.assume(self.prepared.program.assumptions());
+        notes
+    }
+
+    /// Whether the bounds are worth computing now.
+    fn wants_bounds(&self, states: usize, status: &Status) -> bool {
+        self.is_shown
+            || self.search_options.fail_fast
+            || status.waiting_probability < self.search_options.precision_at(states)
+    }
+
+    /// Shows the findings, and tells whether they are good enough. `frontier` bounds the frontier's probability.
+    fn judge(
+        &mut self,
+        (states, status): (usize, &Status),
+        findings: &[Finding],
+        frontier: impl FnOnce() -> f64,
+    ) -> Option<StopReason> {
+        let intervals = findings.iter().map(|finding| finding.bounds.map(|bounds| bounds.violation));
+        let sample = Sample {
+            seconds: self.session.elapsed().as_secs_f64(),
+            states,
+            resident: status.resident,
+            violations: intervals.clone().map(|known| known.map(|it| Bounds::new(it.lower, it.upper))).collect(),
+        };
+        self.session.console.progress(&sample);
+        self.history.push(sample);
+
+        let verdicts = || findings.iter().map(|finding| finding.verdict);
+        let is_settled = verdicts().any(|it| it == Verdict::Fail) || verdicts().all(|it| it == Verdict::Pass);
+        if self.search_options.fail_fast && is_settled {
+            return Some(StopReason::Verdict);
+        }
+        let precision = self.search_options.precision_at(states);
+        let width = intervals.flatten().map(|interval| interval.upper - interval.lower).fold(0.0, f64::max);
+        let is_precise =
+            status.waiting_probability < precision && (width < precision || frontier() < precision / FUTILITY);
+        is_precise.then_some(StopReason::Precision)
+    }
+}
+
+impl SplitObserver for Progress<'_, '_> {
+    fn observe_split(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError> {
+        let (states, stop) = (split.states(), Arc::clone(&self.session.stop));
+        if !split.link.any(self.wants_bounds(states, status))? {
+            return Ok(None);
+        }
+        let patience = Cutoff::until(Instant::now() + status.elapsed.max(LEAST_TIME), Some(&stop));
+        let split_analysis = SplitAnalysis { options: self.options, patience, cycle_exchanges: u64::MAX };
+        let finding = |resolved: &Resolved| Ok(split_analysis.finding(split, &resolved.property)?.0);
+        let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
+        let may_be_precise = status.waiting_probability < self.search_options.precision_at(states);
+        let exits = may_be_precise.then(|| split_analysis.exits(split)).transpose()?.flatten();
+        Ok(self.judge((states, status), &findings, || exits.map_or(0.0, |exits| exits.of(&[RunEnd::Frontier]).upper)))
+    }
+}
+
+impl Observer for Progress<'_, '_> {
+    fn observe(&mut self, pts: &Pts, status: &Status) -> Option<StopReason> {
+        if !self.wants_bounds(pts.states(), status) {
+            return None;
+        }
+        let stop = Arc::clone(&self.session.stop);
+        let deadline = Instant::now() + status.elapsed.max(LEAST_TIME);
+        let budget = limits::for_analysis(self.memory, Some(deadline), Some(&stop));
+        let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, &budget);
+        let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
+        self.judge((pts.states(), status), &findings, || analysis::unexplored(pts, &budget).frontier.upper)
+    }
+
+    fn is_decided(&self, labels: &LabelSet) -> bool {
+        self.hints.is_decided(labels)
+    }
+
+    fn reserve(&self, pts: &Pts) -> usize {
+        self.hints.memory_needed(pts)
+    }
+
+    fn atoms(&self) -> Vec<Atom> {
+        self.prepared.atoms()
+    }
+
+    fn notes(&self) -> String {
+        self.current_notes().to_json()
+    }
+
+    fn take_notes(&mut self, notes: &str) {
+        self.notes.assume(serde_json::from_str::<Notes>(notes).unwrap_or_default().assumptions);
+    }
+
+    fn take_atoms(&mut self, saved: &[Atom]) {
+        self.prepared.program.watches.resume_atoms(saved);
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.session.warn(warning);
+    }
+}

@@ -1,0 +1,55 @@
+//! A timed automaton as a property of a program.
+
+use std::path::PathBuf;
+
+use crate::check::model_file::in_file;
+use crate::check::questions::Resolved;
+use crate::check::{Error, Questions, Written};
+use crate::logic::timed::{Overlap, Tracker};
+use crate::logic::{Formula, Logic};
+use crate::program::Watchlist;
+use crate::support::meter::Meter;
+use crate::support::scanner::Complaint;
+
+/// The work that preparing an automaton may take.
+const EFFORT: u64 = 200_000_000;
+
+#[derive(Clone, Debug)]
+pub struct TimedProperty {
+    pub file: PathBuf,
+    /// The automaton accepts the runs that violate the property, as opposed to those that satisfy it.
+    pub accepts_bad: bool,
+}
+
+impl TimedProperty {
+    pub(in crate::check) fn resolve(
+        &self,
+        watchlist: &mut Watchlist,
+        questions: &Questions,
+    ) -> Result<Resolved, Error> {
+        let (automaton, meter, file) =
+            (super::read(&self.file)?, Meter::with_steps(EFFORT), self.file.display().to_string());
+        let too_large =
+            |_| Error::in_file(&self.file, None, "this automaton is too large").remedy("simplify its guards");
+        if !self.accepts_bad
+            && let Some(overlap) = automaton.overlap(&meter).map_err(too_large)?
+        {
+            let cause = format!(
+                "--timed needs a deterministic automaton, but {overlap}; inclusion in a nondeterministic timed \
+                 automaton is undecidable"
+            );
+            let remedy = "make it deterministic, or give an automaton for the bad runs to --timed-bad, which takes any";
+            return Err(match overlap {
+                Overlap::Edges(_, line) => in_file(&self.file, Complaint::new(line, cause, remedy)),
+                Overlap::Initial => Error::in_file(&self.file, None, cause).remedy(remedy),
+            });
+        }
+        let accepted = watchlist.automaton(&automaton, Tracker::new(&automaton, &meter).map_err(too_large)?, &file);
+        let (formula, text) = if self.accepts_bad {
+            (Formula::Not(Box::new(accepted)), format!("not accepted by {file}"))
+        } else {
+            (accepted, format!("accepted by {file}"))
+        };
+        Ok(Written::given(&text, Logic::Ltl).resolved(formula, questions))
+    }
+}

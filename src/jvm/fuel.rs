@@ -1,0 +1,71 @@
+//! Counts calls and loop iterations, so that a long computation can be interrupted, collected and cut into slices.
+//!
+//! Slices end after a fixed number of the program's own ticks, so where they fall depends neither on collections nor on
+//! what the library happens to have cached.
+
+use super::lower::Tank;
+
+const QUANTUM: i32 = 1 << 14;
+const PROGRAM_QUANTA: u32 = 1 << 6;
+/// Far more than filling any cache takes: this only cuts loops that run wholly inside the library.
+const LIBRARY_QUANTA: u32 = 1 << 11;
+
+#[derive(Clone)]
+pub struct Fuel {
+    /// By [`Tank`]: the ticks until the next poll.
+    pub ticks: [i32; 2],
+    /// Fuel that was taken away to force an early poll.
+    withheld: [i32; 2],
+    /// Quanta until the slice ends.
+    quanta: [u32; 2],
+}
+
+impl Fuel {
+    /// Starts a slice of a state of this size. Larger states get longer slices, to keep the cost of packing in proportion.
+    pub fn for_state(words: usize) -> Self {
+        let stretch = 1 + (words >> 17) as u32;
+        Self { ticks: [QUANTUM; 2], withheld: [0; 2], quanta: [PROGRAM_QUANTA * stretch, LIBRARY_QUANTA] }
+    }
+
+    /// Makes the next tick poll.
+    pub fn request_poll(&mut self) {
+        for (fuel, withheld) in self.ticks.iter_mut().zip(&mut self.withheld) {
+            *withheld += std::mem::take(fuel);
+        }
+    }
+
+    /// Makes the program's next tick end the slice.
+    pub fn request_slice(&mut self) {
+        self.quanta[Tank::Program as usize] = 0;
+        self.ticks[Tank::Program as usize] = 0;
+        self.withheld[Tank::Program as usize] = 0;
+    }
+
+    /// Brings the end of the slice a quantum nearer, so that a loop which mostly sleeps is looked at soon.
+    pub fn skip_quantum(&mut self) {
+        match &mut self.quanta[Tank::Program as usize] {
+            0 | 1 => self.request_slice(),
+            quanta => *quanta -= 1,
+        }
+    }
+
+    /// Ends the slice after this many ticks of the program or of the library.
+    #[cfg(test)]
+    pub fn end_slice_after(&mut self, ticks: i32) {
+        *self = Self { ticks: [ticks; 2], withheld: [0; 2], quanta: [0; 2] };
+    }
+
+    /// Refuels after a tick that found no fuel and will be repeated. Tells whether the slice is over.
+    pub fn poll(&mut self, tank: Tank) -> bool {
+        for (fuel, withheld) in self.ticks.iter_mut().zip(&mut self.withheld) {
+            *fuel = (*fuel).max(0) + std::mem::take(withheld);
+        }
+        let tank = tank as usize;
+        if self.ticks[tank] > 0 {
+            return false;
+        }
+        self.ticks[tank] = QUANTUM;
+        self.quanta[tank] = self.quanta[tank].saturating_sub(1);
+        self.quanta[tank] == 0
+    }
+}

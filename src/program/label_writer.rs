@@ -1,0 +1,119 @@
+//! Writes the labels of the states that the machine goes through between two waits.
+
+use super::encoding::{self, Kind};
+use super::watch::{Clocks, LabelTracker};
+use crate::jvm::Vm;
+use crate::pts::AtomId;
+
+/// Each passing state holds the words of all that follow it, so after this many the machine is asked to wait.
+const MAX_PASSING: u32 = 32;
+
+#[derive(Default)]
+pub struct LabelWriter {
+    /// The entry method has yet to be called.
+    pub is_early: bool,
+    /// No state has been written since the last draw.
+    follows_draw: bool,
+    passed: u32,
+    /// If the last state only shows a change: where its words start, and whether it follows the draw.
+    last_change: Option<(usize, bool)>,
+    /// While a path is being explained, the number of remarks up to each passing state.
+    pub trace_lines: Vec<usize>,
+    atoms: Vec<AtomId>,
+    pub clocks: Clocks,
+}
+
+impl LabelWriter {
+    #[inline]
+    pub fn begin(&mut self, is_early: bool, follows_draw: bool) {
+        (self.is_early, self.follows_draw, self.passed, self.last_change) = (is_early, follows_draw, 0, None);
+        self.trace_lines.clear();
+    }
+
+    /// Writes the first observed state.
+    pub fn start(&mut self, words: &mut Vec<u32>, vm: &mut Vm, tracker: &LabelTracker) {
+        (self.is_early, self.follows_draw) = (false, true);
+        self.start_clocks(vm, tracker);
+        self.pass(words, vm, tracker, &[AtomId::INIT]);
+    }
+
+    /// Writes a state in which these events have just happened or, without any, a condition has just changed.
+    pub fn pass(&mut self, words: &mut Vec<u32>, vm: &mut Vm, tracker: &LabelTracker, events: &[AtomId]) {
+        // A later state cannot stand for this one if time may pass in between.
+        let may_merge = events.is_empty() && !tracker.watches.is_timed();
+        self.last_change = may_merge.then_some((words.len(), self.follows_draw));
+        self.write(words, Kind::Passing, vm, tracker, events);
+        self.trace_lines.extend(vm.narration.as_ref().map(Vec::len));
+        self.passed += 1;
+        if self.passed == MAX_PASSING {
+            vm.fuel.request_slice();
+        }
+    }
+
+    /// Starts the state at which the machine waits. If a change was the last thing to happen, this state shows it.
+    #[inline]
+    pub fn wait(&mut self, words: &mut Vec<u32>, kind: Kind, vm: &mut Vm, tracker: &LabelTracker) {
+        if self.is_early {
+            return encoding::write_head(words, kind, &[AtomId::EARLY]);
+        }
+        if let Some((start, follows_draw)) = self.last_change {
+            words.truncate(start);
+            self.trace_lines.pop();
+            self.follows_draw = follows_draw;
+        }
+        self.write(words, kind, vm, tracker, &[]);
+    }
+
+    /// Starts the final state.
+    pub fn end(&mut self, words: &mut Vec<u32>, vm: &mut Vm, tracker: &LabelTracker) {
+        if self.is_early {
+            self.start_clocks(vm, tracker);
+        }
+        let died = vm.state.scalars.died;
+        let atoms = [AtomId::INIT, AtomId::END, AtomId::UNCAUGHT];
+        self.follows_draw = true;
+        self.write(words, Kind::Final, vm, tracker, &atoms[usize::from(!self.is_early)..2 + usize::from(died)]);
+    }
+
+    /// Tells the timed properties how long the machine has slept, and whether that was too long for one of them.
+    pub fn catch_up(&mut self, vm: &mut Vm, tracker: &LabelTracker) -> bool {
+        vm.slept > 0 && self.clocks.elapse(&tracker.watches, std::mem::take(&mut vm.slept))
+    }
+
+    fn start_clocks(&mut self, vm: &mut Vm, tracker: &LabelTracker) {
+        vm.slept = 0;
+        self.clocks.start(&tracker.watches);
+    }
+
+    #[inline]
+    fn write(&mut self, words: &mut Vec<u32>, kind: Kind, vm: &mut Vm, tracker: &LabelTracker, others: &[AtomId]) {
+        self.atoms.clear();
+        if !std::mem::take(&mut self.follows_draw) {
+            self.atoms.push(AtomId::QUIET);
+        }
+        self.atoms.extend(others.iter().copied().chain(tracker.holding()));
+        let is_timed = tracker.watches.is_timed();
+        if is_timed {
+            self.catch_up(vm, tracker);
+            self.clocks.step(&tracker.watches, &mut self.atoms, |atom, text| {
+                tracker.narrate(vm, atom, || text.into());
+                // The machine has already moved past the sleep that was too long.
+                if let Some([.., cause, trace_line]) = vm.narration.as_deref_mut()
+                    && cause.sleep > 0
+                    && trace_line.text == text
+                {
+                    trace_line.at.clone_from(&cause.at);
+                }
+            });
+        }
+        if self.atoms.len() > 1 {
+            self.atoms.sort_unstable();
+            self.atoms.dedup();
+        }
+        let start = words.len();
+        encoding::write_head(words, kind, &self.atoms);
+        if is_timed && matches!(kind, Kind::Choice | Kind::Slice) {
+            encoding::write_clocks(words, start, |out| self.clocks.write(out));
+        }
+    }
+}

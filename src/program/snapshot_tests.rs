@@ -1,0 +1,124 @@
+//! Tests that a program prints the same however often, and wherever, its state is packed and restored.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::ProgramSpec;
+use crate::jvm::classpath::{ClassPath, Jdk};
+use crate::jvm::{Input, Journal, Output, Seeded, Settings, Stop, Vm};
+
+const SUITE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/differential");
+
+/// The standard output and the exit status.
+type Outcome = (String, i32);
+
+fn boot(spec: &ProgramSpec, journal: Option<&Arc<Journal>>) -> Vm {
+    spec.boot(journal.cloned(), Arc::default()).unwrap().0
+}
+
+/// `None` if the program goes on. A choice takes its first outcome.
+fn outcome(vm: &mut Vm, stop: &Stop, spec: &ProgramSpec) -> Option<Outcome> {
+    match stop {
+        Stop::Exit(status) => return Some((String::from_utf8_lossy(&vm.state.output).into(), *status)),
+        Stop::Unsupported(text) | Stop::Invalid(text) => panic!("{}: {text}", spec.main_class),
+        Stop::Choice => vm.answer = Some(0),
+        _ => {}
+    }
+    None
+}
+
+fn run_straight(spec: &ProgramSpec) -> Outcome {
+    let mut vm = boot(spec, None);
+    vm.launch().unwrap();
+    loop {
+        let stop = vm.resume();
+        if let Some(outcome) = outcome(&mut vm, &stop, spec) {
+            return outcome;
+        }
+    }
+}
+
+/// Hands the state back and forth between two machines, at every choice and after random numbers of ticks. Also gives
+/// the number of hand-overs, and `None` if a state went stale, which a search answers by starting again.
+fn run_in_turns(spec: &ProgramSpec, [vm, other]: &mut [Vm; 2]) -> Option<(Outcome, u32)> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    vm.launch().unwrap();
+    // The stretches grow, so that a long program takes no more turns than a short one.
+    let (mut turns, mut longest) = (0, 4);
+    loop {
+        vm.fuel.end_slice_after(random.random_range(2..longest));
+        let mut stop = vm.resume();
+        if matches!(stop, Stop::Choice | Stop::Slice) {
+            let mut words = Vec::new();
+            let segment = vm.pack(&mut words, matches!(stop, Stop::Choice)).ok()?;
+            other.restore(&words, segment.as_ref()).ok()?;
+            std::mem::swap(vm, other);
+            (turns, longest) = (turns + 1, (longest + 1 + longest / 32).min(1 << 20));
+            if matches!(stop, Stop::Choice) {
+                stop = vm.resume();
+            }
+        }
+        if matches!(stop, Stop::Stale) {
+            return None;
+        }
+        if let Some(outcome) = outcome(vm, &stop, spec) {
+            return Some((outcome, turns));
+        }
+    }
+}
+
+/// Gives the number of hand-overs.
+fn check(class_path: &Arc<ClassPath>, main_class: &str) -> u32 {
+    let settings = Settings {
+        stop: Arc::default(),
+        properties: Vec::new(),
+        input: Input::Bytes(fs::read(Path::new(SUITE).join("stdin.txt")).unwrap().into()),
+        output: Output::Keep,
+        seeded: Seeded::Concrete,
+        heap_bytes: 32 << 20,
+    };
+    let (class_path, main_class) = (class_path.clone(), main_class.to_owned());
+    let spec = ProgramSpec { class_path, main_class, entry: None, arguments: vec![], early_classes: vec![], settings };
+    let journal = Arc::default();
+    let mut machines = [(); 2].map(|()| boot(&spec, Some(&journal)));
+    let finished = (0..200).find_map(|_| run_in_turns(&spec, &mut machines));
+    let (outcome, turns) = finished.unwrap_or_else(|| panic!("{} is always stale", spec.main_class));
+    assert_eq!(outcome, run_straight(&spec), "{}", spec.main_class);
+    turns
+}
+
+/// Classes are never freed, so each program runs in a process of its own, which is this test again.
+#[test]
+fn packing_and_restoring_anywhere_changes_no_output() {
+    const PROGRAM: &str = "SURELY_TEST_PROGRAM";
+    let jdk = Jdk::locate(None).unwrap();
+    if let Some(file) = std::env::var_os(PROGRAM).map(PathBuf::from) {
+        let entries = [file.parent().unwrap().to_owned(), Path::new(SUITE).join("resources")];
+        let class_path = Arc::new(ClassPath::new(jdk, &entries).unwrap());
+        assert!(check(&class_path, file.file_stem().unwrap().to_str().unwrap()) > 0);
+        return;
+    }
+    let folders = (17..=jdk.version).flat_map(|release| fs::read_dir(Path::new(SUITE).join(release.to_string())));
+    let sources: Vec<PathBuf> = folders.flatten().map(|entry| entry.unwrap().path()).collect();
+    let classes = tempfile::tempdir().unwrap();
+    let mut javac = Command::new(jdk.javac());
+    javac.args(["-J-XX:TieredStopAtLevel=1", "-encoding", "UTF-8", "-d"]).arg(classes.path()).args(&sources);
+    assert!(javac.output().unwrap().status.success());
+
+    let test = std::thread::current().name().unwrap().to_owned();
+    let failure = |source: &PathBuf| {
+        let mut child = Command::new(std::env::current_exe().unwrap());
+        let output =
+            child.args(["--exact", &test]).env(PROGRAM, classes.path().join(source.file_name()?)).output().unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        (!report.contains("1 passed")).then(|| format!("{}{report}", source.display()))
+    };
+    let programs = sources.iter().filter(|source| fs::read_to_string(source).unwrap().contains("void main("));
+    let failures: Vec<String> = programs.filter_map(failure).collect();
+    assert!(failures.is_empty(), "{}", failures.concat());
+}

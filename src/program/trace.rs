@@ -1,0 +1,132 @@
+//! Follows one path again, to say what happens on it.
+
+use std::sync::Arc;
+
+use super::Program;
+use super::model::JavaModel;
+use crate::jvm::{Role, TraceLine};
+use crate::pts::{AtomId, Loss};
+use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
+
+#[derive(Default)]
+pub struct Explanation {
+    /// What `surely run --choices` takes.
+    pub choices: Vec<u64>,
+    pub steps: Vec<TraceLine>,
+    /// The first of the choices and the first of the steps that repeat.
+    pub loop_start: Option<(usize, usize)>,
+    /// The position of the choice that the path ends at, if it ends at one.
+    pub position: Option<String>,
+}
+
+/// Where a walk has come to.
+pub enum Place {
+    State(Vec<u32>, Option<Arc<SharedPart>>),
+    End,
+    Lost(Loss),
+}
+
+impl From<Reached<'_>> for Place {
+    fn from(reached: Reached<'_>) -> Self {
+        match reached {
+            Reached::State { snapshot, .. } => Self::State(snapshot.words.to_vec(), snapshot.shared.cloned()),
+            Reached::Final(_) => Self::End,
+            Reached::Lost(loss) => Self::Lost(loss.clone()),
+        }
+    }
+}
+
+impl JavaModel {
+    /// Follows the outcomes that `next` gives for each selected state, until it gives none or the program is over.
+    pub(super) fn walk(&mut self, mut next: impl FnMut(&Self) -> Option<usize>) -> Result<Place, ModelError> {
+        let mut place = Place::from(self.initial()?);
+        while let Place::State(words, shared) = &place {
+            self.select(Snapshot { words, shared: shared.as_ref() })?;
+            let Some(outcome) = next(self) else { break };
+            place = self.successor(outcome)?.into();
+        }
+        Ok(place)
+    }
+
+    /// Repeats `attempt` until the base stops changing under it.
+    pub(super) fn retry_while_stale<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Result<T, ModelError>,
+    ) -> Result<T, ModelError> {
+        const ATTEMPTS: usize = 1_000;
+        for _ in 1..ATTEMPTS {
+            match attempt(self) {
+                Err(ModelError::Stale) => self.vm.restart_transcript(),
+                outcome => return outcome,
+            }
+        }
+        attempt(self)
+    }
+
+    fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
+        let mut explanation = Explanation::default();
+        let mut outcomes = outcomes.iter().enumerate();
+        let mut lazy_choices = Vec::new();
+        self.vm.take_witnesses();
+        self.vm.narration = Some(Vec::new());
+        // The machine runs ahead of the states that it only passes, and so do its remarks.
+        let (mut passed, mut trace_lines) = (0, 0);
+        let place = self.walk(|model| {
+            let all = model.vm.narration.as_ref().map_or(0, Vec::len);
+            trace_lines =
+                model.label_writer.trace_lines.get(passed).copied().filter(|_| model.is_passing()).unwrap_or(all);
+            passed = if model.is_passing() { passed + 1 } else { 0 };
+            let Some((index, &outcome)) = outcomes.next() else {
+                explanation.position = model.is_at_choice().then(|| model.vm.source_position()).flatten();
+                return None;
+            };
+            if loop_start == Some(index) {
+                explanation.loop_start = Some((explanation.choices.len(), trace_lines));
+            }
+            match model.is_at_choice().then_some(model.vm.choice.role) {
+                Some(Role::Draw) => explanation.choices.push(model.outcomes.answer(outcome as usize) as u64),
+                Some(Role::Lazy) => {
+                    lazy_choices.push(explanation.choices.len());
+                    explanation.choices.push(0);
+                }
+                Some(Role::Split) | None => {}
+            }
+            Some(outcome as usize)
+        })?;
+        for (index, witness) in lazy_choices.into_iter().zip(self.vm.take_witnesses()) {
+            explanation.choices[index] = witness;
+        }
+        explanation.steps = self.vm.narration.take().unwrap_or_default();
+        if let Place::State(..) = place {
+            explanation.steps.truncate(trace_lines);
+            if self.is_at_start() {
+                explanation.steps.append(&mut self.tracker.opening);
+            }
+        }
+        Ok(explanation)
+    }
+}
+
+/// A machine of its own for explaining paths, which no stop flag interrupts.
+pub struct Narrator(JavaModel);
+
+impl Program {
+    pub fn narrator(&self) -> Result<Narrator, ModelError> {
+        let mut model = crate::search::ModelFactory::model(self)?;
+        model.vm.settings.stop = Arc::default();
+        Ok(Narrator(model))
+    }
+}
+
+impl Narrator {
+    /// Leaves out of later explanations the conditions and events that are not among these.
+    pub fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
+        let atoms: Vec<_> = atoms.chain([AtomId::INIT]).collect();
+        self.0.tracker.focus = [self.0.tracker.watches.behind(&atoms), atoms].concat();
+    }
+
+    /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.
+    pub fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
+        self.0.retry_while_stale(|model| model.explain(outcomes, loop_start))
+    }
+}

@@ -1,0 +1,103 @@
+//! Passes values along the transitions of a split chain, until no state has anything left to pass on.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::Split;
+use crate::pts::{Graph, StateId};
+use crate::search::address::Address;
+use crate::search::cluster::{ClusterError, Link};
+use crate::search::wire::{Malformed, put, require, take};
+
+/// A process follows this many transitions between two exchanges.
+const AT_ONCE: usize = 1 << 15;
+
+pub trait Propagation {
+    type Value: Copy + PartialEq + Serialize + DeserializeOwned;
+
+    /// Gives the value for each outcome of a state whose turn it is, or none.
+    fn send(&mut self, state: StateId, values: &mut Vec<Self::Value>);
+
+    /// Tells whether the state now needs a turn. It is given one each time.
+    fn receive(&mut self, state: StateId, value: Self::Value) -> bool;
+}
+
+/// When to give up work that may be long.
+#[derive(Clone, Copy)]
+pub struct Cutoff<'a> {
+    pub deadline: Instant,
+    pub interrupt: Option<&'a AtomicBool>,
+    /// In the count of [`Link::exchanges`].
+    pub(super) last_exchange: u64,
+}
+
+impl<'a> Cutoff<'a> {
+    pub fn until(deadline: Instant, interrupt: Option<&'a AtomicBool>) -> Self {
+        Self { deadline, interrupt, last_exchange: u64::MAX }
+    }
+
+    pub(super) fn is_over(&self, link: &Link) -> bool {
+        let is_interrupted = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        is_interrupted || link.exchanges >= self.last_exchange || Instant::now() >= self.deadline
+    }
+}
+
+impl Split<'_> {
+    /// The initial state, if this process has it.
+    pub(super) fn own_initial(&self) -> Option<StateId> {
+        (self.initial.owner == self.link.me() && self.pts.states() > 0).then(|| self.initial.state())
+    }
+
+    /// Tells whether the wave ran out before any process's patience. Every value that was sent has been received.
+    pub(super) fn spread<W: Propagation>(
+        &mut self,
+        wave: &mut W,
+        mut turns: VecDeque<StateId>,
+        patience: Option<Cutoff<'_>>,
+    ) -> Result<bool, ClusterError> {
+        let (me, mut values) = (self.link.me(), Vec::new());
+        loop {
+            // A parcel is two flags and then targets. A value is sent only where it differs from the one before.
+            let mut messages = vec![vec![0, 0]; self.parts.len()];
+            let mut last_values = vec![None; self.parts.len()];
+            let mut work = 0;
+            while work < AT_ONCE
+                && let Some(state) = turns.pop_front()
+            {
+                wave.send(state, &mut values);
+                work += 1 + values.len();
+                for (target, value) in self.owners.successors(self.pts, state).zip(values.drain(..)) {
+                    let Address { owner, .. } = target;
+                    if owner == me {
+                        turns.extend(wave.receive(target.state(), value).then_some(target.state()));
+                    } else {
+                        let is_new = last_values[owner.index()].replace(value) != Some(value);
+                        put(&mut messages[owner.index()], &(target.state().0, is_new.then_some(value)));
+                    }
+                }
+            }
+            let flags = [u8::from(work > 0), u8::from(patience.is_some_and(|patience| patience.is_over(self.link)))];
+            messages.iter_mut().for_each(|message| message[..2].copy_from_slice(&flags));
+
+            let (mut goes_on, mut gives_up) = (false, false);
+            for message in self.link.exchange(messages)? {
+                let (&[has_worked, is_over], mut rest) = message.split_first_chunk().ok_or(Malformed)?;
+                (goes_on, gives_up) = (goes_on || has_worked != 0, gives_up || is_over != 0);
+                let mut value = None;
+                while !rest.is_empty() {
+                    let (state, new): (u32, Option<W::Value>) = take(&mut rest)?;
+                    value = new.or(value);
+                    require((state as usize) < self.pts.states())?;
+                    turns.extend(wave.receive(StateId(state), value.ok_or(Malformed)?).then_some(StateId(state)));
+                }
+            }
+            if !goes_on || gives_up {
+                return Ok(!goes_on);
+            }
+        }
+    }
+}

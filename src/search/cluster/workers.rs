@@ -1,0 +1,48 @@
+//! The workers of one process. The first is the thread that also talks to the other processes.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::{self, Scope};
+
+use super::expand::{SharedLock, Worker};
+use crate::search::workers::STACK_BYTES;
+use crate::search::{ModelError, ModelFactory};
+
+/// Whether a worker keeps states for its next shift.
+type Report = Result<bool, ModelError>;
+
+pub struct WorkerPool<'scope, 'env, F: ModelFactory> {
+    pub scope: &'scope Scope<'scope, 'env>,
+    pub factory: &'env F,
+    pub desk: &'env SharedLock,
+    pub stop: &'env AtomicBool,
+    pub first: Worker<F::Model>,
+    /// Each ends when its bell is dropped.
+    pub others: Vec<(Sender<()>, Receiver<Report>)>,
+}
+
+impl<F: ModelFactory> WorkerPool<'_, '_, F> {
+    pub fn size(&self) -> usize {
+        1 + self.others.len()
+    }
+
+    pub fn spawn_worker(&mut self) {
+        let (Self { factory, desk, stop, .. }, (bell, rung), (report, reports)) = (&*self, channel(), channel());
+        let (factory, desk, stop) = (*factory, *desk, *stop);
+        let work = move || match factory.model().map(Worker::new) {
+            Ok(mut hand) => rung.iter().for_each(|()| _ = report.send(hand.work(desk, stop))),
+            Err(error) => _ = report.send(Err(error)),
+        };
+        if thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(self.scope, work).is_ok() {
+            self.others.push((bell, reports));
+        }
+    }
+
+    /// Has every worker work a shift. Tells whether any keeps states for the next.
+    pub fn work(&mut self) -> Report {
+        self.others.iter().for_each(|(bell, _)| _ = bell.send(()));
+        let own = self.first.work(self.desk, self.stop);
+        let others = self.others.iter().map(|(_, reports)| reports.recv().unwrap_or(Err(ModelError::Interrupted)));
+        others.fold(own, |all, report| Ok(all? | report?))
+    }
+}

@@ -1,0 +1,90 @@
+//! Ends a search for one reason, and watches the budgets that can run out in the middle of a step.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{StopReason, memory};
+
+/// No process touches new memory faster than this many bytes a millisecond.
+const FASTEST_GROWTH: usize = 4 << 20;
+const LONGEST_NAP: Duration = Duration::from_millis(20);
+
+/// Models poll the flag. It is also how a signal arrives, so it is lowered again only if it was raised here.
+pub struct StopSignal<'a> {
+    pub flag: &'a AtomicBool,
+    cause: Mutex<Option<Cause>>,
+    halted: Condvar,
+}
+
+#[derive(Clone, Copy)]
+struct Cause {
+    reason: StopReason,
+    raised_here: bool,
+}
+
+impl<'a> StopSignal<'a> {
+    pub fn new(flag: &'a AtomicBool) -> Self {
+        Self { flag, cause: Mutex::new(None), halted: Condvar::new() }
+    }
+
+    fn cause(&self) -> MutexGuard<'_, Option<Cause>> {
+        self.cause.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The first reason stands.
+    pub fn request(&self, reason: StopReason) {
+        self.cause().get_or_insert_with(|| {
+            let raised_here = !self.flag.swap(true, Ordering::SeqCst);
+            let interrupted = !raised_here && reason != StopReason::Exhausted;
+            Cause { reason: if interrupted { StopReason::Interrupt } else { reason }, raised_here }
+        });
+        self.halted.notify_all();
+    }
+
+    /// Halts the search however the thread that holds the result ends, a panic included.
+    pub fn on_leaving(&self) -> impl Drop {
+        struct Leaving<'a>(&'a StopSignal<'a>);
+        impl Drop for Leaving<'_> {
+            fn drop(&mut self) {
+                self.0.request(StopReason::Interrupt);
+            }
+        }
+        Leaving(self)
+    }
+
+    /// Why the search is halting, if it is.
+    pub fn reason(&self) -> Option<StopReason> {
+        let cause = self.cause();
+        cause.map(|cause| cause.reason).or(self.is_requested().then_some(StopReason::Interrupt))
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.flag.load(Ordering::Relaxed)
+    }
+
+    /// Returns once the search is halting, and calls `tick` now and then until that.
+    pub fn watch(&self, deadline: Option<Instant>, most_resident: usize, mut tick: impl FnMut()) {
+        while !self.is_requested() {
+            let room = most_resident.saturating_sub(memory::resident());
+            let left = deadline.map_or(LONGEST_NAP, |deadline| deadline.saturating_duration_since(Instant::now()));
+            if left.is_zero() {
+                return self.request(StopReason::Time);
+            } else if room == 0 {
+                return self.request(StopReason::Memory);
+            }
+            tick();
+            let nap = Duration::from_millis(1 + (room / FASTEST_GROWTH) as u64).min(left).min(LONGEST_NAP);
+            drop(self.halted.wait_timeout_while(self.cause(), nap, |cause| cause.is_none()));
+        }
+    }
+
+    /// Gives the reason, once nothing polls the flag any more.
+    pub fn finish(self) -> StopReason {
+        let Some(Cause { reason, raised_here }) = *self.cause() else { return StopReason::Interrupt };
+        if raised_here {
+            self.flag.store(false, Ordering::SeqCst);
+        }
+        reason
+    }
+}

@@ -1,0 +1,6 @@
+//! Small tools that several layers use. Nothing here knows Java, formulas or transition systems.
+
+pub mod meter;
+pub mod numbering;
+pub mod scanner;
+pub mod text;
