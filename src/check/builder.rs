@@ -1,13 +1,12 @@
 //! A check as a value: what the command line fills in, and what Rust programs build.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+
 use std::time::Duration;
 
-use super::session::Silent;
-use super::{Cluster, Error, Invocation, Outputs, Questions, Sampling, SearchOptions, Session, Written, threshold};
+use super::{Cluster, Error, Invocation, Outputs, Questions, Sampling, SearchOptions, Written, threshold};
 use crate::logic::Logic;
-use crate::report::Report;
+
 use crate::search::Storage;
 
 /// The check of one Java program, with the defaults of `surely check`.
@@ -86,16 +85,5 @@ impl Check {
     pub fn memory(mut self, bytes: u64) -> Self {
         self.search_options.memory = Some(bytes);
         self
-    }
-
-    /// Searches and analyses, and prints nothing.
-    ///
-    /// # Errors
-    /// If the program or a formula is unusable. A property that fails is not an error: see [`Report::verdict`].
-    pub fn run(&self) -> Result<Report, Error> {
-        let mut console = Silent;
-        let mut session = Session::new(&mut console, Arc::default());
-        let report = self.run_in(&mut session)?.report.ok_or_else(|| Error::new("another process has the report"))?;
-        session.faults.into_iter().next().map_or(Ok(report), Err)
     }
 }

@@ -7,9 +7,9 @@ use std::path::Path;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::launch::Launch;
-use super::pipeline::Plan;
+
 use super::prepare::Prepared;
-use super::questions::Resolved;
+
 use super::target::files_in_packages;
 use super::{Check, Error};
 use crate::pts::AtomId;
@@ -37,29 +37,6 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
     ];
     Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
-}
-
-/// Beyond its states, all that the processes of one search must agree on. Memory, workers and outputs are their own.
-pub fn of_cluster(check: &Check, Plan { options, search_options, prepared, .. }: &Plan) -> Vec<(String, String)> {
-    let given = |is_given: bool| is_given.then(|| "given".to_owned());
-    let property = |it: &Resolved| format!("`{}` with threshold {}", it.text, it.property.threshold);
-    let facts = [
-        ("properties", Some(prepared.properties.iter().map(property).collect::<Vec<_>>().join(", "))),
-        ("--every-path", given(check.questions.every_path)),
-        ("--exact", given(check.questions.exact)),
-        ("--search", Some(options.strategy.to_string())),
-        ("--seed", Some(options.seed.to_string())),
-        ("--match", Some(options.matching.name().to_owned())),
-        ("--max-states", search_options.states.map(|states| states.to_string())),
-        ("--time", search_options.time.map(|time| format!("{time:?}"))),
-        ("--precision", search_options.precision.map(|precision| format!("{precision:e}"))),
-        ("--fail-fast", given(search_options.fail_fast)),
-        ("--sample", check.sampling.map(|sampling| sampling.runs.to_string())),
-        ("--save", given(options.storage.save.is_some())),
-        ("--resume", given(options.storage.resume.is_some())),
-    ];
-    let facts = facts.map(|(name, value)| (name.to_owned(), value.unwrap_or_default()));
-    options.storage.identity.iter().cloned().chain(facts).collect()
 }
 
 /// Of each jar, and of the class files in each folder. A class file holds its own name.

@@ -1,5 +1,6 @@
 //! The budgets of a whole check, and what is left of them for an analysis.
 
+use std::num::NonZeroUsize;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
@@ -7,6 +8,17 @@ use crate::{analysis, search};
 
 /// For the report, the stack and the allocator's own use.
 const MARGIN: usize = 4 << 20;
+
+/// A state's objects may take this fraction of the budget, since a step can need several copies of them.
+const HEAP_FRACTION: usize = 12;
+/// Workers share that fraction, but each may have this much of it.
+const LEAST_HEAP: usize = 64 << 20;
+
+/// The most that one state's objects may take in a machine whose states are packed, if the process has `memory` bytes.
+pub fn heap_bytes(memory: usize, workers: NonZeroUsize) -> u64 {
+    let heap = memory / HEAP_FRACTION;
+    heap.min(LEAST_HEAP).max(heap / workers) as u64
+}
 
 /// The peak resident size that is allowed, in bytes.
 pub fn memory(given: Option<u64>) -> usize {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::cluster::SplitAnalysis;
 use super::notes::Notes;
 use super::prepare::Prepared;
 use super::questions::Resolved;
 use super::search_options::SearchOptions;
+use super::split_findings::SplitAnalysis;
 use super::{Check, Session, limits};
 use crate::analysis::{self, Finding, SearchHints, Verdict};
 use crate::pts::{Atom, Graph, LabelSet, Pts};

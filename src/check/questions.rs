@@ -1,8 +1,9 @@
 //! What is asked about a system: properties as written, and as resolved against its atoms.
 
+use std::path::PathBuf;
+
 use dashu_ratio::RBig;
 
-use super::timed::property::TimedProperty;
 use super::{Error, Session};
 use crate::analysis;
 use crate::logic::{self, Diagnostic, Formula, Logic, Proposition};
@@ -26,6 +27,14 @@ impl Questions {
     pub fn options(&self, program: bool) -> analysis::Options {
         analysis::Options { exact: self.exact, every_path: self.every_path, program, brief: false }
     }
+}
+
+/// A timed automaton in a file, as a property.
+#[derive(Clone, Debug)]
+pub struct TimedProperty {
+    pub file: PathBuf,
+    /// The automaton accepts the runs that violate the property, as opposed to those that satisfy it.
+    pub accepts_bad: bool,
 }
 
 /// A property that has not been parsed yet.

@@ -1,6 +1,7 @@
 //! How to search and when to stop. Each choice may be left open, for an application file or a default to fill.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::limits;
@@ -79,4 +80,13 @@ impl SearchOptions {
             },
         }
     }
+}
+
+/// This process's place in a cluster.
+#[derive(Clone, Debug)]
+pub struct Cluster {
+    pub hosts: PathBuf,
+    pub process: usize,
+    /// How long to wait for a peer to arrive, or to give a sign of life.
+    pub patience: Duration,
 }

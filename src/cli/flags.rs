@@ -8,7 +8,7 @@ use clap::ValueHint;
 use dashu_ratio::RBig;
 
 use super::{signals, terminal, values};
-use crate::check::timed::property::TimedProperty;
+use crate::check::TimedProperty;
 use crate::check::{self, CheckOutcome, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
 use crate::jvm;
 use crate::logic::Logic;

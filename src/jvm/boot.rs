@@ -1,23 +1,21 @@
 //! Starts the class library, and then the program.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::base::{Base, Journal};
-use super::choice::{Choice, Odds, Role};
+
 use super::classpath::ClassPath;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
-use super::interp::Selections;
-use super::link::{Classes, LoadError};
+
+use super::link::{Classes, LoadError, Selections};
+use super::log::Log;
 use super::lower::INITIALIZER;
-use super::natives::Transcript;
-use super::probes::Watcher;
 use super::settings::Settings;
-use super::stack::Stack;
 use super::state::{Packing, State};
+use super::thread::Thread;
 use super::trap::{Result, Stop, Trap};
-use super::vm::{Entry, Known, Vm};
+use super::vm::{Entry, Known, Stops, Vm};
 
 const STARTUP: &str = "surely/vm/Startup";
 const THREAD: &str = "java/lang/Thread";
@@ -71,39 +69,26 @@ impl From<LoadError> for BootError {
 
 impl Vm {
     /// Starts the class library. Classes that are loaded before [`Self::seal`] pack more tightly than later ones.
-    pub fn boot(
-        path: Arc<ClassPath>,
-        settings: Settings,
-        watcher: Option<Box<dyn Watcher>>,
-    ) -> Result<Self, BootError> {
+    pub fn boot(path: Arc<ClassPath>, settings: Settings, stops: Stops) -> Result<Self, BootError> {
         let mut heap = Heap::new()?;
         let mut classes = Classes::new(path, &mut heap)?;
         let mut vm = Self {
             known: Known::find(&mut classes, &mut heap)?,
             heap,
-            stack: Stack::new()?,
+            thread: Thread::new()?,
             classes,
             state: State::default(),
             settings,
             fuel: Fuel::for_state(0),
-            choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
-            answer: None,
+
             lazy: Default::default(),
-            narration: None,
-            slept: 0,
-            assumptions: BTreeSet::new(),
-            logs_statics: false,
-            reports_throws: false,
-            reports_sleeps: false,
+            log: Log::default(),
             base: Base::new(),
             packing: Packing::default(),
             selections: Selections::default(),
-            transcript: Transcript::default(),
+
             entry: None,
-            watcher,
-            unwinding: None,
-            nesting: 0,
-            epoch: 1,
+            stops,
         };
         vm.start_library().map_err(|trap| BootError::Library(vm.describe(&trap)))?;
         Ok(vm)
@@ -136,7 +121,7 @@ impl Vm {
         const GROUP: &str = "java/lang/ThreadGroup";
         let class = self.class(THREAD)?;
         let thread = self.new_object(class)?;
-        self.known.thread = thread;
+        self.thread.object = thread;
         // A new thread copies its parent's priority, and this one is its own parent.
         if class.field("priority").is_some() {
             self.set_field(thread, "priority", NORMAL_PRIORITY)?;
@@ -177,8 +162,7 @@ impl Vm {
     pub fn launch(&mut self) -> Result<()> {
         self.reset();
         let texts = self.entry.as_ref().map(|entry| entry.arguments.clone()).unwrap_or_default();
-        let strings = texts.iter().map(|text| self.intern_text(text).map(|it| it.0)).collect::<Result<Vec<_>>>()?;
-        let arguments = self.new_array_of("[Ljava/lang/String;", strings.into_iter())?;
+        let arguments = self.interned_strings(&texts)?;
         let launch = self.method(STARTUP, "launch", "([Ljava/lang/String;)V")?;
         self.push_call(launch, &[arguments.into()])
     }
@@ -215,7 +199,6 @@ impl Known {
             string_value: offset("value")?,
             string_coder: offset("coder")?,
             string_hash: offset("hash")?,
-            thread: Ref::NULL,
         })
     }
 }

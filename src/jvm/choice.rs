@@ -4,9 +4,7 @@ use std::rc::Rc;
 
 use dashu_int::UBig;
 
-use super::draws::Range;
-use super::trap::{Result, Stop};
-use super::vm::Vm;
+use super::range::Range;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
@@ -36,49 +34,4 @@ pub enum Odds {
     Masses(Rc<[UBig]>),
     /// One value of a wide range, in a run that follows a single path.
     Value(Range),
-}
-
-/// A line of a counterexample.
-pub struct TraceLine {
-    /// A position in the program's source.
-    pub at: Option<String>,
-    pub text: String,
-    /// The nanoseconds that it takes.
-    pub sleep: u64,
-}
-
-impl Vm {
-    /// The outcome of a choice. The first call stops the machine, so the operation must have had no effect yet.
-    #[inline(always)]
-    pub fn choose(&mut self, role: Role, odds: Odds) -> Result<usize> {
-        if !self.is_nested()
-            && let Some(answer) = self.answer.take()
-        {
-            return Ok(answer);
-        }
-        self.choice = Choice { role, odds };
-        Err(Stop::Choice.into())
-    }
-
-    /// `call` names the draw in a counterexample.
-    #[inline]
-    pub(super) fn draw_boolean(&mut self, call: &str) -> Result<bool> {
-        let value = self.choose(Role::Draw, Odds::Uniform(2))? == 1;
-        self.narrate(|| format!("{call} -> {value}"));
-        Ok(value)
-    }
-
-    /// Adds a line to the counterexample that is being explained, if there is one.
-    #[inline]
-    pub fn narrate(&mut self, text: impl FnOnce() -> String) {
-        if self.narration.is_some() {
-            self.narrate_at(self.source_position(), text());
-        }
-    }
-
-    pub fn narrate_at(&mut self, at: Option<String>, text: String) {
-        if let Some(trace_lines) = &mut self.narration {
-            trace_lines.push(TraceLine { at, text, sleep: 0 });
-        }
-    }
 }

@@ -3,7 +3,13 @@
 //! Slices end after a fixed number of the program's own ticks, so where they fall depends neither on collections nor on
 //! what the library happens to have cached.
 
-use super::lower::Tank;
+/// The count that a call or a loop ticks. Only the program's is the same whatever the library has cached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Tank {
+    Program,
+    Library,
+}
 
 const QUANTUM: i32 = 1 << 14;
 const PROGRAM_QUANTA: u32 = 1 << 6;

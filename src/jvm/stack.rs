@@ -6,7 +6,7 @@ use memmap2::MmapRaw;
 
 use super::class::Method;
 use super::heap::reserve;
-use super::lower::{Lowered, Op, OpId, Slot};
+use super::lower::{Lowered, Op, OpId, Phase, Slot};
 
 /// Recursion deeper than this throws `StackOverflowError`.
 pub const MAX_DEPTH: usize = 32_768;
@@ -83,6 +83,14 @@ impl Stack {
     /// Outermost first.
     pub fn frames(&self) -> &[Frame] {
         &self.frames
+    }
+
+    /// Whether the frame at a depth waits inside a call, or stands before an operation that has yet to run. That decides
+    /// which of its slots are live.
+    #[inline]
+    pub(super) fn phase(&self, depth: usize) -> Phase {
+        let is_calling = self.frames.get(depth + 1).is_some_and(|callee| !callee.method.retries_caller);
+        if is_calling { Phase::Calling } else { Phase::Before }
     }
 
     #[inline]

@@ -1,60 +1,54 @@
 //! The machine and its parts.
-
-use std::collections::BTreeSet;
+//!
+//! Its fields are private to `jvm`. Other layers drive it through the methods in [`control`](super::control).
 
 use super::base::Base;
-use super::choice::{Choice, TraceLine};
 use super::class::{Class, Method, java_name};
 use super::draws::Lazy;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
-use super::interp::Selections;
-use super::link::{Classes, LoadError};
-use super::natives::Transcript;
+use super::link::{Classes, LoadError, Selections};
+use super::log::Log;
 use super::probes::Watcher;
 use super::settings::Settings;
-use super::stack::Stack;
 use super::state::{Packing, State};
+use super::thread::Thread;
 use super::trap::{Result, Trap};
 
 /// One thread of Java over its own heap and classes.
 pub struct Vm {
-    pub heap: Heap,
-    pub stack: Stack,
-    pub classes: Classes,
-    pub state: State,
-    pub settings: Settings,
-    pub fuel: Fuel,
-    /// The choice that the machine last stopped at.
-    pub choice: Choice,
-    /// The outcome that the next choice takes.
-    pub answer: Option<usize>,
-    /// If present, natives describe here what a counterexample should show.
-    pub narration: Option<Vec<TraceLine>>,
-    /// The nanoseconds slept since a watcher last took them. It is no part of the state.
-    pub slept: u64,
-    /// What the runs so far have relied on, as sentences for the report.
-    pub assumptions: BTreeSet<&'static str>,
-    /// Whether writes to the program's static fields are logged like those to the base.
-    pub logs_statics: bool,
-    /// Whether every exception stops the machine with [`Stop::Thrown`](super::Stop::Thrown).
-    pub reports_throws: bool,
-    /// Whether every sleep stops the machine with [`Stop::Slept`](super::Stop::Slept).
-    pub reports_sleeps: bool,
-    pub lazy: Lazy,
-    pub(super) base: Base,
-    pub(super) packing: Packing,
+    // The current state, which a snapshot holds.
+    pub(super) thread: Thread,
+    pub(super) heap: Heap,
+    pub(super) state: State,
+
+    // What every state shares.
+    pub(super) classes: Classes,
     pub(super) selections: Selections,
-    pub(super) transcript: Transcript,
     pub(super) known: Known,
+    pub(super) base: Base,
+
+    // What the caller asks for, and what it is told.
+    pub(super) settings: Settings,
     pub(super) entry: Option<Entry>,
-    pub(super) watcher: Option<Box<dyn Watcher>>,
-    /// The exception that has been reported and has yet to find its handler.
-    pub(super) unwinding: Option<Ref>,
-    /// The number of calls from Rust that are under way.
-    pub(super) nesting: u32,
-    /// Grows whenever a raw copy of a state stops being valid: another is restored, or the base changes.
-    pub(super) epoch: u64,
+    pub(super) stops: Stops,
+    pub(super) log: Log,
+
+    // Work space.
+    pub(super) fuel: Fuel,
+    pub(super) lazy: Lazy,
+    pub(super) packing: Packing,
+}
+
+/// Where the machine stops for its caller, besides choices, the ends of slices and the end of the program.
+#[derive(Default)]
+pub struct Stops {
+    /// Decides which instructions stop it with [`Stop::Probe`](super::Stop::Probe).
+    pub watcher: Option<Box<dyn Watcher>>,
+    /// Whether every exception stops it with [`Stop::Thrown`](super::Stop::Thrown).
+    pub at_throws: bool,
+    /// Whether every sleep stops it with [`Stop::Slept`](super::Stop::Slept).
+    pub at_sleeps: bool,
 }
 
 /// What the machine itself needs of the library.
@@ -66,11 +60,9 @@ pub(super) struct Known {
     pub string_value: u32,
     pub string_coder: u32,
     pub string_hash: u32,
-    pub thread: Ref,
 }
 
 /// Where a program starts.
-#[derive(Clone)]
 pub struct Entry {
     /// These are initialised in this order before the method is entered. The last is the main class.
     pub classes: Vec<&'static Class>,
@@ -115,14 +107,14 @@ impl Vm {
 
     /// The innermost position in the program's own source, such as `Die.java:13`.
     pub fn source_position(&self) -> Option<String> {
-        let frame = self.stack.frames().iter().rev().find(|frame| frame.method.class.is_program())?;
+        let frame = self.thread.stack.frames().iter().rev().find(|frame| frame.method.class.is_program())?;
         Some(frame.method.source_position(frame.line()))
     }
 
     /// Notes something that a result relies on.
     pub fn assume(&mut self, assumption: &'static str) {
         if !self.heap.is_in_base() {
-            self.assumptions.insert(assumption);
+            self.log.assumptions.insert(assumption);
         }
     }
 }

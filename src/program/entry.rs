@@ -11,13 +11,14 @@ const PARAMETERS: [&str; 2] = ["([Ljava/lang/String;)", "()"];
 
 /// The main class is initialised first, as always, and then the early ones.
 pub fn of(vm: &mut Vm, spec: &ProgramSpec) -> Result<Entry, String> {
-    let (main, method) = find(&mut vm.classes, &mut vm.heap, spec)?;
-    let mut classes = vec![main];
+    let (classes, heap) = vm.loader();
+    let (main, method) = find(classes, heap, spec)?;
+    let mut initialized = vec![main];
     for name in &spec.early_classes {
-        classes.push(load(&mut vm.classes, &mut vm.heap, name)?);
+        initialized.push(load(classes, heap, name)?);
     }
-    classes.push(main);
-    Ok(Entry { classes, method, arguments: spec.arguments.clone() })
+    initialized.push(main);
+    Ok(Entry { classes: initialized, method, arguments: spec.arguments.clone() })
 }
 
 fn load(classes: &mut Classes, heap: &mut Heap, name: &str) -> Result<&'static Class, String> {

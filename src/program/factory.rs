@@ -44,9 +44,10 @@ impl ProgramSpec {
     ) -> Result<(Vm, LabelTracker), String> {
         let (mut vm, tracker) = LabelTracker::boot(self, watches)?;
         let entry = entry::of(&mut vm, self)?;
+        let (classes, heap) = vm.loader();
         for name in PRELOADED.iter().filter(|_| journal.is_some()) {
             // A class that cannot be loaded matters only if the program uses it.
-            _ = vm.classes.load(name, &mut vm.heap);
+            _ = classes.load(name, heap);
         }
         vm.seal(journal, Some(entry));
         Ok((vm, tracker))

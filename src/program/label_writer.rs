@@ -43,10 +43,10 @@ impl LabelWriter {
         let may_merge = events.is_empty() && !tracker.watches.is_timed();
         self.last_change = may_merge.then_some((words.len(), self.follows_draw));
         self.write(words, Kind::Passing, vm, tracker, events);
-        self.trace_lines.extend(vm.narration.as_ref().map(Vec::len));
+        self.trace_lines.extend(vm.trace().map(|lines| lines.len()));
         self.passed += 1;
         if self.passed == MAX_PASSING {
-            vm.fuel.request_slice();
+            vm.request_slice();
         }
     }
 
@@ -69,7 +69,7 @@ impl LabelWriter {
         if self.is_early {
             self.start_clocks(vm, tracker);
         }
-        let died = vm.state.scalars.died;
+        let died = vm.has_died();
         let atoms = [AtomId::INIT, AtomId::END, AtomId::UNCAUGHT];
         self.follows_draw = true;
         self.write(words, Kind::Final, vm, tracker, &atoms[usize::from(!self.is_early)..2 + usize::from(died)]);
@@ -77,11 +77,12 @@ impl LabelWriter {
 
     /// Tells the timed properties how long the machine has slept, and whether that was too long for one of them.
     pub fn catch_up(&mut self, vm: &mut Vm, tracker: &LabelTracker) -> bool {
-        vm.slept > 0 && self.clocks.elapse(&tracker.watches, std::mem::take(&mut vm.slept))
+        let slept = vm.take_slept();
+        slept > 0 && self.clocks.elapse(&tracker.watches, slept)
     }
 
     fn start_clocks(&mut self, vm: &mut Vm, tracker: &LabelTracker) {
-        vm.slept = 0;
+        vm.take_slept();
         self.clocks.start(&tracker.watches);
     }
 
@@ -98,7 +99,7 @@ impl LabelWriter {
             self.clocks.step(&tracker.watches, &mut self.atoms, |atom, text| {
                 tracker.narrate(vm, atom, || text.into());
                 // The machine has already moved past the sleep that was too long.
-                if let Some([.., cause, trace_line]) = vm.narration.as_deref_mut()
+                if let Some([.., cause, trace_line]) = vm.trace()
                     && cause.sleep > 0
                     && trace_line.text == text
                 {

@@ -138,14 +138,14 @@ impl JavaModel {
         let Self { vm, tracker, label_writer, words, .. } = self;
         loop {
             let stop = vm.resume();
-            if vm.state.draws.is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
+            if vm.draws().is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
                 return Ok(Some(Kind::Choice));
             }
             let observation = match stop {
                 Stop::Slice => return Ok(Some(Kind::Slice)),
                 Stop::Choice => {
                     if !label_writer.is_early
-                        && vm.choice.role != Role::Split
+                        && vm.choice().role != Role::Split
                         && let Some(observation) = tracker.observe_polled(vm)?
                     {
                         label_writer.pass(words, vm, tracker, &observation.events);
@@ -200,9 +200,9 @@ impl JavaModel {
     /// Reads the state that `words` starts with.
     #[inline]
     fn reached(&mut self) -> Result<Reached<'_>, ModelError> {
-        if self.vm.assumptions.len() != self.assumptions_shared {
-            self.assumptions_shared = self.vm.assumptions.len();
-            self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(&self.vm.assumptions);
+        if self.vm.assumptions().len() != self.assumptions_shared {
+            self.assumptions_shared = self.vm.assumptions().len();
+            self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(self.vm.assumptions());
         }
         let (kind, mut rest) = encoding::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
         let caches = match (kind, encoding::destination(&self.words).ok_or(Stale)?) {
@@ -259,8 +259,8 @@ impl Model for JavaModel {
         }
         if kind == Kind::Choice {
             self.restore_selected()?;
-            (self.selected.is_current, self.selected.role) = (true, self.vm.choice.role);
-            self.outcomes.set(&self.vm.choice.odds);
+            (self.selected.is_current, self.selected.role) = (true, self.vm.choice().role);
+            self.outcomes.set(&self.vm.choice().odds);
         } else {
             self.outcomes.set(&Odds::Uniform(1));
         }
@@ -280,12 +280,14 @@ impl Model for JavaModel {
         }
         self.shared = None;
         let follows_draw = is_choice && self.selected.role != Role::Split;
-        self.vm.answer = is_choice.then(|| self.outcomes.answer(outcome));
+        if is_choice {
+            self.vm.answer(self.outcomes.answer(outcome));
+        }
         self.tracker.resume(&self.selected.atoms);
         self.label_writer.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
         if self.tracker.watches.is_timed() && !self.label_writer.is_early {
             let (clocks, watches) = (&mut self.label_writer.clocks, &self.tracker.watches);
-            self.vm.slept = 0;
+            self.vm.take_slept();
             clocks.resume(watches, &self.selected.clocks, &self.selected.atoms);
             if follows_draw {
                 clocks.draw(watches);

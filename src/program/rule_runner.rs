@@ -82,7 +82,7 @@ impl<'a> RuleRunner<'a> {
     }
 
     pub fn assumptions(&self) -> Vec<String> {
-        self.vm.assumptions.iter().map(ToString::to_string).collect()
+        self.vm.assumptions().iter().map(ToString::to_string).collect()
     }
 
     /// The tuples other than null that `rule` can return.
@@ -125,16 +125,16 @@ impl<'a> RuleRunner<'a> {
         }
         // Hashing a constant for the first time would count as a change.
         (0..self.constants.len()).for_each(|state| _ = self.vm.identity_hash(self.constant(state)));
-        self.vm.assumptions.clear();
+        self.vm.forget_assumptions();
         let words = self.packed()?;
         self.vm.restore(&words, None)?;
-        let fields = self.vm.state.classes.iter().flat_map(|class| class.fields());
+        let fields = self.vm.initialized_classes().iter().flat_map(|class| class.fields());
         let variables = fields.filter(|field| field.is_static() && field.def.flags & flags::FINAL == 0);
         let variables = variables.map(|field| (field, self.vm.read_field(field.class.holder, field))).collect();
         Ok(IdleState {
             words,
-            classes: self.vm.state.classes.len(),
-            has_clock: self.vm.state.scalars.clock.is_some(),
+            classes: self.vm.initialized_classes().len(),
+            has_clock: self.vm.has_read_clock(),
             variables,
         })
     }
@@ -166,7 +166,7 @@ impl<'a> RuleRunner<'a> {
                     self.require_idle(&rest)?;
                 }
                 Err(Trap::Stop(Stop::Choice)) => {
-                    let (odds, words) = (self.vm.choice.odds.clone(), self.packed()?);
+                    let (odds, words) = (self.vm.choice().odds.clone(), self.packed()?);
                     if seen.insert(identity(&words).to_vec()) {
                         self.outcomes.set(&odds);
                         pending.push((words, odds, 0..self.outcomes.weights.outcomes()));
@@ -181,7 +181,7 @@ impl<'a> RuleRunner<'a> {
             let Some((words, odds, outcomes)) = pending.last_mut() else { break };
             self.vm.restore(words, None)?;
             self.outcomes.set(odds);
-            self.vm.answer = outcomes.next().map(|outcome| self.outcomes.answer(outcome));
+            outcomes.next().into_iter().for_each(|outcome| self.vm.answer(self.outcomes.answer(outcome)));
         }
         if results.is_empty() {
             return Err(unexplored("it never returns; bound its loops"));
@@ -218,8 +218,8 @@ impl<'a> RuleRunner<'a> {
 
     /// Checks that the call has left everything as it found it.
     fn require_idle(&mut self, rest: &IdleState) -> Result<(), Abort> {
-        if self.vm.state.classes.len() > rest.classes {
-            self.classes.extend(&self.vm.state.classes);
+        if self.vm.initialized_classes().len() > rest.classes {
+            self.classes.extend(self.vm.initialized_classes());
             return Err(Abort::Again);
         }
         let changed =
@@ -227,8 +227,8 @@ impl<'a> RuleRunner<'a> {
         let place =
             changed.map(|(field, _)| format!("the static field {}.{}", field.class.java_name(), field.def.name));
         let place = place.or_else(|| self.vm.changed_place());
-        let what = match self.vm.state.scalars.clock {
-            Some(_) if !rest.has_clock => "reads the clock".to_owned(),
+        let what = match self.vm.has_read_clock() {
+            true if !rest.has_clock => "reads the clock".to_owned(),
             _ => format!("changes {}", place.as_deref().unwrap_or("an object that outlives the call")),
         };
         let after = self.packed()?;

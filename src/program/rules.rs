@@ -6,7 +6,7 @@ use super::rule_runner::{Fault, RuleRunner};
 use crate::jvm::class::{Class, Method, source_name};
 use crate::jvm::classfile::{Annotation, Details, Element, flags};
 use crate::jvm::classpath::ClassPath;
-use crate::jvm::{Settings, Vm};
+use crate::jvm::{Settings, Stops, Vm};
 use crate::support::meter::Meter;
 
 /// The most tuples of one rule.
@@ -30,7 +30,7 @@ pub struct Rule {
 
 /// An error names the cause and the remedy.
 pub fn read(classes: Arc<ClassPath>, name: &str, settings: Settings, meter: &Meter) -> Result<Rules, String> {
-    let mut vm = Vm::boot(classes, settings, None).map_err(|error| error.to_string())?;
+    let mut vm = Vm::boot(classes, settings, Stops::default()).map_err(|error| error.to_string())?;
     let class = vm.class(&name.replace('.', "/")).map_err(|trap| vm.describe(&trap))?;
     let every_size = annotation(&class.def.details, "Lsurely/EverySize;")?.ok_or_else(|| {
         format!("class {name} has no @EverySize; add `@EverySize(initial = \"TOKEN IDLE*\", bad = \".* TOKEN .* TOKEN .*\")`")

@@ -60,10 +60,13 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     let (mut vm, _) = spec.boot(None, Default::default()).map_err(RunError::Unusable)?;
     vm.launch().map_err(|trap: Trap| RunError::Unusable(vm.describe(&trap)))?;
+    let mut stop = vm.resume();
     loop {
-        match vm.resume() {
-            Stop::Choice => vm.answer = Some(draw(&vm.choice.odds, &mut random)),
-            Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept | Stop::Stale => {}
+        stop = match stop {
+            Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random)),
+            Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept | Stop::Stale => {
+                vm.resume()
+            }
             Stop::Exit(status) => return Ok(status),
             Stop::Unsupported(what) => {
                 return Err(RunError::Unsupported(Loss { what: what.into(), at: vm.source_position() }));
@@ -79,12 +82,12 @@ impl JavaModel {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut choices = (1..).zip(choices);
         let mut impossible = String::new();
-        self.vm.lazy.is_off = true;
+        self.vm.turn_off_lazy_draws();
         let place = self.walk(|model| {
             if !model.is_at_choice() {
                 return Some(0);
             }
-            let odds = &model.vm.choice.odds;
+            let odds = &model.vm.choice().odds;
             let Some((number, &choice)) = choices.next() else {
                 return model.outcomes.with_answer(odds, draw(odds, &mut random));
             };

@@ -24,9 +24,9 @@ fn boot(spec: &ProgramSpec, journal: Option<&Arc<Journal>>) -> Vm {
 /// `None` if the program goes on. A choice takes its first outcome.
 fn outcome(vm: &mut Vm, stop: &Stop, spec: &ProgramSpec) -> Option<Outcome> {
     match stop {
-        Stop::Exit(status) => return Some((String::from_utf8_lossy(&vm.state.output).into(), *status)),
+        Stop::Exit(status) => return Some((String::from_utf8_lossy(vm.output()).into(), *status)),
         Stop::Unsupported(text) | Stop::Invalid(text) => panic!("{}: {text}", spec.main_class),
-        Stop::Choice => vm.answer = Some(0),
+        Stop::Choice => vm.answer(0),
         _ => {}
     }
     None
@@ -51,7 +51,7 @@ fn run_in_turns(spec: &ProgramSpec, [vm, other]: &mut [Vm; 2]) -> Option<(Outcom
     // The stretches grow, so that a long program takes no more turns than a short one.
     let (mut turns, mut longest) = (0, 4);
     loop {
-        vm.fuel.end_slice_after(random.random_range(2..longest));
+        vm.end_slice_after(random.random_range(2..longest));
         let mut stop = vm.resume();
         if matches!(stop, Stop::Choice | Stop::Slice) {
             let mut words = Vec::new();

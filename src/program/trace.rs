@@ -38,7 +38,7 @@ impl From<Reached<'_>> for Place {
 
 impl JavaModel {
     /// Follows the outcomes that `next` gives for each selected state, until it gives none or the program is over.
-    pub(super) fn walk(&mut self, mut next: impl FnMut(&Self) -> Option<usize>) -> Result<Place, ModelError> {
+    pub(super) fn walk(&mut self, mut next: impl FnMut(&mut Self) -> Option<usize>) -> Result<Place, ModelError> {
         let mut place = Place::from(self.initial()?);
         while let Place::State(words, shared) = &place {
             self.select(Snapshot { words, shared: shared.as_ref() })?;
@@ -68,11 +68,11 @@ impl JavaModel {
         let mut outcomes = outcomes.iter().enumerate();
         let mut lazy_choices = Vec::new();
         self.vm.take_witnesses();
-        self.vm.narration = Some(Vec::new());
+        self.vm.replace_trace(Some(Vec::new()));
         // The machine runs ahead of the states that it only passes, and so do its remarks.
         let (mut passed, mut trace_lines) = (0, 0);
         let place = self.walk(|model| {
-            let all = model.vm.narration.as_ref().map_or(0, Vec::len);
+            let all = model.vm.trace().map_or(0, |lines| lines.len());
             trace_lines =
                 model.label_writer.trace_lines.get(passed).copied().filter(|_| model.is_passing()).unwrap_or(all);
             passed = if model.is_passing() { passed + 1 } else { 0 };
@@ -83,7 +83,7 @@ impl JavaModel {
             if loop_start == Some(index) {
                 explanation.loop_start = Some((explanation.choices.len(), trace_lines));
             }
-            match model.is_at_choice().then_some(model.vm.choice.role) {
+            match model.is_at_choice().then_some(model.vm.choice().role) {
                 Some(Role::Draw) => explanation.choices.push(model.outcomes.answer(outcome as usize) as u64),
                 Some(Role::Lazy) => {
                     lazy_choices.push(explanation.choices.len());
@@ -96,7 +96,7 @@ impl JavaModel {
         for (index, witness) in lazy_choices.into_iter().zip(self.vm.take_witnesses()) {
             explanation.choices[index] = witness;
         }
-        explanation.steps = self.vm.narration.take().unwrap_or_default();
+        explanation.steps = self.vm.replace_trace(None).unwrap_or_default();
         if let Place::State(..) = place {
             explanation.steps.truncate(trace_lines);
             if self.is_at_start() {
@@ -113,7 +113,7 @@ pub struct Narrator(JavaModel);
 impl Program {
     pub fn narrator(&self) -> Result<Narrator, ModelError> {
         let mut model = crate::search::ModelFactory::model(self)?;
-        model.vm.settings.stop = Arc::default();
+        model.vm.set_stop_flag(Arc::default());
         Ok(Narrator(model))
     }
 }

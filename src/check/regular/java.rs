@@ -1,9 +1,11 @@
 //! Makes a protocol of a Java class with `@EverySize`.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use crate::check::Limits;
 use crate::check::launch::on_large_stack;
+use crate::check::limits::heap_bytes;
 use crate::check::{Error, Lookup, Target};
 use crate::jvm::{Input, Output, Seeded, Settings};
 use crate::program::rules::{self, Rule, Rules};
@@ -22,7 +24,7 @@ pub fn read(name: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, V
         input: Input::Bytes(Arc::default()),
         output: Output::Discard,
         seeded: Seeded::Ideal,
-        heap_bytes: (limits.memory as u64 / 8).max(16 << 20),
+        heap_bytes: heap_bytes(limits.memory, NonZeroUsize::MIN),
     };
     let (classes, class) = (Arc::clone(&target.classes), target.class_name());
     let rules = on_large_stack(|| limits.metered(|meter| rules::read(classes, &class, settings, meter)))?;

@@ -4,28 +4,29 @@ use dashu_ratio::RBig;
 
 use super::{Sampler, Sampling};
 use crate::analysis::{Budget, SearchHints, Trace};
-use crate::check::pipeline::Plan;
+use crate::check::prepare::Prepared;
 use crate::check::{Error, Session};
 use crate::logic::{Formula, Logic};
 use crate::pts::{AtomId, Interval, Pts};
 use crate::report::{self, Holds, Report, Verdict};
+use crate::search;
 
 impl Sampling {
     /// Gives each LTL property an estimate, and a counterexample if the search found none and a run did.
     pub(in crate::check) fn add_to(
         self,
         report: &mut Report,
-        (plan, pts, every_path): (&Plan, &Pts, bool),
+        (prepared, options, pts, every_path): (&Prepared, &search::Options, &Pts, bool),
         budget: &Budget,
         session: &mut Session,
         mut narrate: impl FnMut(&Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
     ) -> Result<(), Error> {
-        let all: Vec<_> = plan.prepared.properties.iter().map(|resolved| resolved.property.clone()).collect();
+        let all: Vec<_> = prepared.properties.iter().map(|resolved| resolved.property.clone()).collect();
         let (properties, reports): (Vec<_>, Vec<_>) =
             all.iter().zip(&mut report.properties).filter(|(property, _)| property.logic == Logic::Ltl).unzip();
-        let (hints, atoms) = (&SearchHints::new(&all), &|| plan.prepared.atoms());
-        let sampler = Sampler { plan: self, seed: plan.options.seed, pts, properties: &properties, hints, atoms };
-        let results = sampler.sample(&plan.prepared.program, plan.options.workers.get(), budget).map_err(Error::new)?;
+        let (hints, atoms) = (&SearchHints::new(&all), &|| prepared.atoms());
+        let sampler = Sampler { plan: self, seed: options.seed, pts, properties: &properties, hints, atoms };
+        let results = sampler.sample(&prepared.program, options.workers.get(), budget).map_err(Error::new)?;
 
         for ((property, report), sampled) in properties.iter().zip(reports).zip(results) {
             let Some(bounds) = &mut report.violation else { continue };

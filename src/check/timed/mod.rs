@@ -1,6 +1,6 @@
 //! From timed automata to the answer to a question about them.
 
-pub mod property;
+mod property;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;

@@ -1,10 +1,8 @@
 //! A timed automaton as a property of a program.
 
-use std::path::PathBuf;
-
 use crate::check::model_file::in_file;
 use crate::check::questions::Resolved;
-use crate::check::{Error, Questions, Written};
+use crate::check::{Error, Questions, TimedProperty, Written};
 use crate::logic::timed::{Overlap, Tracker};
 use crate::logic::{Formula, Logic};
 use crate::program::Watchlist;
@@ -13,13 +11,6 @@ use crate::support::scanner::Complaint;
 
 /// The work that preparing an automaton may take.
 const EFFORT: u64 = 200_000_000;
-
-#[derive(Clone, Debug)]
-pub struct TimedProperty {
-    pub file: PathBuf,
-    /// The automaton accepts the runs that violate the property, as opposed to those that satisfy it.
-    pub accepts_bad: bool,
-}
 
 impl TimedProperty {
     pub(in crate::check) fn resolve(

@@ -61,9 +61,9 @@ impl Vm {
 
     fn run_initializer_in_base(&mut self, class: &'static Class) {
         self.name_new_objects();
-        self.epoch += 1;
+        self.packing.epoch += 1;
         let parked = self.heap.enter_base();
-        let monitors = std::mem::take(&mut self.state.monitors);
+        let monitors = std::mem::take(&mut self.thread.monitors);
         let draws = std::mem::take(&mut self.state.draws);
         let outcome = self.with_spare_room(|vm| vm.initialize_now(class));
         self.state.draws = draws;
@@ -87,7 +87,7 @@ impl Vm {
                 *self.base.revisions.entry(change.object).or_default() += 1;
             }
         }
-        self.state.monitors = monitors;
+        self.thread.monitors = monitors;
         self.heap.leave_base(Some(parked));
     }
 }

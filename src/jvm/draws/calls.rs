@@ -10,13 +10,12 @@ use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
 use crate::jvm::lower::TEXT;
-use crate::jvm::natives::is_generator;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
 impl Vm {
     fn running(&self) -> Option<&'static Method> {
-        self.stack.frames().last().map(|frame| frame.method)
+        self.thread.stack.frames().last().map(|frame| frame.method)
     }
 
     pub(super) fn is_filling_bytes(&self) -> bool {
@@ -214,9 +213,14 @@ impl Vm {
             self.settle_places((original, 0), u32::MAX)?;
         }
         let event = self.execute::<true>();
-        if let (Event::Stepped, Some(caller)) = (&event, self.stack.frames().last()) {
+        if let (Event::Stepped, Some(caller)) = (&event, self.thread.stack.frames().last()) {
             self.state.draws.copy((original, 0), (self.object(caller.result), 0), u32::MAX);
         }
         Ok(event)
     }
+}
+
+/// Whether a class's natives use their objects only as generators or as arrays to fill, and ignore seeds.
+fn is_generator(class: &str) -> bool {
+    class.contains("Random") && !class.contains("RandomAccess")
 }

@@ -6,8 +6,8 @@
 use super::FEW;
 use super::function::Function;
 use super::node::{Form, Node, NodeId};
-use super::range::{Law, Range};
 use crate::jvm::classfile::Arithmetic;
+use crate::jvm::range::{Law, Range};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 

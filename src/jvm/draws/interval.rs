@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::function::{Function, Library};
 use super::node::{Graph, Node};
-use super::range::{Law, Range};
+use crate::jvm::range::{Law, Range};
 use crate::jvm::strictmath;
 
 const LEAST: f64 = f64::from_bits(1);

@@ -4,8 +4,8 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashMap;
 
-use super::range::{Law, Range};
 use crate::jvm::choice::Odds;
+use crate::jvm::range::{Law, Range};
 
 /// Each part of a continuous law is weighed to this many bits, however small it is.
 const SIGNIFICANT_BITS: usize = 100;

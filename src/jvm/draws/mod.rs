@@ -9,7 +9,7 @@ mod integers;
 mod interval;
 mod mass;
 mod node;
-mod range;
+
 mod resolve;
 mod semantics;
 mod snapshot;
@@ -20,13 +20,14 @@ mod values;
 mod witness;
 
 use self::node::Node;
-pub use self::range::Range;
+
 pub(super) use self::snapshot::{LiveSlot, read};
 pub use self::table::{Content, Draws};
 use self::table::{handle, looks_like_handle};
-use super::choice::{Odds, Role};
+use super::choice::{Choice, Odds, Role};
 use super::classfile::Kind;
-use super::trap::{Result, Trap};
+use super::range::Range;
+use super::trap::{Result, Stop, Trap};
 use super::vm::Vm;
 
 /// An integer with at most this many values is simply given each of them.
@@ -48,6 +49,25 @@ pub struct Lazy {
 }
 
 impl Vm {
+    /// The answer to a choice. The first call stops the machine, so the operation must have had no effect yet.
+    #[inline(always)]
+    pub(super) fn choose(&mut self, role: Role, odds: Odds) -> Result<usize> {
+        if !self.is_nested()
+            && let Some(answer) = self.thread.answer.take()
+        {
+            return Ok(answer);
+        }
+        self.thread.choice = Choice { role, odds };
+        Err(Stop::Choice.into())
+    }
+
+    /// `call` names the draw in a counterexample.
+    #[inline]
+    pub(super) fn draw_boolean(&mut self, call: &str) -> Result<bool> {
+        let value = self.choose(Role::Draw, Odds::Uniform(2))? == 1;
+        self.narrate(|| format!("{call} -> {value}"));
+        Ok(value)
+    }
     /// The result of a native that draws from a range. `call` names it in a counterexample.
     #[inline]
     pub(super) fn draw(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
@@ -81,7 +101,7 @@ impl Vm {
         Err(Trap::Resume)
     }
 
-    /// Lets a property look at lazy values. If one must be split first, `look` meets [`Stop::Choice`](super::Stop), and
+    /// Lets a property look at lazy values. If one must be split first, `look` meets [`Stop::Choice`], and
     /// the machine makes that choice when it resumes, unless the wish is withdrawn.
     pub fn observe<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
         let was_observing = std::mem::replace(&mut self.lazy.is_observing, true);

@@ -7,9 +7,9 @@ use std::rc::Rc;
 use super::function::{Function, Library};
 use super::interval::{Span, evaluate};
 use super::node::{Graph, Node, NodeId, Subgraph};
-use super::range::{Law, Range};
 use super::split::Plan;
 use crate::jvm::choice::{Odds, Role};
+use crate::jvm::range::{Law, Range};
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 

@@ -2,11 +2,11 @@
 
 use super::function::Function;
 use super::node::{Form, Node, NodeId, Subgraph};
-use super::range::{Law, Range};
 use super::table::{Content, Draws, Place, handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
-use crate::jvm::lower::{Phase, Slot};
+use crate::jvm::lower::Slot;
+use crate::jvm::range::{Law, Range};
 use crate::jvm::vm::Vm;
 
 const LAWS: [Law; 5] = [Law::Whole, Law::Float, Law::Double, Law::Gaussian, Law::Exponential];
@@ -157,13 +157,15 @@ impl Draws {
 impl Vm {
     /// The live slots whose bits pass a test.
     pub(super) fn live_slots(&self, test: impl Fn(u64) -> bool) -> Vec<LiveSlot> {
-        let (frames, mut held) = (self.stack.frames(), Vec::new());
+        let (frames, mut held) = (self.thread.stack.frames(), Vec::new());
         for (depth, frame) in frames.iter().enumerate() {
             let Some((lowered, op)) = frame.position() else { continue };
-            let is_calling = frames.get(depth + 1).is_some_and(|callee| !callee.method.retries_caller);
-            let live = lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before });
+
+            let live = lowered.live(op, self.thread.stack.phase(depth));
             let numbers = live.iter().filter(|typed| typed.1 != Kind::Ref);
-            held.extend(numbers.map(|&(slot, _)| (depth, slot, self.stack.slot(frame, slot))).filter(|it| test(it.2)));
+            held.extend(
+                numbers.map(|&(slot, _)| (depth, slot, self.thread.stack.slot(frame, slot))).filter(|it| test(it.2)),
+            );
         }
         held
     }
@@ -177,8 +179,8 @@ impl Vm {
 
     pub(in crate::jvm) fn put_slots(&mut self, slots: impl IntoIterator<Item = LiveSlot>) {
         for (depth, slot, bits) in slots {
-            if let Some(frame) = self.stack.frames().get(depth).copied() {
-                self.stack.set_slot(&frame, slot, bits);
+            if let Some(frame) = self.thread.stack.frames().get(depth).copied() {
+                self.thread.stack.set_slot(&frame, slot, bits);
             }
         }
     }

@@ -10,8 +10,8 @@ use super::function::{Function, Library};
 use super::interval::{Span, evaluate};
 use super::mass::Integrals;
 use super::node::{Graph, Node, NodeId};
-use super::range::{Law, Range};
 use crate::jvm::choice::Odds;
+use crate::jvm::range::{Law, Range};
 
 /// The most parts with a known value in one split. What is left over is halved a few times, and split on demand.
 const KNOWN_PARTS: usize = super::FEW as usize;

@@ -40,7 +40,7 @@ impl Vm {
     pub(in crate::jvm) fn execute_lazily(&mut self) -> Event {
         let mut last_depth = 0;
         loop {
-            let depth = self.stack.frames().len();
+            let depth = self.thread.stack.frames().len();
             let is_new_frame = std::mem::replace(&mut last_depth, depth) != depth;
             match if is_new_frame && self.is_frame_plain() { self.finish_frame() } else { self.step() } {
                 Ok(Event::Stepped) | Err(Trap::Resume) if self.state.draws.is_active() => {}
@@ -60,11 +60,11 @@ impl Vm {
 
     /// Runs at full speed until the running method returns or the driver is needed.
     fn finish_frame(&mut self) -> Result<Event> {
-        let depth = self.stack.frames().len() - 1;
-        let method = self.stack.frames()[depth].method;
-        let floor = std::mem::replace(&mut self.stack.floor, depth);
+        let depth = self.thread.stack.frames().len() - 1;
+        let method = self.thread.stack.frames()[depth].method;
+        let floor = std::mem::replace(&mut self.thread.stack.floor, depth);
         let event = self.execute::<false>();
-        self.stack.floor = floor;
+        self.thread.stack.floor = floor;
         match event {
             Event::Returned(value) if looks_like_handle(value) => Err(Trap::unsupported(FORGED)),
             Event::Returned(value) if depth > floor => {
@@ -81,7 +81,7 @@ impl Vm {
     }
 
     pub(super) fn position(&self) -> Option<Position> {
-        self.stack.frames().last()?.position().map(|(lowered, op)| Position { lowered, op })
+        self.thread.stack.frames().last()?.position().map(|(lowered, op)| Position { lowered, op })
     }
 
     #[inline]
@@ -133,8 +133,8 @@ impl Vm {
     }
 
     fn leave_method(&mut self, result: u64) -> Event {
-        if self.stack.frames.len() - 1 <= self.stack.floor {
-            self.stack.frames.pop();
+        if self.thread.stack.frames.len() - 1 <= self.thread.stack.floor {
+            self.thread.stack.frames.pop();
             return Event::Returned(result);
         }
         self.return_early(result);
@@ -157,7 +157,7 @@ impl Vm {
     #[cold]
     fn drop_dead_draws(&mut self) -> Result<()> {
         let nodes = self.state.draws.graph.0.len();
-        let cost = self.state_words() + 16 * self.stack.frames().len() + 2 * nodes;
+        let cost = self.state_words() + 16 * self.thread.stack.frames().len() + 2 * nodes;
         if self.is_nested() || self.lazy.steps < cost && nodes < 4 * KEPT_NODES {
             if nodes < 8 * KEPT_NODES {
                 return Ok(());
@@ -178,7 +178,7 @@ impl Vm {
         let draws = &self.state.draws;
         if draws.places.is_empty()
             && !self.is_nested()
-            && self.stack.frames().len() <= SHALLOW
+            && self.thread.stack.frames().len() <= SHALLOW
             && self.live_slots(|slot| draws.is_lazy(slot)).is_empty()
         {
             self.state.draws.clear();

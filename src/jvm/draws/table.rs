@@ -6,9 +6,9 @@
 use std::ops::Range as Offsets;
 
 use super::node::{Graph, Node, NodeId};
-use super::range::Range;
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::Ref;
+use crate::jvm::range::Range;
 
 /// A handle is these bits above a node's index. A run that computes such a number itself is not followed.
 const PREFIX: u64 = 0xfff_5d4a_71c3;

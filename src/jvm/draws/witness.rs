@@ -1,7 +1,7 @@
 //! Gives each lazy draw of a counterexample a value that leads along the same path, to show and to replay.
 
 use super::node::{Node, NodeId};
-use super::range::{Law, Range};
+use crate::jvm::range::{Law, Range};
 use crate::jvm::vm::Vm;
 
 pub struct Witness {
@@ -15,7 +15,7 @@ pub struct Witness {
 impl Vm {
     /// Follows a new draw if a path is being explained. Its remark is the last one.
     pub(super) fn witness(&mut self, draw: NodeId, range: Range) {
-        if let Some(trace_lines) = &self.narration {
+        if let Some(trace_lines) = &self.log.trace {
             self.state.draws.witnessed.push((self.lazy.witnesses.len() as u32, draw));
             self.lazy.witnesses.push(Witness {
                 range,
@@ -44,7 +44,7 @@ impl Vm {
     pub fn take_witnesses(&mut self) -> Vec<u64> {
         let witnesses = std::mem::take(&mut self.lazy.witnesses);
         for &Witness { range, point, trace_line } in &witnesses {
-            if let Some(trace_line) = self.narration.as_mut().and_then(|trace_lines| trace_lines.get_mut(trace_line)) {
+            if let Some(trace_line) = self.log.trace.as_mut().and_then(|trace_lines| trace_lines.get_mut(trace_line)) {
                 trace_line.text += &shown(range.law, point);
             }
         }

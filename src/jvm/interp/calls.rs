@@ -15,28 +15,28 @@ pub const NESTED_DRAW: &str = "a random draw inside";
 impl Vm {
     /// Whether a call from Rust is under way. Nothing moves or is packed until it returns.
     pub fn is_nested(&self) -> bool {
-        self.nesting > 0
+        self.thread.nesting > 0
     }
 
     /// Runs a method to its end, without initialising its class. It cannot draw, and probes do not stop it; code of the
     /// program should be reached by [`Self::tail_call`] or from an overlay instead.
     pub fn call(&mut self, method: &'static Method, arguments: &[u64]) -> Result<u64> {
-        if self.nesting >= MAX_NESTING {
+        if self.thread.nesting >= MAX_NESTING {
             return Err(Trap::unsupported("deeply nested calls between the library and the machine"));
         }
-        let depth = self.stack.frames.len();
+        let depth = self.thread.stack.frames.len();
         self.push_call(method, arguments)?;
-        let floor = std::mem::replace(&mut self.stack.floor, depth);
+        let floor = std::mem::replace(&mut self.thread.stack.floor, depth);
         let fuel = self.fuel.clone();
-        self.nesting += 1;
+        self.thread.nesting += 1;
         let result = self.run_to_floor();
-        self.nesting -= 1;
+        self.thread.nesting -= 1;
         self.fuel = fuel;
         if self.heap.top > self.heap.soft_limit {
             self.fuel.request_poll();
         }
-        self.stack.floor = floor;
-        self.stack.frames.truncate(depth);
+        self.thread.stack.floor = floor;
+        self.thread.stack.frames.truncate(depth);
         match result {
             Ok(value) => self.require_plain(value),
             Err(Trap::Stop(Stop::Choice)) if !self.state.draws.wants_split() => {
@@ -64,7 +64,7 @@ impl Vm {
 
     /// Replaces the running native by a call, whose result becomes the native's. Return what this gives.
     pub fn tail_call(&mut self, method: &'static Method, arguments: &[u64]) -> Trap {
-        if let Some(frame) = self.stack.frames.last_mut() {
+        if let Some(frame) = self.thread.stack.frames.last_mut() {
             (frame.method, frame.ip) = (method, method.entry.get());
             let frame = *frame;
             self.pass(&frame, arguments);
@@ -74,13 +74,13 @@ impl Vm {
 
     /// Returns from the running native, so that it can stop the machine without being run again.
     pub fn return_early(&mut self, result: u64) {
-        self.stack.frames.pop();
+        self.thread.stack.frames.pop();
         self.complete_operation(result);
     }
 
     /// Replaces the running native by the Java body that it stands in for. Return what this gives.
     pub fn run_original(&mut self) -> Trap {
-        let Some(frame) = self.stack.frames.last_mut() else { return Trap::Resume };
+        let Some(frame) = self.thread.stack.frames.last_mut() else { return Trap::Resume };
         match frame.method.original {
             Some(index) => {
                 let original = &frame.method.class.methods()[index as usize];
@@ -92,7 +92,7 @@ impl Vm {
     }
 
     pub fn push_call(&mut self, method: &'static Method, arguments: &[u64]) -> Result<()> {
-        let frame = self.stack.push(method).ok_or_else(|| self.stack_overflow())?;
+        let frame = self.thread.stack.push(method).ok_or_else(|| self.stack_overflow())?;
         self.pass(&frame, arguments);
         Ok(())
     }
@@ -100,7 +100,7 @@ impl Vm {
     fn pass(&mut self, frame: &Frame, arguments: &[u64]) {
         let mut slot = 0;
         for (kind, &value) in frame.method.argument_kinds().zip(arguments) {
-            self.stack.set_slot(frame, slot, value);
+            self.thread.stack.set_slot(frame, slot, value);
             slot += width(kind);
         }
     }

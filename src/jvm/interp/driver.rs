@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use super::Event;
 use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::flags;
-use crate::jvm::lower::{Lowered, OpId, Slot, Tank, verify};
+use crate::jvm::fuel::Tank;
+use crate::jvm::lower::{Lowered, OpId, Slot, verify};
 use crate::jvm::probes::Probes;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
@@ -14,7 +15,7 @@ impl Vm {
     /// Runs the program until it stops.
     #[inline]
     pub fn resume(&mut self) -> Stop {
-        if self.unwinding.is_some() || self.state.draws.is_active() {
+        if self.thread.unwinding.is_some() || self.state.draws.is_active() {
             return self.resume_after(Event::Stepped);
         }
         match self.execute::<false>() {
@@ -24,7 +25,7 @@ impl Vm {
     }
 
     fn resume_after(&mut self, event: Event) -> Stop {
-        let unwound = self.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
+        let unwound = self.thread.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
         match unwound.and_then(|()| self.run_after(event)) {
             Err(Trap::Stop(stop)) => stop,
             Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
@@ -47,8 +48,8 @@ impl Vm {
             }
             match self.handle(event) {
                 Ok(()) | Err(Trap::Resume) => {}
-                Err(Trap::Throw(exception)) if self.reports_throws && !self.is_nested() => {
-                    self.unwinding = Some(exception);
+                Err(Trap::Throw(exception)) if self.stops.at_throws && !self.is_nested() => {
+                    self.thread.unwinding = Some(exception);
                     return Err(Stop::Thrown(exception).into());
                 }
                 Err(Trap::Throw(exception)) => self.unwind(exception)?,
@@ -67,13 +68,13 @@ impl Vm {
             Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
             Event::Poll(tank) => self.poll(tank),
             Event::Lower => {
-                let Some(method) = self.stack.frames.last().map(|frame| frame.method) else { return Ok(()) };
+                let Some(method) = self.thread.stack.frames.last().map(|frame| frame.method) else { return Ok(()) };
                 self.lower(method)?;
                 self.jump(OpId(0));
                 Ok(())
             }
             Event::Link(slots) => {
-                if let Some(frame) = self.stack.frames.last().copied()
+                if let Some(frame) = self.thread.stack.frames.last().copied()
                     && let Some((lowered, op)) = frame.position()
                 {
                     lowered.ops[op.index()].set(self.link(frame.method, lowered, op, slots)?);
@@ -140,22 +141,22 @@ impl Vm {
 
     /// A slot of the top frame.
     pub fn operand(&self, slot: Slot) -> u64 {
-        self.stack.frames.last().map_or(0, |frame| self.stack.slot(frame, slot))
+        self.thread.stack.frames.last().map_or(0, |frame| self.thread.stack.slot(frame, slot))
     }
 
     pub fn set_operand(&mut self, slot: Slot, value: u64) {
-        if let Some(frame) = self.stack.frames.last().copied() {
-            self.stack.set_slot(&frame, slot, value);
+        if let Some(frame) = self.thread.stack.frames.last().copied() {
+            self.thread.stack.set_slot(&frame, slot, value);
         }
     }
 
     /// Gives the top frame's operation its result, if it has one, and moves past it.
     pub fn complete_operation(&mut self, result: u64) {
-        if let Some(frame) = self.stack.frames.last().copied()
+        if let Some(frame) = self.thread.stack.frames.last().copied()
             && let Some((lowered, op)) = frame.position()
         {
             if let Some(slot) = lowered.effects[op.index()].writes {
-                self.stack.set_slot(&frame, slot, result);
+                self.thread.stack.set_slot(&frame, slot, result);
             }
             self.jump(OpId(op.0 + 1));
         }
@@ -163,13 +164,13 @@ impl Vm {
 
     /// Goes back to the probe or the call that has just stopped the machine.
     pub fn repeat_operation(&mut self) {
-        if let Some((_, op)) = self.stack.frames.last().and_then(|frame| frame.position()) {
+        if let Some((_, op)) = self.thread.stack.frames.last().and_then(|frame| frame.position()) {
             self.jump(OpId(op.0.saturating_sub(1)));
         }
     }
 
     pub(in crate::jvm) fn jump(&mut self, op: OpId) {
-        self.stack.frames.last_mut().and_then(|frame| frame.jump(op));
+        self.thread.stack.frames.last_mut().and_then(|frame| frame.jump(op));
     }
 
     /// The method's register form, which is made on first use.
@@ -188,7 +189,8 @@ impl Vm {
             (Some(native), _) => Lowered::from_native(method, native),
             (None, Some(body)) => {
                 let code = body.decode().map_err(|error| malformed(&error))?;
-                let probes = self.watcher.as_ref().map_or_else(Probes::default, |watcher| watcher.plan(method, &code));
+                let probes =
+                    self.stops.watcher.as_ref().map_or_else(Probes::default, |watcher| watcher.plan(method, &code));
                 let lowered = Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?;
                 if !method.class.is_trusted() {
                     let mut load = |name: &str| self.classes.load(name, &mut self.heap).ok();
@@ -197,7 +199,7 @@ impl Vm {
                 lowered
             }
             (None, None) if method.has(flags::ABSTRACT) => {
-                self.stack.frames.pop_if(|frame| std::ptr::eq(frame.method, method));
+                self.thread.stack.frames.pop_if(|frame| std::ptr::eq(frame.method, method));
                 return Err(
                     self.exception("java/lang/AbstractMethodError", &format!("{method}{}", method.def.descriptor))
                 );

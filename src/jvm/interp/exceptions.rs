@@ -24,14 +24,14 @@ impl Vm {
 
     /// Lets `work` run even if the program has used up its stack or its heap.
     pub(in crate::jvm) fn with_spare_room<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let max_depth = std::mem::replace(&mut self.stack.max_depth, MAX_DEPTH + SPARE_DEPTH);
+        let max_depth = std::mem::replace(&mut self.thread.stack.max_depth, MAX_DEPTH + SPARE_DEPTH);
         let result = work(self);
-        self.stack.max_depth = max_depth;
+        self.thread.stack.max_depth = max_depth;
         result
     }
 
     pub(in crate::jvm) fn has_spare_room(&self) -> bool {
-        self.stack.max_depth > MAX_DEPTH
+        self.thread.stack.max_depth > MAX_DEPTH
     }
 
     pub fn null_pointer(&mut self) -> Trap {
@@ -82,18 +82,18 @@ impl Vm {
         // Handlers can form a cycle with no tick in it.
         self.check_stop_flag()?;
         let class = self.class_of(exception);
-        while let Some(&frame) = self.stack.frames.get(self.stack.floor..).and_then(<[_]>::last) {
+        while let Some(&frame) = self.thread.stack.frames.get(self.thread.stack.floor..).and_then(<[_]>::last) {
             // A class that an exception belongs to has been loaded.
             let catches = |name: &str| self.classes.loaded(name).is_some_and(|caught| class.is_subtype_of(caught));
             if let Some((lowered, op)) = frame.position()
                 && let Some(handler) =
                     lowered.handlers_at(op).find(|handler| handler.catches.as_deref().is_none_or(catches))
             {
-                self.stack.set_slot(&frame, lowered.code.max_locals, exception.into());
+                self.thread.stack.set_slot(&frame, lowered.code.max_locals, exception.into());
                 self.jump(lowered.start_of(handler.target));
                 return Ok(());
             }
-            self.stack.frames.pop();
+            self.thread.stack.frames.pop();
         }
         Err(Trap::Throw(exception))
     }

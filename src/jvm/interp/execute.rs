@@ -111,21 +111,21 @@ impl Vm {
     /// With `STEP`, it runs at most one.
     #[inline(never)]
     pub(in crate::jvm) fn execute<const STEP: bool>(&mut self) -> Event {
-        let Some(&top) = self.stack.frames.last() else { return Event::Returned(0) };
-        let slots = self.stack.as_ptr();
+        let Some(&top) = self.thread.stack.frames.last() else { return Event::Returned(0) };
+        let slots = self.thread.stack.as_ptr();
         let mut ip = top.ip;
         let mut m = Memory { frame: slots.wrapping_add(top.base as usize), heap: self.heap.as_ptr() };
-        let frames = self.stack.frames.as_mut_ptr();
-        let mut running = frames.wrapping_add(self.stack.frames.len() - 1);
-        let lowest = frames.wrapping_add(self.stack.floor);
-        let highest = frames.wrapping_add(self.stack.max_depth.min(self.stack.frames.capacity()) - 1);
+        let frames = self.thread.stack.frames.as_mut_ptr();
+        let mut running = frames.wrapping_add(self.thread.stack.frames.len() - 1);
+        let lowest = frames.wrapping_add(self.thread.stack.floor);
+        let highest = frames.wrapping_add(self.thread.stack.max_depth.min(self.thread.stack.frames.capacity()) - 1);
 
         macro_rules! save {
             () => {
                 // SAFETY: see the module's fourth condition. Every frame up to the running one has been written.
                 unsafe {
                     (*running).ip = ip;
-                    self.stack.frames.set_len(running.offset_from_unsigned(frames) + 1);
+                    self.thread.stack.frames.set_len(running.offset_from_unsigned(frames) + 1);
                 }
             };
         }
@@ -227,7 +227,7 @@ impl Vm {
         }
         macro_rules! put_static {
             ($holder:expr, $offset:expr, $slot:expr, $type:ty) => {{
-                if self.logs_statics {
+                if self.packing.logs_statics {
                     std::hint::cold_path();
                     self.heap.log_bytes($holder, 4 * $offset as usize..4 * $offset as usize + size_of::<$type>());
                 }
@@ -258,7 +258,7 @@ impl Vm {
                 if running <= lowest {
                     std::hint::cold_path();
                     save!();
-                    self.stack.frames.pop();
+                    self.thread.stack.frames.pop();
                     return Event::Returned($value);
                 }
                 running = running.wrapping_sub(1);
@@ -469,12 +469,12 @@ impl Vm {
                 }
                 Op::MonitorEnter(s) => {
                     let object = non_null!(s.b);
-                    self.state.monitors.push(Ref(object));
+                    self.thread.monitors.push(Ref(object));
                 }
                 Op::MonitorExit(s) => {
                     let object = non_null!(s.b);
-                    match self.state.monitors.iter().rposition(|held| held.0 == object) {
-                        Some(position) => _ = self.state.monitors.remove(position),
+                    match self.thread.monitors.iter().rposition(|held| held.0 == object) {
+                        Some(position) => _ = self.thread.monitors.remove(position),
                         None => leave!(Event::NotLocked),
                     }
                 }

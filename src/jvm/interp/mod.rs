@@ -4,15 +4,15 @@ mod calls;
 mod driver;
 mod exceptions;
 mod execute;
-mod selections;
 
 pub use self::calls::NESTED_DRAW;
-pub use self::selections::Selections;
+
 use super::class::{Class, ClassId, Method};
 use super::heap::Ref;
-use super::lower::{Slot, Slots, Tank};
+use super::lower::{Slot, Slots};
 use super::probes::ProbeId;
 use super::trap::Trap;
+use crate::jvm::fuel::Tank;
 
 /// Why the inner loop hands over to the driver.
 pub(super) enum Event {

@@ -4,6 +4,8 @@ mod initialize;
 mod layout;
 mod loader;
 mod resolve;
+mod selections;
 mod sites;
 
+pub use self::selections::Selections;
 pub use loader::{Classes, LoadError, base_is_full};

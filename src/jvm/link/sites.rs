@@ -6,8 +6,9 @@ use std::cell::Cell;
 
 use crate::jvm::class::{Class, ClassId, Method, Status, java_name};
 use crate::jvm::classfile::{Access, Constant, Dispatch, Dynamic, Insn, InsnId, Member, flags};
+use crate::jvm::fuel::Tank;
 use crate::jvm::generate::{self, Linkage};
-use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Op, OpId, Slots, StaticSite, SwitchTable, Tank, width};
+use crate::jvm::lower::{self, Call, CallSite, Jump, Lowered, Op, OpId, Slots, StaticSite, SwitchTable, width};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 

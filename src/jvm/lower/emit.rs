@@ -3,11 +3,12 @@
 use smallvec::SmallVec;
 
 use super::flow::{self, Flow, Types};
-use super::op::{Jump, Op, Slot, Slots, Tank};
+use super::op::{Jump, Op, Slot, Slots};
 use super::operands::{Operand, Operands, Source};
 use super::{LowerError, OpId, Typed, select};
 use crate::jvm::class::{Method, kind_of};
 use crate::jvm::classfile::{Access, Arithmetic, Code, Constant, Insn, InsnId, Kind, Relation, flags};
+use crate::jvm::fuel::Tank;
 use crate::jvm::probes::{ProbeId, Probes};
 
 pub struct Emitter<'a> {

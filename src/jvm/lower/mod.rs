@@ -19,10 +19,11 @@ pub use self::emit::constant_bits;
 pub use self::flow::{branch_targets, falls_through, stack_effect, width};
 use self::live::Liveness;
 pub use self::live::Phase;
-pub use self::op::{Call, CallSite, Jump, Op, Slot, Slots, StaticSite, SwitchTable, Tank};
+pub use self::op::{Call, CallSite, Jump, Op, Slot, Slots, StaticSite, SwitchTable};
 pub use self::verify::verify;
 use super::class::Method;
 use super::classfile::{Code, Handler, Insn, InsnId, Kind};
+use super::fuel::Tank;
 use super::natives::Native;
 use super::probes::Probes;
 

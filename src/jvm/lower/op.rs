@@ -6,6 +6,7 @@
 use std::cell::Cell;
 
 use crate::jvm::class::{Class, ClassId, Method};
+use crate::jvm::fuel::Tank;
 use crate::jvm::heap::Ref;
 use crate::jvm::natives::Native;
 use crate::jvm::probes::ProbeId;
@@ -25,14 +26,6 @@ pub struct Slots {
 /// The distance to a branch's target, in operations.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Jump(pub i32);
-
-/// The count that a call or a loop ticks. Only the program's is the same whatever the library has cached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub enum Tank {
-    Program,
-    Library,
-}
 
 /// A call's slots. The callee's frame starts at `arguments`, so they are not copied, except for the first: that is
 /// usually a local, and the call itself fetches it from `first`.

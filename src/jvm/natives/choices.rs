@@ -4,8 +4,8 @@ use super::Registry;
 use super::random::below;
 use crate::jvm::choice::{Odds, Role};
 use crate::jvm::classfile::Kind;
-use crate::jvm::draws::Range;
 use crate::jvm::heap::{FIRST_ELEMENT, Ref};
+use crate::jvm::range::Range;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 

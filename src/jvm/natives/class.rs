@@ -31,7 +31,7 @@ pub fn register(registry: &mut Registry) {
     registry
         .class("jdk/internal/reflect/Reflection")
         .add("getCallerClass", |vm: &mut Vm| {
-            let classes = vm.stack.frames().iter().rev().skip(2).map(|frame| frame.method.class);
+            let classes = vm.thread.stack.frames().iter().rev().skip(2).map(|frame| frame.method.class);
             Ok(classes.into_iter().find(|class| !class.is_hidden() && !is_reflective(class)))
         })
         // A caller is found past the frames of reflection, so no method needs to be told who it is.

@@ -39,29 +39,7 @@ pub fn register(registry: &mut Registry) {
     });
 }
 
-/// How much output the host has seen, so that a run which starts again does not repeat it.
-#[derive(Default)]
-pub struct Transcript {
-    seen: usize,
-    position: usize,
-}
-
-impl Transcript {
-    fn unseen<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
-        let unseen = bytes.get(self.seen - self.position..).unwrap_or_default();
-        self.position += bytes.len();
-        self.seen = self.seen.max(self.position);
-        unseen
-    }
-}
-
 impl Vm {
-    /// Prepares for the same run to be made again.
-    pub fn restart_transcript(&mut self) {
-        self.transcript.position = 0;
-        self.narration.iter_mut().for_each(Vec::clear);
-    }
-
     /// Whether anyone sees what is written to a standard stream.
     pub(in crate::jvm) fn is_read(&self, descriptor: i32) -> bool {
         !self.heap.is_in_base()
@@ -77,7 +55,7 @@ impl Vm {
         if !self.is_read(descriptor) {
             return;
         }
-        let bytes = if self.settings.output == Output::Host { self.transcript.unseen(bytes) } else { bytes };
+        let bytes = if self.settings.output == Output::Host { self.log.transcript.unseen(bytes) } else { bytes };
         match self.settings.output {
             Output::Host if descriptor == STANDARD_OUTPUT => _ = io::stdout().write_all(bytes),
             Output::Host => _ = io::stdout().flush().and_then(|()| io::stderr().write_all(bytes)),

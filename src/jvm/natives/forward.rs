@@ -16,7 +16,7 @@ impl Table {
 fn forward(vm: &mut Vm, class: &str) -> Result<()> {
     let class = vm.class(class)?;
     vm.initialize(class)?;
-    let Some(source) = vm.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };
+    let Some(source) = vm.thread.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };
     let namesakes = class.methods().iter().filter(|target| target.def.name == source.def.name);
     match namesakes.filter_map(|target| Some((shared_params(source, target)?, target))).max_by_key(|found| found.0) {
         // The arguments are already in their slots.

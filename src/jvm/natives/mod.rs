@@ -25,8 +25,6 @@ mod thread;
 mod throwable;
 mod time;
 
-pub use self::console::Transcript;
-pub use self::random::is_generator;
 use self::table::Registry;
 pub use self::table::{Native, Table};
 

@@ -6,8 +6,8 @@
 use super::Registry;
 use crate::jvm::class::Class;
 use crate::jvm::classfile::Kind;
-use crate::jvm::draws::Range;
 use crate::jvm::heap::{FIRST_FIELD, Ref};
+use crate::jvm::range::Range;
 use crate::jvm::settings::Seeded;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
@@ -219,11 +219,6 @@ fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
         _ => return Err(Trap::unsupported("a draw of more than 32 bits with next")),
     };
     vm.draw(Kind::Int, range, || format!("next({bits})"))
-}
-
-/// Whether a class's natives use their objects only as generators or as arrays to fill, and ignore seeds.
-pub fn is_generator(class: &str) -> bool {
-    class.contains("Random") && !class.contains("RandomAccess")
 }
 
 fn named(call: &'static str) -> impl FnOnce() -> String {

@@ -27,13 +27,18 @@ pub fn register(registry: &mut Registry) {
         .class("surely/vm/Startup")
         .add("namesAndValues", |vm: &mut Vm| {
             let texts: Vec<String> = vm.system_properties().into_iter().flat_map(<[String; 2]>::from).collect();
-            let strings = texts.iter().map(|text| vm.intern_text(text).map(|it| it.0)).collect::<Result<Vec<_>>>()?;
-            vm.new_array_of("[Ljava/lang/String;", strings.into_iter())
+            vm.interned_strings(&texts)
         })
-        .add("initializeClasses", |vm: &mut Vm| initialize_all(vm, &entry(vm)?.classes))
+        .add("initializeClasses", |vm: &mut Vm| initialize_all(vm, &entry(vm)?.classes.clone()))
         .add("allocateReceiver", |vm: &mut Vm| {
             let entry = entry(vm)?;
-            entry.classes.last().filter(|_| !entry.method.is_static()).map(|class| vm.new_object(class)).transpose()
+            entry
+                .classes
+                .last()
+                .copied()
+                .filter(|_| !entry.method.is_static())
+                .map(|class| vm.new_object(class))
+                .transpose()
         })
         .add("construct", |vm: &mut Vm, receiver: Ref| {
             let class = vm.class_of(receiver);
@@ -53,8 +58,8 @@ pub fn register(registry: &mut Registry) {
         .add("died", died);
 }
 
-fn entry(vm: &Vm) -> Result<Entry> {
-    vm.entry.clone().ok_or_else(|| Trap::unsupported("starting a program without an entry method"))
+fn entry(vm: &Vm) -> Result<&Entry> {
+    vm.entry.as_ref().ok_or_else(|| Trap::unsupported("starting a program without an entry method"))
 }
 
 fn initialize_all(vm: &mut Vm, classes: &[&'static Class]) -> Result<()> {
@@ -73,7 +78,7 @@ fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
         return Err(Trap::invalid(format!("class {name} is not on the class path; add its folder or jar with -cp")));
     }
     vm.state.scalars.died = true;
-    if vm.narration.is_some() {
+    if vm.log.trace.is_some() {
         let frames = vm.backtrace(vm.reference_field(exception, "backtrace")?);
         let own = frames.into_iter().find(|(method, _)| method.class.is_program());
         let at = own.and_then(|(method, op)| Some(method.source_position(vm.lower(method).ok()?.line(op))));

@@ -88,7 +88,7 @@ fn enclosing_method(vm: &mut Vm, this: Type) -> Result<Option<Ref>> {
 
 fn pool_constant(vm: &mut Vm, pool: Ref, index: i32) -> Result<u64> {
     let class = vm.classes.of_mirror(&vm.heap, vm.reference_field(pool, "constantPoolOop")?);
-    let wants_text = vm.stack.frames().last().is_some_and(|frame| frame.method.name() == "getUTF8At");
+    let wants_text = vm.thread.stack.frames().last().is_some_and(|frame| frame.method.name() == "getUTF8At");
     let value = match u16::try_from(index).ok().and_then(|index| class.def.details.pool_constant(index)) {
         Some(Constant::String(text)) if wants_text => Some(vm.intern(&text)?.into()),
         constant => constant.as_ref().filter(|_| !wants_text).and_then(constant_bits),

@@ -10,15 +10,15 @@ use crate::jvm::vm::Vm;
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/Thread")
-        .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.known.thread))
+        .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.thread.object))
         .add("holdsLock", |vm: &mut Vm, object: Ref| vm.non_null(object).map(|object| vm.holds_lock(object)))
-        .add("getThreads", |vm: &mut Vm| vm.new_array_of("[Ljava/lang/Thread;", [vm.known.thread.0].into_iter()))
+        .add("getThreads", |vm: &mut Vm| vm.new_array_of("[Ljava/lang/Thread;", [vm.thread.object.0].into_iter()))
         .add("start0", start)
         .ignore("yield yield0 setPriority0 interrupt0 clearInterruptEvent setNativeName")
         .ignore("findScopedValueBindings scopedValueCache setScopedValueCache ensureMaterializedForStackWalk");
     registry.class("java/lang/Thread$ThreadIdentifiers").ignore("<clinit>").add("next", |vm: &mut Vm| {
-        let counter = vm.field(vm.known.thread, "eetop")? + 1;
-        vm.set_field(vm.known.thread, "eetop", counter)?;
+        let counter = vm.field(vm.thread.object, "eetop")? + 1;
+        vm.set_field(vm.thread.object, "eetop", counter)?;
         Ok(counter + FIRST_THREAD_ID)
     });
     registry.class("java/util/concurrent/ForkJoinTask").forward("fork", TASKS);
@@ -41,7 +41,7 @@ const FIRST_THREAD_ID: u64 = 20;
 fn start(vm: &mut Vm, thread: Ref) -> Result<()> {
     let name = vm.class_of(thread).name();
     let cleans = |frame: &Frame| frame.method.class.name() == "jdk/internal/ref/CleanerImpl";
-    if name.starts_with("java/lang/ref/") || vm.stack.frames().iter().any(cleans) {
+    if name.starts_with("java/lang/ref/") || vm.thread.stack.frames().iter().any(cleans) {
         return Ok(());
     }
     Err(Trap::unsupported(STARTING))
@@ -53,8 +53,8 @@ impl Vm {
         let locks = |frame: &Frame| match frame.method {
             method if !method.has(flags::SYNCHRONIZED) => false,
             method if method.is_static() => method.class.mirror() == object,
-            _ => self.stack.slot(frame, 0) as u32 == object.0,
+            _ => self.thread.stack.slot(frame, 0) as u32 == object.0,
         };
-        self.state.monitors.contains(&object) || self.stack.frames().iter().any(locks)
+        self.thread.monitors.contains(&object) || self.thread.stack.frames().iter().any(locks)
     }
 }

@@ -43,9 +43,10 @@ fn fill_in(vm: &mut Vm, this: Ref) -> Result<Ref> {
     let makes_it = |frame: &&Frame| {
         matches!(frame.method.name(), "fillInStackTrace" | "<init>") && class.is_subtype_of(frame.method.class)
     };
-    let shown = vm.stack.frames().iter().rev().skip_while(makes_it).filter(|frame| !frame.method.class.is_hidden());
+    let shown =
+        vm.thread.stack.frames().iter().rev().skip_while(makes_it).filter(|frame| !frame.method.class.is_hidden());
     let frames: Vec<Frame> = shown.take(MAX_FRAMES).copied().collect();
-    let thrower = vm.stack.frames().iter().rev().find(|frame| !makes_it(frame));
+    let thrower = vm.thread.stack.frames().iter().rev().find(|frame| !makes_it(frame));
     if class.name() == NULL_POINTER && thrower.is_some_and(|frame| frame.method.class.is_hidden()) {
         // The first frame that is shown did not cause it.
         vm.set_field(this, "extendedMessageState", MESSAGE_SETTLED)?;

@@ -51,7 +51,7 @@ pub fn register(registry: &mut Registry) {
             if length < 0 { Ok(()) } else { sleep(vm, length) }
         });
     registry.class("jdk/internal/misc/Unsafe").add("park", park).add("unpark", |vm: &mut Vm, _: Ref, thread: Ref| {
-        vm.state.scalars.has_permit |= thread == vm.known.thread;
+        vm.thread.has_permit |= thread == vm.thread.object;
         Ok(())
     });
 }
@@ -62,7 +62,8 @@ fn nanos(count: i64, unit: i64) -> i128 {
 
 /// The nanoseconds since the clock started.
 fn read(vm: &mut Vm) -> u64 {
-    if vm.heap.is_in_base() || vm.stack.frames().iter().rev().nth(1).is_some_and(|caller| only_seeds(vm, caller)) {
+    if vm.heap.is_in_base() || vm.thread.stack.frames().iter().rev().nth(1).is_some_and(|caller| only_seeds(vm, caller))
+    {
         return 0;
     }
     vm.assume(ASSUMPTION);
@@ -94,12 +95,12 @@ fn sleep_for(vm: &mut Vm, millis: i64, extra_nanos: i32) -> Result<()> {
 }
 
 fn is_interrupted(vm: &Vm) -> Result<bool> {
-    Ok(vm.field(vm.known.thread, "interrupted")? != 0)
+    Ok(vm.field(vm.thread.object, "interrupted")? != 0)
 }
 
 fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
     if is_interrupted(vm)? {
-        vm.set_field(vm.known.thread, "interrupted", 0)?;
+        vm.set_field(vm.thread.object, "interrupted", 0)?;
         return Err(vm.exception("java/lang/InterruptedException", "sleep interrupted"));
     }
     pass(vm, length)
@@ -114,7 +115,7 @@ pub fn wait(vm: &mut Vm, millis: i64) -> Result<()> {
 }
 
 fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
-    if std::mem::take(&mut vm.state.scalars.has_permit) || is_interrupted(vm)? {
+    if std::mem::take(&mut vm.thread.has_permit) || is_interrupted(vm)? {
         return Ok(());
     } else if !is_absolute && time == 0 {
         return Err(Trap::unsupported("parking without a timeout"));
@@ -134,9 +135,9 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
         *clock = clock.checked_add(length).ok_or_else(overflow)?;
     }
     vm.assume(ASSUMPTION);
-    vm.slept = vm.slept.saturating_add(length);
+    vm.log.slept = vm.log.slept.saturating_add(length);
     narrate(vm, length);
-    if vm.reports_sleeps && !vm.is_nested() {
+    if vm.stops.at_sleeps && !vm.is_nested() {
         vm.return_early(0);
         return Err(Stop::Slept.into());
     }
@@ -145,7 +146,7 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
 
 fn narrate(vm: &mut Vm, length: u64) {
     vm.narrate(String::new);
-    let Some(trace_lines) = &mut vm.narration else { return };
+    let Some(trace_lines) = &mut vm.log.trace else { return };
     if matches!(trace_lines.get(UNABRIDGED_REMARKS..), Some([.., last, _]) if last.sleep > 0) {
         trace_lines.pop();
     }

@@ -13,9 +13,9 @@ impl Vm {
     pub(in crate::jvm) fn collect(&mut self) -> Result<()> {
         let mut words = Vec::new();
         self.pack_for(Purpose::Collect, &mut words);
-        let answer = self.answer;
+        let answer = self.thread.answer;
         let restored = self.restore_exactly(&words);
-        self.answer = answer;
+        self.thread.answer = answer;
         self.plan_collection();
         let high_water = std::mem::take(&mut self.packing.high_water);
         self.heap.release(self.heap.soft_limit + NURSERY_WORDS as u32..high_water);

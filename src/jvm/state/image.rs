@@ -19,9 +19,10 @@ pub struct Image {
     monitors: Vec<Ref>,
     output: Vec<u8>,
     scalars: Scalars,
+    has_permit: bool,
     draws: Draws,
-    /// The machine's [`Vm::epoch`] when the copy was made.
-    epoch: u64,
+    /// The machine's epoch when the copy was made.
+    epoch: Option<u64>,
 }
 
 fn replace<T: Copy>(target: &mut Vec<T>, source: &[T]) {
@@ -31,8 +32,8 @@ fn replace<T: Copy>(target: &mut Vec<T>, source: &[T]) {
 
 impl Vm {
     pub fn take_image(&mut self, image: &mut Image) {
-        replace(&mut image.frames, &self.stack.frames);
-        replace(&mut image.slots, self.stack.slots_mut(image.frames.last().map_or(0, Frame::end)));
+        replace(&mut image.frames, &self.thread.stack.frames);
+        replace(&mut image.slots, self.thread.stack.slots_mut(image.frames.last().map_or(0, Frame::end)));
         replace(&mut image.young, self.heap.words(Ref(YOUNG.start), 0..self.heap.top - YOUNG.start));
         image.classes.clear();
         image.statics.clear();
@@ -43,21 +44,22 @@ impl Vm {
         image.changes.clear();
         let changes = self.heap.changes().iter();
         image.changes.extend(changes.map(|it| (it.object, it.offset, self.heap.word(it.object, it.offset))));
-        replace(&mut image.monitors, &self.state.monitors);
+        replace(&mut image.monitors, &self.thread.monitors);
         replace(&mut image.output, &self.state.output);
         image.draws.copy_from(&self.state.draws);
-        (image.scalars, image.epoch) = (self.state.scalars, self.epoch);
+        (image.scalars, image.has_permit) = (self.state.scalars, self.thread.has_permit);
+        image.epoch = Some(self.packing.epoch);
     }
 
     /// Makes the copied state the current one. Returns false, and does nothing, if it has to be restored instead.
     #[inline]
     pub fn rewind(&mut self, image: &Image) -> bool {
-        if image.epoch != self.epoch {
+        if image.epoch != Some(self.packing.epoch) {
             return false;
         }
         self.clear();
-        self.stack.frames.extend_from_slice(&image.frames);
-        self.stack.slots_mut(image.slots.len()).copy_from_slice(&image.slots);
+        self.thread.stack.frames.extend_from_slice(&image.frames);
+        self.thread.stack.slots_mut(image.slots.len()).copy_from_slice(&image.slots);
         self.heap.words_unlogged(Ref(YOUNG.start), 0..image.young.len() as u32).copy_from_slice(&image.young);
         self.heap.top += image.young.len() as u32;
         let mut statics = image.statics.as_slice();
@@ -73,10 +75,10 @@ impl Vm {
             self.heap.set_word(object, offset, value);
         }
         if !image.monitors.is_empty() || !image.output.is_empty() {
-            self.state.monitors.extend_from_slice(&image.monitors);
+            self.thread.monitors.extend_from_slice(&image.monitors);
             self.state.output.extend_from_slice(&image.output);
         }
-        self.state.scalars = image.scalars;
+        (self.state.scalars, self.thread.has_permit) = (image.scalars, image.has_permit);
         self.state.draws.copy_from(&image.draws);
         self.state.hashes.rewind();
         self.start_slice();

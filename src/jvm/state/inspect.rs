@@ -13,17 +13,18 @@ impl Vm {
         let (barrier, top) = (self.heap.barrier, self.heap.top);
         let (scalars, output, hashes) = (self.state.scalars, self.state.output.len(), self.state.hashes.mark());
         let classes: smallvec::SmallVec<[_; 8]> = self.state.classes.iter().copied().collect();
-        let (narration, answer) = (self.narration.take(), self.answer.take());
-        let draws = self.state.draws.clone();
-        (self.heap.barrier, self.logs_statics) = (top, true);
+        let (narration, answer) = (self.log.trace.take(), self.thread.answer.take());
+        let (draws, has_permit) = (self.state.draws.clone(), self.thread.has_permit);
+        (self.heap.barrier, self.packing.logs_statics) = (top, true);
 
-        let (slept, result) = (self.slept, self.observe(|vm| vm.with_spare_room(work)));
+        let (slept, result) = (self.log.slept, self.observe(|vm| vm.with_spare_room(work)));
         self.state.draws.restore_places(draws);
 
         // Reading the clock starts it, which is no change that the program could notice.
         let scalars = super::Scalars { clock: scalars.clock.or(self.state.scalars.clock), ..scalars };
-        let mut effect = (self.state.scalars != scalars || self.slept != slept)
-            .then(|| "the state of the clock or of standard input".to_owned());
+        let mut effect =
+            (self.state.scalars != scalars || self.log.slept != slept || self.thread.has_permit != has_permit)
+                .then(|| "the state of the clock or of standard input".to_owned());
         for index in 0..self.heap.changes().len() {
             let change = self.heap.changes()[index];
             let before = written.get(index).copied().unwrap_or(change.before);
@@ -39,10 +40,11 @@ impl Vm {
         self.heap.undo_since(written.len());
         self.state.classes.extract_if(.., |class| !classes.contains(class)).for_each(|new| new.status.set(Status::New));
         self.packing.high_water = self.packing.high_water.max(self.heap.top);
-        (self.heap.barrier, self.heap.top, self.logs_statics) = (barrier, top, false);
+        (self.heap.barrier, self.heap.top, self.packing.logs_statics) = (barrier, top, false);
         self.state.output.truncate(output);
+        self.thread.has_permit = has_permit;
         self.state.hashes.rewind_to(hashes);
-        (self.state.scalars, self.narration, self.answer) = (scalars, narration, answer);
+        (self.state.scalars, self.log.trace, self.thread.answer) = (scalars, narration, answer);
         (result, effect)
     }
 

@@ -23,7 +23,7 @@ pub use self::segment::Segment;
 pub use self::unpack::Stale;
 use super::class::{Class, Status};
 use super::draws::Draws;
-use super::heap::{Ref, YOUNG};
+use super::heap::YOUNG;
 use super::vm::Vm;
 
 /// What a state holds besides its frames and its heap.
@@ -31,8 +31,7 @@ use super::vm::Vm;
 pub struct State {
     /// The program's classes whose initialisation has begun, ascending by key.
     pub classes: Vec<&'static Class>,
-    /// The objects that are locked, once for each time.
-    pub monitors: Vec<Ref>,
+
     pub hashes: Hashes,
     /// Standard output, if it is kept.
     pub output: Vec<u8>,
@@ -48,21 +47,20 @@ pub struct Scalars {
     pub input_position: u32,
     /// The nanoseconds since the program first read the clock.
     pub clock: Option<u64>,
-    /// Whether the next parking returns at once.
-    pub has_permit: bool,
 }
 
 impl Scalars {
-    fn pack(self, out: &mut Vec<u32>) {
-        let flags = u32::from(self.died) | u32::from(self.has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
+    /// The thread's permit is packed with them.
+    fn pack(self, has_permit: bool, out: &mut Vec<u32>) {
+        let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
         out.extend([flags, self.input_position]);
         out.extend(self.clock.iter().flat_map(|&clock| [clock as u32, (clock >> 32) as u32]));
     }
 
-    fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<Self> {
+    fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<(Self, bool)> {
         let (flags, input_position) = (next()?, next()?);
         let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
-        Some(Self { died: flags & 1 != 0, has_permit: flags & 2 != 0, input_position, clock })
+        Some((Self { died: flags & 1 != 0, input_position, clock }, flags & 2 != 0))
     }
 }
 
@@ -81,6 +79,10 @@ pub struct Packing {
     high_water: u32,
     /// The words that the last collection or restoration left in the young region.
     survivors: u64,
+    /// Grows whenever an [`Image`] stops being valid: another state is restored, or the base changes.
+    pub(super) epoch: u64,
+    /// Whether writes to the program's static fields are logged like those to the base.
+    pub(super) logs_statics: bool,
 }
 
 /// Set in a snapshot's last word if the second section is part of the identity too.
@@ -118,13 +120,13 @@ impl Vm {
     /// Drops all of the current state but its changes to shared objects.
     #[inline]
     fn clear_own(&mut self) {
-        self.stack.frames.clear();
+        self.thread.clear();
         self.state.forget_classes();
-        self.state.monitors.clear();
+
         self.state.output.clear();
         self.state.draws.clear();
         self.state.scalars = Scalars::default();
-        (self.unwinding, self.answer) = (None, None);
+
         self.packing.high_water = self.packing.high_water.max(self.heap.top);
         self.heap.top = YOUNG.start;
     }

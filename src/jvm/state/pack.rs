@@ -215,15 +215,15 @@ impl Packer<'_> {
 
     /// Each frame is its class, its method, its operation and its live slots.
     fn frames(&mut self) {
-        let depth = self.vm.stack.frames.len();
+        let depth = self.vm.thread.stack.frames.len();
         self.out.push(depth as u32);
         for index in 0..depth {
-            let frame = self.vm.stack.frames[index];
+            let frame = self.vm.thread.stack.frames[index];
             let Some(site) = self.scratch.sites.of(self.vm, index) else { continue };
             let class = self.class_code(site.class);
             self.out.extend([class, site.method, site.position]);
             for &(slot, kind) in site.live {
-                let bits = self.vm.stack.slot(&frame, slot);
+                let bits = self.vm.thread.stack.slot(&frame, slot);
                 match kind {
                     Kind::Int | Kind::Float => self.out.push(bits as u32),
                     Kind::Long | Kind::Double => self.out.extend([bits as u32, (bits >> 32) as u32]),
@@ -252,15 +252,15 @@ impl Packer<'_> {
 
     /// Gives the sum of the revisions of the base objects that the state has changed.
     fn rare_parts(&mut self) -> u32 {
-        let state = &self.vm.state;
+        let (state, thread) = (&self.vm.state, &self.vm.thread);
         let flag = |present: bool, flag: u32| if present { flag } else { 0 };
-        let parts = flag(!state.monitors.is_empty(), part::MONITORS)
-            | flag(state.scalars != Scalars::default(), part::SCALARS)
+        let parts = flag(!thread.monitors.is_empty(), part::MONITORS)
+            | flag(state.scalars != Scalars::default() || thread.has_permit, part::SCALARS)
             | flag(!state.output.is_empty(), part::OUTPUT)
             | flag(self.has_changes(Significance::State), part::CHANGES);
         self.out.push(parts);
         if parts & part::SCALARS != 0 {
-            state.scalars.pack(self.out);
+            state.scalars.pack(thread.has_permit, self.out);
         }
         if parts & part::OUTPUT != 0 {
             self.out.push(state.output.len() as u32);
@@ -268,9 +268,9 @@ impl Packer<'_> {
             self.out.extend(state.output.chunks(4).map(word));
         }
         if parts & part::MONITORS != 0 {
-            self.out.push(state.monitors.len() as u32);
-            for index in 0..state.monitors.len() {
-                self.reference(self.vm.state.monitors[index]);
+            self.out.push(thread.monitors.len() as u32);
+            for index in 0..thread.monitors.len() {
+                self.reference(self.vm.thread.monitors[index]);
             }
         }
         if parts & part::CHANGES == 0 { 0 } else { self.changes(Significance::State) }

@@ -95,7 +95,7 @@ impl Vm {
     fn freeze(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
         let packed = self.pack_for(purpose, out);
         // The old segment's objects have been marked.
-        self.epoch += 1;
+        self.packing.epoch += 1;
         self.evict_segments();
         packed
     }

@@ -22,9 +22,8 @@ pub struct Sites(Vec<Option<Site>>);
 impl Sites {
     #[inline]
     pub fn of(&mut self, vm: &Vm, depth: usize) -> Option<Site> {
-        let frames = vm.stack.frames();
-        let is_calling = frames.get(depth + 1).is_some_and(|callee| !callee.method.retries_caller);
-        let frame = frames.get(depth)?;
+        let (frame, phase) = (vm.thread.stack.frames().get(depth)?, vm.thread.stack.phase(depth));
+        let is_calling = matches!(phase, Phase::Calling);
         if let Some(&Some(site)) = self.0.get(depth)
             && site.ip == frame.ip
             && site.position & 1 == u32::from(is_calling)
@@ -37,7 +36,7 @@ impl Sites {
             class: frame.method.class,
             method: frame.method.index,
             position: op.0 << 1 | u32::from(is_calling),
-            live: lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before }),
+            live: lowered.live(op, phase),
             uses_modification_count: lowered.uses_modification_count,
         };
         self.0.resize(self.0.len().max(depth + 1), None);

@@ -47,7 +47,7 @@ impl Vm {
     /// Makes the current state an empty one.
     pub fn reset(&mut self) {
         self.clear();
-        self.epoch += 1;
+        self.packing.epoch += 1;
         self.catch_up();
         self.enter_segment(None);
         self.state.hashes.reset();
@@ -121,17 +121,17 @@ impl<'a> Unpacker<'a> {
             let method = self.class(class)?.methods().get(method as usize)?;
             let lowered = self.vm.lower(method).ok()?;
             let (op, is_calling) = (OpId(position >> 1), position & 1);
-            let mut frame = self.vm.stack.push_restored(method)?;
+            let mut frame = self.vm.thread.stack.push_restored(method)?;
             frame.jump(op)?;
             frame.result = lowered.effects[op.index()].writes.unwrap_or(lowered.frame_size);
-            *self.vm.stack.frames.last_mut()? = frame;
+            *self.vm.thread.stack.frames.last_mut()? = frame;
             for &(slot, kind) in lowered.live(op, if is_calling == 0 { Phase::Before } else { Phase::Calling }) {
                 let bits = match kind {
                     Kind::Int | Kind::Float => self.next()?.into(),
                     Kind::Long | Kind::Double => u64::from(self.next()?) | u64::from(self.next()?) << 32,
                     Kind::Ref => self.next_reference()?.into(),
                 };
-                self.vm.stack.set_slot(&frame, slot, bits);
+                self.vm.thread.stack.set_slot(&frame, slot, bits);
             }
         }
         Some(())
@@ -161,7 +161,7 @@ impl<'a> Unpacker<'a> {
     fn rare_parts(&mut self) -> Option<u32> {
         let parts = self.next()?;
         if parts & part::SCALARS != 0 {
-            self.vm.state.scalars = Scalars::unpack(|| self.next())?;
+            (self.vm.state.scalars, self.vm.thread.has_permit) = Scalars::unpack(|| self.next())?;
         }
         if parts & part::OUTPUT != 0 {
             let length = self.next()?;
@@ -171,7 +171,7 @@ impl<'a> Unpacker<'a> {
         if parts & part::MONITORS != 0 {
             for _ in 0..self.next()? {
                 let object = self.next_reference()?;
-                self.vm.state.monitors.push(object);
+                self.vm.thread.monitors.push(object);
             }
         }
         if parts & part::CHANGES == 0 {

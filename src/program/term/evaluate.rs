@@ -63,7 +63,7 @@ impl Evaluator<'_> {
             Term::NamedField(object, name) => self.named_field(object, name),
             Term::Length(array) => {
                 let array = self.object(array)?;
-                Ok(Value::Int(self.vm.heap.length(array) as i32))
+                Ok(Value::Int(self.vm.heap().length(array) as i32))
             }
             Term::Element(array, index, _) => self.element(array, index),
             Term::Call(method, operands) => {
@@ -123,8 +123,7 @@ impl Evaluator<'_> {
     }
 
     fn field(&mut self, object: Ref, field: &Field) -> Result<Value> {
-        let lazy =
-            self.vm.state.draws.at((if field.is_static() { field.class.holder } else { object }, 4 * field.offset));
+        let lazy = self.vm.draws().at((if field.is_static() { field.class.holder } else { object }, 4 * field.offset));
         Ok(self.read(field.storage, lazy.unwrap_or_else(|| self.vm.read_field(object, field))))
     }
 
@@ -177,13 +176,13 @@ impl Evaluator<'_> {
     }
 
     fn local(&self, Local { methods, name }: &Local) -> Option<(Storage, u64)> {
-        let frames = self.vm.stack.frames().get(..self.depth)?;
+        let frames = self.vm.stack().frames().get(..self.depth)?;
         let index =
             frames.iter().rposition(|frame| methods.iter().any(|&method| std::ptr::eq(method, frame.method)))?;
         let (lowered, op) = frames[index].position()?;
         let at = lowered.effects.get(op.index().checked_sub(usize::from(index + 1 == self.probed))?)?.at;
         let variable = lowered.code.variables.iter().find(|it| (it.start..it.end).contains(&at) && it.name == *name)?;
-        Some((Storage::of(&variable.descriptor)?, self.vm.stack.slot(&frames[index], variable.slot)))
+        Some((Storage::of(&variable.descriptor)?, self.vm.stack().slot(&frames[index], variable.slot)))
     }
 
     fn element(&mut self, array: &Term, index: &Term) -> Result<Value> {
@@ -191,11 +190,11 @@ impl Evaluator<'_> {
         let storage = self.vm.class_of(array).element_storage().ok_or_else(|| self.misfit(Value::Object(array)))?;
         let index = self.plain(index)?;
         let Some(Value::Int(index)) = index.cast(Storage::Int) else { return Err(self.misfit(index)) };
-        let index = u32::try_from(index).ok().filter(|&index| index < self.vm.heap.length(array));
+        let index = u32::try_from(index).ok().filter(|&index| index < self.vm.heap().length(array));
         let start = 4 * FIRST_ELEMENT as usize + index.ok_or(Fault::Undefined)? as usize * storage.bytes();
-        let bytes = self.vm.heap.bytes(array, start..start + storage.bytes());
+        let bytes = self.vm.heap().bytes(array, start..start + storage.bytes());
         let stored = || bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
-        Ok(self.read(storage, self.vm.state.draws.at((array, start as u32)).unwrap_or_else(stored)))
+        Ok(self.read(storage, self.vm.draws().at((array, start as u32)).unwrap_or_else(stored)))
     }
 
     fn named_field(&mut self, object: &Term, name: &str) -> Result<Value> {
@@ -204,7 +203,7 @@ impl Evaluator<'_> {
         match members::field(class, name) {
             Some(field) => self.field(object, field),
             None if name == "length" && class.component().is_some() => {
-                Ok(Value::Int(self.vm.heap.length(object) as i32))
+                Ok(Value::Int(self.vm.heap().length(object) as i32))
             }
             None => Err(lacks(class, "field", name)),
         }
@@ -214,7 +213,7 @@ impl Evaluator<'_> {
         let receiver = self.object(&operands[0])?;
         let (class, mut operands) = (self.vm.class_of(receiver), self.values(&operands[1..])?);
         let types: Vec<_> = operands.iter().map(|&operand| self.type_of(operand)).collect();
-        let method = members::choose(&self.vm.classes, &members::overloads(class, name), &types);
+        let method = members::choose(self.vm.classes(), &members::overloads(class, name), &types);
         let method = method
             .filter(|method| method.result_kind().is_some())
             .ok_or_else(|| lacks(class, "suitable method", name))?;

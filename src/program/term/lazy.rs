@@ -90,12 +90,12 @@ impl Evaluator<'_> {
     /// What a slot holds, or a place in the heap.
     #[inline]
     pub fn read(&self, storage: Storage, bits: u64) -> Value {
-        if self.vm.state.draws.is_lazy(bits) { Value::Lazy(storage, bits) } else { Value::from_bits(storage, bits) }
+        if self.vm.draws().is_lazy(bits) { Value::Lazy(storage, bits) } else { Value::from_bits(storage, bits) }
     }
 
     /// A string's characters. If they show a draw, a nested call works them out, and all that it does is taken back.
     pub(super) fn units(&mut self, string: Ref) -> Result<Vec<u16>, Fault> {
-        if !self.vm.state.draws.is_deferred(string) {
+        if !self.vm.draws().is_deferred(string) {
             return Ok(self.vm.string_units(string));
         }
         let read = |vm: &mut Vm| {

@@ -10,7 +10,7 @@ use super::{Event, FinalValue, Naming, Source, Trigger, Watches, jpf};
 use crate::jvm::classfile::{Insn, InsnId, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::{ProbeId, Watcher};
-use crate::jvm::{Role, Stop, TraceLine, Vm};
+use crate::jvm::{Role, Stop, Stops, TraceLine, Vm};
 use crate::logic::Diagnostic;
 use crate::program::ProgramSpec;
 use crate::program::term::{Compiler, Evaluator, Fault, Scope, Term, Value};
@@ -53,7 +53,7 @@ struct StackView {
 
 impl StackView {
     fn of(vm: &Vm) -> Self {
-        Self { depth: vm.stack.frames().len(), probed: 0, result: None }
+        Self { depth: vm.stack().frames().len(), probed: 0, result: None }
     }
 }
 
@@ -88,14 +88,21 @@ impl LabelTracker {
         let sites = planner.sites.clone();
         let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.final_value.is_none();
         let watcher = (!is_idle).then(|| Box::new(planner) as Box<dyn Watcher>);
+        let stops = Stops {
+            watcher,
+            at_throws: watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
+                || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()),
+            at_sleeps: watches.conditions.iter().any(|condition| condition.reads.anything) || watches.is_timed(),
+        };
         let mut vm =
-            Vm::boot(spec.class_path.clone(), spec.settings.clone(), watcher).map_err(|error| error.to_string())?;
+            Vm::boot(spec.class_path.clone(), spec.settings.clone(), stops).map_err(|error| error.to_string())?;
         let tracker = Self::new(&mut vm, watches, sites).map_err(|error| error.message)?;
         Ok((vm, tracker))
     }
 
     fn new(vm: &mut Vm, watches: Arc<Watches>, sites: Sites) -> Result<Self, Diagnostic> {
-        let mut compile = |source: &Source| source.compile(&mut vm.classes, &mut vm.heap, &watches.mentioned);
+        let (classes, heap) = vm.loader();
+        let mut compile = |source: &Source| source.compile(classes, heap, &watches.mentioned);
         let conditions = watches.conditions.iter().map(|it| compile(&it.source).map(Compiled::from));
         let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
         let final_term = match &watches.final_value {
@@ -106,15 +113,14 @@ impl LabelTracker {
             let (Some((comparison, value, homes)), Trigger::Returned(callee)) = (&event.test, &event.trigger) else {
                 return Ok(None);
             };
-            let scope = &mut Scope::new(&mut vm.classes, &mut vm.heap, homes, &watches.mentioned);
+            let scope = &mut Scope::new(classes, heap, homes, &watches.mentioned);
             let method = callee.method.find(scope)?;
             Compiler(scope).result_test(method, *comparison, value).map(|term| Some(term.into()))
         };
         let tests = watches.events.iter().map(test).collect::<Result<_, _>>()?;
-        vm.reports_throws = watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
-            || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty());
+
         let polled: Vec<_> = (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
-        vm.reports_sleeps = !polled.is_empty() || watches.is_timed();
+
         let (held, (owners, named, final_value, focus, opening)) = (vec![None; conditions.len()], Default::default());
         Ok(Self {
             watches,
@@ -164,18 +170,18 @@ impl LabelTracker {
 
     /// Gives every condition its first value, which is no change.
     pub fn observe_start(&mut self, vm: &mut Vm) -> Result<(), Stop> {
-        let narration = vm.narration.take();
+        let narration = vm.replace_trace(None);
         let looked = self.observe_all(vm);
         if narration.is_some() && looked.is_ok() {
-            vm.narration = Some(Vec::new());
+            vm.replace_trace(Some(Vec::new()));
             for (index, condition) in self.watches.conditions.iter().enumerate() {
                 if let Naming::Atom(atom) = condition.naming {
                     self.narrate_value(vm, index, atom, "starts out", StackView::of(vm));
                 }
             }
-            self.opening = vm.narration.take().unwrap_or_default();
+            self.opening = vm.replace_trace(None).unwrap_or_default();
         }
-        vm.narration = narration;
+        vm.replace_trace(narration);
         looked.map(drop)
     }
 
@@ -196,10 +202,10 @@ impl LabelTracker {
     /// machine to make that choice and then come to the same stop again.
     #[cold]
     pub fn needs_split(&mut self, vm: &mut Vm, stop: &Stop, is_early: bool) -> bool {
-        if matches!(stop, Stop::Choice) && (vm.choice.role == Role::Split || self.polled.is_empty()) {
+        if matches!(stop, Stop::Choice) && (vm.choice().role == Role::Split || self.polled.is_empty()) {
             return false;
         }
-        let saved = (self.held.clone(), self.final_value.clone(), vm.narration.take());
+        let saved = (self.held.clone(), self.final_value.clone(), vm.replace_trace(None));
         let outcome = match *stop {
             Stop::Started => self.observe_all(vm).map(drop),
             Stop::Exit(_) => self.observe_all(vm).and_then(|_| self.final_value(vm)).map(drop),
@@ -207,7 +213,8 @@ impl LabelTracker {
             Stop::Probe { probe, operand } if !is_early => self.observe_probe(vm, probe, operand, |_, _, _| {}),
             _ => Ok(()),
         };
-        (self.held, self.final_value, vm.narration) = saved;
+        (self.held, self.final_value) = (saved.0, saved.1);
+        vm.replace_trace(saved.2);
         let is_needed = matches!(outcome, Err(Stop::Choice));
         if is_needed && matches!(stop, Stop::Started | Stop::Probe { .. }) {
             vm.repeat_operation();
@@ -224,7 +231,7 @@ impl LabelTracker {
         mut observe: impl FnMut(&Self, &mut Vm, Observation),
     ) -> Result<(), Stop> {
         let site = self.sites.borrow()[probe.0 as usize].clone();
-        let depth = vm.stack.frames().len();
+        let depth = vm.stack().frames().len();
         let view = StackView { depth, probed: depth, result: None };
         let mut observation = self.refresh(vm, site.conditions.iter().copied(), view)?;
         for &event in &site.events {
@@ -258,7 +265,7 @@ impl LabelTracker {
             if let (Trigger::Thrown { class: wanted, or_subclass }, Naming::Atom(atom)) =
                 (&event.trigger, &event.naming)
                 && if *or_subclass {
-                    vm.classes.loaded(wanted).is_some_and(|it| class.is_subtype_of(it))
+                    vm.classes().loaded(wanted).is_some_and(|it| class.is_subtype_of(it))
                 } else {
                     class.name() == wanted
                 }
@@ -274,8 +281,8 @@ impl LabelTracker {
     pub fn final_value(&mut self, vm: &mut Vm) -> Result<Option<String>, Stop> {
         match (&self.watches.final_value, self.final_value.take()) {
             (None, _) => Ok(None),
-            (Some(FinalValue::Output), _) => Ok(Some(String::from_utf8_lossy(&vm.state.output).into_owned())),
-            (_, Some(value)) if vm.stack.frames().is_empty() => Ok(Some(value)),
+            (Some(FinalValue::Output), _) => Ok(Some(String::from_utf8_lossy(vm.output()).into_owned())),
+            (_, Some(value)) if vm.stack().frames().is_empty() => Ok(Some(value)),
             _ => self.evaluate_final(vm, StackView::of(vm)),
         }
     }
@@ -312,7 +319,7 @@ impl LabelTracker {
             let before = std::mem::replace(&mut self.held[index], now);
             if let Some(atom) = now.or(before).filter(|_| now != before) {
                 observation.has_changes = true;
-                if vm.narration.is_some() {
+                if vm.trace().is_some() {
                     self.narrate_value(vm, index, atom, "becomes", view);
                 }
             }
@@ -381,7 +388,7 @@ impl LabelTracker {
                 Err(Fault::Stop(_)) => "drawn at random".to_owned(),
                 value => value.unwrap_or_else(|_| UNDEFINED.to_owned()),
             };
-            vm.state.draws.withdraw_split();
+            vm.withdraw_split();
             text += &format!(" ({shown} is {})", value.chars().take(80).collect::<String>());
         }
         self.narrate(vm, atom, || text);
@@ -449,7 +456,7 @@ fn atom_of(
 
 /// Whether the running instruction is the throw with which a `finally` or `synchronized` block passes an exception on.
 fn ends_finally_block(vm: &Vm) -> bool {
-    let Some((lowered, op)) = vm.stack.frames().last().and_then(|frame| frame.position()) else { return false };
+    let Some((lowered, op)) = vm.stack().frames().last().and_then(|frame| frame.position()) else { return false };
     let InsnId(at) = lowered.effects[op.index()].at;
     let [earlier @ .., Insn::Load(_, slot), Insn::Throw] = &lowered.code.insns[..=at as usize] else { return false };
     let stored = earlier.iter().rposition(|insn| matches!(insn, Insn::Store(_, other) if other == slot));

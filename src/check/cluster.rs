@@ -1,47 +1,24 @@
 //! The check of a program on several processes. All of them search and analyse, and the first reports.
 
-mod findings;
-
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-pub use self::findings::SplitAnalysis;
 use super::assess;
-use super::pipeline::{Plan, SearchRecord};
+use super::plan::Plan;
 use super::progress::Progress;
+use super::questions::Resolved;
+use super::reporting::{CheckOutcome, SearchRecord};
+use super::split_findings::SplitAnalysis;
 use super::traces::Narration;
-use super::{Check, Error, Session, compatibility};
+use super::{Check, Cluster, Error, Session};
 use crate::analysis::{Finding, Limitation, SearchHints};
 use crate::pts::Interval;
-use crate::report::{ClusterSummary, Report, SearchSummary, Verdict};
+use crate::report::{ClusterSummary, Report, SearchSummary};
 use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Searched, Split};
 
 /// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
 const BRIEF_EXCHANGES: u64 = 2000;
 /// Without `--time`, it goes round for at most as long as the search took, or this if that is more.
 const LEAST_PATIENCE: Duration = Duration::from_secs(60);
-
-/// This process's place in a cluster.
-#[derive(Clone, Debug)]
-pub struct Cluster {
-    pub hosts: PathBuf,
-    pub process: usize,
-    /// How long to wait for a peer to arrive, or to give a sign of life.
-    pub patience: Duration,
-}
-
-/// How a check ends in one process.
-pub struct CheckOutcome {
-    pub verdict: Verdict,
-    /// Only the first process has one.
-    pub report: Option<Report>,
-}
-
-impl From<Report> for CheckOutcome {
-    fn from(report: Report) -> Self {
-        Self { verdict: report.verdict(), report: Some(report) }
-    }
-}
 
 impl From<ClusterError> for Error {
     fn from(error: ClusterError) -> Self {
@@ -72,7 +49,7 @@ impl Check {
             return Err(alone("jpf-label's labellers, whose labels each process would number for itself"));
         }
         let stop = session.stop.clone();
-        let mut link = Link::open(hosts, &compatibility::of_cluster(self, plan), patience, &stop)?;
+        let mut link = Link::open(hosts, &shared_facts(self, plan), patience, &stop)?;
 
         let started = Instant::now();
         let mut progress =
@@ -179,6 +156,29 @@ impl Check {
         });
         Ok(Analysed::InPlace(report))
     }
+}
+
+/// Beyond its states, all that the processes of one search must agree on. Memory, workers and outputs are their own.
+fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &Plan) -> Vec<(String, String)> {
+    let given = |is_given: bool| is_given.then(|| "given".to_owned());
+    let property = |it: &Resolved| format!("`{}` with threshold {}", it.text, it.property.threshold);
+    let facts = [
+        ("properties", Some(prepared.properties.iter().map(property).collect::<Vec<_>>().join(", "))),
+        ("--every-path", given(check.questions.every_path)),
+        ("--exact", given(check.questions.exact)),
+        ("--search", Some(options.strategy.to_string())),
+        ("--seed", Some(options.seed.to_string())),
+        ("--match", Some(options.matching.name().to_owned())),
+        ("--max-states", search_options.states.map(|states| states.to_string())),
+        ("--time", search_options.time.map(|time| format!("{time:?}"))),
+        ("--precision", search_options.precision.map(|precision| format!("{precision:e}"))),
+        ("--fail-fast", given(search_options.fail_fast)),
+        ("--sample", check.sampling.map(|sampling| sampling.runs.to_string())),
+        ("--save", given(options.storage.save.is_some())),
+        ("--resume", given(options.storage.resume.is_some())),
+    ];
+    let facts = facts.map(|(name, value)| (name.to_owned(), value.unwrap_or_default()));
+    options.storage.identity.iter().cloned().chain(facts).collect()
 }
 
 /// What only the first process has is missing in the others.

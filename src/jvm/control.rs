@@ -1,0 +1,156 @@
+//! How other layers drive a machine and read what it has done.
+//!
+//! A caller runs the machine with [`Vm::resume`] until it stops, and passes a choice with [`Vm::resume_with`]. Nothing
+//! here lets the caller change the program's state.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::choice::Choice;
+use super::class::Class;
+use super::draws::Draws;
+use super::heap::Heap;
+use super::link::Classes;
+use super::log::TraceLine;
+use super::stack::Stack;
+use super::trap::Stop;
+use super::vm::Vm;
+
+impl Vm {
+    /// Gives the choice that the machine has stopped at its answer, and runs until it stops again.
+    #[inline]
+    pub fn resume_with(&mut self, answer: usize) -> Stop {
+        self.answer(answer);
+        self.resume()
+    }
+
+    /// Gives the choice that the machine has stopped at its answer, which takes effect when it next runs.
+    #[inline]
+    pub fn answer(&mut self, answer: usize) {
+        self.thread.answer = Some(answer);
+    }
+
+    /// The choice that the machine last stopped at.
+    #[inline]
+    pub fn choice(&self) -> &Choice {
+        &self.thread.choice
+    }
+
+    /// Ends the slice at the program's next call or loop iteration.
+    pub fn request_slice(&mut self) {
+        self.fuel.request_slice();
+    }
+
+    /// Ends the slice after this many calls and loop iterations of the program or of the library.
+    #[cfg(test)]
+    pub fn end_slice_after(&mut self, ticks: i32) {
+        self.fuel.end_slice_after(ticks);
+    }
+
+    /// From now on each draw takes one value at once, however many it has.
+    pub fn turn_off_lazy_draws(&mut self) {
+        self.lazy.is_off = true;
+    }
+
+    /// Replaces the flag that interrupts the machine.
+    pub fn set_stop_flag(&mut self, flag: Arc<AtomicBool>) {
+        self.settings.stop = flag;
+    }
+
+    #[inline]
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    #[inline]
+    pub fn stack(&self) -> &Stack {
+        &self.thread.stack
+    }
+
+    pub fn classes(&self) -> &Classes {
+        &self.classes
+    }
+
+    /// What loading a class takes. Loading runs no Java code.
+    pub fn loader(&mut self) -> (&mut Classes, &mut Heap) {
+        (&mut self.classes, &mut self.heap)
+    }
+
+    /// The current state's lazy draws.
+    #[inline]
+    pub fn draws(&self) -> &Draws {
+        &self.state.draws
+    }
+
+    /// Cancels the split of a lazy draw that a property has asked for.
+    pub fn withdraw_split(&mut self) {
+        self.state.draws.withdraw_split();
+    }
+
+    /// The program's classes whose initialisation has begun in the current state.
+    pub fn initialized_classes(&self) -> &[&'static Class] {
+        &self.state.classes
+    }
+
+    /// Whether an exception has left the entry method.
+    pub fn has_died(&self) -> bool {
+        self.state.scalars.died
+    }
+
+    pub fn has_read_clock(&self) -> bool {
+        self.state.scalars.clock.is_some()
+    }
+
+    /// What the program has written to standard output, if that is kept.
+    pub fn output(&self) -> &[u8] {
+        &self.state.output
+    }
+
+    /// The nanoseconds that the program has slept since the last call.
+    #[inline]
+    pub fn take_slept(&mut self) -> u64 {
+        std::mem::take(&mut self.log.slept)
+    }
+
+    /// What the runs so far have relied on, as sentences for the report.
+    #[inline]
+    pub fn assumptions(&self) -> &BTreeSet<&'static str> {
+        &self.log.assumptions
+    }
+
+    pub fn forget_assumptions(&mut self) {
+        self.log.assumptions.clear();
+    }
+
+    /// Prepares for the same run to be made again: its output is not repeated, and its trace starts afresh.
+    pub fn restart_transcript(&mut self) {
+        self.log.transcript.restart();
+        self.log.trace.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Sets the lines that later ones are added to, and gives the earlier ones. With `None`, no trace is recorded.
+    pub fn replace_trace(&mut self, lines: Option<Vec<TraceLine>>) -> Option<Vec<TraceLine>> {
+        std::mem::replace(&mut self.log.trace, lines)
+    }
+
+    /// The lines so far, if a trace is being recorded.
+    #[inline]
+    pub fn trace(&mut self) -> Option<&mut [TraceLine]> {
+        self.log.trace.as_deref_mut()
+    }
+
+    /// Adds a line at the current position in the program's source, if a trace is being recorded.
+    #[inline]
+    pub fn narrate(&mut self, text: impl FnOnce() -> String) {
+        if self.log.trace.is_some() {
+            self.narrate_at(self.source_position(), text());
+        }
+    }
+
+    pub fn narrate_at(&mut self, at: Option<String>, text: String) {
+        if let Some(lines) = &mut self.log.trace {
+            lines.push(TraceLine { at, text, sleep: 0 });
+        }
+    }
+}
