@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::launch::on_large_stack;
 use super::{Error, Invocation, Session, limits};
-use crate::jvm::{Input, Output, Seeded, Settings};
+use crate::jvm::{Input, Output, Seeded, Settings, Shortcuts};
 use crate::program::{self, ProgramSpec};
 
 pub struct Execution {
@@ -32,6 +32,7 @@ impl Execution {
                 seeded: self.invocation.seeded.unwrap_or(if is_replay { Seeded::Ideal } else { Seeded::Concrete }),
                 // A collection needs room for a copy.
                 heap_bytes: limits::memory(self.memory) as u64 / 3,
+                shortcuts: Shortcuts::default(),
             };
             let seed = self.seed.unwrap_or_else(rand::random);
             let spec = ProgramSpec { early_classes: self.early_classes.clone(), ..launch.spec(settings) };

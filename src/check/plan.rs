@@ -41,6 +41,7 @@ impl Check {
             output: if keeps_output { Output::Keep } else { Output::Discard },
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: limits::heap_bytes(options.budget.memory, options.workers),
+            shortcuts: self.search_options.shortcuts,
         };
         let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();
         let keeps_all_labels =

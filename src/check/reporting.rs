@@ -12,6 +12,7 @@ use super::progress::Progress;
 use super::traces::Narration;
 use super::{Check, Error, Session, diagram, limits};
 use crate::analysis::Budget;
+use crate::jvm::Notice;
 use crate::pts::{self, Graph, Pts, StateId};
 use crate::report::{Report, Sample, Verdict};
 use crate::search::{self, StopReason};
@@ -95,6 +96,11 @@ impl Check {
             report.assumptions.extend(news.collect::<Vec<_>>());
         }
         drop(narration);
+        for notice in prepared.program.notices() {
+            if let Notice::Warning(text) = notice {
+                session.warn(text);
+            }
+        }
         report.search.collision_risk = assess::collision_risk(options.matching, pts.states());
         if self.outputs.has_figures() {
             add_figures(&mut report, record.history, pts, launch, session);

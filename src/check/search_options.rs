@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::limits;
+use crate::jvm::Shortcuts;
 use crate::search::{self, Matching, Strategy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -31,6 +32,7 @@ pub struct SearchOptions {
     pub depth: Option<u64>,
     pub precision: Option<f64>,
     pub fail_fast: bool,
+    pub shortcuts: Shortcuts,
 }
 
 impl SearchOptions {

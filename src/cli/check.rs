@@ -9,6 +9,7 @@ use clap::ValueHint;
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
 use crate::check::{Check, Cluster, Error, Order, Sampling, SearchOptions};
+use crate::jvm::{Shortcut, Shortcuts};
 use crate::search::Storage;
 use crate::search::cluster::Link;
 
@@ -68,6 +69,10 @@ struct SearchFlags {
     /// Recognise a state by a 128-bit fingerprint, or compare whole states
     #[arg(long = "match", value_name = "HOW", default_value = "fingerprint")]
     matching: Matching,
+    /// Turn these shortcuts off, which costs states or time and changes no probability
+    #[arg(long, value_name = "SHORTCUTS", value_delimiter = ',')]
+    without: Vec<Shortcut>,
+
     /// Threads to search with [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::workers)]
     workers: Option<NonZeroUsize>,
@@ -122,6 +127,7 @@ impl Args {
             depth: search.max_depth,
             precision: search.precision,
             fail_fast: search.fail_fast,
+            shortcuts: search.without.into_iter().fold(Shortcuts::default(), Shortcuts::without),
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);
         let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };

@@ -12,7 +12,8 @@ use super::class::Class;
 use super::draws::Draws;
 use super::heap::Heap;
 use super::link::Classes;
-use super::log::TraceLine;
+use super::log::{Notice, TraceLine};
+use super::shortcuts::Shortcuts;
 use super::stack::Stack;
 use super::trap::Stop;
 use super::vm::Vm;
@@ -51,6 +52,10 @@ impl Vm {
     /// From now on each draw takes one value at once, however many it has.
     pub fn turn_off_lazy_draws(&mut self) {
         self.lazy.is_off = true;
+    }
+
+    pub fn shortcuts(&self) -> Shortcuts {
+        self.settings.shortcuts
     }
 
     /// Replaces the flag that interrupts the machine.
@@ -113,14 +118,14 @@ impl Vm {
         std::mem::take(&mut self.log.slept)
     }
 
-    /// What the runs so far have relied on, as sentences for the report.
+    /// What the report should say of the runs so far.
     #[inline]
-    pub fn assumptions(&self) -> &BTreeSet<&'static str> {
-        &self.log.assumptions
+    pub fn notices(&self) -> &BTreeSet<Notice> {
+        &self.log.notices
     }
 
-    pub fn forget_assumptions(&mut self) {
-        self.log.assumptions.clear();
+    pub fn forget_notices(&mut self) {
+        self.log.notices.clear();
     }
 
     /// Prepares for the same run to be made again: its output is not repeated, and its trace starts afresh.

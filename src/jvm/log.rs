@@ -1,5 +1,6 @@
 //! What a machine notes for its caller while it runs. None of it is part of a state, and the program cannot read it.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 #[derive(Default)]
@@ -8,9 +9,24 @@ pub(super) struct Log {
     pub trace: Option<Vec<TraceLine>>,
     /// The nanoseconds slept since the caller last took them.
     pub slept: u64,
-    /// What the runs so far have relied on, as sentences for the report.
-    pub assumptions: BTreeSet<&'static str>,
+    /// What the report should say of the runs so far.
+    pub notices: BTreeSet<Notice>,
     pub transcript: Transcript,
+}
+
+/// Something about a run that its labels do not show.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Notice {
+    /// What the result relies on, as a sentence.
+    Assumption(Cow<'static, str>),
+    /// What deserves a second look, as a clause in lower case.
+    Warning(String),
+}
+
+impl Notice {
+    pub fn assumption(&self) -> Option<String> {
+        if let Self::Assumption(text) = self { Some(text.to_string()) } else { None }
+    }
 }
 
 /// A line of a counterexample.

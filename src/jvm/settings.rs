@@ -1,7 +1,9 @@
-//! What a machine is told about its surroundings.
+//! What a machine is told by its caller.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+
+use super::shortcuts::Shortcuts;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -14,6 +16,22 @@ pub struct Settings {
     pub seeded: Seeded,
     /// The most memory that one state's objects may take, in bytes.
     pub heap_bytes: u64,
+    pub shortcuts: Shortcuts,
+}
+
+impl Settings {
+    /// For a program that gets no input and whose output nobody reads.
+    pub fn new(stop: Arc<AtomicBool>, heap_bytes: u64) -> Self {
+        Self {
+            stop,
+            properties: Vec::new(),
+            input: Input::Bytes(Arc::default()),
+            output: Output::Discard,
+            seeded: Seeded::Ideal,
+            heap_bytes,
+            shortcuts: Shortcuts::default(),
+        }
+    }
 }
 
 /// The program's standard input.

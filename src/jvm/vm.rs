@@ -2,13 +2,15 @@
 //!
 //! Its fields are private to `jvm`. Other layers drive it through the methods in [`control`](super::control).
 
+use std::borrow::Cow;
+
 use super::base::Base;
 use super::class::{Class, Method, java_name};
 use super::draws::Lazy;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 use super::link::{Classes, LoadError, Selections};
-use super::log::Log;
+use super::log::{Log, Notice};
 use super::probes::Watcher;
 use super::settings::Settings;
 use super::state::{Packing, State};
@@ -112,9 +114,14 @@ impl Vm {
     }
 
     /// Notes something that a result relies on.
-    pub fn assume(&mut self, assumption: &'static str) {
+    pub fn assume(&mut self, assumption: impl Into<Cow<'static, str>>) {
+        self.notice(Notice::Assumption(assumption.into()));
+    }
+
+    /// Notes something for the report, unless it happens in one of the library's initialisers that all states share.
+    pub fn notice(&mut self, notice: Notice) {
         if !self.heap.is_in_base() {
-            self.log.assumptions.insert(assumption);
+            self.log.notices.insert(notice);
         }
     }
 }

@@ -7,7 +7,7 @@ use super::entry;
 use super::model::JavaModel;
 use super::watch::{LabelTracker, Watches};
 use crate::jvm::classpath::ClassPath;
-use crate::jvm::{Journal, Settings, Vm};
+use crate::jvm::{Journal, Notice, Settings, Vm};
 use crate::search::{ModelError, ModelFactory};
 
 /// Classes that most checked programs use. Loading them during the boot makes snapshots shorter.
@@ -58,19 +58,24 @@ pub struct Program {
     pub(super) spec: ProgramSpec,
     pub watches: Arc<Watches>,
     pub(super) journal: Arc<Journal>,
-    pub(super) assumptions: Arc<Mutex<BTreeSet<&'static str>>>,
+    pub(super) notices: Arc<Mutex<BTreeSet<Notice>>>,
 }
 
 impl Program {
     /// Whether the program can be started shows when the first model is made.
     pub fn new(mut spec: ProgramSpec, watches: Watches) -> Self {
         spec.early_classes.extend(watches.early_classes.iter().cloned());
-        Self { spec, watches: Arc::new(watches), journal: Arc::default(), assumptions: Arc::default() }
+        Self { spec, watches: Arc::new(watches), journal: Arc::default(), notices: Arc::default() }
     }
 
     /// What the search has relied on so far.
     pub fn assumptions(&self) -> Vec<String> {
-        self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|&text| text.to_owned()).collect()
+        self.notices().iter().filter_map(Notice::assumption).collect()
+    }
+
+    /// All that the report should say of the runs so far.
+    pub fn notices(&self) -> BTreeSet<Notice> {
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }
 
@@ -80,7 +85,7 @@ impl ModelFactory for Program {
     fn model(&self) -> Result<JavaModel, ModelError> {
         let (vm, tracker) =
             self.spec.boot(Some(self.journal.clone()), self.watches.clone()).map_err(ModelError::Unusable)?;
-        Ok(JavaModel::new(vm, tracker, self.assumptions.clone()))
+        Ok(JavaModel::new(vm, tracker, self.notices.clone()))
     }
 
     fn journal(&self, from: usize) -> Vec<Vec<u8>> {

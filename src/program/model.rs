@@ -9,7 +9,7 @@ use super::encoding::{self, Kind};
 use super::label_writer::LabelWriter;
 use super::outcomes::Outcomes;
 use super::watch::LabelTracker;
-use crate::jvm::{Image, Odds, Role, Segment, Stale, Stop, Trap, Vm};
+use crate::jvm::{Image, Notice, Odds, Role, Segment, Stale, Stop, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
@@ -29,8 +29,8 @@ pub struct JavaModel {
     shared: Option<Arc<SharedPart>>,
     labels: LabelSet,
     loss: Loss,
-    assumptions: Arc<Mutex<BTreeSet<&'static str>>>,
-    assumptions_shared: usize,
+    notices: Arc<Mutex<BTreeSet<Notice>>>,
+    notices_shared: usize,
 }
 
 struct Selected {
@@ -55,7 +55,7 @@ impl From<Stale> for ModelError {
 }
 
 impl JavaModel {
-    pub(super) fn new(vm: Vm, tracker: LabelTracker, assumptions: Arc<Mutex<BTreeSet<&'static str>>>) -> Self {
+    pub(super) fn new(vm: Vm, tracker: LabelTracker, notices: Arc<Mutex<BTreeSet<Notice>>>) -> Self {
         let selected = Selected {
             kind: Kind::Slice,
             role: Role::Draw,
@@ -77,8 +77,8 @@ impl JavaModel {
             shared: None,
             labels: LabelSet::default(),
             loss: Loss { what: String::new(), at: None },
-            assumptions,
-            assumptions_shared: 0,
+            notices,
+            notices_shared: 0,
         }
     }
 
@@ -200,9 +200,9 @@ impl JavaModel {
     /// Reads the state that `words` starts with.
     #[inline]
     fn reached(&mut self) -> Result<Reached<'_>, ModelError> {
-        if self.vm.assumptions().len() != self.assumptions_shared {
-            self.assumptions_shared = self.vm.assumptions().len();
-            self.assumptions.lock().unwrap_or_else(PoisonError::into_inner).extend(self.vm.assumptions());
+        if self.vm.notices().len() != self.notices_shared {
+            self.notices_shared = self.vm.notices().len();
+            self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(self.vm.notices().iter().cloned());
         }
         let (kind, mut rest) = encoding::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
         let caches = match (kind, encoding::destination(&self.words).ok_or(Stale)?) {

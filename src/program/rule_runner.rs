@@ -9,7 +9,7 @@ use super::outcomes::Outcomes;
 use crate::jvm::class::{Class, Field, Method};
 use crate::jvm::classfile::flags;
 use crate::jvm::heap::Ref;
-use crate::jvm::{Stale, Stop, Trap, Vm};
+use crate::jvm::{Notice, Stale, Stop, Trap, Vm};
 use crate::support::meter::{Meter, Spent};
 
 /// The most states at a draw in one call.
@@ -82,7 +82,7 @@ impl<'a> RuleRunner<'a> {
     }
 
     pub fn assumptions(&self) -> Vec<String> {
-        self.vm.assumptions().iter().map(ToString::to_string).collect()
+        self.vm.notices().iter().filter_map(Notice::assumption).collect()
     }
 
     /// The tuples other than null that `rule` can return.
@@ -125,7 +125,7 @@ impl<'a> RuleRunner<'a> {
         }
         // Hashing a constant for the first time would count as a change.
         (0..self.constants.len()).for_each(|state| _ = self.vm.identity_hash(self.constant(state)));
-        self.vm.forget_assumptions();
+        self.vm.forget_notices();
         let words = self.packed()?;
         self.vm.restore(&words, None)?;
         let fields = self.vm.initialized_classes().iter().flat_map(|class| class.fields());

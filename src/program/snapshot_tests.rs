@@ -75,12 +75,10 @@ fn run_in_turns(spec: &ProgramSpec, [vm, other]: &mut [Vm; 2]) -> Option<(Outcom
 /// Gives the number of hand-overs.
 fn check(class_path: &Arc<ClassPath>, main_class: &str) -> u32 {
     let settings = Settings {
-        stop: Arc::default(),
-        properties: Vec::new(),
         input: Input::Bytes(fs::read(Path::new(SUITE).join("stdin.txt")).unwrap().into()),
         output: Output::Keep,
         seeded: Seeded::Concrete,
-        heap_bytes: 32 << 20,
+        ..Settings::new(Arc::default(), 32 << 20)
     };
     let (class_path, main_class) = (class_path.clone(), main_class.to_owned());
     let spec = ProgramSpec { class_path, main_class, entry: None, arguments: vec![], early_classes: vec![], settings };

@@ -7,7 +7,7 @@ use crate::check::Limits;
 use crate::check::launch::on_large_stack;
 use crate::check::limits::heap_bytes;
 use crate::check::{Error, Lookup, Target};
-use crate::jvm::{Input, Output, Seeded, Settings};
+use crate::jvm::Settings;
 use crate::program::rules::{self, Rule, Rules};
 use crate::regular::{self, Alphabet, Letter, Pair, Protocol, Step, Topology};
 use crate::support::meter::Meter;
@@ -18,14 +18,7 @@ const EFFORT: u64 = 200_000_000;
 /// Also gives what running the rules relied on.
 pub fn read(name: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, Vec<String>), Error> {
     let target = Target::resolve(name, lookup)?;
-    let settings = Settings {
-        stop: Arc::clone(&limits.stop),
-        properties: Vec::new(),
-        input: Input::Bytes(Arc::default()),
-        output: Output::Discard,
-        seeded: Seeded::Ideal,
-        heap_bytes: heap_bytes(limits.memory, NonZeroUsize::MIN),
-    };
+    let settings = Settings::new(Arc::clone(&limits.stop), heap_bytes(limits.memory, NonZeroUsize::MIN));
     let (classes, class) = (Arc::clone(&target.classes), target.class_name());
     let rules = on_large_stack(|| limits.metered(|meter| rules::read(classes, &class, settings, meter)))?;
     let Rules { states, initial, bad, is_ring, rules, assumptions } =
