@@ -1,4 +1,8 @@
 //! The time and memory that an analysis may use.
+//!
+//! A [`Budget`] is a plain value: each algorithm asks whether its arrays fit before it allocates them, and passes what is
+//! left on. A [`Poller`] only spaces out the looks at the clock. Unlike [`crate::support::meter::Meter`] it sets no limit
+//! on work, and it never stops a small problem, which so gets its answer even after the deadline.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -46,18 +50,18 @@ impl<'a> Budget<'a> {
         Self { memory: self.memory.saturating_sub(bytes), ..*self }
     }
 
-    pub(super) fn meter(&self) -> Meter<'a> {
-        Meter { budget: *self, unchecked: 0 }
+    pub(super) fn poller(&self) -> Poller<'a> {
+        Poller { budget: *self, unchecked: 0 }
     }
 }
 
-/// Looks at the clock once in so much work, and never for less.
-pub(super) struct Meter<'a> {
+/// Checks the deadline and the interrupt flag after each `STRIDE` units of work, and not before the first such stride.
+pub(super) struct Poller<'a> {
     budget: Budget<'a>,
     unchecked: usize,
 }
 
-impl Meter<'_> {
+impl Poller<'_> {
     /// A unit of work is about a nanosecond.
     const STRIDE: usize = 1 << 22;
 

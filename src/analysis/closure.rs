@@ -2,8 +2,8 @@
 
 use bitvec::vec::BitVec;
 
-use super::components::label_components;
 use crate::pts::{Graph, StateId};
+use crate::support::scc::label_components;
 
 /// What one question takes for each node, at most.
 pub(super) const BYTES_PER_NODE: usize = 21;

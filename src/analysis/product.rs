@@ -132,7 +132,7 @@ impl<'p> Product<'p> {
     ) -> Self {
         let initial = StateId(pairs.number(initial));
         let (mut starts, mut weights, mut targets) = (vec![0], Vec::new(), Vec::new());
-        let (mut meter, mut cut_short) = (budget.meter(), None);
+        let (mut poller, mut cut_short) = (budget.poller(), None);
         while weights.len() < pairs.len() {
             let pair = pairs.get(weights.len() as u32);
             let outcomes = pts.successors(pair.state).len();
@@ -141,7 +141,7 @@ impl<'p> Product<'p> {
             let building = pairs.bytes() + size_of_val(&*targets) + 2 * size_of_val(&*starts);
             let numbered = nodes < StateId::LIMIT && transitions < Pts::TRANSITION_LIMIT;
             let bytes = if numbered { building.max(bytes_for(nodes, transitions)) } else { usize::MAX };
-            cut_short = budget.fits(bytes).and_then(|()| meter.spend(20 + 10 * outcomes)).err();
+            cut_short = budget.fits(bytes).and_then(|()| poller.spend(20 + 10 * outcomes)).err();
             let row = &mut Row { pairs: &mut pairs, targets: &mut targets };
             let Some(row) = cut_short.is_none().then(|| expand(pair, row)).flatten() else { break };
             weights.push(row);

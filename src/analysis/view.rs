@@ -9,9 +9,9 @@ use std::cell::OnceCell;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
-use super::components::label_components;
 use crate::logic::buchi::{Alphabet, Letter};
 use crate::pts::{AtomId, AtomKind, Graph, LabelId, Pts, StateId, StateKind};
+use crate::support::scc::label_components;
 
 /// A set of labels, as the property sees it.
 #[derive(Clone, Copy)]

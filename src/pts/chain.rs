@@ -1,6 +1,7 @@
 //! What the solvers need of a stored system or of a product with one.
 
 use super::Distribution;
+use crate::support::scc::Vertex;
 
 /// A state of a [`Graph`]. States are numbered from 0 without gaps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,6 +14,13 @@ impl StateId {
 
     #[inline]
     pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Vertex for StateId {
+    #[inline]
+    fn index(self) -> usize {
         self.0 as usize
     }
 }

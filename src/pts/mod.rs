@@ -3,7 +3,6 @@
 mod chain;
 mod decimal;
 mod formats;
-mod interner;
 mod labels;
 mod probability;
 mod store;

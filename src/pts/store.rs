@@ -5,8 +5,8 @@
 
 use bitvec::vec::BitVec;
 
-use super::interner::Interner;
 use super::{Atom, AtomId, Chain, Distribution, Graph, LabelSet, Loss, StateId, Weights};
+use crate::support::numbering::Numbering;
 
 /// An index into [`Pts::label_sets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,9 +59,9 @@ pub struct Pts {
     initial: StateId,
     /// The number of outcomes of each distribution, kept apart because every walk over the graph reads it.
     outcomes: Vec<u32>,
-    distributions: Interner<Distribution, Weights>,
-    label_sets: Interner<LabelSet>,
-    losses: Interner<Loss>,
+    distributions: Numbering<Distribution>,
+    label_sets: Numbering<LabelSet>,
+    losses: Numbering<Loss>,
     interned_bytes: usize,
     atoms: Vec<Atom>,
 }
@@ -86,9 +86,9 @@ impl Pts {
             frontier: 0,
             initial: StateId(0),
             outcomes: Vec::new(),
-            distributions: Interner::new(Distribution::weights),
-            label_sets: Interner::new(|labels| labels),
-            losses: Interner::new(|loss| loss),
+            distributions: Numbering::default(),
+            label_sets: Numbering::default(),
+            losses: Numbering::default(),
             interned_bytes: 0,
             atoms: Atom::built_in(),
         };
@@ -98,7 +98,7 @@ impl Pts {
     }
 
     pub fn intern_labels(&mut self, labels: &LabelSet) -> LabelId {
-        LabelId(self.label_sets.intern(labels, || {
+        LabelId(self.label_sets.number_with(labels, || {
             let spilled = if labels.atoms.spilled() { size_of_val(&*labels.atoms) } else { 0 };
             self.interned_bytes += size_of::<LabelSet>() + spilled + labels.value.as_deref().map_or(0, str::len);
             labels.clone()
@@ -106,7 +106,7 @@ impl Pts {
     }
 
     pub fn intern_weights(&mut self, weights: &Weights) -> WeightsId {
-        WeightsId(self.distributions.intern(weights, || {
+        WeightsId(self.distributions.number_with(weights, || {
             let distribution = Distribution::new(weights.clone());
             self.outcomes.push(weights.outcomes() as u32);
             self.interned_bytes += distribution.bytes() + size_of::<u32>();
@@ -139,7 +139,7 @@ impl Pts {
 
     /// Adds a state for steps that were lost for this reason.
     pub fn add_lost(&mut self, loss: &Loss) -> StateId {
-        let id = self.losses.intern(loss, || {
+        let id = self.losses.number_with(loss, || {
             self.interned_bytes += size_of::<Loss>() + loss.what.len() + loss.at.as_deref().map_or(0, str::len);
             loss.clone()
         });

@@ -1,5 +1,7 @@
 //! The probabilities of a state's outcomes: exact, and rounded once for the solvers.
 
+use std::borrow::Borrow;
+
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
@@ -72,6 +74,13 @@ pub struct Distribution {
     /// One for each outcome, or one for all if the weights are uniform.
     rounded: Box<[Probability]>,
     exit: Probability,
+}
+
+/// Lets the store look a distribution up by its weights, without rounding them first.
+impl Borrow<Weights> for Distribution {
+    fn borrow(&self) -> &Weights {
+        &self.weights
+    }
 }
 
 impl Distribution {

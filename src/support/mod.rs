@@ -3,4 +3,5 @@
 pub mod meter;
 pub mod numbering;
 pub mod scanner;
+pub mod scc;
 pub mod text;

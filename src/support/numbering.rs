@@ -1,5 +1,8 @@
-//! Numbers the states of an automaton under construction in the order they are found.
+//! An interner: it stores each distinct value once, and numbers the values in the order in which they are first seen.
+//!
+//! A number never changes, because values are only added.
 
+use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
 
@@ -39,11 +42,38 @@ impl<T: Hash + Eq> Numbering<T> {
         let found = self.index.find(FxBuildHasher.hash_one(value), |&known| self.values[known as usize] == *value);
         found.map(|&number| number as usize)
     }
+}
+
+impl<T> Numbering<T> {
+    /// The number of the value whose key is `key`. If there is none, `make` is called and must return one with that key.
+    ///
+    /// All look-ups in one `Numbering` must use the same type of key, since the index is hashed by it.
+    #[inline]
+    pub fn number_with<K: Hash + Eq>(&mut self, key: &K, make: impl FnOnce() -> T) -> u32
+    where
+        T: Borrow<K>,
+    {
+        let Self { values, index } = self;
+        let hash = FxBuildHasher.hash_one(key);
+        if let Some(&known) = index.find(hash, |&known| values[known as usize].borrow() == key) {
+            return known;
+        }
+        let fresh = values.len() as u32;
+        values.push(make());
+        index.insert_unique(hash, fresh, |&known| FxBuildHasher.hash_one::<&K>(values[known as usize].borrow()));
+        fresh
+    }
+
+    /// The memory of the hash index, without the values.
+    pub fn index_bytes(&self) -> usize {
+        self.index.allocation_size()
+    }
 
     pub fn len(&self) -> usize {
         self.values.len()
     }
 
+    #[inline]
     pub fn values(&self) -> &[T] {
         &self.values
     }

@@ -39,8 +39,8 @@ fn on_trial(question: &Question, formula: &Formula<usize>) -> Option<Finding> {
 
 /// The answer for a formula whose arena is large. It may lack a counterexample.
 fn at_large(question: &Question, formula: &Formula<usize>) -> Finding {
-    let streamed = question.with_automata(formula, |residuals, meter| {
-        Ok(stream::follow(question.view, residuals, &question.budget.less(meter.left())))
+    let streamed = question.with_automata(formula, |residuals, quota| {
+        Ok(stream::follow(question.view, residuals, &question.budget.less(quota.left())))
     });
     let Ok(Some(stream::Streamed { bounds, is_violated, is_tight })) = streamed else {
         return question.answer(formula);

@@ -23,7 +23,7 @@ use super::reach::{Goal, Goals, reach, reach_exactly};
 use super::view::View;
 use super::{Bounds, Budget, Finding, Holds, Limitation, Options, OverBudget, Trace, Verdict};
 use crate::logic::Formula;
-use crate::logic::buchi::{Exhausted, Meter, Residual, Residuals};
+use crate::logic::buchi::{ByteQuota, Exhausted, Residual, Residuals};
 use crate::pts::{Interval, StateId};
 
 /// What the automata may allocate in all, which also bounds their time to a few seconds.
@@ -70,16 +70,16 @@ impl Question<'_> {
 
     /// With a `trial` size, an arena that outgrows so many bytes is given up instead of solved as far as it goes.
     fn answer_within(&self, formula: &Formula<usize>, trial: Option<usize>) -> Result<Finding, Limitation> {
-        self.with_automata(formula, |residuals, meter| {
+        self.with_automata(formula, |residuals, quota| {
             if let Some(product) = Direct::new(self.view, residuals)? {
-                return Ok(self.solve(&product, residuals, None, &self.budget.less(meter.spent())));
+                return Ok(self.solve(&product, residuals, None, &self.budget.less(quota.spent())));
             }
             let room = Budget { memory: self.budget.memory.min(trial.unwrap_or(usize::MAX)), ..self.budget };
-            let (product, limitation) = Tracked::new(self.view, residuals, meter, &room)?;
+            let (product, limitation) = Tracked::new(self.view, residuals, quota, &room)?;
             match limitation {
                 Some(limitation) if trial.is_some() => Err(limitation),
                 _ => {
-                    Ok(self.solve(&product, residuals, limitation, &self.budget.less(meter.spent() + product.bytes())))
+                    Ok(self.solve(&product, residuals, limitation, &self.budget.less(quota.spent() + product.bytes())))
                 }
             }
         })
@@ -88,12 +88,12 @@ impl Question<'_> {
     fn with_automata<T>(
         &self,
         formula: &Formula<usize>,
-        work: impl FnOnce(&mut Residuals, &Meter) -> Result<T, Limitation>,
+        work: impl FnOnce(&mut Residuals, &ByteQuota) -> Result<T, Limitation>,
     ) -> Result<T, Limitation> {
         let go_on = || self.budget.check().is_ok();
         let allowance = (self.budget.memory / 4).clamp(*AUTOMATON_BYTES.start(), *AUTOMATON_BYTES.end());
-        let meter = Meter::new(allowance, &go_on);
-        work(&mut Residuals::new(formula, self.view.alphabet(), &meter)?, &meter)
+        let quota = ByteQuota::new(allowance, &go_on);
+        work(&mut Residuals::new(formula, self.view.alphabet(), &quota)?, &quota)
     }
 
     fn give_up(&self, limitation: Limitation) -> Finding {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::analysis::budget::Meter;
+use crate::analysis::budget::Poller;
 use crate::analysis::product::{Pair, Pairs};
 use crate::analysis::view::{Step, View};
 use crate::analysis::{Budget, Limitation};
@@ -22,7 +22,7 @@ pub(super) struct Paths<'a, 'r> {
     /// Whether a run that never gets to its first observation violates the formula.
     must_start: bool,
     budget: Budget<'a>,
-    meter: Meter<'a>,
+    poller: Poller<'a>,
 }
 
 impl<'a, 'r> Paths<'a, 'r> {
@@ -30,7 +30,7 @@ impl<'a, 'r> Paths<'a, 'r> {
         let whole = residuals.initial();
         let must_start = !residuals.is_safety(whole) && !residuals.holds_on_repeated(whole, View::BLANK);
         let pairs = Pairs::new(view.pts.states(), budget.memory);
-        Self { view, residuals, pairs, must_start, budget: *budget, meter: budget.meter() }
+        Self { view, residuals, pairs, must_start, budget: *budget, poller: budget.poller() }
     }
 
     pub fn bytes(&self) -> usize {
@@ -65,7 +65,7 @@ impl Runs for Paths<'_, '_> {
     fn arcs(&mut self, node: u32, arcs: &mut Vec<Arc>) -> Result<(), Limitation> {
         let Pair { state: from, tag } = self.pairs.get(node);
         let targets = self.view.pts.successors(from);
-        self.meter.spend(40 * (1 + targets.len()))?;
+        self.poller.spend(40 * (1 + targets.len()))?;
         let is_numbered = self.pairs.len() < StateId::LIMIT;
         self.budget.fits(if is_numbered { self.bytes() + size_of_val(&**arcs) } else { usize::MAX })?;
         let buchi = self.residuals.buchi();

@@ -3,7 +3,7 @@
 use crate::analysis::product::{Pair, Pairs, Product};
 use crate::analysis::view::View;
 use crate::analysis::{Budget, Limitation};
-use crate::logic::buchi::{Exhausted, Meter, Residual, Residuals};
+use crate::logic::buchi::{ByteQuota, Exhausted, Residual, Residuals};
 use crate::pts::{Chain, Graph, StateId, StateKind, WeightsId};
 
 pub(super) trait ResidualChain {
@@ -74,7 +74,7 @@ impl<'v> Tracked<'v> {
     pub fn new(
         view: &'v View<'v>,
         automaton: &mut Residuals,
-        meter: &Meter,
+        quota: &ByteQuota,
         budget: &Budget,
     ) -> Result<(Self, Option<Limitation>), Exhausted> {
         let (pts, start) = (view.pts, view.pts.initial());
@@ -82,7 +82,7 @@ impl<'v> Tracked<'v> {
             view.entry(start).map_or(Ok(automaton.initial()), |letter| automaton.step(automaton.initial(), letter))?;
         let mut exhausted = false;
         // The automaton grows along with the product.
-        let budget = budget.less(meter.left().min(budget.memory / 4));
+        let budget = budget.less(quota.left().min(budget.memory / 4));
         let pairs = Pairs::new(pts.states(), budget.memory);
         let product =
             Product::build(pts, pairs, Pair { state: start, tag: first.0 }, &budget, |Pair { state, tag }, row| {

@@ -6,11 +6,11 @@ use super::bottom;
 use super::paths::Paths;
 use super::product::ResidualChain;
 use crate::analysis::closure::is_cycle;
-use crate::analysis::components::label_components;
 use crate::analysis::view::View;
 use crate::analysis::{Budget, Limitation};
 use crate::logic::buchi::{Emptiness, Residual, Residuals};
 use crate::pts::{Chain, Graph, StateId};
+use crate::support::scc::label_components;
 
 /// A set of ways to end, each of which has a positive probability.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -42,7 +42,7 @@ pub(super) fn follow(view: &View, residuals: &mut Residuals, budget: &Budget) ->
         },
     );
     let budget = budget.less(size_of_val(&*order));
-    let mut meter = budget.meter();
+    let mut poller = budget.poller();
     let (waiting, steps, bytes, merged, [violated, satisfied, open]) = Default::default();
     let mut flow = Flow { view, residuals, waiting, steps, bytes, merged, violated, satisfied, open };
     let start = [(flow.residuals.initial(), Probability::ONE)];
@@ -56,7 +56,7 @@ pub(super) fn follow(view: &View, residuals: &mut Residuals, budget: &Budget) ->
         let is_drained = |flow: &Flow| negligible.is_none_or(|negligible| flow.mass(states()).lower() <= negligible);
         for _ in 0..(PASSES / component.len()).clamp(1, MAX_ROUNDS) {
             for state in states() {
-                meter.spend(10 * flow.pass_on(state)?).and_then(|()| budget.fits(flow.bytes)).ok()?;
+                poller.spend(10 * flow.pass_on(state)?).and_then(|()| budget.fits(flow.bytes)).ok()?;
             }
             if is_drained(&flow) {
                 break;

@@ -41,7 +41,7 @@ pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Res
     let fixed_bytes = layout.bytes(chain) + layout.slots() * size_of::<RBig>();
     budget.fits(fixed_bytes)?;
     let mut flow = Flow::<_, RBig>::new(chain, layout);
-    let mut meter = budget.meter();
+    let mut poller = budget.poller();
     let mut digit_bytes = 0;
     for slots in layout.components() {
         budget.fits(fixed_bytes + digit_bytes)?;
@@ -65,7 +65,7 @@ pub(super) fn exact(chain: &impl Chain, layout: &Layout, budget: &Budget) -> Res
         if layout.state(slots.start).is_some() {
             digit_bytes -= freed;
         }
-        meter.spend(work)?;
+        poller.spend(work)?;
     }
     Ok(flow.endings())
 }
@@ -209,7 +209,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
     fn drain(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
         let inside = |flow: &Self| flow.masses[slots.clone()].iter().copied().sum::<Probability>();
         let negligible = inside(self).lower().scaled(-Self::DRAINED);
-        let mut meter = budget.meter();
+        let mut poller = budget.poller();
         let (mut total_work, mut next_review, mut reviewed) = (0, Self::DRAIN_TRIAL, None);
         loop {
             let mut work = slots.len();
@@ -221,7 +221,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
             }
             total_work += work;
             let left = inside(self);
-            if left.lower() <= negligible || total_work > Self::DRAIN_LIMIT || meter.spend(work).is_err() {
+            if left.lower() <= negligible || total_work > Self::DRAIN_LIMIT || poller.spend(work).is_err() {
                 return left;
             } else if total_work >= next_review {
                 if reviewed.replace(left.lower()).is_some_and(|earlier| left.lower() > earlier * Wide::from_f64(0.9)) {

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::{Goal, Goals};
-use crate::analysis::components::{Marks, label_components};
 use crate::pts::{Chain, StateId};
+use crate::support::scc::{Marks, label_components};
 
 pub(super) struct Layout<'g> {
     marks: Marks,

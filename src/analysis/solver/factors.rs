@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::component::{Component, row};
 use super::plan::{Front, Plan};
 use super::scalar::{Block, Scalar};
-use crate::analysis::budget::{Budget, Meter, OverBudget};
+use crate::analysis::budget::{Budget, OverBudget, Poller};
 
 /// What elimination leaves of each front: the pivots' rows, and then the pivots' columns in the rows of the border.
 /// A pivot's row has the moves from it into earlier pivots, its rate, and where it leads as shares of that rate.
@@ -38,7 +38,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
         let mut entries = Vec::with_capacity(plan.entries);
         // Updates wait for the front that holds their first state, and fronts come in order.
         let mut waiting = std::collections::BTreeMap::<_, Update<S>>::new();
-        let mut dense = Dense { entries: Vec::new(), size: 0, meter: budget.meter() };
+        let mut dense = Dense { entries: Vec::new(), size: 0, poller: budget.poller() };
         let mut local = vec![0; component.states()];
         let (mut heap_bytes, mut is_singular) = (0, false);
         for (index, front) in plan.fronts.iter().enumerate() {
@@ -177,7 +177,7 @@ impl<'c, M> Moves<'c, M> {
 struct Dense<'b, S> {
     entries: Vec<S>,
     size: usize,
-    meter: Meter<'b>,
+    poller: Poller<'b>,
 }
 
 impl<S: Scalar> Dense<'_, S> {
@@ -250,7 +250,7 @@ impl<S: Scalar> Dense<'_, S> {
         let strip = (Self::STRIP_WORK / row_work).max(1);
         for start in rows.clone().step_by(strip) {
             let rows = start..rows.end.min(start + strip);
-            self.meter.spend(rows.len() * row_work)?;
+            self.poller.spend(rows.len() * row_work)?;
             S::add_product(
                 &mut self.entries,
                 self.size + 1,

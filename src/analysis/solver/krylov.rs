@@ -28,7 +28,7 @@ pub(super) fn visits(system: &Sweeps, entering: &[f64], limit: usize, budget: &B
     let shadow: Vec<_> = entering.iter().map(|_| random.random_range(-1.0..1.0)).collect();
     let start = dot(entering, entering).sqrt();
     let (mut rho, mut alpha, mut omega, mut least) = (1.0, 1.0, 1.0, start);
-    let mut meter = budget.meter();
+    let mut poller = budget.poller();
     for _ in 0..limit {
         let previous_rho = std::mem::replace(&mut rho, dot(&shadow, &residual));
         let beta = rho / previous_rho * alpha / omega;
@@ -50,7 +50,7 @@ pub(super) fn visits(system: &Sweeps, entering: &[f64], limit: usize, budget: &B
             least = size;
             best.copy_from_slice(&visits);
         }
-        if !size.is_finite() || meter.spend(PASSES * system.moves.nnz()).is_err() {
+        if !size.is_finite() || poller.spend(PASSES * system.moves.nnz()).is_err() {
             break;
         }
     }

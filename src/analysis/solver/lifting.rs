@@ -12,7 +12,7 @@ use super::component::{Component, Matrix, row};
 use super::factors::Factors;
 use super::plan::Plan;
 use super::scalar::Scalar;
-use crate::analysis::budget::{Budget, Meter, OverBudget};
+use crate::analysis::budget::{Budget, OverBudget, Poller};
 
 /// What leaves by each way out, or `None` if the prime happens to divide a pivot.
 pub(super) fn solve(
@@ -20,8 +20,8 @@ pub(super) fn solve(
     plan: &Plan,
     budget: &Budget,
 ) -> Result<Option<Vec<RBig>>, OverBudget> {
-    let mut meter = budget.meter();
-    let (integers, scale) = in_integers(component, budget, &mut meter)?;
+    let mut poller = budget.poller();
+    let (integers, scale) = in_integers(component, budget, &mut poller)?;
     let rate = |state| row(&integers.moves, state).chain(row(&integers.exits, state)).map(|(_, part)| part).sum();
     let rates: Vec<UBig> = (0..integers.states()).map(rate).collect();
     // The determinant of an M-matrix is at most the product of its diagonal, and no more leaves than enters.
@@ -38,7 +38,7 @@ pub(super) fn solve(
     let mut residuals: Vec<IBig> = integers.entering.iter().cloned().map(IBig::from).collect();
     let (mut leaving, mut modulus) = (vec![UBig::ZERO; integers.exits.cols()], UBig::ONE);
     for done in 0..digits {
-        meter.spend(2 * plan.entries + 30 * integers.moves.nnz() + done * leaving.len())?;
+        poller.spend(2 * plan.entries + 30 * integers.moves.nnz() + done * leaving.len())?;
         let visits = factors.visits(&residuals.iter().map(Residue::of).collect::<Vec<_>>());
         let mut left = vec![UBig::ZERO; leaving.len()];
         for (state, &Residue(visits)) in visits.iter().enumerate() {
@@ -54,8 +54,9 @@ pub(super) fn solve(
     // Every denominator divides the determinant, so what earlier ones share of it makes later ones quick to find.
     let mut common = UBig::ONE;
     let reconstruct = |residue: UBig| {
-        meter.spend(4 * digits * digits)?;
-        let (numerator, denominator) = fraction_of(residue * &common % &modulus, &modulus, numerator_bits, &mut meter)?;
+        poller.spend(4 * digits * digits)?;
+        let (numerator, denominator) =
+            fraction_of(residue * &common % &modulus, &modulus, numerator_bits, &mut poller)?;
         common *= denominator;
         Ok(RBig::from_parts(numerator.into(), &common * &scale))
     };
@@ -67,13 +68,13 @@ pub(super) fn solve(
 fn in_integers(
     component: &Component<RBig>,
     budget: &Budget,
-    meter: &mut Meter,
+    poller: &mut Poller,
 ) -> Result<(Component<UBig>, UBig), OverBudget> {
     let mut bytes = component.bytes();
     let mut common_denominator = |fractions: &mut dyn Iterator<Item = &RBig>| {
         let (mut common, mut count) = (UBig::ONE, 0);
         for fraction in fractions.filter(|fraction| !fraction.is_zero()) {
-            meter.spend(fraction.cost() + common.bit_len())?;
+            poller.spend(fraction.cost() + common.bit_len())?;
             common *= fraction.denominator() / (&common).gcd(fraction.denominator());
             count += 1;
         }
@@ -102,12 +103,12 @@ fn fraction_of(
     residue: UBig,
     modulus: &UBig,
     numerator_bits: usize,
-    meter: &mut Meter,
+    poller: &mut Poller,
 ) -> Result<(UBig, UBig), OverBudget> {
     // Each remainder is its cofactor times the residue. The cofactors' signs alternate, so their sizes add.
     let (mut earlier, mut later) = ((modulus.clone(), UBig::ZERO), (residue, UBig::ONE));
     while later.0.bit_len() > numerator_bits {
-        meter.spend(modulus.bit_len() / 16)?;
+        poller.spend(modulus.bit_len() / 16)?;
         let (quotient, remainder) = earlier.0.div_rem(&later.0);
         let next = (remainder, earlier.1 + quotient * &later.1);
         earlier = std::mem::replace(&mut later, next);

@@ -79,7 +79,7 @@ impl Plan {
         let mut touched_by = vec![NONE; states];
         let (mut start, mut border, mut added) = (0, Vec::new(), Vec::new());
         let (mut waiting_entries, mut child_entries) = (0, 0);
-        let mut meter = budget.meter();
+        let mut poller = budget.poller();
         for pivot in 0..=states {
             let on_border = touched_by.get(pivot) == Some(&(start as u32));
             let mut own_child_entries = 0;
@@ -94,7 +94,7 @@ impl Plan {
                     child = next_sibling[child as usize];
                 }
                 added.retain(|&position| position as usize > pivot);
-                meter.spend(added.len())?;
+                poller.spend(added.len())?;
             }
             let fresh = added.iter().filter(|&&position| touched_by[position as usize] != start as u32).count();
             if pivot > 0 && !(on_border && is_worth_joining(pivot - start, border.len(), fresh)) {

@@ -35,7 +35,7 @@ impl Sweeps {
     pub fn visits(&self, entering: &[f64], limit: usize, budget: &Budget) -> (Vec<f64>, bool) {
         let mut visits = vec![0.0; entering.len()];
         let inflow: f64 = entering.iter().sum();
-        let mut meter = budget.meter();
+        let mut poller = budget.poller();
         let mut earlier_change = f64::INFINITY;
         for done in 1..=limit {
             let change = self.sweep(entering, inflow, &mut visits);
@@ -50,7 +50,7 @@ impl Sweeps {
                 }
                 earlier_change = change;
             }
-            if meter.spend(self.moves.nnz()).is_err() {
+            if poller.spend(self.moves.nnz()).is_err() {
                 break;
             }
         }

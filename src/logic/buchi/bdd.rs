@@ -5,7 +5,7 @@ use std::rc::Rc;
 use biodivine_lib_bdd::{Bdd, BddPointer, BddVariable, BddVariableSet, op_function};
 use rustc_hash::FxHashMap;
 
-use super::{Exhausted, Meter};
+use super::{ByteQuota, Exhausted};
 
 /// What one node costs while an operation runs: the node, its task and their table entries.
 const NODE_BYTES: usize = 96;
@@ -44,17 +44,17 @@ pub struct Functions<'a> {
     diagrams: Vec<Rc<Bdd>>,
     handles: FxHashMap<Rc<Bdd>, Function>,
     results: FxHashMap<(Operation, Function, Function), Function>,
-    meter: &'a Meter<'a>,
+    quota: &'a ByteQuota<'a>,
 }
 
 impl<'a> Functions<'a> {
-    pub fn new(variables: usize, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
+    pub fn new(variables: usize, quota: &'a ByteQuota<'a>) -> Result<Self, Exhausted> {
         // The library keeps the last two numbers for itself.
         let count = u16::try_from(variables).ok().filter(|&count| count < u16::MAX - 2).ok_or(Exhausted)?;
         let variables = BddVariableSet::new_anonymous(count);
         let constants = [variables.mk_false(), variables.mk_true()];
         let (handles, results) = Default::default();
-        let mut functions = Self { variables, diagrams: Vec::new(), handles, results, meter };
+        let mut functions = Self { variables, diagrams: Vec::new(), handles, results, quota };
         for constant in constants {
             functions.intern(constant)?;
         }
@@ -110,17 +110,17 @@ impl<'a> Functions<'a> {
             return Ok(known);
         }
         let (left, right) = (&self.diagrams[first.0 as usize], &self.diagrams[second.0 as usize]);
-        let limit = self.meter.left() / NODE_BYTES;
+        let limit = self.quota.left() / NODE_BYTES;
         let diagram = match operation {
             Operation::And => Bdd::binary_op_with_limit(limit, left, right, op_function::and),
             Operation::Or => Bdd::binary_op_with_limit(limit, left, right, op_function::or),
             Operation::Not => Some(left.not()),
         };
         let Some(diagram) = diagram else {
-            self.meter.charge(self.meter.left())?;
+            self.quota.charge(self.quota.left())?;
             return Err(Exhausted);
         };
-        self.meter.charge(RESULT_BYTES)?;
+        self.quota.charge(RESULT_BYTES)?;
         let result = self.intern(diagram)?;
         self.results.insert((operation, first, second), result);
         Ok(result)
@@ -130,7 +130,7 @@ impl<'a> Functions<'a> {
         if let Some(&known) = self.handles.get(&diagram) {
             return Ok(known);
         }
-        self.meter.charge(diagram.size() * NODE_BYTES / 4 + RESULT_BYTES)?;
+        self.quota.charge(diagram.size() * NODE_BYTES / 4 + RESULT_BYTES)?;
         let (handle, diagram) = (Function(self.diagrams.len() as u32), Rc::new(diagram));
         self.diagrams.push(Rc::clone(&diagram));
         self.handles.insert(diagram, handle);

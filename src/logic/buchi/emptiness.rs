@@ -1,4 +1,7 @@
 //! Finds an accepting cycle in a graph that is built on the fly, by Couvreur's iterative search for components.
+//!
+//! Unlike [`crate::support::scc`], this search never stores the graph's arcs, tracks the acceptance condition while
+//! components are still growing, and can stop at the first accepting cycle.
 
 use std::collections::VecDeque;
 

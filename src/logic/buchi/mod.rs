@@ -7,15 +7,15 @@
 mod acceptance;
 mod bdd;
 mod emptiness;
-mod meter;
 mod normal;
+mod quota;
 mod residual;
 mod tableau;
 
 pub use acceptance::{PendingUntilSets, PendingUntils};
 pub use emptiness::{Arc, Emptiness, Runs};
-pub use meter::{Exhausted, Meter};
 pub use normal::{Node, NodeId, NormalForm};
+pub use quota::{ByteQuota, Exhausted};
 pub use residual::{Residual, Residuals};
 pub use tableau::{Buchi, BuchiState};
 

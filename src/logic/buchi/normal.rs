@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Function, Functions};
-use super::{Alphabet, Exhausted, Letter, Meter};
+use super::{Alphabet, ByteQuota, Exhausted, Letter};
 use crate::logic::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,21 +67,25 @@ pub struct NormalForm<'a> {
     /// For each letter, the first that agrees with it on the formula's atoms.
     representatives: Vec<Letter>,
     pub(super) guards: Functions<'a>,
-    pub(super) meter: &'a Meter<'a>,
+    pub(super) quota: &'a ByteQuota<'a>,
 }
 
 impl<'a> NormalForm<'a> {
-    pub(super) fn new(mut atoms: Vec<usize>, alphabet: &'a Alphabet, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
+    pub(super) fn new(
+        mut atoms: Vec<usize>,
+        alphabet: &'a Alphabet,
+        quota: &'a ByteQuota<'a>,
+    ) -> Result<Self, Exhausted> {
         atoms.sort_unstable();
         atoms.dedup();
-        let guards = Functions::new(atoms.last().map_or(0, |last| last + 1), meter)?;
+        let guards = Functions::new(atoms.last().map_or(0, |last| last + 1), quota)?;
         let mut first = FxHashMap::<BitVec, Letter>::default();
         let represent = |(index, bits): (u32, &BitVec)| {
             *first.entry(atoms.iter().map(|&atom| bits[atom]).collect()).or_insert(Letter(index))
         };
         let representatives = (0..).zip(alphabet).map(represent).collect();
         let (nodes, classes, ids) = Default::default();
-        let mut form = Self { nodes, classes, ids, alphabet, representatives, guards, meter };
+        let mut form = Self { nodes, classes, ids, alphabet, representatives, guards, quota };
         form.intern(Node::Guard(Function::FALSE))?;
         Ok(form)
     }
@@ -210,7 +214,7 @@ impl<'a> NormalForm<'a> {
             Node::Until(left, right) => Node::Release(left.negated(), right.negated()),
             Node::Release(left, right) => Node::Until(left.negated(), right.negated()),
         };
-        self.meter.charge(8 * size_of::<Node>() + 4 * size_of_val(&*node.operands()))?;
+        self.quota.charge(8 * size_of::<Node>() + 4 * size_of_val(&*node.operands()))?;
         let classes = [self.classify(&node)?, self.classify(&negation)?];
         let id = NodeId(self.nodes.len() as u32);
         self.classes.extend(classes);

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Function, Functions};
-use super::{Alphabet, Buchi, BuchiState, Exhausted, Letter, Meter, Node, NodeId, NormalForm};
+use super::{Alphabet, Buchi, BuchiState, ByteQuota, Exhausted, Letter, Node, NodeId, NormalForm};
 use crate::logic::Formula;
 
 /// The first steps are kept in an array of this length, the rest in a map.
@@ -54,12 +54,12 @@ pub struct Residuals<'a> {
 
 impl<'a> Residuals<'a> {
     /// The formula's atoms index the bits of a letter.
-    pub fn new(formula: &Formula<usize>, alphabet: &'a Alphabet, meter: &'a Meter<'a>) -> Result<Self, Exhausted> {
-        let mut form = NormalForm::new(formula.atoms().copied().collect(), alphabet, meter)?;
+    pub fn new(formula: &Formula<usize>, alphabet: &'a Alphabet, quota: &'a ByteQuota<'a>) -> Result<Self, Exhausted> {
+        let mut form = NormalForm::new(formula.atoms().copied().collect(), alphabet, quota)?;
         let root = form.add(formula)?;
         let decided = [(Function::FALSE, NodeId::FALSE), (Function::TRUE, NodeId::TRUE)];
         let mut residuals = Self {
-            functions: Functions::new(form.len(), meter)?,
+            functions: Functions::new(form.len(), quota)?,
             buchi: Buchi::new(form),
             meanings: decided.map(|(function, formula)| Meaning { function, formula }).into(),
             ids: [(Function::FALSE, Residual::VIOLATED), (Function::TRUE, Residual::SATISFIED)].into_iter().collect(),
@@ -68,7 +68,7 @@ impl<'a> Residuals<'a> {
             dense_steps: Vec::new(),
             other_steps: FxHashMap::default(),
             derivatives: FxHashMap::default(),
-            allowance_for_deciding: meter.left() / 8,
+            allowance_for_deciding: quota.left() / 8,
             may_miss_decisions: false,
         };
         let whole = residuals.function(root)?;
@@ -138,7 +138,7 @@ impl<'a> Residuals<'a> {
         if residual.is_decided() {
             return Ok(residual);
         }
-        self.form().meter.charge(ENTRY_BYTES)?;
+        self.form().quota.charge(ENTRY_BYTES)?;
         let mut parts = vec![Function::FALSE, Function::TRUE];
         for decision in self.functions.decisions(self.meaning(residual).function) {
             // In a monotone function the low branch implies the high one.
@@ -162,8 +162,8 @@ impl<'a> Residuals<'a> {
         match self.form().node(formula) {
             Node::Guard(constant @ (Function::FALSE | Function::TRUE)) => Ok(*constant),
             Node::And(_) | Node::Or(_) => {
-                // Shared operands are visited once for each way to them, and the meter keeps that in bounds.
-                self.form().meter.charge(ENTRY_BYTES)?;
+                // Shared operands are visited once for each way to them, and the quota keeps that in bounds.
+                self.form().quota.charge(ENTRY_BYTES)?;
                 self.combine(formula, Self::function)
             }
             _ => self.functions.variable(formula.index()),
@@ -193,7 +193,7 @@ impl<'a> Residuals<'a> {
                 self.functions.and(right, released)?
             }
         };
-        self.form().meter.charge(ENTRY_BYTES)?;
+        self.form().quota.charge(ENTRY_BYTES)?;
         self.derivatives.insert((formula, letter), derivative);
         Ok(derivative)
     }
@@ -221,7 +221,7 @@ impl<'a> Residuals<'a> {
             parts.push(self.buchi.form.or(&[high, parts[decision.low]])?);
         }
         let formula = parts[parts.len() - 1];
-        self.form().meter.charge(2 * ENTRY_BYTES)?;
+        self.form().quota.charge(2 * ENTRY_BYTES)?;
         let residual = if !self.may_hold(formula) {
             Residual::VIOLATED
         } else if !self.may_hold(formula.negated()) {
@@ -239,10 +239,10 @@ impl<'a> Residuals<'a> {
         if formula == NodeId::FALSE || self.form().repeated(formula) != Function::FALSE {
             return formula != NodeId::FALSE;
         }
-        let meter = self.form().meter;
-        let before = meter.spent();
-        let answer = meter.within(self.allowance_for_deciding, || self.buchi.is_satisfiable(formula));
-        self.allowance_for_deciding = self.allowance_for_deciding.saturating_sub(meter.spent() - before);
+        let quota = self.form().quota;
+        let before = quota.spent();
+        let answer = quota.within(self.allowance_for_deciding, || self.buchi.is_satisfiable(formula));
+        self.allowance_for_deciding = self.allowance_for_deciding.saturating_sub(quota.spent() - before);
         self.may_miss_decisions |= answer.is_err();
         answer != Ok(false)
     }

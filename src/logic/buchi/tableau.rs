@@ -84,7 +84,7 @@ impl<'a> Buchi<'a> {
     fn add_row(&mut self, state: BuchiState, letter: Option<Letter>) -> Result<(usize, usize), Exhausted> {
         let formulas = self.states[state.0 as usize].clone();
         let terms = self.unfold_all(&formulas, letter)?;
-        self.form.meter.charge((1 + terms.len()) * size_of::<Obligations>())?;
+        self.form.quota.charge((1 + terms.len()) * size_of::<Obligations>())?;
         let start = self.edges.len();
         for Obligations { next, put_off } in terms.into_keys() {
             let edge = Edge { target: self.state(next), promises: self.promises.intern(&put_off) };
@@ -148,7 +148,7 @@ impl<'a> Buchi<'a> {
             }
         };
         // The smallest map has room for eleven terms.
-        self.form.meter.charge((11 + terms.len()) * size_of::<Obligations>())?;
+        self.form.quota.charge((11 + terms.len()) * size_of::<Obligations>())?;
         let terms = Rc::new(terms);
         self.unfolded.insert((formula, letter), Rc::clone(&terms));
         Ok(terms)
@@ -176,7 +176,7 @@ impl<'a> Buchi<'a> {
 
     fn insert(&mut self, terms: &mut Terms, obligations: Obligations, guard: Function) -> Result<(), Exhausted> {
         self.form
-            .meter
+            .quota
             .charge(size_of::<Obligations>() + size_of_val(&*obligations.next) + size_of_val(&*obligations.put_off))?;
         if guard != Function::FALSE {
             let merged = terms.entry(obligations).or_insert(Function::FALSE);
@@ -190,7 +190,7 @@ impl<'a> Buchi<'a> {
         if !(2..=PRUNED_TERMS).contains(&terms.len()) {
             return Ok(terms);
         }
-        self.form.meter.charge(terms.len() * terms.len())?;
+        self.form.quota.charge(terms.len() * terms.len())?;
         let within = |part: &Set, whole: &Set| part.iter().all(|formula| whole.binary_search(formula).is_ok());
         let mut kept = Terms::new();
         for (obligations, &guard) in &terms {
@@ -215,10 +215,10 @@ impl Runs for Buchi<'_> {
     type Error = Exhausted;
 
     fn arcs(&mut self, node: u32, arcs: &mut Vec<Arc>) -> Result<(), Exhausted> {
-        let meter = self.form.meter;
+        let quota = self.form.quota;
         let edges = self.edges(BuchiState(node), None)?;
         arcs.extend(edges.iter().map(|edge| Arc { target: edge.target.0, promises: edge.promises, choice: 0 }));
-        meter.charge(edges.len() * size_of::<Arc>())
+        quota.charge(edges.len() * size_of::<Arc>())
     }
 
     fn promise_sets(&mut self) -> &mut PendingUntilSets {

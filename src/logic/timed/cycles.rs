@@ -9,6 +9,7 @@ use super::automaton::Location;
 use super::plain::{Plain, Transition};
 use super::word::shorten;
 use crate::support::meter::{Meter, Spent};
+use crate::support::scc::label_components;
 
 #[derive(Clone, Copy)]
 pub struct Arc {
@@ -83,36 +84,23 @@ impl<'a> Cycles<'a> {
         !blocked.is_empty()
     }
 
-    /// For each node, one member of its strongly connected component under the free arcs, by Kosaraju's algorithm.
+    /// For each node, one member of its strongly connected component under the free arcs.
     fn components(&self) -> Vec<usize> {
         let nodes = self.locations.len();
-        let (mut is_seen, mut finished) = (vec![false; nodes], Vec::with_capacity(nodes));
-        let mut pending: Vec<_> = (0..nodes).map(|node| (node, false)).collect();
-        while let Some((node, is_leaving)) = pending.pop() {
-            if is_leaving {
-                finished.push(node);
-            } else if !std::mem::replace(&mut is_seen[node], true) {
-                pending.push((node, true));
-                let free = self.leaving[node].iter().filter(|&&arc| self.is_free[arc]);
-                pending.extend(free.map(|&arc| (self.arcs[arc].to, false)));
+        let (mut targets, mut starts) = (Vec::new(), vec![0]);
+        for leaving in &self.leaving {
+            targets.extend(leaving.iter().filter(|&&arc| self.is_free[arc]).map(|&arc| self.arcs[arc].to));
+            starts.push(targets.len());
+        }
+        let successors = |node: usize| &targets[starts[node]..starts[node + 1]];
+        let mut component = vec![0; nodes];
+        label_components(nodes, 0..nodes, successors, |members, marks| {
+            for &member in members {
+                marks.set(member, 0);
+                component[member] = members[0];
             }
-        }
-        let mut component = vec![None; nodes];
-        for root in finished.into_iter().rev() {
-            self.mark_ancestors(root, &mut component, |arc| self.is_free[arc]);
-        }
-        component.into_iter().flatten().collect()
-    }
-
-    /// Marks with `root` the unmarked nodes that reach it by `usable` arcs.
-    fn mark_ancestors(&self, root: usize, marks: &mut [Option<usize>], usable: impl Fn(usize) -> bool) {
-        let mut pending = vec![root];
-        while let Some(node) = pending.pop() {
-            if marks[node].is_none() {
-                marks[node] = Some(root);
-                pending.extend(self.entering[node].iter().filter(|&&arc| usable(arc)).map(|&arc| self.arcs[arc].from));
-            }
-        }
+        });
+        component
     }
 
     fn is_goal(&self, node: usize) -> bool {
@@ -121,11 +109,14 @@ impl<'a> Cycles<'a> {
 
     /// For each node, whether it reaches an accepting cycle that lets time diverge.
     pub fn live_nodes(&self) -> Vec<bool> {
-        let mut goals = vec![None; self.locations.len()];
-        for goal in (0..self.locations.len()).filter(|&node| self.is_goal(node)) {
-            self.mark_ancestors(goal, &mut goals, |_| true);
+        let mut is_live = vec![false; self.locations.len()];
+        let mut pending: Vec<_> = (0..self.locations.len()).filter(|&node| self.is_goal(node)).collect();
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut is_live[node], true) {
+                pending.extend(self.entering[node].iter().map(|&arc| self.arcs[arc].from));
+            }
         }
-        goals.iter().map(Option::is_some).collect()
+        is_live
     }
 
     /// The transitions of a short path of exact arcs from one of the first `roots` nodes, and of such a cycle.

@@ -1,19 +1,22 @@
-//! Keeps the construction of an automaton within its budgets.
+//! A quota of bytes that keeps the construction of an automaton for an LTL formula within its time and memory.
+//!
+//! Unlike [`crate::support::meter::Meter`], which counts abstract steps, the quota counts allocated bytes, and callers
+//! read what is left of it to share memory with the solvers. What is charged is never refunded.
 
 use std::cell::Cell;
 
-/// The automaton has outgrown its allowance, or its owner has called a halt.
+/// The automaton has outgrown its quota, or the analysis has run out of time or been interrupted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
 
-/// Counts every byte that is allocated, even if it is freed again, so the allowance bounds time as well as memory.
-pub struct Meter<'a> {
+/// Counts every byte that is allocated, even if it is freed again, so the quota bounds time as well as memory.
+pub struct ByteQuota<'a> {
     spent: Cell<usize>,
     limit: Cell<usize>,
     go_on: &'a dyn Fn() -> bool,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> ByteQuota<'a> {
     /// `go_on` is asked once for this many bytes.
     const POLL_BYTES: usize = 1 << 16;
 
@@ -38,7 +41,7 @@ impl<'a> Meter<'a> {
         if self.spent.get() > self.limit.get() { Err(Exhausted) } else { Ok(()) }
     }
 
-    /// Does `work` with an allowance of at most `bytes`, so that its failure leaves something for the rest.
+    /// Does `work` with at most `bytes` of the quota, so that later work can go on even if `work` uses them up.
     pub(super) fn within<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
         let held_back = self.left().saturating_sub(bytes);
         self.limit.set(self.limit.get() - held_back);
