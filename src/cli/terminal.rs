@@ -1,5 +1,7 @@
 //! Writes to the standard streams. A reader that has gone away, as in `surely ... | head`, is not an error.
 
+#![allow(unsafe_code, reason = "an ioctl tells the terminal's width")]
+
 use std::io::{self, IsTerminal, Write};
 
 use crate::check::{Console, Error};

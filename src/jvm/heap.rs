@@ -7,6 +7,11 @@
 //! An object is its class, its identity hash and its fields; an array has its length before its elements. Every
 //! address is masked into one reserved mapping, so even a forged reference cannot reach other memory.
 
+#![allow(
+    unsafe_code,
+    reason = "the heap is a memory mapping that is read as words and returned to the system in parts"
+)]
+
 use std::io;
 use std::ops::Range;
 

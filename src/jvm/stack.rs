@@ -1,5 +1,7 @@
 //! The one thread's frames and their slots.
 
+#![allow(unsafe_code, reason = "frames address their slots in a memory mapping without bounds checks")]
+
 use std::io;
 
 use memmap2::MmapRaw;

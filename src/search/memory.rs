@@ -1,5 +1,7 @@
 //! What the operating system says of this process's memory.
 
+#![allow(unsafe_code, reason = "libc tells the memory in use and tunes the allocator")]
+
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::Path;

@@ -1,5 +1,7 @@
 //! Zeroed memory straight from the operating system, which grows without a copy and can be given back in part.
 
+#![allow(unsafe_code, reason = "memory mappings are grown, released, read as atomics and prefetched")]
+
 use std::io;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicU64};

@@ -1,5 +1,7 @@
 //! `surely check` on programs whose answers are known in closed form, and each way in which a search ends.
 
+#![allow(unsafe_code, reason = "libc interrupts a child")]
+
 use std::process::Stdio;
 use std::time::Duration;
 

@@ -1,5 +1,7 @@
 //! The forms of a report, as the command writes them.
 
+#![allow(unsafe_code, reason = "libc opens a pseudo-terminal")]
+
 use std::fs::File;
 use std::io::Read;
 use std::os::fd::FromRawFd;

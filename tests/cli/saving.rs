@@ -1,5 +1,7 @@
 //! `--save`, `--resume` and `analyze` on a saved search.
 
+#![allow(unsafe_code, reason = "libc limits the size of a child's files")]
+
 use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::Path;

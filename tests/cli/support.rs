@@ -1,5 +1,7 @@
 //! Runs the binary as a user would, and reads what it says.
 
+#![allow(unsafe_code, reason = "libc signals a child, waits for it and tells its peak memory")]
+
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};

@@ -1,5 +1,7 @@
 //! The numbers that states are eliminated in: fast, wide or exact. None is ever negative.
 
+#![allow(unsafe_code, reason = "`matrixmultiply` takes raw pointers to blocks of one matrix")]
+
 use std::ops::Range;
 
 use dashu_ratio::RBig;

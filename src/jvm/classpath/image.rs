@@ -3,6 +3,8 @@
 //! After a header come a perfect hash table of names, each entry's attributes, a table of strings and the contents.
 //! `ristretto_jimage` cannot read the table of packages, and panics on compressed entries.
 
+#![allow(unsafe_code, reason = "the JDK's image is mapped into memory")]
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;

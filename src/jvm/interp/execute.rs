@@ -5,6 +5,8 @@
 //! Every heap address is masked into the heap's mapping. The vector of frames has room for the greatest depth, so the
 //! loop keeps a pointer to the running frame, and sets the vector's length only when it leaves.
 
+#![allow(unsafe_code, reason = "the inner loop reads operations, slots and fields through raw pointers")]
+
 use super::Event;
 use crate::jvm::class::{Class, ClassId, array_words};
 use crate::jvm::classfile::Storage;

@@ -1,5 +1,7 @@
 //! Replaces a file so that it is at all times whole: the old one or the new one.
 
+#![allow(unsafe_code, reason = "libc is told to ignore SIGXFSZ")]
+
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
