@@ -1,4 +1,7 @@
 //! Names the states of a chain that is split between processes.
+//!
+//! Each state belongs to exactly one process, which numbers it. A state's number alone means nothing to other
+//! processes.
 
 use serde::{Deserialize, Serialize};
 
@@ -45,7 +48,7 @@ impl Address {
 pub struct Owners {
     /// For each transition, in the order in which the rows were added.
     pub of_targets: Vec<Process>,
-    /// For the state from which each state was first reached.
+    /// For each state, the owner of the state from which it was first reached.
     pub of_parents: Vec<Process>,
 }
 

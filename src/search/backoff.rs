@@ -1,8 +1,11 @@
-//! When to look at a running search, so that looking costs a constant share of the time.
+//! Decides when to analyse or save a running search.
+//!
+//! After each such pause the search runs for at least ten times as long as the pause took, unless it has doubled in
+//! size.
 
 use std::time::{Duration, Instant};
 
-/// The default precision changes at this size, so it is always looked at.
+/// The default precision changes at this number of states, so the search is always analysed there.
 const LANDMARK: usize = 1_000_000;
 /// As good as never, and short enough to add to any instant.
 const LONGEST_INTERVAL: Duration = Duration::from_secs(1 << 30);

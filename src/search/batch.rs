@@ -1,6 +1,8 @@
 //! The successors of several states, on their way from a model to the store.
 //!
 //! Working in batches lets table slots load while others are compared, and takes the store's lock once for many states.
+//!
+//! A batch belongs to one worker and changes nothing shared until it is committed.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -20,7 +22,7 @@ const LOOKAHEAD: usize = 12;
 #[derive(Clone, Copy)]
 pub struct Job {
     pub state: StateId,
-    /// The number of slices in a row that the state ends.
+    /// How many slices in a row led to the state, or 0 if it is no slice. See [`Reached::State`].
     pub slices: u32,
 }
 
@@ -43,6 +45,7 @@ pub enum Step {
     Lost(LocalId),
 }
 
+/// A successor that may be a new state. Its spans point into the batch's [`Snapshots`].
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub fingerprint: Fingerprint,
@@ -50,6 +53,7 @@ pub struct Candidate {
     pub slice: bool,
     shared: Option<LocalId>,
     words: Span,
+    /// How many of the snapshot's first words identify the state.
     identity: u32,
     packed: Span,
 }
@@ -84,6 +88,7 @@ pub struct Batch {
     has_slice: bool,
 }
 
+/// The snapshots of a batch's candidates, as words and, after [`Batch::pack`], as bytes.
 #[derive(Default)]
 pub struct Snapshots {
     words: Vec<u32>,
@@ -132,7 +137,7 @@ impl Batch {
         self.bytes() >= 4 * FULL_BYTES
     }
 
-    /// Replaces the candidates that the table has by their states.
+    /// Turns each candidate that the table already holds into [`Step::Known`], prefetching for later candidates.
     pub fn look_up(&mut self, table: &Table) {
         let head = |steps: &[Step], index: Option<usize>| match steps.get(index?)? {
             Step::Unknown(candidate) => Some(candidate.fingerprint.head),
@@ -184,6 +189,7 @@ impl Batch {
 }
 
 impl Snapshots {
+    /// Keeps a shared part alive while the batch refers to it, and gives its index.
     #[inline]
     fn hold(&mut self, part: &Arc<SharedPart>) -> LocalId {
         match self.parts.last() {
@@ -231,6 +237,7 @@ impl<T: Clone + PartialEq, Id: Copy> RecentValues<T, Id> {
     /// A value that was last seen further back than this is simply listed again.
     const RECENT: usize = 16;
 
+    /// The index of `value`, which is added unless it is among the recent values.
     #[inline]
     pub fn shade_of(&mut self, value: &T) -> LocalId {
         let recent = self.0.len().saturating_sub(Self::RECENT)..self.0.len();
@@ -245,13 +252,14 @@ impl<T: Clone + PartialEq, Id: Copy> RecentValues<T, Id> {
         &self.0[local_id.0 as usize].0
     }
 
+    /// The value's number in the store. `intern` is asked for it only the first time.
     #[inline]
     pub fn id(&mut self, local_id: LocalId, intern: impl FnOnce(&T) -> Id) -> Id {
         let (value, id) = &mut self.0[local_id.0 as usize];
         *id.get_or_insert_with(|| intern(value))
     }
 
-    /// Forgets all but the recent values, which makes every shade meaningless.
+    /// Forgets all but the recent values, which invalidates every [`LocalId`].
     fn fade(&mut self) {
         self.0.drain(..self.0.len().saturating_sub(Self::RECENT));
     }

@@ -1,4 +1,6 @@
-//! What must be equal before a saved search is continued, or before processes search together.
+//! Compares the facts that must be equal before a saved search is continued, or before processes search together.
+//!
+//! A fact that is missing counts as an empty one.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,7 @@
-//! The whole identity of every state, for matching that does not trust fingerprints.
+//! Stores the whole identity of every state, for matching that does not trust fingerprints (`--match exact`).
+//!
+//! A state's identity is the words of its snapshot that determine its behaviour. There is one entry for each state, in
+//! order.
 
 use std::sync::Arc;
 
@@ -29,7 +32,7 @@ impl Identities {
         &self.packed[start..self.ends[state.index()]]
     }
 
-    /// Whether every part seen so far with this one's fingerprint has the same words.
+    /// Whether every shared part seen so far with the fingerprint of `part` has the same words as `part`.
     pub fn vouch_for(&mut self, part: &Arc<SharedPart>) -> bool {
         let known = self.parts.entry(part.id).or_insert_with(|| {
             self.part_bytes += size_of_val(&*part.words);
@@ -37,7 +40,7 @@ impl Identities {
         });
         let same = Arc::ptr_eq(&known.words, &part.words) || known.words == part.words;
         if same {
-            // The next state probably holds this copy too, and then the addresses settle it.
+            // The next state probably holds this copy too, and then comparing addresses is enough.
             *known = Arc::clone(part);
         }
         same

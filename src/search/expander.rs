@@ -1,4 +1,7 @@
 //! Expands states on one model, into a batch. Threads and clusters differ only in where the batch goes.
+//!
+//! A state whose snapshot was shed or has gone stale is rebuilt by replay. If that fails, the state's probability is
+//! lost as unexplored.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +19,7 @@ use crate::pts::{StateId, Weights};
 const LOADED_BYTES: usize = 256 << 10;
 /// A batch is handed in after this long even if it is not full, so that budgets and bounds stay current.
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
-/// A model promises to go stale only so often. This many times for one state, it has broken that promise.
+/// A model may go stale only a bounded number of times. After this many replays of one state, the state counts as lost.
 const MOST_REPLAYS: usize = 10_000;
 
 /// Finds the way to a state whose snapshot must be rebuilt.

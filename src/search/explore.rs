@@ -1,4 +1,6 @@
-//! One search from start to end.
+//! Runs one search in one process: resumes it, runs the workers, saves it, and frees its working memory.
+//!
+//! However early the search stops, the result is a transition system with an initial state.
 
 use std::io;
 use std::sync::atomic::AtomicBool;
@@ -11,6 +13,7 @@ use super::workers::Periodic;
 use super::{FileError, ModelFactory, Observer, Options, StopReason, memory, workers};
 use crate::pts::{AtomId, Graph, LabelSet, Pts, StateId};
 
+/// How many frontier states [`Explored::waiting`] lists.
 const MOST_WAITING: usize = 200;
 
 /// What a search leaves behind. Its models, table and snapshots have gone back to the operating system.

@@ -1,4 +1,6 @@
-//! The rough probability that has reached a state. It only orders the search and never enters a bound.
+//! A state's mass: a rough sum of the probability that has reached it so far.
+//!
+//! Masses only order the search. They never enter a bound.
 
 use std::ops::{Add, Mul};
 
@@ -21,7 +23,8 @@ impl Mass {
         Self(((power + BIAS) as u64) << FRACTION_BITS)
     }
 
-    /// The step of the logarithm that this mass lies on. Masses of one rank differ by at most an eighth.
+    /// The mass on a logarithmic scale with `RANKS_PER_DOUBLING` steps to a factor of 2. Masses of one rank differ by
+    /// at most an eighth.
     pub const fn rank(self) -> u64 {
         self.0 >> RANK_SHIFT
     }

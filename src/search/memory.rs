@@ -1,4 +1,6 @@
-//! What the operating system says of this process's memory.
+//! Asks the operating system how much memory this process uses and may use, and tunes the allocator.
+//!
+//! No query fails: where the system does not answer, a coarser figure is given.
 
 #![allow(unsafe_code, reason = "libc tells the memory in use and tunes the allocator")]
 

@@ -34,7 +34,7 @@ pub struct Growth {
 
 pub struct MemoryBudget {
     budget: usize,
-    /// What may be resident between batches. The rest of the budget covers what happens within one.
+    /// What may be resident between batches. The difference to `budget` covers the growth within one batch.
     limit: usize,
     resident: usize,
     measured_at: Instant,
@@ -58,7 +58,7 @@ impl MemoryBudget {
         self.limit
     }
 
-    /// As last measured.
+    /// The resident size at the last measurement.
     pub fn resident(&self) -> usize {
         self.resident
     }

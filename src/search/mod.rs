@@ -1,4 +1,8 @@
 //! Explores a [`Model`] within budgets and stores what it finds as a transition system.
+//!
+//! The search knows nothing of Java. Every state that it stores is expanded, final, lost or in the frontier, so no
+//! probability is dropped. `explore.rs` is the entry, `workers.rs` the loop, `frontier/` the order, and `store.rs` the
+//! data.
 
 mod address;
 mod backoff;

@@ -1,4 +1,6 @@
-//! What the search needs of a system: snapshots, their choices and their successors.
+//! The interface between the search and the system that it explores: snapshots, their choices and their successors.
+//!
+//! A model must be deterministic: one outcome of one snapshot always leads to an equivalent state.
 
 use std::sync::Arc;
 
@@ -33,8 +35,8 @@ pub trait Model {
 
 /// Where a step ends.
 pub enum Reached<'a> {
-    /// A state with successors. Two are the same state if `snapshot.words[..identity]` are equal; those words
-    /// determine the labels and the shared part, and the rest hold caches that change no behaviour.
+    /// A state with successors. Two are the same state if `snapshot.words[..identity]` are equal; those words determine
+    /// the labels and the shared part, and the later words hold caches that change no behaviour.
     State {
         labels: &'a LabelSet,
         snapshot: Snapshot<'a>,

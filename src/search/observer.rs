@@ -1,11 +1,13 @@
-//! How the pipeline follows a running search and ends it early.
+//! The interface through which the caller follows a running search and ends it early.
+//!
+//! An observer only sees the store between two commits, when it is consistent.
 
 use std::time::Duration;
 
 use super::StopReason;
 use crate::pts::{Atom, LabelSet, Pts};
 
-/// Its methods are called on any worker's thread, one at a time, while the search waits.
+/// Follows a search. Its methods are called on any worker's thread, one at a time, while no worker can commit.
 pub trait Observer: Send {
     /// Sees the search at geometrically growing sizes, at a million states, and now and then by time, as long as the
     /// memory budget has room for an analysis. A reason ends the search.

@@ -1,4 +1,6 @@
-//! What a search is asked to do, and what it may spend.
+//! The options of a search: its strategy, how it matches states, its budgets, and the reasons why it can stop.
+//!
+//! Saved searches hold some of these enums by the position of the variant, so new variants go last.
 
 use std::fmt;
 use std::num::NonZeroUsize;

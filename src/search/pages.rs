@@ -1,4 +1,6 @@
 //! Zeroed memory straight from the operating system, which grows without a copy and can be given back in part.
+//!
+//! The table and the frontier live in such memory, so that what they free lowers the resident size at once.
 
 #![allow(unsafe_code, reason = "memory mappings are grown, released, read as atomics and prefetched")]
 
@@ -95,7 +97,7 @@ impl AtomicPages {
         unsafe { std::slice::from_raw_parts(self.0.0.as_ptr().cast(), self.0.bytes() / size_of::<u64>()) }
     }
 
-    /// A value is read either by this or by [`words`](Self::words), never by both.
+    /// One mapping must be read either through this method or through [`words`](Self::words), never through both.
     #[inline]
     pub fn triples(&self) -> &[[AtomicU32; 3]] {
         // SAFETY: as for `words`.

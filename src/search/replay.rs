@@ -2,7 +2,8 @@
 //!
 //! A model's shared data may have changed since, so the new snapshot need only be equivalent: the labels must agree
 //! along the way. Slices may then fall elsewhere, so they are passed over, and a slice is only found again by its
-//! fingerprint. A nearby one would not do: its successor could be the very state, closing a cycle that is none.
+//! fingerprint. A nearby slice would not do: its successor could be the slice that is being rebuilt, which would close
+//! a false cycle.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -71,12 +72,12 @@ struct Leg {
     slices: u32,
 }
 
-/// The way to a state, built backward from it.
+/// The outcomes that lead to a state, collected backward from the state.
 #[derive(Default)]
 pub struct Route {
     /// A state that the replayer remembers. Without one the route begins with [`Model::initial`].
     pub start: Option<StateId>,
-    /// The last one first.
+    /// The legs in reverse order, from the destination to the start.
     legs: Vec<Leg>,
     /// The fingerprint of the destination, if that is a slice.
     slice: Option<Tail>,
@@ -122,6 +123,7 @@ impl From<ModelError> for ReplayError {
     }
 }
 
+/// Replays routes, and remembers recent snapshots so that the next route can start near its destination.
 #[derive(Default)]
 pub struct Replayer {
     /// Indexed by the low bits of the state. Empty until the first replay.
@@ -183,7 +185,7 @@ impl Replayer {
 }
 
 /// Takes `outcome` from `current`, or else starts the model, and goes on to the slice with this fingerprint, or else to
-/// the first state that is no slice. There were `slices` on the way before.
+/// the first state that is no slice. `slices` is the number of slices on this leg when it was first taken.
 fn travel(
     model: &mut impl Model,
     mut outcome: Option<usize>,

@@ -1,4 +1,6 @@
 //! Runs a model once from its start, with some choices given and the rest drawn.
+//!
+//! If the model goes stale, the run starts again with the same random numbers, so restarts do not bias it.
 
 use rand::Rng;
 
@@ -9,7 +11,7 @@ use crate::pts::{LabelSet, Weights};
 
 /// A slice counts as this many steps.
 const SLICE_STEPS: usize = 100;
-/// A model goes stale only so often.
+/// A model may go stale only a bounded number of times, so a run is restarted at most this often.
 const MOST_RESTARTS: usize = 10_000;
 
 /// Sees a run.
@@ -24,7 +26,7 @@ pub trait RunObserver {
     fn outcome(&mut self, weights: &Weights, outcome: usize);
 }
 
-/// What follows the last state that a witness saw.
+/// What follows the last state that a [`RunObserver`] saw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ending {
     /// It is final.

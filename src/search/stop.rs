@@ -1,4 +1,6 @@
-//! Ends a search for one reason, and watches the budgets that can run out in the middle of a step.
+//! Stops a search, and watches the time and memory budgets, which can run out in the middle of a step.
+//!
+//! The first reason to stop is the one that is reported.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -10,7 +12,8 @@ use super::{StopReason, memory};
 const FASTEST_GROWTH: usize = 4 << 20;
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 
-/// Models poll the flag. It is also how a signal arrives, so it is lowered again only if it was raised here.
+/// The flag that models poll, with the reason why it was raised. A signal from outside raises the same flag, so it is
+/// lowered again only if [`request`](Self::request) raised it.
 pub struct StopSignal<'a> {
     pub flag: &'a AtomicBool,
     cause: Mutex<Option<Cause>>,
@@ -32,7 +35,7 @@ impl<'a> StopSignal<'a> {
         self.cause.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The first reason stands.
+    /// Stops the search. If it is stopping already, the earlier reason stands.
     pub fn request(&self, reason: StopReason) {
         self.cause().get_or_insert_with(|| {
             let raised_here = !self.flag.swap(true, Ordering::SeqCst);
@@ -42,7 +45,7 @@ impl<'a> StopSignal<'a> {
         self.halted.notify_all();
     }
 
-    /// Halts the search however the thread that holds the result ends, a panic included.
+    /// A guard that stops the search when it is dropped, so also when its thread panics.
     pub fn on_leaving(&self) -> impl Drop {
         struct Leaving<'a>(&'a StopSignal<'a>);
         impl Drop for Leaving<'_> {
@@ -63,7 +66,7 @@ impl<'a> StopSignal<'a> {
         self.flag.load(Ordering::Relaxed)
     }
 
-    /// Returns once the search is halting, and calls `tick` now and then until that.
+    /// Checks the deadline and the memory until the search stops, and calls `tick` after each check.
     pub fn watch(&self, deadline: Option<Instant>, most_resident: usize, mut tick: impl FnMut()) {
         while !self.is_requested() {
             let room = most_resident.saturating_sub(memory::resident());

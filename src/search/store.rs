@@ -44,7 +44,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// That of the initial state, and of the states that are never rebuilt.
+    /// The origin of the initial state, and of final and lost states, which are never rebuilt.
     pub const NONE: Self = Self { parent: u32::MAX, outcome: 0 };
     const SLICE: u32 = 1 << 31;
 
@@ -68,7 +68,7 @@ pub struct Arrival<'a> {
     pub snapshot: Packed<'a>,
     /// Only exact matching reads it.
     pub identity: &'a [u32],
-    /// The number of slices in a row that the state ends.
+    /// How many slices in a row led to the state, or 0 if it is no slice.
     pub slices: u32,
     pub origin: Origin,
     pub mass: Mass,
@@ -80,6 +80,7 @@ pub type Decided<'a> = &'a dyn Fn(&LabelSet) -> bool;
 /// The next row would have made more states than are allowed.
 pub struct TooManyStates;
 
+/// The limit of `--max-depth`, and the depth at which each state was first reached.
 struct Depths {
     limit: u32,
     of_states: Vec<u32>,
@@ -97,7 +98,7 @@ pub struct Store {
     pub finals: FxHashMap<LabelId, StateId>,
     pub lost: FxHashMap<Loss, StateId>,
     depths: Option<Depths>,
-    /// For the label sets that have been asked about.
+    /// For each label set that has been asked about, whether its states need no expansion.
     decided: Vec<bool>,
     packed_identity: Vec<u8>,
 }
@@ -207,6 +208,7 @@ impl Store {
         }
     }
 
+    /// The state that a step leads to: a known state, which is credited with the step's mass, or a new frontier state.
     #[inline]
     pub fn arrive(&mut self, table: &Table, arrival: &Arrival<'_>, decided: Decided<'_>) -> StateId {
         if let Some(identities) = &mut self.identities
@@ -230,7 +232,7 @@ impl Store {
         state
     }
 
-    /// With exact matching, leaves the identity in `packed_identity`.
+    /// Looks a state up. With exact matching, leaves its packed identity in `packed_identity`.
     #[inline]
     fn find(&mut self, table: &Table, fingerprint: Fingerprint, identity: &[u32]) -> Option<StateId> {
         let Some(identities) = &self.identities else { return table.find(fingerprint, |_| true) };
@@ -248,6 +250,7 @@ impl Store {
         }
     }
 
+    /// How a frontier state waits for its expansion.
     #[inline]
     pub fn lane(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> WaitKind {
         let labels = self.pts.label_id(state);
@@ -280,7 +283,7 @@ impl Store {
         })
     }
 
-    /// Keeps the columns in step after a state that is in neither the table nor the frontier.
+    /// Extends the per-state vectors for a new final or lost state, which is in neither the table nor the frontier.
     fn note_unmatched(&mut self) {
         self.push_origin(Origin::NONE);
         if let Some(identities) = &mut self.identities {

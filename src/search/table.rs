@@ -16,7 +16,7 @@ pub struct Fingerprint {
     pub tail: Tail,
 }
 
-/// The 96 bits of a fingerprint that can be had from its state.
+/// The 96 bits of a fingerprint that are stored by state and not in the slot.
 pub type Tail = [u32; 3];
 
 impl Fingerprint {

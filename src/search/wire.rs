@@ -1,6 +1,6 @@
 //! The values that saved searches and peers exchange, in the `postcard` encoding.
 //!
-//! These types are part of the file format: the order of their fields and variants must never change.
+//! The types of this module are part of the file format: the order of their fields and variants must never change.
 
 use dashu_int::UBig;
 use dashu_int::ops::UnsignedAbs;

@@ -20,7 +20,7 @@ use crate::pts::Graph;
 
 const LARGEST_BATCH: usize = 256;
 pub const OBSERVE_EVERY: Duration = Duration::from_millis(500);
-/// A further worker boots a model of its own, which a search that ends sooner than this would only wait for.
+/// Further workers start only after this long. Each boots a model of its own, which would only delay a short search.
 pub const HIRE_AFTER: Duration = Duration::from_millis(40);
 /// The least that a model is taken to need.
 pub const MODEL_BYTES: usize = 16 << 20;
@@ -48,16 +48,18 @@ struct Workers<'a, F> {
     wants_help: AtomicBool,
 }
 
-/// What one worker at a time has access to.
+/// The data that the workers share under one lock.
 struct Shared<'a> {
     store: &'a mut Store,
     memory_budget: MemoryBudget,
     observer: &'a mut dyn Observer,
     observations: Backoff,
     checkpoints: Option<Periodic<'a>>,
-    /// The workers that were started, those of them that have a model, and those of these that wait for work.
+    /// The number of workers that were started.
     spawned: usize,
+    /// The number of started workers that have a model.
     working: usize,
+    /// The number of workers that have a model and wait for work.
     idle: usize,
     model_bytes: usize,
     failure: Option<String>,
@@ -135,7 +137,7 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
             && let Ok(mut shared) = self.shared.try_lock()
         {
             self.wants_help.store(false, Ordering::Relaxed);
-            // Each round doubles the crew, and the further models may take a quarter of the budget.
+            // Each round doubles the number of workers, and the further models may take a quarter of the budget.
             let most = self.options.workers.get().min(1 + self.options.budget.memory / 4 / shared.model_bytes);
             for count in 1..=shared.spawned.min(most.saturating_sub(shared.spawned)) {
                 if shared.memory_budget.has_room(2 * count * shared.model_bytes) {

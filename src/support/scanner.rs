@@ -1,11 +1,13 @@
 //! Reads the words and signs of the automaton formats, `.tba` and `.rmc`. Spaces and `#` comments separate them.
+//!
+//! A scanner always rests on a word, on a sign or at the end, and knows its line for error messages.
 
 use std::fmt::Display;
 
 /// How deep brackets may nest, which keeps recursive parsers within the stack.
 const DEPTH_LIMIT: usize = 100;
 
-/// A remark on a text: an error or a warning.
+/// An error or a warning about a line of a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Complaint {
     /// Counted from 1.

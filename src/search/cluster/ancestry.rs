@@ -1,4 +1,6 @@
-//! The ways to states that must be rebuilt by replay, collected from the processes that own the states on them.
+//! Collects the routes to states that must be rebuilt by replay, from the processes that own the states on each route.
+//!
+//! All processes take part in every collection, because each must answer the questions of its peers.
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -24,13 +26,15 @@ struct ParentEdge {
 
 #[derive(Default)]
 pub struct Ancestry {
-    /// Each has the number by which replayers know it. Numbers are not used again when states are forgotten.
+    /// The collected states, each with the number by which replayers know it. A number is not used again after its
+    /// state is forgotten.
     known: FxHashMap<Address, (StateId, Option<ParentEdge>)>,
     numbered: u32,
 }
 
 impl Ancestry {
-    /// Collects the ancestors of this process's `wanted` states, a generation at a time, and answers the others.
+    /// Collects the ancestors of this process's `wanted` states, a generation at a time, and answers the questions of
+    /// the other processes.
     pub fn collect(
         &mut self,
         link: &mut Link,
@@ -73,7 +77,7 @@ impl Ancestry {
         self.known.len() > before
     }
 
-    /// The way to a state of this process, if it has been collected.
+    /// The route to a state of this process, if all of its ancestors have been collected.
     pub fn route(&self, store: &Store, me: Process, state: StateId, replayer: &Replayer) -> Option<Route> {
         let known = |address: Address| self.known.get(&address).and_then(|&(number, descent)| Some((number, descent?)));
         let line = std::iter::successors(known(Address::new(me, state)), |(_, descent)| known(descent.parent?));

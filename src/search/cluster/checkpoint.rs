@@ -1,7 +1,7 @@
 //! Saves and resumes a search whose parts are in one file for each process.
 //!
-//! No process replaces its file before all have written their drafts. So whenever processes die, there is a checkpoint
-//! of which each has a whole part, as its file or as its draft.
+//! No process replaces its file before all have written their drafts, which are the next contents under a temporary
+//! name. So whenever processes die, there is a checkpoint of which each has a whole part, as its file or as its draft.
 
 use std::path::Path;
 
@@ -11,7 +11,8 @@ use crate::search::saved::{self, AtomicFile, Checkpoint, Checkpointer, Fault, Si
 use crate::search::store::Store;
 use crate::search::{ModelFactory, Observer, StopReason};
 
-/// The inner error tells why some process could not save. The checkpoint before then stands.
+/// Writes this process's part of a checkpoint. The inner error tells why some process could not save, in which case the
+/// previous checkpoint stands.
 pub fn save<F: ModelFactory>(
     link: &mut Link,
     checkpointer: &Checkpointer<'_, F>,
@@ -39,7 +40,7 @@ pub fn save<F: ModelFactory>(
     Ok(Ok(()))
 }
 
-/// Gives the owner of the initial state.
+/// Loads this process's part of a checkpoint into the store, and gives the owner of the initial state.
 pub fn resume<F: ModelFactory>(
     link: &mut Link,
     checkpointer: &Checkpointer<'_, F>,

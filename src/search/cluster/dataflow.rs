@@ -1,7 +1,8 @@
 //! The timely dataflow that carries all messages, on a thread of its own.
 //!
-//! Each exchange is one epoch. Parcels are routed to their processes, and timely's progress tracking tells when all of
-//! an epoch's have arrived. The thread also keeps the lines alive while its process computes or writes a checkpoint.
+//! Each exchange is one epoch. Messages are routed to their processes, and timely's progress tracking tells when all of
+//! an epoch's messages have arrived. The thread also sends heartbeats while its process computes or writes a
+//! checkpoint.
 
 use std::collections::BTreeMap;
 use std::mem::ManuallyDrop;
@@ -21,15 +22,15 @@ use super::Hosts;
 use super::socket::Health;
 use crate::search::address::Process;
 
-/// The longest time between two looks at the lines.
+/// The longest time between two checks that all peers are alive.
 const POLL: Duration = Duration::from_millis(50);
-/// A peer is sent this many signs of life within the time that it waits for one.
+/// A peer is sent this many heartbeats within the time that it waits for one.
 const HEARTBEATS: u32 = 8;
 
 /// The bytes for, or from, each process. Most may be empty.
 pub type Messages = Vec<Vec<u8>>;
 
-/// One without bytes is only a sign of life.
+/// A message on its way between two processes. An envelope without bytes is a heartbeat.
 #[derive(Clone, Serialize, Deserialize)]
 struct Envelope {
     from: Process,
@@ -47,7 +48,7 @@ pub struct Dataflow<'a> {
 }
 
 impl Dataflow<'_> {
-    /// Carries parcels until no more come to be sent. Tells whether it then ended in order, with all its peers.
+    /// Carries messages until no more come to be sent. Tells whether it then ended in order, with all its peers.
     pub fn run(self, builder: TcpBuilder) -> bool {
         // Timely cannot be taken down while a peer is lost, so it is dropped only after an orderly end.
         let allocator = Allocator::Tcp(builder.build());

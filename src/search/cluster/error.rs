@@ -1,4 +1,6 @@
 //! Why processes could not search together.
+//!
+//! Where the user can mend the cause, the message says how.
 
 use std::io;
 use std::time::Duration;

@@ -1,7 +1,6 @@
-//! Takes each step to the process that owns its target, and brings back the target's number.
-//!
-//! A fingerprint names the owner of a state, and so do the labels of a final state and the reason of a loss. A row is
-//! stored once all of its offers are answered. An owner that is full stops answering, and those rows stay unexplored.
+//! The owner follows from a hash: of a state's fingerprint, of a final state's labels, or of the reason for a loss. A
+//! step that is sent to its owner is called an offer. A row is stored only once all of its offers are answered. An
+//! owner that is full stops answering, and the rows with unanswered offers stay unexplored.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -26,13 +25,13 @@ use crate::search::{Observer, SharedPart, StopReason};
 /// Room is made for this many offers at a time, and their slots of the table are loaded together.
 const AT_ONCE: usize = 64;
 
-/// A parcel is a sequence of these. Labels and parts are named by their position among the parcel's.
+/// One item of a message. Label sets and shared parts are sent once in a message, and then named by their position.
 #[derive(Serialize, Deserialize)]
 enum Record<'a> {
     Labels(WireLabels),
     #[serde(borrow)]
     Part(WirePart<'a>),
-    /// A part that was in the last parcel that had any.
+    /// A shared part, by its fingerprint, that was in the sender's last message with shared parts.
     RecentPart([u8; 16]),
     /// The source of the offers that follow, and the probability that each carries.
     From {
@@ -46,6 +45,7 @@ enum Record<'a> {
     Lost(WireLoss),
 }
 
+/// A step into a state with successors, as it is sent to the state's owner.
 #[derive(Serialize, Deserialize)]
 struct Offer<'a> {
     fingerprint: [u8; 16],
@@ -59,7 +59,7 @@ struct Offer<'a> {
     snapshot: &'a [u8],
 }
 
-/// The parcel for one process.
+/// The message under construction for one process.
 #[derive(Default)]
 struct Outgoing {
     bytes: Vec<u8>,
@@ -97,11 +97,12 @@ struct Pending {
     state: StateId,
     weights: WeightsId,
     first_outcome: usize,
-    /// In [`Outbox::owners`].
+    /// A range of [`Outbox::owners`].
     offers: Range<usize>,
     ends_row: bool,
 }
 
+/// The offers that this process makes in one round, and the rows that wait for the answers.
 pub struct Outbox {
     drafts: Vec<Outgoing>,
     /// To whom each offer went.
@@ -183,7 +184,7 @@ impl Outbox {
         put(&mut draft.bytes, &record);
     }
 
-    /// Each parcel begins with `preface`.
+    /// Takes out the message for each process. Each begins with `preface`.
     pub fn seal(&mut self, preface: &[u8]) -> Messages {
         let seal = |draft: &mut Outgoing| {
             if !draft.parts.is_empty() {
@@ -227,22 +228,22 @@ impl Outbox {
 /// Takes in the offers of all processes.
 pub struct Inbox {
     me: Process,
-    /// The parts in each process's last parcel that had any.
+    /// For each process, the shared parts of its last message that had any.
     recent_parts: Vec<Vec<Arc<SharedPart>>>,
     words: Vec<u32>,
 }
 
-/// Where offers go, and how many new states may.
+/// The store that takes in offers, and the limits on its growth.
 pub struct Receiver<'a> {
     pub store: &'a mut Store,
     pub memory_budget: &'a mut MemoryBudget,
     pub observer: &'a dyn Observer,
     pub most_states: usize,
-    /// The rows that this process is about to store have this many.
+    /// The number of transitions in the rows that this process is about to store.
     pub transitions: usize,
 }
 
-/// What the records of a parcel have said so far.
+/// What the records of a message have said so far.
 struct Context {
     sender: Process,
     labels: Vec<LabelId>,

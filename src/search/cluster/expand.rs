@@ -1,4 +1,6 @@
-//! The part of a round in which a process's workers expand its states, with no word from the other processes.
+//! The expansion phase of a round, in which a process's workers expand its states without talking to other processes.
+//!
+//! The phase adds no state to the store: every successor goes into the outbox, even one that this process owns.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -14,30 +16,31 @@ use crate::search::store::Store;
 use crate::search::{Model, ModelError};
 
 const LARGEST_BATCH: usize = 256;
-/// Batches are sized to take about this long, so that all processes end their shifts together.
+/// Batches are sized to take about this long, so that all processes end the phase together.
 const BATCH_TIME: Duration = Duration::from_micros(500);
-/// A shift ends once this many states wait for the way to them.
+/// The phase ends once this many states wait for their routes, which replay needs.
 const MOST_UNROUTED: usize = 2048;
 
-/// When a shift ends.
+/// The limits at which an expansion phase ends.
 #[derive(Clone, Copy)]
 pub struct Quota {
     pub deadline: Instant,
-    /// Of offers, which the other processes will have to hold.
+    /// The most bytes of offers, which the other processes will have to hold.
     pub bytes: usize,
     pub states: usize,
     /// States whose key in the queue is lower must wait for the better ones of other processes.
     pub floor: u64,
 }
 
-/// What one worker at a time has access to.
+/// The data that the workers of a process share under one lock.
 pub struct Shared {
     pub me: Process,
     pub store: Store,
     pub outbox: Outbox,
     pub ancestry: Ancestry,
-    /// States that were taken and must be rebuilt: those whose way is not known yet, and those whose way is.
+    /// States that were taken from the frontier and must be rebuilt by replay, but whose routes are not collected yet.
     pub unrouted: Vec<Job>,
+    /// States that must be rebuilt by replay, and whose routes are collected.
     pub routed: Vec<Job>,
     pub quota: Quota,
 }
@@ -69,7 +72,8 @@ impl<M: Model> Worker<M> {
         Self { expander: Expander::new(model), batch_size: 1 }
     }
 
-    /// Works one shift. Tells whether it keeps states that it has taken and not expanded.
+    /// Expands states until the quota is used up. Tells whether the worker keeps states that it has taken and not
+    /// expanded.
     pub fn work(&mut self, mut shared: &SharedLock, stop: &AtomicBool) -> Result<bool, ModelError> {
         let (expander, mut is_first) = (&mut self.expander, true);
         loop {

@@ -22,7 +22,7 @@ const ATTEMPT: Duration = Duration::from_secs(2);
 /// After a mismatch, the peers that are yet to come get this long to hear of it.
 const LINGER: Duration = Duration::from_secs(5);
 
-/// It is sent as JSON, so that any two versions can tell each other apart.
+/// What a process first says to a peer. It is sent as JSON, so that any two versions can tell each other apart.
 #[derive(Serialize, Deserialize)]
 struct Greeting {
     process: Process,
@@ -79,7 +79,7 @@ struct Handshake<'a> {
     hosts: &'a Hosts,
     greeting: Greeting,
     sockets: Vec<Option<TcpStream>>,
-    /// The first, and when it was found.
+    /// The first mismatch with a peer, and when it was found.
     mismatch: Option<(Instant, ClusterError)>,
 }
 
@@ -114,7 +114,7 @@ impl Handshake<'_> {
         socket.set_write_timeout(None)
     }
 
-    /// Whoever does not greet like a peer is hung up on.
+    /// Reads a greeting and keeps the socket. A caller that does not greet like a peer is hung up on.
     fn hear(&mut self, mut socket: TcpStream, is_expected: impl Fn(Process) -> bool) {
         let Ok(Greeting { process, identity }) = read_greeting(&mut socket) else { return };
         let place = self.sockets.get_mut(process.index()).filter(|place| place.is_none() && is_expected(process));

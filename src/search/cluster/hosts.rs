@@ -1,4 +1,6 @@
-//! The hosts file: one `host:port` for each process.
+//! Parses the hosts file, which has one `host:port` for each process.
+//!
+//! A parsed file lists no address twice, and has a line for this process.
 
 use crate::search::address::Process;
 
@@ -60,7 +62,7 @@ impl Hosts {
         &self.addresses[process.index()]
     }
 
-    /// For messages.
+    /// How error messages name a process.
     pub fn name(&self, process: Process) -> String {
         match self.addresses.get(process.index()) {
             Some(address) => format!("process {} ({address})", process.0),

@@ -1,4 +1,7 @@
-//! What a process can do together with all the others. Every process must make the same calls in the same order.
+//! The collective operations of a cluster: exchanging, sharing and agreeing on values.
+//!
+//! Every process must make the same calls in the same order. A call fails if a peer is lost, and never waits for it
+//! forever.
 
 use std::fmt::Display;
 use std::net::{Shutdown, TcpStream};
@@ -26,7 +29,7 @@ const POLL: Duration = Duration::from_millis(100);
 
 pub struct Link {
     pub hosts: Hosts,
-    /// How many there have been, which is the same in every process.
+    /// The number of exchanges so far, which is the same in every process.
     pub exchanges: u64,
     health: Arc<Health>,
     patience: Duration,
@@ -80,12 +83,12 @@ impl Link {
         self.hosts.me
     }
 
-    /// An empty parcel for each process.
+    /// An empty message for each process.
     pub fn messages(&self) -> Messages {
         vec![Vec::new(); self.hosts.count()]
     }
 
-    /// Sends a parcel to each process, and gives the one from each.
+    /// Sends one message to each process, and gives the message that each process sent to this one.
     pub fn exchange(&mut self, mut messages: Messages) -> Result<Messages, ClusterError> {
         let own = std::mem::take(&mut messages[self.me().index()]);
         self.exchanges += 1;
@@ -106,7 +109,7 @@ impl Link {
         }
     }
 
-    /// Gives every process's value.
+    /// Sends `value` to all processes, and gives the value of each, in the order of the hosts file.
     pub fn share<T: Serialize + DeserializeOwned>(&mut self, value: &T) -> Result<Vec<T>, ClusterError> {
         let mut bytes = Vec::new();
         put(&mut bytes, value);
@@ -119,7 +122,7 @@ impl Link {
         self.share(&value)?.into_iter().flatten().next().ok_or(ClusterError::Garbled)
     }
 
-    /// Whether it holds in any process.
+    /// Whether `condition` holds in any process.
     pub fn any(&mut self, condition: bool) -> Result<bool, ClusterError> {
         Ok(self.share(&condition)?.contains(&true))
     }

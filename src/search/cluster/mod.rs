@@ -1,4 +1,7 @@
 //! One search on several processes, each of which keeps a part of the table, the frontier and the transition system.
+//!
+//! The processes work in synchronous rounds (`rounds.rs`), and each state is stored by its owner alone (`exchange.rs`).
+//! The result is analysed in place or gathered in the first process (`split/`).
 
 mod ancestry;
 mod checkpoint;

@@ -1,8 +1,6 @@
-//! The search loop of a cluster. In each round every process expands its best states for a moment, offers their
-//! successors to the owners, and stores the rows that the answers complete.
-//!
-//! No process starts a round before all have taken in the last, so a slow or full one holds the others back, and what
-//! is on its way is bounded by the smallest memory budget. All see the same figures, and so decide alike.
+//! No process starts a round before all have finished the previous one. So a slow or full process holds its peers back,
+//! and the bytes in transit are bounded by the smallest memory budget. All processes see the same statuses, and so
+//! decide alike.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
@@ -29,6 +27,7 @@ use crate::search::wire::{put, take};
 use crate::search::workers::{HIRE_AFTER, MODEL_BYTES, OBSERVE_EVERY};
 use crate::search::{ModelError, ModelFactory, Observer, Options, Status, StopReason, memory};
 
+/// How long the workers expand states in one round.
 const SHIFT: Duration = Duration::from_millis(20);
 /// A process offers at most this share of the smallest memory budget in a round, within these bounds.
 const OFFERED_SHARE: usize = 256;
@@ -208,6 +207,7 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
             .or(is_exhausted.then_some(StopReason::Exhausted)))
     }
 
+    /// Collects the routes that replay needs, and sets the quota of the next expansion phase.
     fn prepare_shift(&mut self) -> Result<(), ClusterError> {
         let desk = &mut *self.desk.lock();
         if self.round_statuses.iter().any(|round_status| round_status.needs_routes) {
@@ -237,7 +237,8 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         }
     }
 
-    /// Exchanges offers, and then answers and standings. `shift` tells whether a worker keeps states.
+    /// Exchanges offers, and then answers and statuses. `expansion` is the result of the expansion phase, which tells
+    /// whether a worker keeps states.
     fn trade(&mut self, shift: Result<bool, ModelError>) -> Result<(), ClusterError> {
         let (factory, total) = (self.checkpointer.factory, self.states());
         let Shared { store, outbox, unrouted, routed, .. } = &mut *self.desk.lock();

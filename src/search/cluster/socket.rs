@@ -13,7 +13,7 @@ use timely::communication::allocator::zero_copy::stream::Stream;
 
 use crate::search::address::Process;
 
-/// What the lines of one process have in common.
+/// What the sockets of one process know about its peers.
 pub struct Health {
     began: Instant,
     /// For each process, the milliseconds from `began` until it was last heard.

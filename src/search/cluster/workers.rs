@@ -1,4 +1,7 @@
-//! The workers of one process. The first is the thread that also talks to the other processes.
+//! The worker threads of one process in a cluster. The first worker is the thread that also talks to the other
+//! processes.
+//!
+//! The workers run only during [`WorkerPool::work`], so the store does not change while processes exchange messages.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -8,7 +11,7 @@ use super::expand::{SharedLock, Worker};
 use crate::search::workers::STACK_BYTES;
 use crate::search::{ModelError, ModelFactory};
 
-/// Whether a worker keeps states for its next shift.
+/// Whether a worker keeps states for the next expansion phase.
 type Report = Result<bool, ModelError>;
 
 pub struct WorkerPool<'scope, 'env, F: ModelFactory> {
@@ -17,7 +20,8 @@ pub struct WorkerPool<'scope, 'env, F: ModelFactory> {
     pub desk: &'env SharedLock,
     pub stop: &'env AtomicBool,
     pub first: Worker<F::Model>,
-    /// Each ends when its bell is dropped.
+    /// For each further worker, the channel that starts a phase and the channel of its reports. A worker ends when the
+    /// sender is dropped.
     pub others: Vec<(Sender<()>, Receiver<Report>)>,
 }
 
@@ -38,7 +42,7 @@ impl<F: ModelFactory> WorkerPool<'_, '_, F> {
         }
     }
 
-    /// Has every worker work a shift. Tells whether any keeps states for the next.
+    /// Has every worker run one expansion phase. Tells whether any keeps states for the next phase.
     pub fn work(&mut self) -> Report {
         self.others.iter().for_each(|(bell, _)| _ = bell.send(()));
         let own = self.first.work(self.desk, self.stop);

@@ -1,8 +1,9 @@
-//! The states that have no row yet: their snapshots, and whose turn is next.
+//! The frontier: the states that have no row of successors yet, with their snapshots and the order of their turns.
 //!
-//! A state stays here while it is being expanded, so stopping or saving the search needs nothing from the workers.
-//! Slices of long computations wait in a lane of their own, which gets about half of the work under every strategy.
-//! So a branch that never returns cannot starve the others, and endless others cannot starve a long branch.
+//! A state stays here while it is being expanded, so stopping or saving the search needs nothing from the workers. A
+//! slice is a state in which the model only paused a long computation. Slices wait in a queue of their own, which gets
+//! about half of the work under every strategy. So a branch that never returns cannot starve other branches, and
+//! endlessly many other branches cannot starve a long branch.
 
 mod parts;
 mod queue;
@@ -28,7 +29,7 @@ const SLICE_COST: usize = 4096;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum WaitKind {
     Ordinary,
-    /// It ends this many slices in a row, at least one.
+    /// The state is a slice, and the last of this many in a row.
     Paused(u32),
     /// It needs no expansion, or lies too deep.
     Decided,
@@ -36,7 +37,7 @@ pub enum WaitKind {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Paused {
-    /// Mass for each slice spent, so that computations share their lane in proportion to their probability.
+    /// The mass divided by the slices spent, so that computations share the work in proportion to their probability.
     priority: Mass,
     state: StateId,
     slices: u32,
@@ -47,7 +48,7 @@ pub struct Frontier {
     queue: Queue,
     queued: usize,
     paused: BinaryHeap<Paused>,
-    /// The work that the ordinary lane has had, and the paused lane not yet.
+    /// The work that ordinary states have had and paused states have not had yet, counted in ordinary expansions.
     owed_to_paused: usize,
 }
 
@@ -185,7 +186,8 @@ impl Frontier {
         self.records.spare_bytes()
     }
 
-    /// Frees about `bytes`: first what is dead, then the snapshots of the least probable states.
+    /// Frees about `bytes`: first the records of expanded states, then the snapshots of the least probable states,
+    /// which replay can rebuild.
     pub fn shed(&mut self, bytes: usize) {
         let kept = self.records.snapshot_bytes().min(self.spare_bytes().saturating_sub(bytes));
         let (border, on_border, kept_on_border) = self.border(kept);

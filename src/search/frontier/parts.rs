@@ -1,4 +1,6 @@
-//! The shared parts that frontier snapshots hold. Each is kept once, until its last holder goes.
+//! The shared parts that the frontier's snapshots refer to.
+//!
+//! Each part is stored once, and is dropped when no snapshot refers to it any more.
 
 use std::sync::Arc;
 

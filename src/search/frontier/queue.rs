@@ -1,4 +1,4 @@
-//! The order in which states get their turn: one set of buckets for all strategies.
+//! The order in which frontier states are expanded. Every search strategy is implemented here, on one set of buckets.
 //!
 //! A strategy gives each mass a key, and picks among the buckets of equal keys. When a state's key grows it is simply
 //! entered again. An entry counts only while its state is queued and has the bucket's key.
@@ -20,6 +20,7 @@ const BATCH_RANKS: u64 = Mass::RANKS_PER_DOUBLING / 2;
 const DRAWN_RANKS: u64 = 64 * Mass::RANKS_PER_DOUBLING;
 /// Softmax cannot tell smaller masses apart.
 const SOFTMAX_FLOOR: u64 = Mass::power_of_two(-40).rank();
+/// The size of the cache in front of the map from keys to buckets.
 const SHORTCUTS: usize = 256;
 
 type Key = u64;
@@ -29,7 +30,7 @@ pub struct Queue {
     random: Xoshiro256PlusPlus,
     /// The bucket of each key that has entries.
     keys: BTreeMap<Key, usize>,
-    /// Recently used pairs of `keys`, by the low bits of the key.
+    /// A cache of recently used entries of `keys`, indexed by the low bits of the key.
     shortcuts: Box<[Option<(Key, usize)>; SHORTCUTS]>,
     buckets: Vec<VecDeque<StateId>>,
     vacant: Vec<usize>,
@@ -37,7 +38,7 @@ pub struct Queue {
     weighted: WeightedBuckets,
 }
 
-/// The buckets as they were when a batch began.
+/// The buckets and their weights when a series of random draws began.
 #[derive(Default)]
 struct WeightedBuckets {
     lots: Vec<WeightedBucket>,
@@ -50,7 +51,7 @@ struct WeightedBucket {
     key: Key,
     entries: usize,
     entry_weight: f64,
-    /// The weight of this lot and of all before it.
+    /// The weight of this bucket and of all buckets before it.
     running_weight: f64,
 }
 
@@ -165,7 +166,7 @@ impl Queue {
         Some((key, state))
     }
 
-    /// Draws one of the entries that the lottery began with, and gives nothing if that one is gone.
+    /// Draws one of the entries that `weighted` counts, and gives nothing if that entry is gone.
     fn draw(&mut self, top: Key) -> Option<(Key, StateId)> {
         if self.weighted.lots.is_empty() || self.weighted.is_spent() {
             self.begin_lottery(top);
@@ -212,12 +213,14 @@ impl Queue {
 }
 
 impl WeightedBuckets {
-    /// Whether so much was drawn that the successors of those states deserve a chance.
+    /// Whether so much weight was drawn that the buckets should be weighed again, with the successors of the drawn
+    /// states.
     fn is_spent(&self) -> bool {
         self.lots.last().is_some_and(|last| self.drawn > last.running_weight / 4.0)
     }
 }
 
+/// The key of the bucket for a state of this mass. Higher keys go first.
 #[inline]
 fn key(strategy: Strategy, mass: Mass) -> Key {
     match strategy {
@@ -227,6 +230,7 @@ fn key(strategy: Strategy, mass: Mass) -> Key {
     }
 }
 
+/// Whether an entry of the bucket with this key still counts.
 #[inline]
 fn is_current(strategy: Strategy, records: &Records, bucket: Key, state: StateId) -> bool {
     records.queued_mass(state).is_some_and(|mass| key(strategy, mass) == bucket)

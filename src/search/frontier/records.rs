@@ -1,4 +1,4 @@
-//! What is kept of each state without a row: its mass, and its packed snapshot unless that was shed.
+//! The record of each frontier state: its mass, and its packed snapshot unless that was shed to save memory.
 //!
 //! Records are appended to one region and slide down over the dead ones now and then, so there is no allocation for a
 //! state, no fragmentation, and what is freed really goes back to the operating system.

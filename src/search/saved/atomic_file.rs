@@ -1,4 +1,6 @@
-//! Replaces a file so that it is at all times whole: the old one or the new one.
+//! Replaces a file so that it is whole at all times, with either its old or its new contents.
+//!
+//! The new contents are written to a draft beside the file, and publishing renames the draft.
 
 #![allow(unsafe_code, reason = "libc is told to ignore SIGXFSZ")]
 

@@ -1,4 +1,6 @@
-//! The section of a saved search that holds the transition system, or one process's part of it.
+//! Writes and reads the section of a saved search that holds the transition system, or one process's part of it.
+//!
+//! Reading checks every index and count, so a damaged file gives an error and never an inconsistent chain.
 
 use std::io::{self, Read, Write};
 

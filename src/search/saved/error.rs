@@ -1,4 +1,6 @@
 //! Why a search could not be saved, opened or continued.
+//!
+//! Every message names the file, the cause and the remedy.
 
 use std::io;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,7 @@
 //! Saves a search to a `.pts` file, and reads it back to analyse or to continue it. `docs/search.md` has the format.
+//!
+//! A file of this format version can be analysed and resumed by any build. Only the build that wrote it reuses its
+//! snapshots.
 
 mod atomic_file;
 mod chain;
@@ -127,7 +130,7 @@ fn begin(path: &Path) -> Result<(Header, Reader<File>), Fault> {
     Ok((header, file))
 }
 
-/// The checkpoint that a file begins to be a part of. The rest of the file is not read.
+/// The checkpoint that a file's header names. Nothing after the header is read, so the file may be truncated.
 pub fn checkpoint_in(path: &Path) -> Result<Checkpoint, FileError> {
     begin(path).map(|(header, _)| header.checkpoint).map_err(|fault| fault.of(path))
 }

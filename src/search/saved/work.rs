@@ -1,6 +1,6 @@
 //! The sections of a saved search that only resuming needs: how each state was found, the frontier and the table.
 //!
-//! Only the build that wrote them understands fingerprints, snapshots and the journal. Any other build skips those, and
+//! Only the build that wrote them understands fingerprints, snapshots and the journal. Any other build skips them, and
 //! rebuilds frontier states by replaying their choices.
 
 use std::io::{self, Read, Write};
@@ -25,6 +25,7 @@ use crate::search::{SharedPart, memory};
 /// The resident size is read after this many bytes of snapshots.
 const MEASURE_AFTER: usize = 1 << 20;
 
+/// The record of a frontier state in the file.
 #[derive(Serialize, Deserialize)]
 struct Waiting<'a> {
     state: u32,
@@ -77,7 +78,7 @@ pub struct Restoration<'a> {
 }
 
 impl Restoration<'_> {
-    /// Gives the journal.
+    /// Reads the sections into the store, and gives the model's journal.
     pub fn read(&mut self, file: &mut Reader<impl Read>) -> Result<Vec<Vec<u8>>, Fault> {
         let least = least_bytes(Size::of(&self.store.pts), self.store.pts.frontier_states());
         Fault::unless_fits(memory::resident() + least, self.limit)?;
@@ -154,7 +155,7 @@ impl Restoration<'_> {
         Ok(())
     }
 
-    /// Snapshots are taken while they fit, and the rest count as shed.
+    /// Reads the frontier. Snapshots are kept while they fit in memory, and later ones count as shed.
     fn frontier(&mut self, file: &mut Reader<impl Read>) -> Result<(), Fault> {
         let store = &mut *self.store;
         let states = store.pts.frontier_states();

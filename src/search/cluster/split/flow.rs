@@ -1,4 +1,4 @@
-//! Where the runs of a split chain end, with proven bounds.
+//! Computes proven bounds on the probability of each way in which the runs of a split chain can end.
 //!
 //! Probability flows forward from the initial state. Without cycles, each state passes on all it will ever get in one
 //! turn. With cycles, the states that can never come to an end are found first. Then probability goes round until so
@@ -15,9 +15,9 @@ use crate::pts::{Chain, Graph, Interval, LabelSet, Loss, Probability, Pts, State
 use crate::search::cluster::ClusterError;
 use crate::search::wire::{WireLoss, require};
 
-/// Probability goes round until what is left is this many binary places below the least probable ending.
+/// Probability circulates until what is left is this many binary places below the least probable ending.
 const NEGLIGIBLE: i64 = 48;
-/// Each time, the states that hold at least this many binary places less than the fullest get turns.
+/// In each pass, a state gets a turn if it holds more than 2^-STRIDE times the probability of the fullest state.
 const STRIDE: i64 = 8;
 /// A process announces at most this many states at a time.
 const MOST_ANNOUNCED: usize = 1 << 14;
@@ -29,10 +29,13 @@ pub enum RunEnd {
     Found,
     /// It can reach neither such a state nor an exit.
     Missed,
+    /// In a state that was not expanded, or through the exit of a row that sums to less than 1.
     Frontier,
+    /// In a step that the model could not follow.
     Lost,
 }
 
+/// What a state does with the probability that reaches it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Unreached,
@@ -40,9 +43,9 @@ pub(super) enum Role {
     Ends(RunEnd),
 }
 
-/// The same in every process.
+/// The probabilities of the ways in which a run can end. All fields but `roles` are the same in every process.
 pub struct Endings {
-    /// Of the fates that a run may have.
+    /// The probability that has arrived at each kind of end. Only kinds that some run has are listed.
     fates: BTreeMap<RunEnd, Probability>,
     losses: Vec<(Loss, Probability)>,
     /// The probability that was not followed to its end.
@@ -51,12 +54,12 @@ pub struct Endings {
     may_miss: bool,
     /// Whether a run can go round a cycle before it ends.
     pub has_cycles: bool,
-    /// Of this process's states.
+    /// The role of each of this process's states.
     pub(super) roles: Vec<Role>,
 }
 
 impl Endings {
-    /// The upper bound is 0 only if the probability is.
+    /// The probability that a run ends in one of the `chosen` ways. The upper bound is 0 only if the probability is.
     pub fn of(&self, chosen: &[RunEnd]) -> Interval {
         let is_possible = |fate: &RunEnd| self.fates.contains_key(fate) || (self.may_miss && *fate == RunEnd::Missed);
         let mut others = [RunEnd::Found, RunEnd::Missed, RunEnd::Frontier, RunEnd::Lost]
@@ -71,7 +74,7 @@ impl Endings {
         }
     }
 
-    /// Whether it is known that some run has this fate.
+    /// Whether some run is known to end in this way.
     pub fn has(&self, fate: RunEnd) -> bool {
         self.fates.contains_key(&fate)
     }
@@ -135,7 +138,8 @@ impl Split<'_> {
         }
     }
 
-    /// Ends the runs in the waiting states from which no other end can be reached. Tells whether patience lasted.
+    /// Ends the runs in the waiting states from which no other end can be reached. Tells whether it finished before the
+    /// cutoff.
     ///
     /// Rows only point forward. So each process keeps a bit for every state of the chain, and sweeps its own states
     /// until no process finds another that leads to an end.
@@ -175,6 +179,7 @@ impl Split<'_> {
         }
     }
 
+    /// Sums, over all processes, the probability that has arrived at each kind of end.
     fn tally(&mut self, flow: &Flow<'_>) -> Result<Endings, ClusterError> {
         let mut fates: BTreeMap<_, _> = flow.exits.map(|mass| (RunEnd::Frontier, mass)).into_iter().collect();
         let (mut losses, mut unplaced) = (Vec::new(), Probability::ZERO);
@@ -218,7 +223,7 @@ impl Split<'_> {
 /// Finds the states that runs reach, and counts the transitions into each.
 struct InDegrees<'a> {
     pts: &'a Pts,
-    /// For each set of labels.
+    /// For each set of labels, whether it is looked for.
     looked_for: Vec<bool>,
     roles: Vec<Role>,
     entries: Vec<u32>,
@@ -248,6 +253,7 @@ impl Propagation for InDegrees<'_> {
     }
 }
 
+/// Moves probability forward along the transitions, in topological order as far as there is one.
 struct Flow<'a> {
     pts: &'a Pts,
     roles: Vec<Role>,

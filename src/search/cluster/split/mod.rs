@@ -1,4 +1,6 @@
-//! A chain whose parts stay with their processes. Every process must make the same calls on it in the same order.
+//! Analyses a split chain: a Markov chain whose states stay with the processes that own them.
+//!
+//! Every process must make the same calls on the chain in the same order.
 
 mod flow;
 mod path;
@@ -34,7 +36,8 @@ impl Part {
 
 pub struct Split<'a> {
     pub link: &'a mut Link,
-    /// Of this process. Its labels and atoms can be read, but its rows make no chain.
+    /// This process's part. Its labels and atoms can be read, but its rows are no chain, since their targets are
+    /// numbered by their owners.
     pub pts: &'a Pts,
     owners: &'a Owners,
     initial: Address,

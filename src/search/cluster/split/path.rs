@@ -1,4 +1,6 @@
 //! The most probable path of a split chain to a state where runs end in a given way, after Bellman and Ford.
+//!
+//! The path is a real one even if the search is cut off, though it may then not be the most probable.
 
 use bitvec::vec::BitVec;
 
@@ -50,7 +52,7 @@ impl Propagation for Relaxation<'_> {
 }
 
 impl Split<'_> {
-    /// If patience runs out, gives the best path that was found so far.
+    /// The most probable path of a run that ends in the given way. At the cutoff, gives the best path found so far.
     pub fn path(
         &mut self,
         endings: &Endings,

@@ -1,4 +1,6 @@
 //! Passes values along the transitions of a split chain, until no state has anything left to pass on.
+//!
+//! Every value that is sent is also received, even if the work is cut off, so no probability is lost in transit.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,13 +18,14 @@ use crate::search::wire::{Malformed, put, require, take};
 /// A process follows this many transitions between two exchanges.
 const AT_ONCE: usize = 1 << 15;
 
+/// A computation in which states pass values to their successors.
 pub trait Propagation {
     type Value: Copy + PartialEq + Serialize + DeserializeOwned;
 
     /// Gives the value for each outcome of a state whose turn it is, or none.
     fn send(&mut self, state: StateId, values: &mut Vec<Self::Value>);
 
-    /// Tells whether the state now needs a turn. It is given one each time.
+    /// Takes in a value, and tells whether the state now needs a turn. The state gets one turn for each `true`.
     fn receive(&mut self, state: StateId, value: Self::Value) -> bool;
 }
 
@@ -31,7 +34,7 @@ pub trait Propagation {
 pub struct Cutoff<'a> {
     pub deadline: Instant,
     pub interrupt: Option<&'a AtomicBool>,
-    /// In the count of [`Link::exchanges`].
+    /// The value of [`Link::exchanges`] at which to give up.
     pub(super) last_exchange: u64,
 }
 
@@ -52,7 +55,8 @@ impl Split<'_> {
         (self.initial.owner == self.link.me() && self.pts.states() > 0).then(|| self.initial.state())
     }
 
-    /// Tells whether the wave ran out before any process's patience. Every value that was sent has been received.
+    /// Gives turns to the states in `turns` and to all that come to need one. Tells whether that ended before any
+    /// process reached its cutoff.
     pub(super) fn spread<W: Propagation>(
         &mut self,
         wave: &mut W,
@@ -61,7 +65,7 @@ impl Split<'_> {
     ) -> Result<bool, ClusterError> {
         let (me, mut values) = (self.link.me(), Vec::new());
         loop {
-            // A parcel is two flags and then targets. A value is sent only where it differs from the one before.
+            // A message is two flags and then targets. A value is sent only where it differs from the one before.
             let mut messages = vec![vec![0, 0]; self.parts.len()];
             let mut last_values = vec![None; self.parts.len()];
             let mut work = 0;
