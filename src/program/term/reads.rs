@@ -106,6 +106,8 @@ impl Reads {
                 Insn::Invoke(dispatch, member) => {
                     let class = scope.load(&member.class).ok();
                     let target = class.and_then(|class| class.resolve_method(&member.name, &member.descriptor));
+                    // A call through a handle has a descriptor of its own, and resolves to no method.
+                    self.anything |= target.is_none();
                     calls.extend(target.map(|target| (target, dispatch != Dispatch::Special)));
                 }
                 Insn::InvokeDynamic(_) => self.anything = true,

@@ -5,6 +5,7 @@
 
 mod annotations;
 mod atoms;
+mod changes;
 mod jpf;
 mod list;
 mod monitor;

@@ -1,8 +1,6 @@
 //! Decides which instructions of a method get probes.
 //!
-//! A condition is evaluated after each instruction that writes a field of a name that it reads, or an element of a type
-//! that it reads. One that runs library code could read anything, and must not see a collection in the middle of an
-//! update. It is evaluated after each write and each call in the program's own code instead.
+//! The plan of a method depends only on the method and on the watches, so every machine of a search has the same one.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -11,11 +9,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::annotations::API;
+use super::changes::{self, ProbePoint, spots};
 use super::{Callee, FinalValue, Trigger, Watches};
 use crate::jvm::class::Method;
-use crate::jvm::classfile::{Access, Code, Dispatch, Insn, InsnId, Member, Variable, flags};
+use crate::jvm::classfile::{Code, Insn, InsnId, Member, Variable, flags};
 use crate::jvm::probes::{ProbeId, Probes, Watcher};
-use crate::program::term::Reads;
 
 /// What to do at one probe. Conditions and events go by their positions in [`Watches`].
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -33,20 +31,15 @@ pub(super) type Sites = Rc<RefCell<Vec<Rc<Site>>>>;
 
 pub(super) struct ProbePlanner {
     watches: Arc<Watches>,
+    /// Whether the program's code evaluates a condition only where something that it reads can change.
+    is_sparse: bool,
     pub(super) sites: Sites,
     known: RefCell<FxHashMap<Site, ProbeId>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum ProbePoint {
-    Entry,
-    Before(usize),
-    After(usize),
-}
-
 impl ProbePlanner {
-    pub fn new(watches: Arc<Watches>) -> Self {
-        Self { watches, sites: Sites::default(), known: RefCell::default() }
+    pub fn new(watches: Arc<Watches>, is_sparse: bool) -> Self {
+        Self { watches, is_sparse, sites: Sites::default(), known: RefCell::default() }
     }
 
     fn intern(&self, mut site: Site) -> ProbeId {
@@ -66,7 +59,12 @@ impl Watcher for ProbePlanner {
         let returns = || spots(code, ProbePoint::Before, |insn| matches!(insn, Insn::Return(_)));
         for (index, condition) in self.watches.conditions.iter().enumerate() {
             let locals: Vec<_> = watched_locals(method, code, &condition.reads.locals).collect();
-            for spot in changes(&condition.reads, method, code).chain(local_changes(&locals, code)) {
+            let points = match (method.class.is_user(), self.is_sparse) {
+                (true, true) => changes::in_program(&condition.reads, method, code),
+                (true, false) => changes::anywhere_in_program(code),
+                (false, _) => changes::in_library(&condition.reads, code),
+            };
+            for spot in points.into_iter().chain(changes::of_locals(&locals, code)) {
                 sites.entry(spot).or_default().conditions.push(index);
             }
             for spot in returns().filter(|_| !locals.is_empty()) {
@@ -135,51 +133,6 @@ impl Callee {
     }
 }
 
-fn spots(
-    code: &Code,
-    spot: fn(usize) -> ProbePoint,
-    chosen: impl Fn(&Insn) -> bool,
-) -> impl Iterator<Item = ProbePoint> {
-    code.insns.iter().enumerate().filter(move |(_, insn)| chosen(insn)).map(move |(at, _)| spot(at))
-}
-
-fn handlers(code: &Code) -> impl Iterator<Item = ProbePoint> {
-    code.handlers.iter().map(|handler| ProbePoint::Before(handler.target.0 as usize))
-}
-
-/// Where something that is read may just have changed, apart from the method's own locals.
-fn changes(reads: &Reads, method: &Method, code: &Code) -> impl Iterator<Item = ProbePoint> {
-    let is_own = method.class.is_user();
-    let is_watched = is_own || !reads.anything;
-    let writes = spots(code, ProbePoint::After, move |insn| match insn {
-        _ if !is_watched => false,
-        Insn::Field(Access::PutStatic, field) => reads.anything || reads.statics.contains(&*field.name),
-        Insn::Field(Access::PutField, field) => reads.anything || reads.fields.contains(&*field.name),
-        Insn::ArrayStore(storage) => reads.anything || reads.elements.contains(storage),
-        Insn::Invoke(dispatch, callee) if is_own && reads.objects() => {
-            *dispatch != Dispatch::Static || is_library(callee)
-        }
-        Insn::Invoke(_, callee) => is_own && !reads.statics.is_empty() && can_write_any_field(callee),
-        _ => false,
-    });
-    // The library may have changed things before it calls back or throws, and a throw ends the calls that it leaves.
-    let entry = (is_own && reads.anything).then_some(ProbePoint::Entry);
-    let catches = is_own && (reads.objects() || !reads.locals.is_empty());
-    writes.chain(entry).chain(handlers(code).filter(move |_| catches))
-}
-
-/// Whether a static method may be the library's and may write to an object.
-fn is_library(callee: &Member) -> bool {
-    let takes_objects = callee.descriptor.split(')').next().is_some_and(|parameters| parameters.contains(['L', '[']));
-    let keeps_time = matches!(&*callee.name, "sleep" | "parkNanos" | "parkUntil");
-    ["java/", "javax/", "jdk/", "sun/"].iter().any(|start| callee.class.starts_with(start))
-        && (takes_objects || keeps_time)
-}
-
-fn can_write_any_field(callee: &Member) -> bool {
-    ["java/lang/reflect/", "java/lang/invoke/", "sun/misc/Unsafe"].iter().any(|start| callee.class.starts_with(start))
-}
-
 fn watched_locals<'a>(
     method: &'a Method,
     code: &'a Code,
@@ -187,20 +140,4 @@ fn watched_locals<'a>(
 ) -> impl Iterator<Item = Variable> + 'a {
     let here = watched.iter().filter(|[class, name, _]| method.name() == name && method.class.name() == class);
     here.flat_map(|[_, _, name]| code.variables.iter().filter(move |variable| *variable.name == **name).cloned())
-}
-
-/// Where one of the locals is written, or comes into or out of scope.
-fn local_changes(locals: &[Variable], code: &Code) -> Vec<ProbePoint> {
-    if locals.is_empty() {
-        return Vec::new();
-    }
-    let writes = |insn: &Insn| matches!(insn, Insn::Store(_, slot) | Insn::Increment(slot, _) if locals.iter().any(|it| it.slot == *slot));
-    let mut edges: Vec<_> = locals.iter().flat_map(|local| [local.start, local.end]).collect();
-    for (at, insn) in (0..).map(InsnId).zip(&code.insns) {
-        let in_scope = |local: &Variable, at| (local.start..local.end).contains(&at);
-        let crosses = |&target: &InsnId| locals.iter().any(|local| in_scope(local, at) != in_scope(local, target));
-        edges.extend(crate::jvm::branch_targets(insn).into_iter().filter(crosses));
-    }
-    let edges = edges.into_iter().map(|at| ProbePoint::Before(at.0 as usize));
-    spots(code, ProbePoint::After, writes).chain(edges).chain([ProbePoint::Entry]).collect()
 }

@@ -10,7 +10,7 @@ use super::{Event, FinalValue, Naming, Source, Trigger, Watches, jpf};
 use crate::jvm::classfile::{Insn, InsnId, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::{ProbeId, Watcher};
-use crate::jvm::{Role, Stop, Stops, TraceLine, Vm};
+use crate::jvm::{Role, Shortcut, Stop, Stops, TraceLine, Vm};
 use crate::logic::Diagnostic;
 use crate::program::ProgramSpec;
 use crate::program::term::{Compiler, Evaluator, Fault, Scope, Term, Value};
@@ -84,7 +84,8 @@ impl LabelTracker {
     /// Boots a machine with the probes that the watches need, and resolves the watches in it. An error names the cause
     /// and the remedy.
     pub fn boot(spec: &ProgramSpec, watches: Arc<Watches>) -> Result<(Vm, Self), String> {
-        let planner = ProbePlanner::new(watches.clone());
+        let is_sparse = spec.settings.shortcuts.has(Shortcut::Probes);
+        let planner = ProbePlanner::new(watches.clone(), is_sparse);
         let sites = planner.sites.clone();
         let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.final_value.is_none();
         let watcher = (!is_idle).then(|| Box::new(planner) as Box<dyn Watcher>);
@@ -92,7 +93,7 @@ impl LabelTracker {
             watcher,
             at_throws: watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
                 || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()),
-            at_sleeps: watches.conditions.iter().any(|condition| condition.reads.anything) || watches.is_timed(),
+            at_sleeps: watches.conditions.iter().any(|it| it.reads.anything || !is_sparse) || watches.is_timed(),
         };
         let mut vm =
             Vm::boot(spec.class_path.clone(), spec.settings.clone(), stops).map_err(|error| error.to_string())?;
@@ -119,7 +120,9 @@ impl LabelTracker {
         };
         let tests = watches.events.iter().map(test).collect::<Result<_, _>>()?;
 
-        let polled: Vec<_> = (0..conditions.len()).filter(|&index| watches.conditions[index].reads.anything).collect();
+        let is_polled =
+            |&index: &usize| watches.conditions[index].reads.anything || !vm.shortcuts().has(Shortcut::Probes);
+        let polled: Vec<_> = (0..conditions.len()).filter(is_polled).collect();
 
         let (held, (owners, named, final_value, focus, opening)) = (vec![None; conditions.len()], Default::default());
         Ok(Self {
