@@ -18,12 +18,12 @@ import benchmark
 from benchmark import ROOT, Bench, BenchError, describe_machine
 
 
-def release_binary() -> Path:
-    """The binary that $SURELY names, or else a fresh release build."""
+def optimised_binary(profile: str) -> Path:
+    """The binary that $SURELY names, or else a fresh build with this Cargo profile."""
     if named := os.environ.get("SURELY"):
         return Path(named).resolve()
-    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
-    return ROOT / "target/release/surely"
+    subprocess.run(["cargo", "build", "--profile", profile, "--locked"], cwd=ROOT, check=True)
+    return ROOT / "target" / profile / "surely"
 
 
 def main() -> int:
@@ -31,12 +31,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(known)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="small sizes and one run each, to try the script out")
+    parser.add_argument("--fast", action="store_true", help="build with the profile `fast`, which rebuilds in seconds")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(known):
         parser.error(f"no such group: {', '.join(sorted(unknown))}")
+    if options.fast and os.environ.get("SURELY"):
+        parser.error("--fast chooses how to build, but $SURELY names a binary; drop one of them")
 
-    binary = release_binary()
-    print(f"Measured on {describe_machine()}.\n")
+    binary = optimised_binary("fast" if options.fast else "release")
+    build = ", built without link-time optimisation" if options.fast else ""
+    print(f"Measured on {describe_machine()}{build}.\n")
     failed = False
     for group in options.groups or known:
         with tempfile.TemporaryDirectory() as scratch:
