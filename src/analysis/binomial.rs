@@ -1,4 +1,6 @@
 //! The exact confidence bound on a binomial proportion, after Clopper and Pearson.
+//!
+//! It serves estimates from sampling only, and never enters a proven bound.
 
 /// The greatest proportion under which `successes` or more of `trials` have a probability of at most `risk`.
 pub fn least_proportion(successes: u64, trials: u64, risk: f64) -> f64 {

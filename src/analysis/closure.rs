@@ -1,11 +1,13 @@
-//! The graph questions behind `EX`, `EU` and `EG`. Each takes linear time, and none needs predecessors.
+//! The graph searches behind the CTL operators `EX`, `EU` and `EG`.
+//!
+//! Each takes linear time, and none needs the predecessors of a node.
 
 use bitvec::vec::BitVec;
 
 use crate::pts::{Graph, StateId};
 use crate::support::scc::label_components;
 
-/// What one question takes for each node, at most.
+/// The most memory that one search takes for each node.
 pub(super) const BYTES_PER_NODE: usize = 21;
 
 pub(super) fn nodes(graph: &impl Graph) -> impl Iterator<Item = StateId> {

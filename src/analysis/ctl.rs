@@ -1,7 +1,8 @@
-//! CTL by labelling, with three values.
+//! Checks a CTL formula by labelling states, with three truth values.
 //!
-//! Each subformula has the nodes where it is certainly true and those where it is possibly true. Every exit leads to
-//! one more node, of which nothing is known. Nodes that are not observed are passed through, and have no say.
+//! Each subformula gets the set of nodes where it is certainly true, and the set where it is possibly true. Every exit
+//! leads to one extra node, of which nothing is known, so no further search can overturn a pass or a failure. Nodes
+//! that the property does not observe are passed through, and do not affect the result.
 
 use bitvec::vec::BitVec;
 
@@ -72,13 +73,15 @@ struct Label {
 struct Labeller<'a> {
     view: &'a View<'a>,
     observed: &'a Observed<'a>,
+    /// The nodes that have an exit.
     exits: BitVec,
+    /// The nodes that the property does not observe.
     passed: BitVec,
     labels: Vec<Label>,
     budget: Budget<'a>,
 }
 
-/// A path that is being put together.
+/// A counterexample or a witness under construction.
 struct Evidence {
     end: StateId,
     stem: Vec<u32>,
@@ -200,7 +203,7 @@ impl Labeller<'_> {
         &self.labels[claim.label].operator
     }
 
-    /// The observed nodes in which a claim is `certainly` true, or else possibly.
+    /// The observed nodes in which a claim is certainly true, or possibly true if `certainly` is false.
     fn set(&self, claim: Claim, certainly: bool) -> Set {
         let Label { certain, possible, .. } = &self.labels[claim.label];
         let Set { nodes, beyond } = if certainly == claim.positive { certain.clone() } else { possible.clone() };
@@ -241,7 +244,8 @@ impl Labeller<'_> {
         self.until(self.passed.clone(), goal, false).nodes
     }
 
-    /// Extends a path that ends where `claim` is certain, if a path can show some of it.
+    /// Extends a path that ends where `claim` is certain, to show why it holds. Gives `None` if no single path can show
+    /// that.
     fn explain(&self, evidence: &mut Evidence, claim: Claim) -> Option<()> {
         let passable = |through| self.set(through, true).nodes | &self.passed;
         let goal = match (self.operator(claim), claim.positive) {

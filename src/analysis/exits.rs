@@ -1,4 +1,6 @@
-//! Where the unexplored probability of a search sits.
+//! Splits the unexplored probability of a search between the frontier and each reason for a lost step.
+//!
+//! An exit is the probability that a state's row lacks of 1. Every figure is an interval that contains the true value.
 
 use super::budget::Budget;
 use super::reach::{Goal, Goals, reach};
@@ -8,9 +10,9 @@ use crate::pts::{Interval, LossId, Pts, StateKind};
 pub struct Unexplored {
     /// The probability of taking any exit.
     pub total: Interval,
-    /// The part of it that further search could explore.
+    /// The part of `total` that further search could explore.
     pub frontier: Interval,
-    /// The part of it that each of [`Pts::losses`] accounts for.
+    /// The part of `total` that each of [`Pts::losses`] accounts for.
     pub losses: Vec<Interval>,
 }
 

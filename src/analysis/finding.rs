@@ -1,4 +1,6 @@
-//! What is asked of the analysis, and what it answers.
+//! The input and the output of the analysis: a [`Property`] with its [`Options`], and a [`Finding`].
+//!
+//! A finding is sound even if it has a [`Limitation`]: its bounds contain the true probability.
 
 use dashu_ratio::RBig;
 
@@ -8,7 +10,8 @@ use crate::pts::{AtomId, Interval};
 
 #[derive(Clone, Debug)]
 pub struct Property {
-    /// Has no deadline. [`Pts::atoms`](crate::pts::Pts::atoms) says which of its atoms are events.
+    /// The formula, without deadline operators. [`Pts::atoms`](crate::pts::Pts::atoms) says which of its atoms are
+    /// events.
     pub formula: Formula<AtomId>,
     pub logic: Logic,
     /// The greatest violation probability that passes. CTL has no use for it.
@@ -31,7 +34,7 @@ pub struct Options {
 pub struct Finding {
     pub verdict: Verdict,
     pub holds: Holds,
-    /// A CTL property has none.
+    /// Bounds on the probability of a violation. A CTL property has none.
     pub bounds: Option<Bounds>,
     /// The lower and the upper bound on the violation probability, if they were asked for and the budget allowed.
     pub exact: Option<[RBig; 2]>,

@@ -1,4 +1,8 @@
-//! Bounds, progress and counterexamples, computed from a stored transition system.
+//! Computes bounds, progress and counterexamples from a stored transition system.
+//!
+//! The true probability lies within every interval that this module gives, however incomplete the system and however
+//! small the budget. `property.rs` is the entry, `ltl/` and `ctl.rs` handle the logics, `reach/` computes the
+//! probability of reaching goals, and `solver/` solves the cyclic components.
 
 mod binomial;
 mod budget;

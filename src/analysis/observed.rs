@@ -1,4 +1,6 @@
-//! The stored system with each observation as a node of its own, for the algorithms that label nodes.
+//! Unfolds the stored system so that each observation is a node of its own, for the algorithms that label nodes.
+//!
+//! Each node shows at most one letter, and the paths have the same probabilities as in the stored system.
 
 use bitvec::vec::BitVec;
 

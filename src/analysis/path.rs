@@ -65,7 +65,7 @@ pub fn most_probable_path(
     (best_goal.0 != PathCost::UNREACHED).then(|| trace(chain, from, best_goal.1, &parents))
 }
 
-/// Orders paths as their probabilities do.
+/// Orders paths as their probabilities do: a greater value is a more probable path.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct PathCost(u64);
 

@@ -1,4 +1,6 @@
-//! Products of the stored system with something small, whose state is a tag.
+//! Builds the product of the stored system with a small automaton, whose state is called a tag.
+//!
+//! A node that the budget leaves without a row is an exit, so a partial product still gives sound bounds.
 
 use std::hash::BuildHasher;
 

@@ -1,11 +1,13 @@
-//! The analysis of one property, and what a search needs to know of it beforehand.
+//! The entry to the analysis of one property, and the hints that a search needs about the properties beforehand.
+//!
+//! A state is reported as decided only if no continuation can change any property's result.
 
 use super::view::View;
 use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, product, reach};
 use crate::logic::{Formula, Logic};
 use crate::pts::{AtomId, Graph, LabelSet, Pts};
 
-/// Always sound: a budget that runs out widens the bounds, and the finding says so.
+/// Analyses one property. A budget that runs out only widens the bounds, and the finding says so.
 pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget) -> Finding {
     if pts.states() == 0 {
         return Finding::new(

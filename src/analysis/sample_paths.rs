@@ -20,7 +20,7 @@ const MOST_STEPS: usize = 1 << 21;
 pub struct FrontierPaths<'a> {
     pts: &'a Pts,
     weights: Vec<f64>,
-    /// A lower bound on the probability of the condition.
+    /// A lower bound on the probability of ending in a wanted frontier state.
     pub probability: f64,
 }
 

@@ -1,4 +1,7 @@
-//! Invariants and reachability, which ask only whether a run comes to a state with certain labels.
+//! Recognises invariants and reachability properties, which ask only whether a run comes to a state with certain
+//! labels.
+//!
+//! Such a property needs no product, so a cluster can analyse it without gathering the chain.
 
 use super::property::decider;
 use super::{Bounds, Finding, Holds, Options, Property, ltl};
@@ -7,7 +10,8 @@ use crate::pts::{Atom, AtomId, AtomKind, LabelSet};
 
 pub struct Simple {
     decider: Formula<AtomId>,
-    /// Whether coming to such a state violates the property. Otherwise it satisfies it, and nothing else does.
+    /// Whether coming to such a state violates the property. If not, coming there is the only way to satisfy the
+    /// property.
     pub is_invariant: bool,
 }
 
@@ -38,7 +42,7 @@ impl Simple {
 }
 
 impl Finding {
-    /// What follows from bounds that were found elsewhere. A CTL property has none.
+    /// The finding that follows from bounds computed elsewhere. A CTL property gets an unknown verdict.
     pub fn from_bounds(property: &Property, options: Options, holds: Holds, bounds: Bounds) -> Self {
         match property.logic {
             Logic::Ltl => {

@@ -1,4 +1,6 @@
 //! Counterexamples and witnesses, as paths of the stored system.
+//!
+//! A trace starts in the initial state, and each of its outcomes leads to the next of its states.
 
 use crate::pts::{Chain, Graph, Probability, Pts, StateId, StateKind};
 
@@ -12,7 +14,7 @@ pub struct Trace {
     /// The outcomes from this index on repeat forever: they lead back to `states[loop_start]`. A path that ends in a
     /// final state has no loop.
     pub loop_start: Option<usize>,
-    /// Of taking these outcomes once, to within rounding.
+    /// The probability of taking these outcomes once, to within rounding.
     pub probability: f64,
 }
 

@@ -1,4 +1,6 @@
-//! The distribution of the value that a program ends with.
+//! Computes the distribution of the value that a program ends with (`--distribution`).
+//!
+//! The upper bound of every value includes all unexplored probability.
 
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;

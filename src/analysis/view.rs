@@ -1,8 +1,9 @@
-//! What one property sees of a stored system.
+//! Decides which letters one property observes along each step of a stored system.
 //!
 //! One search serves many properties, so it stores states that mean nothing to some of them. A property observes a step
-//! unless its target is early, or is quiet and shows nothing new in the property's own atoms. Nor does a search store
-//! the moment just after a draw, so where the next state shows something new, that moment is observed first.
+//! unless its target is early ([`AtomId::EARLY`]), or is quiet ([`AtomId::QUIET`]) and shows nothing new in the
+//! property's own atoms. Nor does a search store the moment just after a draw, so where the next state shows something
+//! new, that moment is observed first.
 
 use std::cell::OnceCell;
 

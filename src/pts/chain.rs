@@ -1,4 +1,6 @@
-//! What the solvers need of a stored system or of a product with one.
+//! The interfaces through which the solvers read a stored system or a product with one.
+//!
+//! States are numbered without gaps, and a state's successors are in the order of its outcomes.
 
 use super::Distribution;
 use crate::support::scc::Vertex;

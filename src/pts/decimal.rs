@@ -1,4 +1,6 @@
 //! Reads numbers exactly, so that `0.3` is 3/10, and writes probabilities as decimals.
+//!
+//! Digits and exponents are limited, so no input can make a number that exhausts memory.
 
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};

@@ -1,4 +1,6 @@
-//! What is observed of a state.
+//! Atomic propositions and the sets of them that label states.
+//!
+//! Labels are all that the analysis knows about a state.
 
 use smallvec::SmallVec;
 

@@ -1,4 +1,7 @@
 //! The stored probabilistic transition system and its file formats.
+//!
+//! A state's row lists the targets of its outcomes. What the row's probabilities lack of 1 is the state's exit, which
+//! stands for unexplored probability. Probabilities are stored exactly.
 
 mod chain;
 mod decimal;

@@ -1,4 +1,6 @@
-//! Probabilities that know how far they may be from the truth.
+//! Probabilities that carry a bound on their own rounding error.
+//!
+//! The true value always lies between [`Probability::lower`] and [`Probability::upper`].
 
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul};

@@ -39,8 +39,8 @@ pub enum StateKind {
     Lost(LossId),
 }
 
-/// Rows are found by where they start, not by their neighbours, so they can be added in any order. A state with
-/// several distributions will need only a flag that makes `start` point to a run of rows.
+/// Where a state's transitions are. A row is found by its start and not by its neighbours, so rows can be added in any
+/// order.
 #[derive(Clone, Copy)]
 struct Row {
     /// Where the targets start. In a lost state, the [`LossId`].
@@ -182,7 +182,7 @@ impl Pts {
         (0..self.rows.len() as u32).map(StateId)
     }
 
-    /// Counts the loop of each final state.
+    /// The number of transitions, including the loop of each final state.
     pub fn transitions(&self) -> usize {
         self.targets.len()
     }

@@ -1,4 +1,6 @@
 //! Builds chains for tests, and checks bounds against exact answers.
+//!
+//! Bounds are compared in exact arithmetic.
 
 use dashu_ratio::RBig;
 

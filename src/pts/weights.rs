@@ -1,4 +1,6 @@
 //! The probabilities of a state's outcomes: exact, and rounded once for the solvers.
+//!
+//! Every outcome has a positive probability, and the outcomes of a state sum to at most 1.
 
 use std::borrow::Borrow;
 

@@ -1,7 +1,8 @@
-//! Whether a bottom component of an arena satisfies its residuals.
+//! Decides whether the runs in a bottom component of the product satisfy their residual.
 //!
-//! The probability of satisfying is the same in all its nodes, being harmonic there, and by Lévy's law it is 0 or 1.
-//! Almost every run shows every letter of the component again and again, which settles most formulas.
+//! The probability of satisfying the residual is the same in all nodes of the component, being harmonic there, and by
+//! Lévy's zero-one law it is 0 or 1. Almost every run shows every letter of the component again and again, which
+//! decides most formulas. Any other formula goes to [`refinement`].
 
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
@@ -14,12 +15,13 @@ use crate::pts::{Graph, StateId};
 
 pub(super) enum Holds {
     Surely,
-    /// And perhaps surely.
+    /// With probability 1, and perhaps on every path.
     AlmostSurely,
     AlmostNever,
 }
 
-/// `residual` is that of the first of `states`, which may repeat.
+/// Judges the bottom component with these `states`, among which a state may repeat. `residual` belongs to the first
+/// state.
 pub(super) fn judge(
     view: &View,
     residuals: &Residuals,

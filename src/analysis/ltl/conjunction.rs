@@ -1,16 +1,17 @@
-//! Keeps a conjunction from multiplying the arena.
+//! Keeps a conjunction from making the product exponentially large.
 //!
-//! The residuals of a conjunction are the combinations of those of its parts. So when the arena grows large, each part
-//! is analysed alone. Those that cannot affect the result are left out, and the others bound it if all else fails.
+//! The residuals of a conjunction are the combinations of the residuals of its conjuncts. So when the product grows
+//! large, each conjunct is analysed alone. Conjuncts that cannot affect the result are left out. In any case the
+//! probability of a violation is at least the greatest among the conjuncts, and at most their sum.
 
 use super::{Question, fractions, stream};
 use crate::analysis::{Bounds, Finding, Holds, Limitation, Options, OverBudget, Verdict, product};
 use crate::logic::Formula;
 use crate::pts::{Graph, Interval};
 
-/// The whole formula is tried first, with an arena this many times the size of the system.
+/// The whole formula is tried first, with a product this many times the size of the system.
 const TRIAL_COPIES: usize = 4;
-/// The trial always gets this many bytes, so that small systems never take the detour.
+/// The trial always gets this many bytes, so that small systems are never analysed conjunct by conjunct.
 const LEAST_TRIAL: usize = 8 << 20;
 
 pub(super) fn analyse(question: &Question, formula: &Formula<usize>) -> Finding {
@@ -29,7 +30,7 @@ fn conjuncts(formula: &Formula<usize>) -> Vec<Formula<usize>> {
     }
 }
 
-/// The answer, if a small arena gives it.
+/// The answer, if a small product gives it.
 fn on_trial(question: &Question, formula: &Formula<usize>) -> Option<Finding> {
     let pts = question.view.pts;
     let trial = (TRIAL_COPIES * product::bytes_for(pts.states(), pts.transitions())).max(LEAST_TRIAL);
@@ -37,7 +38,7 @@ fn on_trial(question: &Question, formula: &Formula<usize>) -> Option<Finding> {
     question.answer_within(formula, Some(trial)).ok().filter(|finding| !finding.limitation.is_some_and(is_cramped))
 }
 
-/// The answer for a formula whose arena is large. It may lack a counterexample.
+/// The answer for a formula whose product is large. It may lack a counterexample.
 fn at_large(question: &Question, formula: &Formula<usize>) -> Finding {
     let streamed = question.with_automata(formula, |residuals, quota| {
         Ok(stream::follow(question.view, residuals, &question.budget.less(quota.left())))

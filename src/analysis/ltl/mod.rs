@@ -1,9 +1,12 @@
-//! Bounds, progress and counterexamples for LTL.
+//! Computes bounds, progress and counterexamples for an LTL formula.
 //!
-//! A deterministic automaton follows each path and keeps what the formula still asks, its residual. In the product with
-//! it, the [`product`], each bottom component satisfies its residual with probability 0 or 1, and [`bottom`] tells which.
-//! A Büchi automaton tells, in [`paths`], where some path can still violate the formula. Both make up the [`qualitative`] of
-//! the arena's nodes, after which every bound is a probability of reaching.
+//! A deterministic automaton follows each path and keeps the residual: what the formula still asks of the path's
+//! future. In the [`product`] of the system with that automaton, each bottom component satisfies its residual with
+//! probability 0 or 1, and [`bottom`] tells which. With a Büchi automaton, [`paths`] tells where some path can still
+//! violate the formula. From both, [`qualitative`] classifies the product's nodes, and every bound is then a
+//! probability of reaching a class.
+//!
+//! An exit with an undecided residual counts toward the upper bound and never toward the lower.
 
 mod bottom;
 mod conjunction;
@@ -30,11 +33,11 @@ use crate::pts::{Interval, StateId};
 const AUTOMATON_BYTES: std::ops::RangeInclusive<usize> = 4 << 20..=256 << 20;
 
 const VIOLATED: Goal = Goal(0);
-/// An exit that can be continued both ways.
+/// The goal of runs that take an exit, after which the formula may still be satisfied or violated.
 const OPEN: Goal = Goal(1);
 /// No continuation violates the formula.
 const SAFE: Goal = Goal(2);
-/// Almost every continuation satisfies the formula, and none is ever safe.
+/// Almost every continuation satisfies the formula, but a violating one always remains.
 const UNHARMED: Goal = Goal(3);
 
 pub(super) fn analyse(
@@ -47,6 +50,7 @@ pub(super) fn analyse(
     conjunction::analyse(&Question { view, threshold, options, shows_lasso: !options.brief, budget: *budget }, formula)
 }
 
+/// Everything that the analysis of a formula needs, apart from the formula.
 #[derive(Clone, Copy)]
 struct Question<'a> {
     view: &'a View<'a>,
@@ -68,7 +72,7 @@ impl Question<'_> {
         self.answer_within(formula, None).unwrap_or_else(|limitation| self.give_up(limitation))
     }
 
-    /// With a `trial` size, an arena that outgrows so many bytes is given up instead of solved as far as it goes.
+    /// With a `trial` size, a product that outgrows so many bytes is given up instead of solved as far as it goes.
     fn answer_within(&self, formula: &Formula<usize>, trial: Option<usize>) -> Result<Finding, Limitation> {
         self.with_automata(formula, |residuals, quota| {
             if let Some(product) = Direct::new(self.view, residuals)? {
@@ -102,7 +106,7 @@ impl Question<'_> {
         Finding { limitation, ..Finding::new(verdict, Holds::Unknown, Some(Bounds::UNKNOWN)) }
     }
 
-    /// An automaton also stops growing when the time is up.
+    /// Names the real cause, since an automaton also stops growing when the time is up or the user interrupts.
     fn blame(&self, limitation: Limitation) -> Limitation {
         match (limitation, self.budget.check()) {
             (Limitation::Automaton, Err(reason)) => reason.into(),
@@ -222,7 +226,8 @@ impl Question<'_> {
     }
 }
 
-/// `Holds::No` shows that the probability is positive, even if its lower bound is too small for an `f64`.
+/// Compares bounds with the threshold. `Holds::No` shows that the probability is positive, even if its lower bound is
+/// too small for an `f64`.
 pub(super) fn verdict(threshold: &RBig, options: Options, [lower, upper]: &[RBig; 2], holds: Holds) -> Verdict {
     let must_be_zero = options.every_path || threshold.is_zero();
     if lower > threshold || (holds == Holds::No && must_be_zero) {

@@ -1,4 +1,6 @@
-//! LTL on every path: the product of the stored system with a Büchi automaton for the violations, built on the fly.
+//! Checks LTL on every path, in the product of the stored system with a Büchi automaton for the violations.
+//!
+//! The product is built on the fly. Only stored transitions are followed, so every lasso that is found is a real one.
 
 use smallvec::SmallVec;
 

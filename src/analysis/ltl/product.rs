@@ -1,4 +1,6 @@
-//! A chain whose nodes know their residual. A node's outcomes are those of its state.
+//! The product of the stored system with the automaton of residuals: a chain whose nodes know their residual.
+//!
+//! A node's outcomes are those of its state, in the same order, so a path in the product is a path in the system.
 
 use crate::analysis::product::{Pair, Pairs, Product};
 use crate::analysis::view::View;
@@ -24,7 +26,7 @@ pub(super) trait ResidualChain {
 pub(super) struct Direct<'v> {
     view: &'v View<'v>,
     waiting: Residual,
-    /// For each set of labels.
+    /// The residual after a state with each set of labels.
     residuals: Vec<Residual>,
 }
 
@@ -70,7 +72,7 @@ impl ResidualChain for Direct<'_> {
 pub(super) struct Tracked<'v>(Product<'v>);
 
 impl<'v> Tracked<'v> {
-    /// Also tells why some nodes were left as exits.
+    /// Builds the product as far as the budgets allow. Also tells why some nodes were left as exits, if any were.
     pub fn new(
         view: &'v View<'v>,
         automaton: &mut Residuals,

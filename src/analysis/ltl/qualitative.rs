@@ -1,4 +1,6 @@
-//! What can become of a run from each node of an arena, found on the graph alone.
+//! Finds the ways in which a run from each node of the product can end, from the graph alone.
+//!
+//! Where a budget runs out, a node counts as open or as at risk, which can only widen the bounds.
 
 use std::ops::BitOr;
 
@@ -47,7 +49,7 @@ impl BitOr for EndSet {
 pub(super) struct Qualitative {
     /// Empty for a safety formula, where the residuals say all that is needed.
     qualitative: Vec<EndSet>,
-    /// Why some fates are less definite than they could be.
+    /// Why some sets of ends are less definite than they could be.
     pub limitation: Option<Limitation>,
 }
 
@@ -121,14 +123,15 @@ impl Qualitative {
 struct Classifier<'a, 'r> {
     view: &'a View<'a>,
     paths: Paths<'a, 'r>,
-    /// Dropped when it fails.
+    /// The memory of the search for violating cycles. It is dropped after an error, and every later node counts as at
+    /// risk.
     emptiness: Option<Emptiness>,
     limitation: Option<Limitation>,
     budget: Budget<'a>,
 }
 
 impl Classifier<'_, '_> {
-    /// The fate of a component whose ways out have the fate `onward`.
+    /// The ends of a component, given the ends `onward` of the transitions and exits that leave it.
     #[inline]
     fn component(&mut self, product: &impl ResidualChain, members: &[StateId], onward: EndSet) -> EndSet {
         if onward == EndSet::NONE {

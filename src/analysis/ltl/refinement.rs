@@ -1,4 +1,4 @@
-//! Courcoubetis and Yannakakis's refinement, on the graph of a bottom component.
+//! Decides an LTL formula in a bottom component, by the refinement of Courcoubetis and Yannakakis.
 //!
 //! From the innermost subformula outward, each node is split by whether the subformula will hold from there. What
 //! results is again the graph of a Markov chain, in which the subformula is a label.

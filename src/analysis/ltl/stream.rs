@@ -1,8 +1,8 @@
-//! Bounds from a product that is never stored.
+//! Bounds the probability of an LTL formula without storing the product.
 //!
 //! Probability flows through the system in topological order, and only the states that it is about to pass hold a list
-//! of residuals. That gives the same bounds as the arena on a system without long cycles. Probability that lingers in a
-//! cycle is counted as open.
+//! of residuals. That gives the same bounds as the stored product on a system without long cycles. Probability that
+//! lingers in a cycle is counted as open.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +13,7 @@ use crate::analysis::{Bounds, Budget};
 use crate::logic::buchi::{Residual, Residuals};
 use crate::pts::{Chain, Graph, Interval, Probability, StateId};
 
-/// A cycle's states are passed this often in all, and each at most [`MAX_ROUNDS`] times.
+/// The states of a cyclic component get this many turns in all, and each state at most [`MAX_ROUNDS`].
 const PASSES: usize = 1 << 20;
 const MAX_ROUNDS: usize = 1 << 10;
 /// What is this many binary places below the probability that entered a cycle may stay in it.
@@ -28,7 +28,7 @@ pub(super) struct Streamed {
     pub is_tight: bool,
 }
 
-/// `None` if the budget runs out.
+/// Carries probability through the system. Gives `None` if the budget runs out.
 pub(super) fn follow(view: &View, residuals: &mut Residuals, budget: &Budget) -> Option<Streamed> {
     let pts = view.pts;
     budget.fits((BYTES_PER_NODE + 5) * pts.states()).ok()?;
@@ -77,12 +77,12 @@ pub(super) fn follow(view: &View, residuals: &mut Residuals, budget: &Budget) ->
 struct Flow<'a, 'r> {
     view: &'a View<'a>,
     residuals: &'a mut Residuals<'r>,
-    /// A residual may repeat in a list.
+    /// The probability that waits in each state, by residual. A residual may repeat in a list.
     waiting: FxHashMap<StateId, Vec<Share>>,
-    /// What each step makes of each residual, side by side.
+    /// A cache of what each step makes of each residual, indexed by residual.
     steps: FxHashMap<Step, Vec<Option<Residual>>>,
     bytes: usize,
-    /// By residual, and all zero between uses.
+    /// Scratch space for summing shares by residual. It is all zero between uses.
     merged: Vec<Probability>,
     violated: Probability,
     satisfied: Probability,
@@ -112,7 +112,7 @@ impl Flow<'_, '_> {
         shares
     }
 
-    /// Gives the number of shares that it sent.
+    /// Passes a state's shares to its successors, and gives a measure of the work that took.
     fn pass_on(&mut self, state: StateId) -> Option<usize> {
         let (shares, pts) = (self.take(state), self.view.pts);
         let (distribution, targets) = (pts.distribution(state), pts.successors(state));

@@ -1,6 +1,8 @@
 //! Carries probability from the initial state to the goals, one component at a time.
 //!
 //! When a component's turn comes, its slots hold all the probability that will ever enter it.
+//!
+//! Every state and every goal has a slot that holds probability; see [`Layout`].
 
 use std::mem::take;
 use std::ops::Range;
@@ -15,8 +17,8 @@ use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::solver::{self, Component, ComponentBuilder, Outflow, Scalar};
 use crate::pts::{Chain, Probability, StateId, Wide};
 
-/// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for.
-/// Counted roundings grow fourfold with each state.
+/// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for. The
+/// limit is low because the count of roundings grows fourfold with each state.
 const TINY: usize = 4;
 
 /// The probability of each goal, and a bound on the probability that could not be followed to its goal.
@@ -139,10 +141,11 @@ impl<C: Chain> Flow<'_, C, Probability> {
     /// A core of about this many states is solved even after the time is up.
     const SMALLEST_CORE: usize = 1000;
 
-    /// Passes on all that the budget allows, and returns a bound on the rest.
+    /// Passes on as much of a component's probability as the budget allows, and returns a bound on what stays behind.
     ///
-    /// If the whole component is too much, its core is solved. A search numbers states roughly as probability reaches
-    /// them, so that is about as good as a smaller search. Under a deadline cores come first, at a seventh of the cost.
+    /// If the whole component is too large to solve, its core is solved: the states with the lowest numbers. A search
+    /// numbers states roughly as probability reaches them, so that is about as good as a smaller search. Under a
+    /// deadline, cores are solved first, which costs about a seventh as much as the whole.
     fn pass_component(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
         let sizes = |step: usize| {
             let shrunk = move |size: &usize| Some(size / step).filter(|&size| size >= Self::SMALLEST_CORE);
@@ -166,7 +169,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
         Some(Solved { outflow: solver::bound(&component, &budget.less(component.bytes()))?, part, destinations })
     }
 
-    /// Returns what could not be placed.
+    /// Moves a solved part's probability to where it leaves, and returns a bound on what could not be placed.
     fn deliver(&mut self, Solved { part, outflow, destinations }: Solved) -> Probability {
         part.slots().for_each(|slot| self.masses[slot] = Probability::ZERO);
         destinations.iter().zip(outflow.leaving).for_each(|(&slot, share)| self.masses[slot as usize] += share);
@@ -204,8 +207,8 @@ impl<C: Chain> Flow<'_, C, Probability> {
         }
     }
 
-    /// The last resort, which needs no memory: passes probability round the component, and returns what is still in
-    /// it. What has left bounds each goal from below, and with the rest from above.
+    /// The last resort, which needs no memory: passes probability round the component, and returns what is still in it.
+    /// What has left is a lower bound for each goal, and adding what is still inside gives an upper bound.
     fn drain(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
         let inside = |flow: &Self| flow.masses[slots.clone()].iter().copied().sum::<Probability>();
         let negligible = inside(self).lower().scaled(-Self::DRAINED);

@@ -1,4 +1,6 @@
-//! The two kinds of number that flow through a chain: bounded and exact.
+//! The two kinds of number that flow through a chain: probabilities with error bounds, and exact fractions.
+//!
+//! Both offer the same operations and no subtraction, so one algorithm serves both.
 
 use std::ops::{AddAssign, Div};
 

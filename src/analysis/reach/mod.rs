@@ -1,7 +1,8 @@
-//! The probability that a run ends in each of any number of goals.
+//! Computes the probability that a run ends in each of any number of goals.
 //!
-//! One pass over the graph settles the states that can end in one way only, and orders the others. One pass forward
-//! then carries the initial state's probability to the goals. Nothing is subtracted, so small results keep their digits.
+//! One pass over the graph settles the states that can end in one way only, and orders all other states topologically.
+//! One pass forward then carries the initial state's probability to the goals. Nothing is subtracted, so small results
+//! keep their digits.
 
 mod flow;
 mod mass;

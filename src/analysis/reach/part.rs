@@ -1,4 +1,6 @@
-//! The states of a component that are solved together.
+//! Chooses the states of a component that are solved together: the whole component, or its core of low-numbered states.
+//!
+//! Probability that moves to a state outside the part counts as leaving the part.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The graph's part of reachability: which states can end in one way only, and an order for the rest.
+//! Finds, from the graph alone, the states that can end in one goal only, and a topological order for all other states.
 //!
 //! Probability is kept in slots. Each goal has one, which all the states that are bound for it share. Every other
 //! state has its own, and moves only to lower slots or within its component, whose slots are adjacent.

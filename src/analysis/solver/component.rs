@@ -1,4 +1,6 @@
-//! A strongly connected component as sparse matrices.
+//! Stores a strongly connected component as sparse matrices, for the solvers.
+//!
+//! Each row is sorted by column, and has no repeated column and no self-loop.
 
 use std::ops::AddAssign;
 

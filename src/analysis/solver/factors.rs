@@ -2,6 +2,8 @@
 //!
 //! Eliminating a state sends each move into it on to where it leads. Its rate is the sum of what is left of its row, so
 //! every number is a sum of products of positive numbers and nothing cancels.
+//!
+//! A front is a group of states that are eliminated together, and its border is the later states that they touch.
 
 use std::ops::Range;
 

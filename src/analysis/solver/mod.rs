@@ -49,9 +49,9 @@ const FAST_WORK_LIMIT: f64 = 2e12;
 const SWEEP_WORK_LIMIT: usize = 20_000_000_000;
 
 pub struct Outflow {
-    /// For each way out.
+    /// The probability that leaves by each way out.
     pub leaving: Vec<Probability>,
-    /// At least the probability that leaves beyond that, by ways unknown.
+    /// An upper bound on the probability that leaves in addition to `leaving`, by unknown ways.
     pub unplaced: Wide,
 }
 

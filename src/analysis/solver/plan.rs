@@ -2,6 +2,8 @@
 //!
 //! The order is approximate minimum degree on the moves taken both ways. From here on a state is known by its position
 //! in that order.
+//!
+//! The order affects only time and memory, never soundness.
 
 use std::ops::Range;
 use std::sync::mpsc::{self, RecvTimeoutError};

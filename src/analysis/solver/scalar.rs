@@ -1,4 +1,6 @@
-//! The numbers that states are eliminated in: fast, wide or exact. None is ever negative.
+//! The number types in which states are eliminated: `f64`, [`Wide`] and exact fractions.
+//!
+//! Elimination never makes a number negative, so [`Scalar`] has no subtraction.
 
 #![allow(unsafe_code, reason = "`matrixmultiply` takes raw pointers to blocks of one matrix")]
 

@@ -8,7 +8,7 @@ use crate::analysis::budget::{Budget, OverBudget};
 use crate::pts::Probability;
 
 pub(super) struct Sweeps {
-    /// By target.
+    /// The moves within the component, stored by target.
     pub moves: Matrix<f64>,
     pub rates: Vec<f64>,
     exit_rates: Vec<f64>,

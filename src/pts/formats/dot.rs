@@ -1,4 +1,6 @@
-//! A chain as a Graphviz diagram.
+//! Writes a chain as a Graphviz diagram.
+//!
+//! Names and values are escaped, so text from the program cannot change the diagram's structure.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,7 @@
-//! Storm's direct encoding: sections that start with `@`, then each state with its labels and its row.
+//! Reads and writes Storm's direct encoding (`.drn`): sections that start with `@`, then each state with its labels and
+//! its row.
+//!
+//! Only discrete-time Markov chains without parameters are accepted.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -12,13 +15,14 @@ use super::error::{Excerpt, Fault, FormatError, parse_lines};
 use super::names::{Names, words};
 use super::view::{Rows, View};
 
-/// The format knows only the labels that some state has. This comment keeps the others, so that a formula can name them.
+/// The format knows only the labels that some state has. This comment lists all labels, so that a formula can name
+/// them.
 const ALL_LABELS: &str = "// Labels:";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     None,
-    /// One that says nothing of the chain.
+    /// A section that says nothing about the chain.
     Skipped,
     Parameters,
     Placeholders,

@@ -1,4 +1,4 @@
-//! What can be wrong with a chain's file. Each message gives the cause, then the remedy.
+//! The errors of reading and writing a chain's file. Each message gives the cause, then the remedy.
 
 use std::fmt::{self, Display};
 use std::io;

@@ -1,4 +1,6 @@
-//! `.tra` and `.lab` files. They are read in the layouts of PRISM, Storm and JPF, and written in PRISM's.
+//! Reads `.tra` and `.lab` files in the layouts of PRISM, Storm and JPF, and writes them in PRISM's.
+//!
+//! A `.tra` file is never read without its `.lab` file, which names the initial state and the exits.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! The files of jpf-probabilistic's and jpf-label's listeners.
+//! Writes the files that the listeners of jpf-probabilistic and jpf-label would write.
 //!
 //! The initial state is -1, each outcome has its own transition, and a row that has exits sums to less than 1.
 
@@ -16,7 +16,7 @@ use super::write_file;
 use crate::pts::decimal::to_decimal;
 use crate::pts::{AtomId, Pts};
 
-/// Each has the name of JPF's class, less its prefix `State`.
+/// A listener whose files can be written. Each variant has the name of JPF's class, less its prefix `State`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listener {
     /// Writes `.tra`.

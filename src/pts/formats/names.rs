@@ -1,4 +1,6 @@
-//! The names of labels in files.
+//! Chooses the names that labels get in exported files, and splits lists of labels when reading.
+//!
+//! Two atoms never get the same name, and every change of a name is reported.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -9,9 +11,10 @@ use crate::pts::AtomId;
 
 /// The state that stands for everything after an exit.
 pub(super) const UNEXPLORED: &str = "unexplored";
-/// Other tools start in the state labelled `init`. If a program draws before `main`, the states up to there get this
-/// label, and those where its properties start get the next one.
+/// The label of the states before `main`, if a program draws there. Other tools start in the state labelled `init`, so
+/// that label cannot mark the entry to `main` then.
 pub(super) const BEFORE_MAIN: &str = "before_main";
+/// The label of the states where the properties start, if a program draws before `main`.
 pub(super) const MAIN_ENTRY: &str = "main_entry";
 
 /// The labels that every file declares, and two more for programs that draw before `main`.

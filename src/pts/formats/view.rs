@@ -1,4 +1,6 @@
-//! A store as files show it: the initial state is number 0, and lost states are exits.
+//! Presents a store as files show it.
+//!
+//! The initial state is number 0, and all exits and lost states lead to one sink, which has the last number.
 
 use std::io;
 
@@ -18,7 +20,7 @@ pub(super) struct Node {
 
 pub(super) struct View<'a> {
     pub pts: &'a Pts,
-    /// Each state's number in the file. A lost state has the sink's, and those that only lead to the first have 0.
+    /// Each state's number in the file. A lost state has the sink's, and the states that only lead to `first` have 0.
     numbers: Vec<u32>,
     /// `None` if the very first step was lost.
     first: Option<StateId>,

@@ -1,4 +1,6 @@
 //! Turns a draft into a store: keeps what can be reached, scales rows and makes exits of what is `unexplored`.
+//!
+//! A row whose sum is within 1e-9 of 1 is scaled to exactly 1. A row with a smaller sum keeps its exit.
 
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
@@ -50,7 +52,7 @@ impl<'a> Builder<'a> {
         Self { draft, pts, numbers, normalised: 0, ids, starts, unexplored, known, known_bytes: 0, key, targets }
     }
 
-    /// A fault comes with the last line of its row.
+    /// Builds the store. A fault comes with the number of the last line of its row.
     pub fn build(mut self, initial: Number) -> Result<Imported, (usize, Fault)> {
         let line = |row: &[Edge]| row.last().map_or(1, |edge| edge.line as usize);
         if self.ids[initial.index()] == SINK {

@@ -1,4 +1,6 @@
 //! A chain as it is being read: transitions and labels in any order, under the file's state numbers.
+//!
+//! Memory is counted as the draft grows, so a file that is too large gives an error before it exhausts the budget.
 
 mod builder;
 
