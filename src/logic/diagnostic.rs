@@ -1,4 +1,6 @@
 //! Errors and warnings that point into the text of a formula.
+//!
+//! Rendering accepts any span, even one that is not on character boundaries.
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 

@@ -1,4 +1,6 @@
-//! LTL and CTL formulas over any kind of atom.
+//! The syntax tree of LTL and CTL formulas, over any kind of atom.
+//!
+//! A printed formula parses back to the same tree.
 
 use std::convert::Infallible;
 use std::fmt;

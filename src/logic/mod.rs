@@ -1,6 +1,6 @@
 //! Formulas, their parser and their automata.
 //!
-//! A parsed formula has [`Proposition`]s for atoms. Whoever knows the system, a Java program or a stored chain,
+//! A parsed formula has [`Proposition`]s for atoms. The layer that knows the system, a Java program or a stored chain,
 //! turns them into atoms of its own with [`Formula::try_map`].
 
 pub mod buchi;

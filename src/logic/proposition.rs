@@ -1,4 +1,6 @@
-//! The atoms of a formula as written.
+//! The atoms of a formula as the user wrote them: built-in names, labels, events and Java conditions.
+//!
+//! No name is resolved here. Two propositions that print alike mean the same.
 
 use std::fmt;
 

@@ -67,8 +67,8 @@ impl Abstraction {
         set.quotient(|state| Some(classes[state.index()])).minimal(meter)
     }
 
-    /// Follows bad configurations back through the stages. If they lead to initial ones, gives the fewest nodes of
-    /// those. Otherwise learns a predicate and starts afresh.
+    /// Follows bad configurations back through the stages. If they lead to initial ones, gives the fewest nodes of such
+    /// an initial configuration. Otherwise learns a predicate and starts afresh.
     fn trace_back(&mut self, mut culprits: Set, meter: &Meter) -> Result<Option<usize>, Spent> {
         let back = self.system.step.inverse();
         for Stage { reached, widened } in self.stages.iter().rev() {

@@ -1,4 +1,6 @@
 //! Letters, pairs of letters, and the configurations that are made of them.
+//!
+//! A configuration is a list of letters in postorder, so words and trees share one representation.
 
 use super::automaton::Symbol;
 

@@ -1,10 +1,12 @@
 //! Writes a word automaton as a regular expression, by eliminating its states.
+//!
+//! The expression is only for display, and none is given if it would be long.
 
 use std::collections::BTreeMap;
 
 use super::{Alphabet, Automaton, Label};
 
-/// Beyond these, the automaton is easier to read than the expression.
+/// Beyond this many states, or `LENGTH_LIMIT` bytes of text, the automaton is easier to read than the expression.
 const STATE_LIMIT: usize = 40;
 const LENGTH_LIMIT: usize = 400;
 

@@ -1,7 +1,7 @@
 //! Checks that a set is an inductive invariant that proves a protocol safe.
 //!
-//! It reads the protocol as it was written and uses none of the operations that the methods are built from, so a
-//! fault in those cannot become a proof.
+//! It reads the protocol as it was written and uses none of the operations that the methods are built from, so a fault
+//! in those operations cannot become a proof.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

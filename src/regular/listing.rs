@@ -1,4 +1,6 @@
 //! Writes an automaton rule by rule, as a section of a tree model does.
+//!
+//! The same automaton always gives the same lines.
 
 use super::automaton::{Rule, State};
 use super::{Alphabet, Automaton, Label};

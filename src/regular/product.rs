@@ -1,4 +1,6 @@
 //! Runs two automata side by side: intersection, image and composition.
+//!
+//! A product has only the pairs of states that some tree reaches.
 
 use super::automaton::{Automaton, Children, Rule, State, Symbol, Use};
 use super::{Letter, Pair};

@@ -1,4 +1,6 @@
-//! What is checked: initial and bad configurations, and the steps between configurations.
+//! A parameterised protocol: its initial and bad configurations, and the steps between configurations.
+//!
+//! A step only relabels nodes, so it keeps the size and the shape of a configuration.
 
 use super::automaton::Symbol;
 use super::{Alphabet, Automaton, Letter, Pair};
@@ -33,7 +35,8 @@ impl Protocol {
         self.steps.iter().fold(Automaton::nothing(), |all, step| all.union(&step.transducer))
     }
 
-    /// Parts that stand for nothing, which is more likely a slip than a wish and makes a proof worth little.
+    /// Warnings about empty sets and steps that change nothing. Such a part is probably a mistake, and makes a proof
+    /// worth little.
     pub fn doubts(&self) -> Vec<String> {
         let sets = [("initial", &self.initial), ("bad", &self.bad)].into_iter().filter(|(_, set)| set.is_empty());
         let idle = |step: &&Step| step.transducer.trimmed().rules.iter().all(|rule| rule.symbol.copies());

@@ -1,4 +1,6 @@
-//! The exact search of one size. Steps keep the shape of a configuration, so it always ends.
+//! Searches all configurations of one size exactly, for a shortest counterexample.
+//!
+//! Steps keep the shape of a configuration, so the search always ends.
 
 use super::alphabet::Configuration;
 use super::automaton::{Automaton, State, for_each_tuple};

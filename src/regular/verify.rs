@@ -1,4 +1,6 @@
-//! Lets the methods take turns, with twice the work each round, until one has an answer.
+//! Verifies a protocol: the methods take turns, with twice the work each round, until one has an answer.
+//!
+//! An invariant is reported only after an independent check, and a failure only with a concrete run.
 
 use super::abstraction::Abstraction;
 use super::closure::closure;

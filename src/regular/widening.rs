@@ -10,7 +10,7 @@ use crate::support::numbering::Numbering;
 
 type Set = Automaton<Letter>;
 
-/// It keeps its place when its turn ends.
+/// The state of the widening method, which continues where it was when its last turn ended.
 #[derive(Default)]
 pub(super) struct Widening {
     depth: usize,

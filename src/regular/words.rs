@@ -1,4 +1,6 @@
 //! The operations of regular expressions, for automata that read words.
+//!
+//! A word is a tree whose only leaf is [`Label::START`], and whose letters have one child each.
 
 use super::automaton::{Automaton, State};
 use super::{Alphabet, Label};

@@ -1,4 +1,6 @@
-//! What to try next when a verdict is unknown.
+//! Advises what to try next when a verdict is unknown.
+//!
+//! Every unknown property gets at least one piece of advice.
 
 use super::{PropertyReport, Report, StoppedBy, Verdict, number};
 

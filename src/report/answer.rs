@@ -1,4 +1,6 @@
 //! The reports of `surely regular` and `surely timed`: an answer without a probability, and the evidence for it.
+//!
+//! Text is escaped when it is printed, and the JSON form is never cut.
 
 use serde::Serialize;
 

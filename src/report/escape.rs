@@ -1,4 +1,6 @@
-//! Keeps text from the checked program or from a file as text, wherever it is shown.
+//! Escapes text from the checked program or from a file, for terminals, HTML and XML.
+//!
+//! Escaped text cannot move the cursor, reorder a line or open a tag.
 
 use std::fmt::Write;
 
@@ -26,7 +28,7 @@ pub fn line(text: &str) -> String {
     out
 }
 
-/// The same for text whose line breaks and tabs are ours.
+/// Like [`line`], but keeps line breaks and tabs.
 pub fn lines(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for character in text.replace("\r\n", "\n").chars() {

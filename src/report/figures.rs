@@ -1,4 +1,6 @@
-//! The part of a report that only its HTML form shows.
+//! The data behind the charts, source excerpts and diagrams of the HTML report.
+//!
+//! None of it is in the JSON form, and no verdict depends on it.
 
 use std::collections::BTreeMap;
 

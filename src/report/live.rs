@@ -1,4 +1,6 @@
-//! The one line that shows a running search.
+//! The status line that shows a running search.
+//!
+//! The line never wraps, and is never cut within a number.
 
 use super::number::{self, counted};
 use super::{Bounds, Sample};

@@ -1,6 +1,7 @@
 //! One report value, and its forms: text, JSON, HTML and JUnit XML.
 //!
-//! The forms know nothing but the value. They round bounds outward, and pass all outside text through [`escape`].
+//! The forms know nothing but the value. They round bounds outward, and pass all text from the checked program or from
+//! files through [`escape`].
 
 mod advice;
 mod answer;

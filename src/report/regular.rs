@@ -1,4 +1,6 @@
-//! The report of `surely regular`.
+//! The report of `surely regular`, as text and as JSON.
+//!
+//! The serialised fields are the JSON form, so renaming one changes that form.
 
 use serde::Serialize;
 

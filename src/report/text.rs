@@ -1,4 +1,6 @@
 //! The report for a terminal. The answer comes first, in words.
+//!
+//! A list that is cut says so, and the JSON form has it whole.
 
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;

@@ -1,4 +1,6 @@
-//! The reports of `surely timed`.
+//! The reports of `surely timed`, as text and as JSON.
+//!
+//! The serialised fields are the JSON form, so renaming one changes that form.
 
 use serde::Serialize;
 
@@ -46,7 +48,7 @@ pub struct Witness {
     /// Delays that meet the guards of the first rounds, if none were found that repeat.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_rounds: Option<String>,
-    /// Of the first automaton.
+    /// The accepting run of the first automaton.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run: Option<Run>,
 }

@@ -115,7 +115,7 @@ impl SearchSummary {
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct ClusterSummary {
     pub processes: usize,
-    /// By all processes, until the search ended.
+    /// The bytes that all processes sent until the search ended.
     pub bytes_sent: u64,
     /// Whether the chain was put together in one process for its analysis.
     pub gathered: bool,
@@ -225,7 +225,7 @@ pub struct Estimate {
 /// One run, or a lasso: a run that ends by repeating a loop forever.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Trace {
-    /// Of taking these steps once.
+    /// The probability of taking these steps once.
     pub probability: f64,
     /// What `surely run --choices` takes. For a stored chain, the position of each step in its state's row.
     pub choices: Vec<u64>,
@@ -295,6 +295,6 @@ pub struct Unsupported {
 #[derive(Clone, Debug, Serialize)]
 pub struct Place {
     pub at: String,
-    /// Approximate.
+    /// The approximate probability that waits there.
     pub probability: f64,
 }

@@ -1,4 +1,6 @@
-//! The three answers.
+//! The verdicts pass, unknown and fail, with their exit codes.
+//!
+//! Verdicts are ordered by severity, so a report's verdict is the greatest of its properties'.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,6 @@
-//! The sentences that all forms of the report share. They are not escaped yet.
+//! The sentences that all forms of the report share.
+//!
+//! They are not escaped here, so each form must escape them.
 
 use super::number::{self, counted};
 use super::{Estimate, Holds, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported, Verdict};

@@ -1,7 +1,7 @@
-//! Acceptance, kept as the untils that an edge puts off.
+//! The acceptance condition of the Büchi automaton, kept as the set of until formulas that each edge leaves pending.
 //!
-//! Each until is one accepting set: the edges that do not put it off. So a cycle accepts exactly when no until is put
-//! off by all of its edges, which is when their sets have nothing in common.
+//! An edge leaves `p U q` pending if it postpones `q`. Each until formula defines one accepting set: the edges that do
+//! not leave it pending. So a cycle accepts exactly when the pending sets of its edges have nothing in common.
 
 use std::rc::Rc;
 
@@ -15,7 +15,8 @@ pub struct PendingUntils(u32);
 
 impl PendingUntils {
     pub const NONE: Self = Self(0);
-    /// Of a step that reads no letter. It puts off everything, so such steps alone never make an accepting cycle.
+    /// The set of a step that reads no letter. It leaves everything pending, so such steps alone never make an
+    /// accepting cycle.
     pub const ALL: Self = Self(u32::MAX);
 }
 
@@ -31,7 +32,7 @@ impl PendingUntilSets {
         sets
     }
 
-    /// `untils` ascend.
+    /// The handle of a set. `untils` must be in ascending order.
     pub(super) fn intern(&mut self, untils: &[NodeId]) -> PendingUntils {
         if let Some(&known) = self.handles.get(untils) {
             return known;
@@ -42,6 +43,7 @@ impl PendingUntilSets {
         handle
     }
 
+    /// The intersection of two sets.
     #[inline]
     pub fn common(&mut self, one: PendingUntils, other: PendingUntils) -> PendingUntils {
         match (one, other) {

@@ -43,15 +43,16 @@ type Sets = Vec<Vec<u32>>;
 
 /// The first node of a set that is known to be strongly connected.
 struct Root {
-    /// Its position in the list of open nodes.
+    /// The node's position in the list of open nodes.
     position: u32,
-    /// What the arc into it puts off.
+    /// The untils that the arc into the node leaves pending.
     entry: PendingUntils,
-    /// What every arc within the set puts off.
+    /// The untils that every arc within the set leaves pending.
     within: PendingUntils,
 }
 
-/// Remembers its answers, so that all questions together visit each node once. It is spoilt after an error.
+/// An emptiness check that remembers its answers, so that all questions together visit each node once. It must not be
+/// used again after an error.
 #[derive(Default)]
 pub struct Emptiness {
     /// [`UNSEEN`], [`DONE`], [`ACCEPTS`], or one more than the node's position in the list of open nodes.
@@ -95,7 +96,7 @@ impl Emptiness {
         let patience = if sets.is_some() { PATIENCE } else { 0 };
         let (mut open, mut roots) = (Vec::<u32>::new(), Vec::<Root>::new());
         let mut arcs = vec![Arc { target: start, promises: PendingUntils::ALL, choice: 0 }];
-        // The nodes being visited, by position, each with the number of arcs that belong to those before it.
+        // The nodes being visited, by position, each with the number of entries of `arcs` that belong to earlier nodes.
         let mut visits: Vec<(u32, usize)> = Vec::new();
         let (mut seen, mut found) = (0, false);
         while !(found && seen >= patience) {
@@ -145,7 +146,8 @@ impl Emptiness {
     }
 }
 
-/// An arc back to the open node at `position` joins all sets since. Tells whether the joined set accepts.
+/// Merges the sets that an arc back to the open node at `position` joins in a cycle. Tells whether the merged set
+/// accepts.
 fn merge(roots: &mut Vec<Root>, position: u32, mut owed: PendingUntils, sets: &mut PendingUntilSets) -> bool {
     while let Some(root) = roots.pop_if(|root| root.position > position) {
         let through = sets.common(root.entry, root.within);

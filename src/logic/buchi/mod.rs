@@ -1,8 +1,8 @@
 //! Automata for LTL, built only as far as they are asked.
 //!
-//! One formula gives two. [`Residuals`] is deterministic: its state is what remains to be satisfied after a prefix.
-//! [`Buchi`] is a generalised Büchi automaton that can start from any residual or its negation, and so answers whether
-//! some word, or some path of a system, satisfies or violates it.
+//! One formula gives two automata. [`Residuals`] is deterministic: its state is what remains to be satisfied after a
+//! prefix. [`Buchi`] is a generalised Büchi automaton that can start from any residual or its negation, and so answers
+//! whether some word, or some path of a system, satisfies or violates it.
 
 mod acceptance;
 mod bdd;

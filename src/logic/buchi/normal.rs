@@ -112,17 +112,17 @@ impl<'a> NormalForm<'a> {
         self.classes[id.index()].safety
     }
 
-    /// Whether no finite prefix matters to it, as with `G F p` and `F G p`.
+    /// Whether no finite prefix affects the formula's truth, as with `G F p` and `F G p`.
     pub(super) fn ignores_prefix(&self, id: NodeId) -> bool {
         self.classes[id.index()].eventual && self.classes[id.negated().index()].eventual
     }
 
-    /// The letters that satisfy it when they repeat forever.
+    /// The letters that satisfy the formula when they repeat forever.
     pub(super) fn repeated(&self, id: NodeId) -> Function {
         self.classes[id.index()].repeated
     }
 
-    /// Quantifiers and deadlines, which plain LTL does not have, are ignored.
+    /// Adds a formula and gives its node. Quantifiers and deadlines, which plain LTL does not have, are ignored.
     pub(super) fn add(&mut self, formula: &Formula<usize>) -> Result<NodeId, Exhausted> {
         let operands = formula.operands().into_iter().map(|operand| self.add(operand));
         let operands = operands.collect::<Result<Vec<_>, _>>()?;
@@ -156,7 +156,7 @@ impl<'a> NormalForm<'a> {
         }
     }
 
-    /// Merges the guards into one, and likewise the invariants, so that a conjunction of invariants is one.
+    /// The conjunction of `operands`. Guards are merged into one guard, and `G p && G q` into `G (p && q)`.
     pub(super) fn and(&mut self, operands: &[NodeId]) -> Result<NodeId, Exhausted> {
         let (mut now, mut always) = (Function::TRUE, Function::TRUE);
         let (mut pending, mut kept) = (operands.to_vec(), Vec::new());

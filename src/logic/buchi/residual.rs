@@ -10,7 +10,7 @@ use super::bdd::{Function, Functions};
 use super::{Alphabet, Buchi, BuchiState, ByteQuota, Exhausted, Letter, Node, NodeId, NormalForm};
 use crate::logic::Formula;
 
-/// The first steps are kept in an array of this length, the rest in a map.
+/// Steps from the first residuals are cached in an array of at most this length, and all other steps in a map.
 const DENSE_STEPS: usize = 1 << 18;
 /// What an entry in a map costs, with the room that growing takes.
 const ENTRY_BYTES: usize = 40;
@@ -38,7 +38,7 @@ struct Meaning {
 
 pub struct Residuals<'a> {
     buchi: Buchi<'a>,
-    /// Their variables are the nodes of the formula.
+    /// The residuals as BDDs, whose variables are the nodes of the formula.
     functions: Functions<'a>,
     meanings: Vec<Meaning>,
     ids: FxHashMap<Function, Residual>,
@@ -47,7 +47,7 @@ pub struct Residuals<'a> {
     dense_steps: Vec<Residual>,
     other_steps: FxHashMap<(Residual, Letter), Residual>,
     derivatives: FxHashMap<(NodeId, Letter), Function>,
-    /// What is left for telling whether residuals are valid or unsatisfiable, which only sharpens the result.
+    /// The bytes left for telling whether residuals are valid or unsatisfiable, which only sharpens the result.
     allowance_for_deciding: usize,
     may_miss_decisions: bool,
 }
@@ -88,7 +88,8 @@ impl<'a> Residuals<'a> {
         &mut self.buchi
     }
 
-    /// Whether the allowance ran out, so that a residual that is not decided may yet be valid or unsatisfiable.
+    /// Whether the quota for deciding ran out, so that a residual that is not decided may yet be valid or
+    /// unsatisfiable.
     pub fn may_miss_decisions(&self) -> bool {
         self.may_miss_decisions
     }

@@ -25,13 +25,15 @@ pub struct Edge {
     pub promises: PendingUntils,
 }
 
-/// Ascending, without repeats.
+/// A set of formulas, in ascending order and without repeats.
 type Set = SmallVec<[NodeId; 4]>;
 
 /// What one way of satisfying a formula leaves for later.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Obligations {
+    /// The formulas that must hold from the next letter on.
     next: Set,
+    /// The until formulas that are left pending.
     put_off: Set,
 }
 
@@ -185,7 +187,7 @@ impl<'a> Buchi<'a> {
         Ok(())
     }
 
-    /// Takes from each term the letters for which another term owes less.
+    /// Removes from each term the letters for which another term has a strict subset of its obligations.
     fn pruned(&mut self, terms: Terms) -> Result<Terms, Exhausted> {
         if !(2..=PRUNED_TERMS).contains(&terms.len()) {
             return Ok(terms);

@@ -1,4 +1,6 @@
 //! Parses Java-like expressions and tells which kind of proposition one is.
+//!
+//! An event such as `called(m)` is a proposition of its own, and never part of a larger expression.
 
 use super::literal;
 use super::tokens::{Kind, Token, Tokens};

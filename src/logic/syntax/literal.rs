@@ -1,4 +1,7 @@
-//! The values of number and quote tokens.
+//! Converts number, quote and duration tokens to their values.
+//!
+//! A value that does not fit its type is an error, and never wraps, except that hexadecimal, octal and binary literals
+//! give their bits as in Java.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The text of formulas and expressions.
+//! Parses the text of formulas and expressions.
 //!
 //! Two recursive-descent parsers share one list of tokens: `temporal` reads formulas and hands each proposition to
 //! `java`. Neither backtracks, and the limits below bound every tree, so later passes may recurse freely.

@@ -253,7 +253,8 @@ impl<'a> Parser<'a> {
         Ok(formula)
     }
 
-    /// In LTL every `U` has been consumed by now; in CTL, those that have a quantifier.
+    /// Rejects a `U`, `R` or `W` that is left over. In LTL the parser has consumed all of them by now, and in CTL all
+    /// that have a quantifier.
     fn reject_bare_until(&self) -> Parse<()> {
         let Token { text, span, .. } = self.tokens.peek(0);
         if !BINARY_TEMPORAL.contains(&text) {

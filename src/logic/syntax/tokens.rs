@@ -1,4 +1,6 @@
 //! Cuts a text into tokens, pairs its brackets and keeps the parsers' place and depth.
+//!
+//! Once a text is cut, its brackets are balanced and it is within the limits on length and tokens.
 
 use super::{MAX_DEPTH, MAX_LENGTH, MAX_TOKENS};
 use crate::logic::{Diagnostic, Span};
@@ -42,7 +44,8 @@ pub struct Tokens<'a> {
     /// The last one is [`Kind::End`].
     tokens: Vec<Token<'a>>,
     position: usize,
-    /// How deep the tree is at this point. A parser that [`deepen`](Self::deepen)s puts it back.
+    /// How deep the tree is at this point. A parser that calls [`deepen`](Self::deepen) must restore the depth
+    /// afterwards.
     pub depth: usize,
 }
 

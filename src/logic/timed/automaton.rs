@@ -1,4 +1,6 @@
-//! A timed Büchi automaton as it is written.
+//! A timed Büchi automaton as a `.tba` file gives it, with rational constants and arbitrary Boolean guards.
+//!
+//! Its printed form is again a `.tba` file. The algorithms run on the simpler form in `plain.rs`.
 
 use std::fmt;
 
@@ -19,7 +21,7 @@ pub struct Edge {
     pub guard: Guard,
     /// In ascending order.
     pub resets: Vec<Clock>,
-    /// In the file. An edge of a product has the line of its left part.
+    /// The edge's line in the file. An edge of a product has the line of its left part.
     pub line: usize,
 }
 

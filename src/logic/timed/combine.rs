@@ -44,7 +44,7 @@ impl Automaton {
         self.hosted_by(&mut Self { letters: letters.to_vec(), ..Self::default() }, &self.clocks)
     }
 
-    /// A run stays in one of the two, so they share the clocks that have the same name.
+    /// The union. A run stays in one of the two automata, so they can share the clocks that have the same name.
     pub fn union(&self, other: &Self) -> Self {
         let mut both = self.clone();
         let other = other.hosted_by(&mut both, &other.clocks);
@@ -57,7 +57,7 @@ impl Automaton {
         both
     }
 
-    /// The product waits in turns for an accepting location of each part.
+    /// The intersection, as a product that waits in turns for an accepting location of each automaton.
     pub fn intersection(&self, other: &Self, meter: &Meter) -> Result<Self, Spent> {
         let mut both = Self { letters: self.letters.clone(), clocks: self.clocks.clone(), ..Self::default() };
         let mut clock_names = [&self.clocks[..], &other.clocks].concat();

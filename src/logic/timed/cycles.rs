@@ -64,7 +64,7 @@ impl<'a> Cycles<'a> {
         &self.plain.transitions[self.arcs[arc].transition]
     }
 
-    /// Drops the arcs between components, and those that bound a clock which their component never resets. Tells
+    /// Drops the arcs between components, and the arcs that bound a clock which their component never resets. Tells
     /// whether there were any of the second kind.
     fn drop_blocked_arcs(&mut self) -> bool {
         let (component, clocks) = (self.components(), self.plain.clocks);
@@ -119,7 +119,8 @@ impl<'a> Cycles<'a> {
         is_live
     }
 
-    /// The transitions of a short path of exact arcs from one of the first `roots` nodes, and of such a cycle.
+    /// A short lasso of transitions: a path of exact arcs from one of the first `roots` nodes to an accepting cycle
+    /// that lets time diverge, and that cycle.
     pub fn lasso(&self, roots: usize) -> Option<Lasso> {
         let (goal, prefix) = self.path(0..roots, |arc| self.arcs[arc].is_exact, |node| self.is_goal(node))?;
         let mut cycle = self.round_trip(goal, |_| true)?;

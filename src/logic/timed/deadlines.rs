@@ -42,7 +42,7 @@ pub enum Refusal {
 enum Role<A> {
     /// Signals while the run is younger than the span.
     Start,
-    /// Signals while the last state that satisfied this is younger than the span.
+    /// Signals while the last state that satisfied this formula is younger than the span.
     Recent(Plain<A>),
     /// Signals for good once a state that satisfied `trigger` has waited the span for one that satisfies `goal`.
     Overdue { trigger: Plain<A>, goal: Plain<A> },
@@ -67,7 +67,8 @@ fn span(deadline: Deadline) -> u64 {
     u64::try_from(deadline.limit.as_nanos() + u128::from(!deadline.strict)).map_or(FOREVER, |span| span.min(FOREVER))
 }
 
-/// The same formula with no negation, implication or equivalence on top, as far as deadlines allow one below.
+/// An equivalent formula whose top operator is no implication, no equivalence and, where it can be pushed inward, no
+/// negation.
 fn exposed<A: Clone>(formula: &Formula<A>) -> Formula<A> {
     let negated = |operand: &Formula<A>| Box::new(not(operand.clone()));
     let each_negated = |operands: &[Formula<A>]| operands.iter().cloned().map(not).collect();
@@ -103,7 +104,7 @@ impl<A: Clone> Timers<A> {
         if self.0.len() > TIMER_LIMIT { Err(Refusal::Size) } else { Ok(Atom(Signal::Timer(self.0.len() - 1))) }
     }
 
-    /// `formula` in the first state.
+    /// A formula without deadlines that says that `formula` holds in the first state.
     fn at_first(&mut self, formula: &Plain<A>) -> Result<Plain<A>, Refusal> {
         if !formula.has_deadline() {
             return Ok(formula.clone());
@@ -172,7 +173,8 @@ impl<A: Clone> Timers<A> {
         self.0.iter().map(|timer| if matches!(timer.role, Role::Start) { timer.span } else { 0 }).collect()
     }
 
-    /// Tells whether a deadline has just been missed, or the start of the run has just become too old.
+    /// Lets `nanos` pass. Tells whether a deadline has just been missed, or the start of the run has just become too
+    /// old.
     pub fn elapse(&self, state: &mut [u64], nanos: u64) -> bool {
         let mut is_too_late = false;
         for (timer, left) in self.0.iter().zip(state).filter(|(_, left)| (1..FOREVER).contains(*left)) {

@@ -123,7 +123,8 @@ struct Graph<'a> {
     pending: VecDeque<usize>,
     /// For each location, the nodes that no other includes. It is empty in the exact graph.
     widest: Vec<Vec<usize>>,
-    /// For each node, itself, or a later one that included it before its turn came.
+    /// For each node, the node that replaces it: a later one that included it before it was expanded, or else the node
+    /// itself.
     heirs: Vec<usize>,
     /// For each location, zones that have no accepting run.
     dead: Vec<Vec<Zone>>,
@@ -164,7 +165,8 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
-    /// The node that stands for a zone, and whether it is that very zone. Breadth-first, those after `current` wait.
+    /// The node that stands for a zone, and whether it is exactly that zone. In breadth-first order, the nodes after
+    /// `current` are not expanded yet.
     fn enter(&mut self, location: Location, zone: Zone, current: usize) -> (usize, bool) {
         let (key, fresh) = ((location, zone), self.nodes.len());
         if let Some(known) = self.nodes.find(&key) {

@@ -1,4 +1,6 @@
-//! Boolean combinations of comparisons between a clock and a rational.
+//! The guards of edges: Boolean combinations of comparisons between a clock and a rational.
+//!
+//! A guard never compares two clocks, which the extrapolation of zones relies on.
 
 use std::collections::BTreeMap;
 

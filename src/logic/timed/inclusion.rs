@@ -1,4 +1,6 @@
-//! Whether one automaton accepts every word of another.
+//! Decides whether one timed automaton accepts every word of another.
+//!
+//! Inclusion is claimed only if the including automaton is deterministic, or the included one is empty.
 
 use super::automaton::Automaton;
 use super::emptiness::{Undecided, Witness, witness};
@@ -8,8 +10,8 @@ use crate::support::meter::Meter;
 
 /// A run of `inner` on a word that `outer` rejects, or `None` if there is none.
 ///
-/// That is undecidable unless `outer` is deterministic. For the others the search ends only with a word or with the
-/// budget, unless `inner` accepts nothing at all.
+/// That is undecidable unless `outer` is deterministic. For a nondeterministic `outer` the search ends only with a word
+/// or with the budget, unless `inner` accepts nothing at all.
 pub fn outsider(inner: &Automaton, outer: &Automaton, meter: &Meter) -> Result<Option<Witness>, Undecided> {
     let outer = outer.over(&inner.letters);
     if outer.overlap(meter)?.is_none() {

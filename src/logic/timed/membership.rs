@@ -1,4 +1,7 @@
-//! Runs on given words, as a question of emptiness.
+//! Decides whether a timed automaton accepts a given word, by the emptiness of its product with an automaton for the
+//! word.
+//!
+//! The run that is returned is on the automaton's own edges.
 
 use rustc_hash::FxHashMap;
 

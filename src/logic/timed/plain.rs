@@ -1,4 +1,6 @@
-//! An automaton whose guards are conjunctions over whole numbers, which is what the algorithms run on.
+//! The form of a timed automaton that the algorithms run on, whose guards are conjunctions over whole numbers.
+//!
+//! An edge becomes one transition for each disjunct of its guard.
 
 use super::automaton::{Automaton, Letter, Location};
 use super::guard::{Clock, Cut};
@@ -45,7 +47,7 @@ pub struct Plain {
     pub clocks: usize,
     pub initial: Vec<Location>,
     pub accepting: Vec<bool>,
-    /// In the order of their sources.
+    /// Sorted by source location.
     pub transitions: Vec<Transition>,
 }
 
@@ -82,7 +84,7 @@ impl Plain {
         start(location.0)..start(location.0 + 1)
     }
 
-    /// For each location and each clock.
+    /// The horizon of each clock in each location, indexed by location and then by clock.
     pub fn horizons(&self, meter: &Meter) -> Result<Vec<Vec<Horizon>>, Spent> {
         let mut horizons = vec![vec![Horizon::default(); self.clocks]; self.accepting.len()];
         let mut entering = vec![Vec::new(); self.accepting.len()];

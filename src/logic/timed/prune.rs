@@ -1,4 +1,6 @@
 //! Drops transitions that no accepting run takes, by two cheap arguments that often leave no zone to search.
+//!
+//! Both arguments over-approximate the runs, so the accepted language stays the same.
 
 use std::collections::VecDeque;
 

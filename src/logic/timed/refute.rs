@@ -1,7 +1,7 @@
 //! Searches for a word that one automaton accepts and a nondeterministic one rejects.
 //!
-//! It walks through the first at random, with delays that fall on and around the bounds of both, and closes each walk
-//! into a word that zones then test. The seed is fixed, so the answer is the same on every run.
+//! It walks through the accepting automaton at random, with delays that fall on and around the bounds of both automata,
+//! and closes each walk into a word that zones then test. The seed is fixed, so the answer is the same on every run.
 
 use dashu_ratio::RBig;
 use rand::seq::IndexedRandom;
@@ -63,7 +63,7 @@ fn refuting_run(
 struct Grid {
     inner: Discrete,
     outer: Discrete,
-    /// In one unit of time.
+    /// The number of ticks in one unit of time.
     ticks: i64,
 }
 

@@ -1,4 +1,6 @@
 //! Reads `.tba` files and timed words.
+//!
+//! Every letter and clock must be declared, and every error names its line and a remedy.
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
@@ -9,7 +11,7 @@ use super::word::{Tick, Word};
 use crate::support::numbering::Numbering;
 use crate::support::scanner::{Complaint, Scanner};
 
-/// A zone takes the square of this.
+/// The most clocks. A zone takes memory in the square of their number.
 const CLOCK_LIMIT: usize = 128;
 const DIGIT_LIMIT: usize = 30;
 

@@ -1,4 +1,6 @@
 //! Finds delays for a run: the earliest times that meet its guards, as longest paths among difference constraints.
+//!
+//! The arithmetic is exact, and every delay is positive.
 
 use dashu_ratio::RBig;
 
@@ -70,7 +72,8 @@ impl Timing<'_> {
         Ok(None)
     }
 
-    /// Those that point forward come first, in ascending order, and then the others in descending order.
+    /// The constraints on the times of `steps`. The forward ones come first, in ascending order, and then the backward
+    /// ones in descending order, which lets Bellman-Ford settle in few passes.
     fn constraints(&self, steps: &[&Transition], time_of: impl Fn(usize) -> (usize, i64)) -> Vec<Constraint> {
         let (mut forward, mut backward, mut reset_at) = (Vec::new(), Vec::new(), vec![0; self.plain.clocks]);
         let constraint = |earlier, later, distance, is_strict| {

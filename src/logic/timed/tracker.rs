@@ -1,7 +1,8 @@
 //! Follows all runs of an automaton along the events of a program, whose times are nanoseconds.
 //!
 //! The runs form a Safra tree, so whether one of them accepts is a matter of which nodes flash and which are removed
-//! infinitely often. A deterministic automaton never needs more than the root.
+//! infinitely often. A node flashes when all of its runs have visited an accepting location since its last flash. A
+//! deterministic automaton never needs more than the root.
 
 use super::automaton::{Automaton, Letter, Location};
 use super::discrete::{Configuration, Discrete};
@@ -38,7 +39,7 @@ struct Node {
 /// The state of a tracker.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Runs {
-    /// The oldest first. There is none once the verdict is final.
+    /// The nodes of the Safra tree, the oldest first. There is none once the verdict is final.
     nodes: Vec<Node>,
     is_accepted: bool,
 }

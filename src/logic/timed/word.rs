@@ -1,4 +1,6 @@
-//! Timed words that end in a repetition.
+//! Timed words that end in a cycle which repeats forever.
+//!
+//! A word is kept with its shortest cycle and then its shortest prefix.
 
 use dashu_ratio::RBig;
 
@@ -8,7 +10,7 @@ use super::guard::{Clock, Guard, number};
 /// A letter, and the positive delay before it.
 pub type Tick = (Letter, RBig);
 
-/// Without a cycle it is only the beginning of a word.
+/// A timed word. Without a cycle it is only the beginning of a word.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Word {
     pub prefix: Vec<Tick>,

@@ -1,4 +1,6 @@
 //! Reads `.rmc` files: an alphabet, and sections that hold regular expressions or the rules of tree automata.
+//!
+//! Every error names its line and a remedy.
 
 mod regex;
 mod trees;

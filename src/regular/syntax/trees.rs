@@ -1,4 +1,6 @@
-//! Tree automata and transducers, written as `final states` and rules such as `N/T(sent, idle) -> done`.
+//! Parses tree automata and transducers, written as `final states` and rules such as `N/T(sent, idle) -> done`.
+//!
+//! Every state must be the target of some rule, which catches misspelt names.
 
 use super::pairs;
 use super::regex::Role;

@@ -1,4 +1,6 @@
 //! Draws a small chain from left to right, with one column for each distance from the initial state.
+//!
+//! It relies on the states of a [`Diagram`] being in breadth-first order.
 
 use std::fmt::{self, Formatter};
 

@@ -18,7 +18,7 @@ const STEP_LIMIT: usize = 400;
 const VALUE_LIMIT: usize = 500;
 const PLACE_LIMIT: usize = 50;
 
-/// Outside text, on one line.
+/// Escapes text from the checked program or from a file, as one line of HTML.
 fn text(text: &str) -> String {
     markup(&line(text))
 }

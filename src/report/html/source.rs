@@ -1,4 +1,6 @@
-//! Excerpts of source files, with the lines marked that a list beside them names.
+//! Shows excerpts of source files in the HTML report, and marks the lines that a trace or a list beside them names.
+//!
+//! A position becomes a link only if its line is shown.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Formatter};
