@@ -63,11 +63,11 @@ pub enum Status {
     Done,
     New,
     Failed,
-    /// Its initialiser did something unsupported.
+    /// The class's initialiser did something unsupported, so every use of the class is unsupported too.
     Blocked,
 }
 
-/// Where a class's instances, or its statics, keep what.
+/// The word offsets and the size of a class's instances, or of its block of static fields.
 #[derive(Clone, Default)]
 pub struct Layout {
     /// The size, with the header.
@@ -90,7 +90,7 @@ pub struct Class {
     pub shape: Shape,
     pub parent: Option<&'static Class>,
     pub interfaces: Vec<&'static Class>,
-    /// By [`ClassId`]: itself and all that it extends or implements.
+    /// A bit for each [`ClassId`], set for this class and all that it extends or implements.
     pub(super) supertypes: BitVec,
     pub instance: Layout,
     pub statics: Layout,

@@ -1,9 +1,10 @@
 //! Counts calls and loop iterations, so that a long computation can be interrupted, collected and cut into slices.
 //!
-//! Slices end after a fixed number of the program's own ticks, so where they fall depends neither on collections nor on
-//! what the library happens to have cached.
+//! A tick is one call or backward jump. Slices end after a fixed number of the program's own ticks, so where they fall
+//! depends neither on collections nor on what the library happens to have cached.
 
-/// The count that a call or a loop ticks. Only the program's is the same whatever the library has cached.
+/// Which of the two counts a call or a loop ticks. Only the program's count is independent of what the library has
+/// cached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Tank {
@@ -11,9 +12,12 @@ pub enum Tank {
     Library,
 }
 
+/// The ticks between two polls.
 const QUANTUM: i32 = 1 << 14;
+/// The quanta of the program's ticks in one slice.
 const PROGRAM_QUANTA: u32 = 1 << 6;
-/// Far more than filling any cache takes: this only cuts loops that run wholly inside the library.
+/// The quanta of the library's ticks in one slice. That is far more than filling any cache takes, so it only cuts loops
+/// that run wholly inside the library.
 const LIBRARY_QUANTA: u32 = 1 << 11;
 
 #[derive(Clone)]

@@ -1,4 +1,4 @@
-//! The arena that holds every Java object, addressed in 32-bit words.
+//! The memory that holds every Java object, addressed in 32-bit words.
 //!
 //! It has three regions. The *base* holds what all states share and never moves. The *frozen* region holds large
 //! parts that many states share. The *young* region holds the current state's own objects. A write below the barrier,

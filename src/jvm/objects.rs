@@ -1,4 +1,6 @@
 //! Makes objects and arrays, and reads and writes them for natives.
+//!
+//! A new object is zeroed. Allocating never collects garbage, so the references that a native holds stay valid.
 
 use super::class::{Class, Field, array_words};
 use super::classfile::Storage;
@@ -47,7 +49,8 @@ impl Vm {
         object.ok_or_else(|| self.load_failure(base_is_full()))
     }
 
-    /// A search's budget is no property of the program, so only a single run can catch this.
+    /// The trap for a full heap. A search's budget is no property of the program, so only a single run gets an
+    /// `OutOfMemoryError` that it can catch.
     fn out_of_memory(&mut self) -> Trap {
         if self.shares_states() || self.has_spare_room() {
             let megabytes = self.heap_limit() >> 18;

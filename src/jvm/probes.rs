@@ -1,11 +1,13 @@
-//! Lets a watcher compile stops into the few instructions that it cares about.
+//! Probes: stops that a watcher has compiled into just the instructions that it cares about.
+//!
+//! A method's probes are fixed when it is lowered, and are the same in every machine of a search.
 
 use rustc_hash::FxHashMap;
 
 use super::class::Method;
 use super::classfile::{Code, InsnId, Variable};
 
-/// A watcher's own name for one kind of stop.
+/// A watcher's own number for one kind of stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ProbeId(pub u32);
 

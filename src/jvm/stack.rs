@@ -1,4 +1,7 @@
-//! The one thread's frames and their slots.
+//! The frames of the running thread, and their slots.
+//!
+//! The vector of frames never moves, and every frame starts below [`MAX_BASE`]. The interpreter's inner loop relies on
+//! both.
 
 #![allow(unsafe_code, reason = "frames address their slots in a memory mapping without bounds checks")]
 

@@ -1,4 +1,6 @@
 //! Converts between Rust's text and `java.lang.String`.
+//!
+//! A string is stored as Latin-1 whenever its characters allow that, as the JDK's `String.equals` requires.
 
 use super::class::array_words;
 use super::classfile::Storage;
@@ -51,7 +53,8 @@ impl Vm {
 
     /// A string's characters; none for null.
     pub fn string_units(&self, string: Ref) -> Vec<u16> {
-        // Whatever depends on such a text has it worked out first, so this only appears in remarks.
+        // Code that depends on a deferred text has it worked out first, so this stand-in only appears in the lines of a
+        // trace.
         if self.state.draws.is_deferred(string) {
             return "(a text that shows a random number)".encode_utf16().collect();
         }

@@ -1,4 +1,7 @@
-//! Why execution stops.
+//! The reasons why execution stops.
+//!
+//! Only [`Trap::Throw`] is visible to the program. Whatever the machine cannot follow is a [`Stop`], which no handler
+//! can catch.
 
 use super::heap::Ref;
 use super::probes::ProbeId;

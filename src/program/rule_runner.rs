@@ -1,4 +1,6 @@
 //! Runs a rule on one tuple of enum constants, through every outcome of its draws.
+//!
+//! A call must leave no trace in shared state. So a rule is a relation on tuples, or else it gives a [`Fault`].
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -59,7 +61,7 @@ struct IdleState {
 
 pub struct RuleRunner<'a> {
     vm: Vm,
-    /// Those that are initialised before any call. A class that a rule initialises joins them.
+    /// The classes that are initialised before any call. A class that a rule initialises joins them.
     classes: Vec<&'static Class>,
     constants: Vec<&'static Field>,
     rest: Option<Arc<IdleState>>,

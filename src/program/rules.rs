@@ -1,4 +1,6 @@
 //! Reads a protocol from a class with `@EverySize`: what each `@Rule` can make of each tuple of enum constants.
+//!
+//! Every rule is run on every tuple, so its list of moves is complete, or reading fails.
 
 use std::sync::Arc;
 
@@ -12,7 +14,7 @@ use crate::support::meter::Meter;
 /// The most tuples of one rule.
 const TUPLE_LIMIT: usize = 1 << 20;
 
-/// Processes' states are indexes into `states`.
+/// A protocol as its class gives it. The state of a process is an index into `states`.
 pub struct Rules {
     pub states: Vec<String>,
     pub initial: String,
@@ -24,7 +26,7 @@ pub struct Rules {
 
 pub struct Rule {
     pub name: String,
-    /// Some neighbours' states, and states that they can have next.
+    /// Each move is the states of some neighbours, and states that they can have next.
     pub moves: Vec<(Vec<usize>, Vec<usize>)>,
 }
 

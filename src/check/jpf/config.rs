@@ -13,11 +13,11 @@ use crate::check::{Error, output};
 use crate::support::text;
 
 const FILE_LIMIT: u64 = 1 << 20;
-/// Of files within files.
+/// The deepest nesting of included files.
 const DEPTH_LIMIT: usize = 16;
-/// Of all files read, which bounds the work when each includes several.
+/// The most files that are read in all, which bounds the work when each includes several.
 const INCLUDE_LIMIT: usize = 100;
-/// Of the text that all `${variables}` together stand for, which bounds it when each doubles the last.
+/// The most text that all `${variables}` together may stand for, which bounds it when each doubles the one before.
 const EXPANSION_LIMIT: usize = 4 << 20;
 
 /// A value, and where it was last changed.
@@ -83,14 +83,14 @@ impl Config {
         Ok(config)
     }
 
-    /// A setting of the user's that is not empty. Its key then counts as honoured.
+    /// The user's setting of a key, unless it is empty. The key then counts as used, so no warning lists it.
     pub fn take(&mut self, key: &str) -> Option<Setting> {
         let setting = self.settings.get_mut(key).filter(|setting| setting.rank.is_some())?;
         setting.is_used = true;
         Some(setting.clone()).filter(|setting| !setting.value.is_empty())
     }
 
-    /// Anybody's setting.
+    /// The setting of a key, whether the user or JPF's installation made it.
     pub fn get(&self, key: &str) -> Option<&Setting> {
         self.settings.get(key)
     }
@@ -116,7 +116,7 @@ impl Config {
         }
     }
 
-    /// A fault in JPF's own files shows as a variable without a value, if it matters at all.
+    /// Reads one of JPF's own files and ignores its faults. A fault that matters shows as a variable without a value.
     fn read_if_sound(&mut self, file: &Path, depth: usize) {
         if file.is_file() {
             _ = self.read(Context { file, author: Author::Installation, depth });

@@ -1,4 +1,6 @@
-//! Application files of Java PathFinder, as users of jpf-probabilistic and jpf-label write them.
+//! Reads the application files (`.jpf`) of Java PathFinder, as users of jpf-probabilistic and jpf-label write them.
+//!
+//! A key that the user wrote is either used or listed in a warning.
 
 mod config;
 mod syntax;
@@ -49,7 +51,7 @@ pub struct Application {
     /// The simple name of a labeller's class, and one thing that it labels.
     pub labellers: Vec<(String, String)>,
     pub listeners: Vec<Listener>,
-    /// All that the file says and we do not do.
+    /// A warning that lists whatever the file asks for and surely does not do.
     pub warning: Option<String>,
 }
 
@@ -92,7 +94,7 @@ impl Reader {
                 Err(entry) => self.missing.push(entry),
             }
         }
-        // Of JPF's own projects only the examples are programs; the rest replaces classes of the JDK.
+        // Of JPF's own projects only the examples are programs; their other entries replace classes of the JDK.
         let of_projects = self.config.projects.iter().filter_map(|name| self.config.get(&format!("{name}.classpath")));
         let is_ours =
             |entry: &PathBuf| entry.file_stem().is_some_and(|name| name.to_string_lossy().ends_with("examples"));

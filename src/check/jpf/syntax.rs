@@ -1,4 +1,6 @@
-//! The syntax of Java properties files, as `java.util.Properties.load` reads it, with JPF's `+=`.
+//! Parses Java properties files as `java.util.Properties.load` does, with JPF's `+=`.
+//!
+//! Entries come out in the order of the file, with their lines. Variables and includes are left to `config.rs`.
 
 /// One `key = value`, with its escapes resolved.
 #[derive(Debug, PartialEq, Eq)]

@@ -1,4 +1,6 @@
-//! Makes a protocol of a Java class with `@EverySize`.
+//! Makes a protocol for regular model checking from a Java class with `@EverySize`.
+//!
+//! Each enum constant becomes a letter, and each `@Rule` a step that has all of the rule's moves.
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -15,7 +17,7 @@ use crate::support::meter::Meter;
 /// The work that turning the rules' moves into transducers may take.
 const EFFORT: u64 = 200_000_000;
 
-/// Also gives what running the rules relied on.
+/// Reads the protocol of a class, and the assumptions that running its rules relied on.
 pub fn read(name: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, Vec<String>), Error> {
     let target = Target::resolve(name, lookup)?;
     let settings = Settings::new(Arc::clone(&limits.stop), heap_bytes(limits.memory, NonZeroUsize::MIN));

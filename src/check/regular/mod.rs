@@ -1,4 +1,6 @@
-//! From a protocol to the report on its safety at every size.
+//! The pipeline of `surely regular`: reads a protocol, verifies it for every size, and builds the report.
+//!
+//! A budget that runs out during verification gives an unknown verdict or a counterexample, never a pass.
 
 mod java;
 
@@ -19,7 +21,7 @@ pub struct Request {
     pub assumptions: Vec<String>,
 }
 
-/// Reads a model file or a Java class. Also gives what that relied on.
+/// Reads a model file or a Java class. Also gives the assumptions that running the class's rules relied on.
 pub fn read(target: &str, lookup: &Lookup, limits: &Limits) -> Result<(Protocol, Vec<String>), Error> {
     let path = Path::new(target);
     match output::extension(path).as_str() {

@@ -1,4 +1,6 @@
 //! Runs the JDK's `javac` on one source file and on those that it refers to.
+//!
+//! Annotation processors stay off, so compiling never runs the user's code.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;

@@ -1,4 +1,7 @@
-//! From what the user names (a class, a method, a class file, a jar or a source file) to classes that can be loaded.
+//! Resolves what the user names (a class, a method, a class file, a jar or a source file) to classes that can be
+//! loaded.
+//!
+//! A resolved [`Target`] names a class that exists. Compiled classes go to the cache, never beside the sources.
 
 mod cache;
 mod javac;
@@ -42,7 +45,7 @@ pub struct Target {
     /// The static method that was named after a `#`.
     pub method: Option<String>,
     source_roots: Vec<PathBuf>,
-    /// Compiled classes may live only as long as this.
+    /// Keeps a temporary cache, and so the compiled classes in it, alive.
     _cache: Option<Cache>,
 }
 
@@ -79,7 +82,7 @@ impl Target {
         }
     }
 
-    /// With dots.
+    /// The class's name with dots, as in `java.lang.Object`.
     pub fn class_name(&self) -> String {
         self.class.replace('/', ".")
     }

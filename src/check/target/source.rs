@@ -1,4 +1,7 @@
-//! What must be known of a Java source file before it is compiled: its package, and so the root of its source tree.
+//! Finds what must be known of a Java source file before it is compiled: its package, and so the root of its source
+//! tree.
+//!
+//! Only the package declaration is parsed. Every syntax error is left for `javac` to report.
 
 use std::fmt::Write;
 use std::fs;

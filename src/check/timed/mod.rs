@@ -1,4 +1,6 @@
-//! From timed automata to the answer to a question about them.
+//! The pipeline of `surely timed`: reads timed automata, answers a question about them, and builds the report.
+//!
+//! A budget that runs out leaves the question undecided.
 
 mod property;
 

@@ -1,4 +1,6 @@
-//! A timed automaton as a property of a program.
+//! Turns a timed automaton (`--timed`, `--timed-bad`) into an LTL property of a program.
+//!
+//! An automaton for the good runs must be deterministic, since inclusion in a nondeterministic one is undecidable.
 
 use crate::check::model_file::in_file;
 use crate::check::questions::Resolved;

@@ -1,4 +1,6 @@
-//! Annotations and their values.
+//! Reads annotations and their values.
+//!
+//! Nesting is limited, so a malformed class file cannot overflow the stack.
 
 use ristretto_classfile::byte_reader::ByteReader;
 

@@ -1,4 +1,7 @@
-//! The definition of a class, and the pass that reads it.
+//! The definition of a class, and the pass that reads it from a class file.
+//!
+//! In a parsed class, a method has code exactly if it is neither abstract nor native, and a field's constant fits its
+//! type.
 
 use std::borrow::Cow;
 use std::fmt;

@@ -1,4 +1,4 @@
-//! Decodes a `Code` attribute.
+//! Decodes a `Code` attribute into symbolic instructions. Every jump and handler of the result leads to an instruction.
 //!
 //! Opcodes come in families that differ only in a kind or an operator, so they are decoded by their place in a family.
 

@@ -1,4 +1,6 @@
-//! Field and method descriptors.
+//! Parses field and method descriptors.
+//!
+//! A malformed descriptor gives `None`, and each part of a [`Signature`] is a valid field descriptor or `V`.
 
 use super::{Kind, Name, Storage};
 

@@ -1,4 +1,6 @@
-//! The attributes that only reflection and annotations need, read on demand.
+//! Reads the attributes that only reflection and annotations need.
+//!
+//! They stay as bytes until they are asked for, so loading a class does not pay for them.
 
 use std::rc::Rc;
 

@@ -1,4 +1,6 @@
-//! Why a class file cannot be read.
+//! The reasons why a class file cannot be read.
+//!
+//! Each message is a clause about the file, which the caller puts after the class's name.
 
 use super::Version;
 

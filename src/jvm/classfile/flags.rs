@@ -1,4 +1,6 @@
 //! The access flags of classes and their members.
+//!
+//! The values are those of the JVM specification, so `SYNCHRONIZED` on a method and `SUPER` on a class share a bit.
 
 pub const PUBLIC: u16 = 0x0001;
 pub const PRIVATE: u16 = 0x0002;

@@ -1,4 +1,6 @@
-//! What a `module-info.class` offers to everyone. Names are internal ones.
+//! Reads the exports, opens and services of a `module-info.class`.
+//!
+//! Exports and opens to named modules only are left out. All names are internal ones, with slashes.
 
 use ristretto_classfile::byte_reader::ByteReader;
 

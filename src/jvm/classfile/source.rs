@@ -1,4 +1,6 @@
 //! A class file's bytes and constant pool, which its definition shares with its lazily read parts.
+//!
+//! Every access checks the index and the kind of the entry, so a malformed pool gives an error.
 
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};

@@ -111,7 +111,8 @@ impl Inliner<'_> {
         }
     }
 
-    /// The calls after this one. A subroutine cannot recurse, so one that is still listed was left by a jump or a throw.
+    /// The chain of calls once `call` has been made. A subroutine cannot recurse, so if it is still on the chain, it
+    /// was left by a jump or a throw.
     fn enter(&self, call: &Place) -> Result<Vec<InsnId>> {
         let outer = call.calls.iter().copied().take_while(|&outer| self.entry_of(outer) != self.entry_of(call.at));
         let calls: Vec<_> = outer.chain([call.at]).collect();

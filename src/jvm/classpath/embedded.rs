@@ -1,4 +1,7 @@
-//! The classes that the build script compiles: the Java API and the overlays.
+//! The classes that the build script compiles into the binary: the Java API and the overlays.
+//!
+//! An overlay is Java code that replaces members of a JDK class; see `overlay.rs`. Both lists are sorted by path, for
+//! binary search.
 
 use std::io::{self, Cursor, Write};
 

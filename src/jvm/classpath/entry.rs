@@ -1,4 +1,6 @@
-//! One entry of the user's class path: a folder or a jar.
+//! Reads files from one entry of the user's class path: a folder or a jar.
+//!
+//! A name cannot lead out of a folder through `..` or an absolute path.
 
 use std::fmt::Display;
 use std::fs::File;

@@ -1,4 +1,4 @@
-//! What can go wrong in finding a JDK or a class.
+//! The errors of finding a JDK or a class. Each message gives the cause, then the remedy.
 
 use std::path::PathBuf;
 

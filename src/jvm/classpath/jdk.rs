@@ -1,4 +1,6 @@
 //! Finds the JDK whose class library the program runs on.
+//!
+//! A [`Jdk`] always has a readable image of a supported release.
 
 use std::env;
 use std::path::{Path, PathBuf};

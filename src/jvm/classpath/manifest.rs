@@ -1,4 +1,6 @@
-//! The main section of a jar's manifest.
+//! Parses the main section of a jar's manifest.
+//!
+//! Parsing never fails: a line that is no attribute is skipped.
 
 use std::path::{Path, PathBuf};
 

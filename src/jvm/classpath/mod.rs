@@ -1,4 +1,6 @@
 //! Where classes and resources come from: the JDK's image, our overlays, the user's entries and the Java API.
+//!
+//! A name always resolves to the same class, so all workers of a search load the same program.
 
 mod embedded;
 mod entry;

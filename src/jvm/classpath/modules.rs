@@ -1,4 +1,6 @@
-//! The modules of a JDK.
+//! The modules of a JDK, with their resources, exports and services.
+//!
+//! A module's `module-info.class` is read at most once, on first use.
 
 use std::sync::OnceLock;
 

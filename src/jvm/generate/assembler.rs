@@ -1,4 +1,7 @@
-//! Writes a generated method's instructions. Types are field descriptors.
+//! Writes the instructions of a generated method.
+//!
+//! Types are given as field descriptors. A malformed descriptor gives `None`, which the caller reports as a malformed
+//! class.
 
 use std::rc::Rc;
 

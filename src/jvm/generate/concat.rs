@@ -1,4 +1,6 @@
-//! String concatenation.
+//! Generates the method for a string concatenation site (`StringConcatFactory`).
+//!
+//! The method appends the pieces to a `StringBuilder` from left to right.
 
 use super::assembler::{Assembler, STRING_TYPE};
 use super::dynamic::push_constant;

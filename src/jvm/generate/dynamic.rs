@@ -1,6 +1,7 @@
-//! Dynamic constants, call sites with any other bootstrap method, and calls through handles.
+//! Generates the classes for dynamic constants, for calls through handles, and for call sites whose bootstrap method
+//! has no generator of its own.
 //!
-//! These go through `surely.vm.Handles`, which implements method and variable handles in Java.
+//! All of them go through `surely.vm.Handles`, which implements method and variable handles in Java.
 
 use super::assembler::{Assembler, OBJECT_TYPE, STRING_TYPE, handle_signature, member, type_of};
 use super::site_class;

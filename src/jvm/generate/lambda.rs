@@ -1,4 +1,6 @@
-//! The class of a lambda or a method reference.
+//! Generates the class of a lambda or a method reference (`LambdaMetafactory`).
+//!
+//! An instance holds nothing but the values that it captured.
 
 use super::assembler::{Assembler, OBJECT_TYPE, class_of, handle_signature, member};
 use super::dynamic::reference_kind;

@@ -1,4 +1,6 @@
-//! The class of a dynamic proxy. Its name lists its interfaces.
+//! Generates the class of a dynamic proxy (`java.lang.reflect.Proxy`).
+//!
+//! The class's name lists its interfaces, so any machine can make the class again from the name alone.
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,6 @@
-//! A record's `toString`, `hashCode` and `equals`.
+//! Generates a record's `toString`, `hashCode` and `equals` (`ObjectMethods`).
+//!
+//! Each method goes through the record's components in the order of their declaration.
 
 use super::assembler::{Assembler, STRING_TYPE, handle_signature};
 use crate::jvm::class::{Class, Primitive};

@@ -1,4 +1,7 @@
-//! Pattern switches: the index of the first label, from a given one on, that the value matches.
+//! Generates the method for a pattern switch (`SwitchBootstraps`).
+//!
+//! The method gives the index of the first label, from a given index on, that the value matches. It gives -1 for null,
+//! and the number of labels if none matches.
 
 use super::assembler::{Assembler, OBJECT_TYPE};
 use super::dynamic::push_constant;

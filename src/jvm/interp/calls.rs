@@ -1,4 +1,7 @@
-//! Calls that Rust makes into Java. Arguments are given one to a value, however many slots they take.
+//! Calls that Rust makes into Java.
+//!
+//! Such a call nests on Rust's stack, so it cannot draw, and no state is packed until it returns. Each argument is one
+//! `u64`, however many slots it takes.
 
 use crate::jvm::class::{Class, Method};
 use crate::jvm::heap::Ref;
@@ -62,7 +65,7 @@ impl Vm {
         Ok(object)
     }
 
-    /// Replaces the running native by a call, whose result becomes the native's. Return what this gives.
+    /// Replaces the running native by a call, whose result becomes the native's. The native must return this trap.
     pub fn tail_call(&mut self, method: &'static Method, arguments: &[u64]) -> Trap {
         if let Some(frame) = self.thread.stack.frames.last_mut() {
             (frame.method, frame.ip) = (method, method.entry.get());
@@ -78,7 +81,7 @@ impl Vm {
         self.complete_operation(result);
     }
 
-    /// Replaces the running native by the Java body that it stands in for. Return what this gives.
+    /// Replaces the running native by the Java body that it stands in for. The native must return this trap.
     pub fn run_original(&mut self) -> Trap {
         let Some(frame) = self.thread.stack.frames.last_mut() else { return Trap::Resume };
         match frame.method.original {

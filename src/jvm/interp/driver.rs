@@ -1,4 +1,7 @@
-//! The outer loop: does for the inner one whatever is rare, and decides when to stop.
+//! The outer loop of the interpreter. It handles the rare events for which the inner loop leaves, and decides when to
+//! stop.
+//!
+//! Whenever this loop has control, the frames are up to date and the top one is at the operation in question.
 
 use std::sync::atomic::Ordering;
 
@@ -104,7 +107,10 @@ impl Vm {
         }
     }
 
-    /// The running frame is about to tick, and holds every live reference unless a call from Rust is under way.
+    /// Handles a tick that found no fuel: checks the stop flag, ends the slice if it is over, and collects garbage if
+    /// that is due.
+    ///
+    /// The frames hold every live reference here, unless a call from Rust is under way.
     fn poll(&mut self, tank: Tank) -> Result<()> {
         let slice_is_over = self.fuel.poll(tank);
         self.check_stop_flag()?;
@@ -120,7 +126,8 @@ impl Vm {
         Ok(())
     }
 
-    /// An initialiser in the base is never abandoned, since every later state depends on it.
+    /// Stops if the stop flag is set. An initialiser that runs in the base is never abandoned, since every later state
+    /// depends on it.
     pub(super) fn check_stop_flag(&self) -> Result<()> {
         if self.settings.stop.load(Ordering::Relaxed) && !self.heap.is_in_base() {
             return Err(Stop::Interrupted.into());

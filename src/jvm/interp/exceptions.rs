@@ -1,4 +1,6 @@
 //! Makes the exceptions that the machine itself throws, with HotSpot's messages, and finds handlers.
+//!
+//! Making an exception may use spare stack and heap, so it works even when the program has used up both.
 
 use crate::jvm::class::Class;
 use crate::jvm::heap::Ref;

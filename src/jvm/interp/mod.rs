@@ -21,7 +21,7 @@ pub(super) enum Event {
     /// The frame above the floor returned.
     Returned(u64),
     Trap(Trap),
-    /// The commonest trap, which is quicker to pass on by itself.
+    /// A native wants to draw. This is the commonest trap, and a variant of its own is quicker to pass on.
     Choice,
     Probe(ProbeId, u64),
     Poll(Tank),

@@ -1,4 +1,6 @@
 //! Finds the member that a symbolic reference means, and the method that a virtual call selects.
+//!
+//! The rules are those of sections 5.4.3 and 5.4.6 of the JVM specification, without access checks.
 
 use crate::jvm::class::{Class, Field, Method};
 use crate::jvm::classfile::flags;

@@ -1,4 +1,6 @@
 //! Remembers which method a class selects for a virtual call, for the sites that see more than one class.
+//!
+//! A selection depends only on the class and the resolved method, so it holds in every state.
 
 use rustc_hash::FxHashMap;
 

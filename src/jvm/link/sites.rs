@@ -162,14 +162,14 @@ impl Vm {
         shortcut.unwrap_or(Op::CallDirect(tank, call, method))
     }
 
-    /// The instructions of an instance method without parameters, if nothing watches them.
+    /// The instructions of an instance method without parameters, unless the method has a probe.
     fn unwatched_code(&mut self, method: &'static Method) -> Option<&'static [Insn]> {
         let is_plain = method.def.body.is_some() && method.native.is_none() && method.def.descriptor.starts_with("()");
         let lowered = is_plain.then(|| self.lower(method).ok())??;
         (!lowered.ops.iter().any(|op| matches!(op.get(), Op::Probe(..)))).then_some(&lowered.code.insns)
     }
 
-    /// Whether it is a constructor that only calls its like in the superclass.
+    /// Whether the method is a constructor that does nothing, or only calls such a constructor of its superclass.
     fn does_nothing(&mut self, method: &'static Method) -> bool {
         match (method.name() == "<init>").then(|| self.unwatched_code(method)).flatten() {
             Some([Insn::Return(None)]) => true,

@@ -1,4 +1,7 @@
-//! Turns checked stack code into register operations.
+//! Turns stack code that the forward pass has checked into register operations.
+//!
+//! Every backward jump passes a tick, so that any loop can be stopped. At the start of each block, every operand is in
+//! its home slot.
 
 use smallvec::SmallVec;
 
@@ -24,7 +27,7 @@ pub struct Emitter<'a> {
     pub starts: Vec<OpId>,
     /// Locals that an operation keeps alive without reading them.
     pub kept: Vec<(OpId, Typed)>,
-    /// The method asks for a collection, which on other machines spares whatever its locals still hold.
+    /// Whether the method calls `gc`. Its reference locals then stay alive, since other JVMs may not collect them.
     collects: bool,
     /// Set when the next instruction has been fused into this one.
     fused: bool,

@@ -1,7 +1,4 @@
-//! The backward pass: which slots matter at an operation, and what they hold. It runs only for methods that are on the
-//! stack when a state is packed.
-//!
-//! A slot is live if its value can still affect something. A counter that is only ever added to is not.
+//! A slot is live if its value can still affect something. An integer local that is only ever added to is not live.
 
 use std::cell::OnceCell;
 

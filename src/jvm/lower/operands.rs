@@ -1,4 +1,4 @@
-//! The operand stack while a method is lowered, and the operations emitted so far.
+//! Tracks the operand stack while a method is lowered, and holds the operations emitted so far.
 //!
 //! Each operand has a home slot, but loads, constants and duplicates emit nothing: the operand remembers where its value
 //! already is, and moves home only when it has to. An operand only ever refers to a local or to a home below its own.

@@ -1,4 +1,6 @@
-//! Chooses the operation for an instruction whose operands are known.
+//! Chooses the register operation for an instruction whose operand kinds are known.
+//!
+//! The chosen operation computes exactly what the instruction does. A combination that the JVM lacks gives `None`.
 
 use super::op::{Jump, Op, Slots};
 use crate::jvm::classfile::{Arithmetic, Kind, Relation, Storage};

@@ -1,4 +1,5 @@
-//! Checks that code uses each reference as what it is. The forward pass has already checked everything else.
+//! Verifies that the program's code uses each reference as a class that it belongs to. The forward pass in `flow.rs`
+//! has already checked the kinds of values and the shape of the stack.
 //!
 //! A value is the set of classes that it may have been declared as, so no stack map is needed, and a class is loaded
 //! only when it is used as another.

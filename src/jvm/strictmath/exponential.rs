@@ -1,4 +1,6 @@
 //! The exponential and the hyperbolic functions.
+//!
+//! The results must equal fdlibm's bit for bit, so the order of the operations must not change.
 
 use std::f64::consts::LOG2_E;
 

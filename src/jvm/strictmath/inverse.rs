@@ -1,4 +1,6 @@
 //! The inverse trigonometric functions.
+//!
+//! The results must equal fdlibm's bit for bit, so the order of the operations must not change.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 

@@ -1,4 +1,6 @@
 //! Logarithms. An argument is written as 2^k (1 + f), with 1 + f between √2/2 and √2.
+//!
+//! The results must equal fdlibm's bit for bit, so the order of the operations must not change.
 
 use std::f64::consts::LOG10_E;
 

@@ -1,4 +1,6 @@
-//! Reduces an angle modulo π/2.
+//! Reduces an angle modulo π/2, for the trigonometric functions.
+//!
+//! The remainder lies within about π/4 of zero, and comes as a head and a tail so that it keeps its precision.
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
@@ -28,7 +30,8 @@ const RADIX: f64 = BASE as f64;
 /// The number of digits after the point that a product starts with.
 const DIGITS: usize = 4;
 
-/// The number of quarter turns, and the rest as a head and a tail. A small angle is its own rest and has no tail.
+/// The number of quarter turns, and the remainder as a head and a tail. A small angle is its own remainder and has no
+/// tail.
 pub fn reduce(x: f64) -> (i32, f64, Option<f64>) {
     let (turns, head, tail) = match magnitude(x) {
         ..=0x3fe9_21fb => return (0, x, None),

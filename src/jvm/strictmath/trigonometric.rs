@@ -1,4 +1,6 @@
 //! Sine, cosine and tangent. The kernels take an angle `x + y` within π/4 of zero.
+//!
+//! The results must equal fdlibm's bit for bit, so the order of the operations must not change.
 
 use std::f64::consts::FRAC_PI_4;
 
