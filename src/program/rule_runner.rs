@@ -64,7 +64,7 @@ pub struct RuleRunner<'a> {
     /// The classes that are initialised before any call. A class that a rule initialises joins them.
     classes: Vec<&'static Class>,
     constants: Vec<&'static Field>,
-    rest: Option<Arc<IdleState>>,
+    idle: Option<Arc<IdleState>>,
     outcomes: Outcomes,
     meter: &'a Meter<'a>,
 }
@@ -80,7 +80,7 @@ fn unexplored(reason: impl Into<String>) -> Abort {
 impl<'a> RuleRunner<'a> {
     pub fn new(mut vm: Vm, classes: Vec<&'static Class>, constants: Vec<&'static Field>, meter: &'a Meter<'a>) -> Self {
         vm.seal(Some(Arc::default()), None);
-        Self { vm, classes, constants, rest: None, outcomes: Outcomes::new(), meter }
+        Self { vm, classes, constants, idle: None, outcomes: Outcomes::new(), meter }
     }
 
     pub fn assumptions(&self) -> Vec<String> {
@@ -93,7 +93,7 @@ impl<'a> RuleRunner<'a> {
             match self.explore(rule, tuple) {
                 Ok(results) => return Ok(results),
                 Err(Abort::Fault(fault)) => return Err(fault),
-                Err(Abort::Again) => self.rest = None,
+                Err(Abort::Again) => self.idle = None,
             }
         }
         Err(Fault::Unexplored("it keeps loading classes; simplify it".into()))
@@ -153,9 +153,9 @@ impl<'a> RuleRunner<'a> {
     }
 
     fn explore(&mut self, rule: &'static Method, tuple: &[usize]) -> Result<BTreeSet<Vec<usize>>, Abort> {
-        let rest = self.rest.clone().map_or_else(|| self.initialize().map(Arc::new), Ok)?;
-        self.rest = Some(rest.clone());
-        self.vm.restore(&rest.words, None)?;
+        let idle = self.idle.clone().map_or_else(|| self.initialize().map(Arc::new), Ok)?;
+        self.idle = Some(idle.clone());
+        self.vm.restore(&idle.words, None)?;
         let arguments: Vec<_> = tuple.iter().map(|&state| self.constant(state).into()).collect();
         self.vm.push_call(rule, &arguments).map_err(|trap| self.abort(&trap))?;
         // Each entry is a state at a draw, and the outcomes that have yet to be followed.
@@ -165,7 +165,7 @@ impl<'a> RuleRunner<'a> {
             match self.run() {
                 Ok(returned) => {
                     results.insert(self.states_in(Ref(returned as u32), tuple.len())?);
-                    self.require_idle(&rest)?;
+                    self.require_idle(&idle)?;
                 }
                 Err(Trap::Stop(Stop::Choice)) => {
                     let (odds, words) = (self.vm.choice().odds.clone(), self.packed()?);
@@ -219,26 +219,26 @@ impl<'a> RuleRunner<'a> {
     }
 
     /// Checks that the call has left everything as it found it.
-    fn require_idle(&mut self, rest: &IdleState) -> Result<(), Abort> {
-        if self.vm.initialized_classes().len() > rest.classes {
+    fn require_idle(&mut self, idle: &IdleState) -> Result<(), Abort> {
+        if self.vm.initialized_classes().len() > idle.classes {
             self.classes.extend(self.vm.initialized_classes());
             return Err(Abort::Again);
         }
         let changed =
-            rest.variables.iter().find(|&&(field, value)| self.vm.read_field(field.class.holder, field) != value);
+            idle.variables.iter().find(|&&(field, value)| self.vm.read_field(field.class.holder, field) != value);
         let place =
             changed.map(|(field, _)| format!("the static field {}.{}", field.class.java_name(), field.def.name));
         let place = place.or_else(|| self.vm.changed_place());
         let what = match self.vm.has_read_clock() {
-            true if !rest.has_clock => "reads the clock".to_owned(),
+            true if !idle.has_clock => "reads the clock".to_owned(),
             _ => format!("changes {}", place.as_deref().unwrap_or("an object that outlives the call")),
         };
         let after = self.packed()?;
-        if identity(&after) == identity(&rest.words) {
+        if identity(&after) == identity(&idle.words) {
             return Ok(());
         }
         // The library may have grown during the call, and the same state then packs differently.
-        self.vm.restore(&rest.words, None)?;
+        self.vm.restore(&idle.words, None)?;
         if identity(&after) == identity(&self.packed()?) { Ok(()) } else { Err(Fault::Shares(what).into()) }
     }
 }

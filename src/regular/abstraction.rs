@@ -69,17 +69,18 @@ impl Abstraction {
 
     /// Follows bad configurations back through the stages. If they lead to initial ones, gives the fewest nodes of such
     /// an initial configuration. Otherwise learns a predicate and starts afresh.
-    fn trace_back(&mut self, mut culprits: Set, meter: &Meter) -> Result<Option<usize>, Spent> {
+    fn trace_back(&mut self, mut leading_to_bad: Set, meter: &Meter) -> Result<Option<usize>, Spent> {
         let back = self.system.step.inverse();
         for Stage { reached, widened } in self.stages.iter().rev() {
-            let sources = back.grow(&culprits.minimal(meter)?, meter)?.intersection(widened, meter)?.minimal(meter)?;
-            culprits = sources.intersection(reached, meter)?;
-            if culprits.is_empty() {
+            let sources =
+                back.grow(&leading_to_bad.minimal(meter)?, meter)?.intersection(widened, meter)?.minimal(meter)?;
+            leading_to_bad = sources.intersection(reached, meter)?;
+            if leading_to_bad.is_empty() {
                 self.predicates = sources.union(&self.predicates);
                 self.stages.clear();
                 return Ok(None);
             }
         }
-        Ok(culprits.fewest_nodes())
+        Ok(leading_to_bad.fewest_nodes())
     }
 }

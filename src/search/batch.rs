@@ -107,7 +107,7 @@ impl Batch {
                 self.has_slice |= slice;
                 Step::Unknown(Candidate {
                     fingerprint: Fingerprint::of(&snapshot.words[..identity]),
-                    labels: self.labels.shade_of(labels),
+                    labels: self.labels.local_id(labels),
                     slice,
                     shared: snapshot.shared.map(|part| self.snapshots.hold(part)),
                     words: Span::new(start, self.snapshots.words.len()),
@@ -115,8 +115,8 @@ impl Batch {
                     packed: Span::default(),
                 })
             }
-            Reached::Final(labels) => Step::Final(self.labels.shade_of(labels)),
-            Reached::Lost(loss) => Step::Lost(self.losses.shade_of(loss)),
+            Reached::Final(labels) => Step::Final(self.labels.local_id(labels)),
+            Reached::Lost(loss) => Step::Lost(self.losses.local_id(loss)),
         };
         self.steps.push(step);
     }
@@ -177,9 +177,9 @@ impl Batch {
     pub fn clear(&mut self) {
         self.pieces.clear();
         self.steps.clear();
-        self.labels.fade();
-        self.weights.fade();
-        self.losses.fade();
+        self.labels.forget_old();
+        self.weights.forget_old();
+        self.losses.forget_old();
         self.snapshots.words.clear();
         self.snapshots.packed.clear();
         self.snapshots.parts.clear();
@@ -239,7 +239,7 @@ impl<T: Clone + PartialEq, Id: Copy> RecentValues<T, Id> {
 
     /// The index of `value`, which is added unless it is among the recent values.
     #[inline]
-    pub fn shade_of(&mut self, value: &T) -> LocalId {
+    pub fn local_id(&mut self, value: &T) -> LocalId {
         let recent = self.0.len().saturating_sub(Self::RECENT)..self.0.len();
         let index = recent.rev().find(|&index| self.0[index].0 == *value).unwrap_or_else(|| {
             self.0.push((value.clone(), None));
@@ -260,7 +260,7 @@ impl<T: Clone + PartialEq, Id: Copy> RecentValues<T, Id> {
     }
 
     /// Forgets all but the recent values, which invalidates every [`LocalId`].
-    fn fade(&mut self) {
+    fn forget_old(&mut self) {
         self.0.drain(..self.0.len().saturating_sub(Self::RECENT));
     }
 }

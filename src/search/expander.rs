@@ -176,7 +176,7 @@ impl<M: Model> Expander<M> {
         }
         let first = self.batch.steps.len();
         self.batch.push(Reached::Lost(&not_rebuilt()));
-        let weights = self.batch.weights.shade_of(&Weights::Uniform(1));
+        let weights = self.batch.weights.local_id(&Weights::Uniform(1));
         self.batch.pieces.push(Piece { job, weights, first_outcome: 0, steps: first..first + 1, ends_row: true });
         self.next_outcome = 0;
         Ok(())
@@ -186,7 +186,7 @@ impl<M: Model> Expander<M> {
     #[inline]
     fn follow_outcomes(&mut self, job: Job) -> Result<(), ModelError> {
         let weights = self.model.select(self.current.view())?;
-        let (outcomes, weights) = (weights.outcomes(), self.batch.weights.shade_of(weights));
+        let (outcomes, weights) = (weights.outcomes(), self.batch.weights.local_id(weights));
         let (first_outcome, first_step) = (self.next_outcome, self.batch.steps.len());
         let mut outcome = first_outcome;
         while outcome < outcomes && (outcome == first_outcome || !self.batch.overflows()) {

@@ -61,7 +61,7 @@ pub fn explore<F: ModelFactory>(
             observer.warn(format!("a checkpoint was skipped: {error}"));
         }
     };
-    let checkpoints = storage.save.is_some().then(|| Periodic { schedule: Backoff::by_time(storage.every), action });
+    let checkpoints = storage.save.is_some().then(|| Periodic { backoff: Backoff::by_time(storage.every), action });
     let stopped_by =
         workers::search(factory, options, stop, &mut store, observer, checkpoints).map_err(SearchError::Unusable)?;
     store.pts.set_atoms(observer.atoms());

@@ -55,11 +55,11 @@ impl<M: Model> Simulator<M> {
         given: &[u32],
         steps: usize,
         random: &(impl Rng + Clone),
-        witness: &mut impl RunObserver,
+        observer: &mut impl RunObserver,
     ) -> Result<Ending, ModelError> {
         for _ in 0..MOST_RESTARTS {
-            witness.begin();
-            match self.attempt(given, steps, &mut random.clone(), witness) {
+            observer.begin();
+            match self.attempt(given, steps, &mut random.clone(), observer) {
                 Err(ModelError::Stale) => self.start = None,
                 result => return result,
             }
@@ -72,7 +72,7 @@ impl<M: Model> Simulator<M> {
         mut given: &[u32],
         mut steps: usize,
         random: &mut impl Rng,
-        witness: &mut impl RunObserver,
+        observer: &mut impl RunObserver,
     ) -> Result<Ending, ModelError> {
         let (labels, start) = match &mut self.start {
             Some(start) => start,
@@ -81,11 +81,11 @@ impl<M: Model> Simulator<M> {
                     self.current.set(snapshot);
                     unknown.insert((labels.clone(), self.current.clone()))
                 }
-                other => return Ok(end_at(&other, witness)),
+                other => return Ok(end_at(&other, observer)),
             },
         };
         self.current.set(start.view());
-        let mut goes_on = witness.state(labels);
+        let mut goes_on = observer.state(labels);
         let mut cycle = CycleFinder::default();
         for position in 1.. {
             if !goes_on || steps == 0 {
@@ -97,10 +97,10 @@ impl<M: Model> Simulator<M> {
                 || given.split_off_first().map_or_else(|| draw(weights, random), |&given| Some(given as usize));
             let outcome = is_choice.then(chosen).unwrap_or(Some(0));
             let Some(outcome) = outcome.filter(|&outcome| outcome < weights.outcomes()) else { break };
-            witness.outcome(weights, outcome);
+            observer.outcome(weights, outcome);
             let reached = self.model.successor(outcome)?;
             let Reached::State { labels, snapshot, identity, slice } = reached else {
-                return Ok(end_at(&reached, witness));
+                return Ok(end_at(&reached, observer));
             };
             if is_choice {
                 cycle = CycleFinder::default();
@@ -108,16 +108,16 @@ impl<M: Model> Simulator<M> {
                 return Ok(Ending::Loop(earlier));
             }
             self.current.set(snapshot);
-            goes_on = witness.state(labels);
+            goes_on = observer.state(labels);
             steps = steps.saturating_sub(if slice && given.is_empty() { SLICE_STEPS } else { 1 });
         }
         Ok(Ending::Open)
     }
 }
 
-fn end_at(reached: &Reached<'_>, witness: &mut impl RunObserver) -> Ending {
+fn end_at(reached: &Reached<'_>, observer: &mut impl RunObserver) -> Ending {
     let Reached::Final(labels) = reached else { return Ending::Open };
-    witness.state(labels);
+    observer.state(labels);
     Ending::Final
 }
 

@@ -17,7 +17,7 @@ const LONGEST_NAP: Duration = Duration::from_millis(20);
 pub struct StopSignal<'a> {
     pub flag: &'a AtomicBool,
     cause: Mutex<Option<Cause>>,
-    halted: Condvar,
+    stop_requested: Condvar,
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ struct Cause {
 
 impl<'a> StopSignal<'a> {
     pub fn new(flag: &'a AtomicBool) -> Self {
-        Self { flag, cause: Mutex::new(None), halted: Condvar::new() }
+        Self { flag, cause: Mutex::new(None), stop_requested: Condvar::new() }
     }
 
     fn cause(&self) -> MutexGuard<'_, Option<Cause>> {
@@ -42,7 +42,7 @@ impl<'a> StopSignal<'a> {
             let interrupted = !raised_here && reason != StopReason::Exhausted;
             Cause { reason: if interrupted { StopReason::Interrupt } else { reason }, raised_here }
         });
-        self.halted.notify_all();
+        self.stop_requested.notify_all();
     }
 
     /// A guard that stops the search when it is dropped, so also when its thread panics.
@@ -56,7 +56,7 @@ impl<'a> StopSignal<'a> {
         Leaving(self)
     }
 
-    /// Why the search is halting, if it is.
+    /// Why the search is stopping, if it is.
     pub fn reason(&self) -> Option<StopReason> {
         let cause = self.cause();
         cause.map(|cause| cause.reason).or(self.is_requested().then_some(StopReason::Interrupt))
@@ -78,7 +78,7 @@ impl<'a> StopSignal<'a> {
             }
             tick();
             let nap = Duration::from_millis(1 + (room / FASTEST_GROWTH) as u64).min(left).min(LONGEST_NAP);
-            drop(self.halted.wait_timeout_while(self.cause(), nap, |cause| cause.is_none()));
+            drop(self.stop_requested.wait_timeout_while(self.cause(), nap, |cause| cause.is_none()));
         }
     }
 

@@ -227,8 +227,8 @@ impl Store {
         if let Some(identities) = &mut self.identities {
             identities.push(&self.packed_identity);
         }
-        let lane = self.lane(state, arrival.slices, decided);
-        self.frontier.add(state, arrival.mass, lane, Some(arrival.snapshot));
+        let wait_kind = self.wait_kind(state, arrival.slices, decided);
+        self.frontier.add(state, arrival.mass, wait_kind, Some(arrival.snapshot));
         state
     }
 
@@ -252,7 +252,7 @@ impl Store {
 
     /// How a frontier state waits for its expansion.
     #[inline]
-    pub fn lane(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> WaitKind {
+    pub fn wait_kind(&mut self, state: StateId, slices: u32, decided: Decided<'_>) -> WaitKind {
         let labels = self.pts.label_id(state);
         while self.decided.len() <= labels.0 as usize {
             self.decided.push(decided(&self.pts.label_sets()[self.decided.len()]));

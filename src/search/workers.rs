@@ -21,7 +21,7 @@ use crate::pts::Graph;
 const LARGEST_BATCH: usize = 256;
 pub const OBSERVE_EVERY: Duration = Duration::from_millis(500);
 /// Further workers start only after this long. Each boots a model of its own, which would only delay a short search.
-pub const HIRE_AFTER: Duration = Duration::from_millis(40);
+pub const SPAWN_AFTER: Duration = Duration::from_millis(40);
 /// The least that a model is taken to need.
 pub const MODEL_BYTES: usize = 16 << 20;
 /// Waking a worker pays off only for this much work.
@@ -33,14 +33,14 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 /// Called now and then with the store, while nothing changes it.
 pub struct Periodic<'a> {
-    pub schedule: Backoff,
+    pub backoff: Backoff,
     pub action: &'a mut (dyn FnMut(&Store, &mut dyn Observer) + Send),
 }
 
 struct Workers<'a, F> {
     factory: &'a F,
     options: &'a Options,
-    halt: &'a StopSignal<'a>,
+    stop_signal: &'a StopSignal<'a>,
     table: SharedTable,
     began: Instant,
     shared: Mutex<Shared<'a>>,
@@ -74,14 +74,14 @@ pub fn search<F: ModelFactory>(
     observer: &mut dyn Observer,
     checkpoints: Option<Periodic<'_>>,
 ) -> Result<StopReason, String> {
-    let (halt, memory_budget, began) =
+    let (stop_signal, memory_budget, began) =
         (StopSignal::new(stop), MemoryBudget::new(options.budget.memory), Instant::now());
     let deadline = options.budget.time.and_then(|time| began.checked_add(time));
     let most_resident = memory_budget.emergency();
     let workers = Workers {
         factory,
         options,
-        halt: &halt,
+        stop_signal: &stop_signal,
         table: store.table.clone(),
         began,
         shared: Mutex::new(Shared {
@@ -89,7 +89,7 @@ pub fn search<F: ModelFactory>(
             memory_budget,
             observer,
             observations: Backoff::by_size_and_time(OBSERVE_EVERY),
-            checkpoints: checkpoints.map(|Periodic { schedule, action }| Periodic { schedule, action }),
+            checkpoints: checkpoints.map(|Periodic { backoff, action }| Periodic { backoff, action }),
             spawned: 1,
             working: 0,
             idle: 0,
@@ -101,14 +101,14 @@ pub fn search<F: ModelFactory>(
     };
     thread::scope(|scope| {
         scope.spawn(|| {
-            workers.halt.watch(deadline, most_resident, || workers.spawn_worker(scope));
+            workers.stop_signal.watch(deadline, most_resident, || workers.spawn_worker(scope));
             workers.wake_all();
         });
         workers.work();
     });
     let failure = workers.shared().failure.take();
     drop(workers);
-    let reason = halt.finish();
+    let reason = stop_signal.finish();
     failure.map_or(Ok(reason), Err)
 }
 
@@ -127,12 +127,12 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
     }
 
     fn wake_all(&self) {
-        let _desk = self.shared();
+        let _shared = self.shared();
         self.work_is_ready.notify_all();
     }
 
     fn spawn_worker<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
-        if self.began.elapsed() >= HIRE_AFTER
+        if self.began.elapsed() >= SPAWN_AFTER
             && self.wants_help.load(Ordering::Relaxed)
             && let Ok(mut shared) = self.shared.try_lock()
         {
@@ -149,7 +149,7 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
     }
 
     fn work(&self) {
-        let _leaving = self.halt.on_leaving();
+        let _leaving = self.stop_signal.on_leaving();
         if let Err(ModelError::Unusable(cause)) = self.join().and_then(|expander| self.expand_all(expander)) {
             self.shared().failure.get_or_insert(cause);
         }
@@ -164,7 +164,7 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
             expander.batch.pack();
             let Shared { store, observer, .. } = &mut *self.shared();
             if store.frontier.reserve(1, expander.batch.snapshots.packed_bytes()).is_err() {
-                self.halt.request(StopReason::Memory);
+                self.stop_signal.request(StopReason::Memory);
                 return Err(ModelError::Interrupted);
             }
             store.commit_initial(&mut expander.batch, &|labels| observer.is_decided(labels));
@@ -183,15 +183,15 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
         loop {
             let mut shared = self.shared();
             if let Err(reason) = shared.commit(&mut expander.batch, open, self.options) {
-                self.halt.request(reason);
+                self.stop_signal.request(reason);
             }
             let Some(shared) = self.assign(shared, &mut expander, time_per_state) else { return Ok(()) };
             drop(shared);
 
             expander.batch.clear();
             let began = Instant::now();
-            match expander.expand(&mut &*self, self.halt.flag) {
-                Err(ModelError::Interrupted) => self.halt.request(StopReason::Interrupt),
+            match expander.expand(&mut &*self, self.stop_signal.flag) {
+                Err(ModelError::Interrupted) => self.stop_signal.request(StopReason::Interrupt),
                 result => result?,
             }
             time_per_state = began.elapsed() / expander.batch.pieces.len().max(1) as u32;
@@ -211,14 +211,14 @@ impl<'a, F: ModelFactory> Workers<'a, F> {
     ) -> Option<MutexGuard<'d, Shared<'a>>> {
         loop {
             if shared.store.frontier.ready() == 0 && !expander.has_work() && shared.idle + 1 == shared.working {
-                self.halt.request(StopReason::Exhausted);
+                self.stop_signal.request(StopReason::Exhausted);
             }
-            if !self.halt.is_requested()
+            if !self.stop_signal.is_requested()
                 && let Some(reason) = shared.observe_search(self.began)
             {
-                self.halt.request(reason);
+                self.stop_signal.request(reason);
             }
-            if self.halt.is_requested() {
+            if self.stop_signal.is_requested() {
                 self.work_is_ready.notify_all();
                 return None;
             }
@@ -269,12 +269,12 @@ impl Shared<'_> {
     /// Calls the observer and writes a checkpoint if it is time to.
     fn observe_search(&mut self, search_began: Instant) -> Option<StopReason> {
         let (states, now) = (self.store.pts.states(), Instant::now());
-        if let Some(Periodic { schedule, action }) = &mut self.checkpoints
-            && schedule.is_due(states, now)
+        if let Some(Periodic { backoff, action }) = &mut self.checkpoints
+            && backoff.is_due(states, now)
         {
             self.store.pts.set_atoms(self.observer.atoms());
             action(self.store, self.observer);
-            schedule.done(states, now);
+            backoff.done(states, now);
         }
         if !self.observations.is_due(states, now) {
             return None;

@@ -95,8 +95,8 @@ impl Question<'_> {
         work: impl FnOnce(&mut Residuals, &ByteQuota) -> Result<T, Limitation>,
     ) -> Result<T, Limitation> {
         let go_on = || self.budget.check().is_ok();
-        let allowance = (self.budget.memory / 4).clamp(*AUTOMATON_BYTES.start(), *AUTOMATON_BYTES.end());
-        let quota = ByteQuota::new(allowance, &go_on);
+        let bytes = (self.budget.memory / 4).clamp(*AUTOMATON_BYTES.start(), *AUTOMATON_BYTES.end());
+        let quota = ByteQuota::new(bytes, &go_on);
         work(&mut Residuals::new(formula, self.view.alphabet(), &quota)?, &quota)
     }
 

@@ -65,7 +65,7 @@ impl Qualitative {
         let mut judge = Classifier { view, paths, emptiness: Some(Emptiness::default()), limitation: None, budget };
         let successors = |node| if product.residual(node).is_decided() { &[] } else { chain.successors(node) };
         label_components(chain.states(), [chain.initial()], successors, |members, marks| {
-            let fate = match product.residual(members[0]) {
+            let ends = match product.residual(members[0]) {
                 Residual::VIOLATED => EndSet::VIOLATED | EndSet::AT_RISK,
                 Residual::SATISFIED => EndSet::SAFE,
                 _ => {
@@ -83,7 +83,7 @@ impl Qualitative {
             };
             for &member in members {
                 marks.set(member, 0);
-                qualitative[member.index()] = fate;
+                qualitative[member.index()] = ends;
             }
         });
         Self { qualitative, limitation: judge.limitation }
@@ -97,7 +97,7 @@ impl Qualitative {
     #[inline]
     pub fn settled(&self, product: &impl ResidualChain, node: StateId) -> Option<EndSet> {
         match self.qualitative.get(node.index()) {
-            Some(fate) => Some(EndSet(fate.0 & EndSet::ENDINGS)).filter(|endings| endings.0.is_power_of_two()),
+            Some(ends) => Some(EndSet(ends.0 & EndSet::ENDINGS)).filter(|endings| endings.0.is_power_of_two()),
             None => match product.residual(node) {
                 Residual::VIOLATED => Some(EndSet::VIOLATED),
                 Residual::SATISFIED => Some(EndSet::SAFE),
@@ -108,15 +108,15 @@ impl Qualitative {
 
     /// Whether no path violates the formula from a node where almost none does.
     pub fn is_safe(&self, node: StateId) -> bool {
-        self.qualitative.get(node.index()).is_none_or(|fate| !fate.has(EndSet::AT_RISK))
+        self.qualitative.get(node.index()).is_none_or(|ends| !ends.has(EndSet::AT_RISK))
     }
 
     pub fn may_violate(&self, node: StateId) -> bool {
-        self.qualitative.get(node.index()).is_none_or(|fate| fate.has(EndSet::VIOLATED))
+        self.qualitative.get(node.index()).is_none_or(|ends| ends.has(EndSet::VIOLATED))
     }
 
     pub fn is_violating_bottom(&self, node: StateId) -> bool {
-        self.qualitative.get(node.index()).is_some_and(|fate| fate.has(EndSet::VIOLATED | EndSet::BOTTOM))
+        self.qualitative.get(node.index()).is_some_and(|ends| ends.has(EndSet::VIOLATED | EndSet::BOTTOM))
     }
 }
 

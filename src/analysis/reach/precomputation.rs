@@ -58,7 +58,7 @@ impl Slots {
     }
 
     /// The one goal that all ways out of a component lead to, if there is one.
-    fn fate(
+    fn only_goal(
         &mut self,
         chain: &impl Chain,
         members: &[StateId],
@@ -83,15 +83,15 @@ impl<'g> Layout<'g> {
         let mut slots = Slots::default();
         let successors = |state| if (goals.stop)(state).is_some() { &[] } else { chain.successors(state) };
         let marks = label_components(chain.states(), [chain.initial()], successors, |members, marks| {
-            let fate = match (goals.stop)(members[0]) {
+            let only_goal = match (goals.stop)(members[0]) {
                 Some(goal) => Some(slots.of_goal(Some(goal))),
-                None => slots.fate(chain, members, marks, &goals.exit),
+                None => slots.only_goal(chain, members, marks, &goals.exit),
             };
             let start = slots.states.len() as u32;
             for &member in members {
-                marks.set(member, fate.unwrap_or_else(|| slots.push(member)).0);
+                marks.set(member, only_goal.unwrap_or_else(|| slots.push(member)).0);
             }
-            if fate.is_none() && members.len() > 1 {
+            if only_goal.is_none() && members.len() > 1 {
                 slots.cycles.push(start..slots.states.len() as u32);
             }
         });

@@ -147,7 +147,7 @@ enum Effort {
     Full,
 }
 
-fn iterate(component: &Component<Probability>, method: Method, patience: Effort, budget: &Budget) -> Option<Outflow> {
+fn iterate(component: &Component<Probability>, method: Method, effort: Effort, budget: &Budget) -> Option<Outflow> {
     let (states, moves) = (component.states(), component.moves.nnz().max(1));
     let (bytes, most_steps) = match method {
         Method::Sweeps => (0, SWEEP_WORK_LIMIT / moves),
@@ -155,7 +155,7 @@ fn iterate(component: &Component<Probability>, method: Method, patience: Effort,
         Method::Krylov => (krylov::BYTES_PER_STATE, (SWEEP_WORK_LIMIT / moves / krylov::PASSES).min(2 * states)),
     };
     let system = Sweeps::new(component, &budget.less((certificate::BYTES_PER_STATE + bytes) * states)).ok()?;
-    let limit = if let Effort::Trial(steps) = patience { steps } else { most_steps };
+    let limit = if let Effort::Trial(steps) = effort { steps } else { most_steps };
     let mut gave_up = false;
     certify(component, |entering| {
         let (visits, settled) = (!gave_up).then(|| match method {
@@ -163,7 +163,7 @@ fn iterate(component: &Component<Probability>, method: Method, patience: Effort,
             Method::Krylov => krylov::visits(&system, entering, limit, budget),
         })?;
         gave_up = !settled;
-        (settled || patience == Effort::Full).then_some(visits)
+        (settled || effort == Effort::Full).then_some(visits)
     })
 }
 

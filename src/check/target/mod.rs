@@ -179,8 +179,8 @@ impl Search<'_> {
 
     fn missing(&self, name: &str, class: &str) -> Error {
         let shown = |entry: &PathBuf| {
-            let remark = if entry.exists() || entry.ends_with("*") { "" } else { " (does not exist)" };
-            format!("{}{remark}", entry.display())
+            let note = if entry.exists() || entry.ends_with("*") { "" } else { " (does not exist)" };
+            format!("{}{note}", entry.display())
         };
         let entries: Vec<_> = self.class_path.iter().map(shown).collect();
         let error = Error::new(format!("there is no class {name} on the class path: {}", entries.join(", ")));

@@ -140,7 +140,7 @@ impl Vm {
             let expected = if method.is_static() { "non-static" } else { "static" };
             return Err(self.exception(INCOMPATIBLE, &format!("Expecting {expected} method {}", describe(member))));
         }
-        let (tank, call) = (lower::meter_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
+        let (tank, call) = (lower::tank_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
         Ok(match dispatch {
             Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(tank, call, method),
             Dispatch::Static => Op::CallChecked(tank, call, method),

@@ -40,7 +40,7 @@ impl<'a> Emitter<'a> {
             code,
             flow,
             probes,
-            tank: super::meter_of(method),
+            tank: super::tank_of(method),
             out: Operands { first_home: code.max_locals, frame_size: code.max_locals + 2, ..Operands::default() },
             types: Types { locals: Vec::new(), stack: Vec::new() },
             starts: Vec::with_capacity(code.insns.len()),

@@ -164,7 +164,7 @@ impl Lowered {
     }
 }
 
-pub fn meter_of(method: &Method) -> Tank {
+pub fn tank_of(method: &Method) -> Tank {
     if method.class.is_user() { Tank::Program } else { Tank::Library }
 }
 

@@ -10,7 +10,7 @@ use bitvec::vec::BitVec;
 use super::{PendingUntilSets, PendingUntils};
 
 /// The search for a lasso looks at this many nodes even if it has found a cycle, in case a nearer one turns up.
-const PATIENCE: u32 = 20_000;
+const LEAST_LASSO_NODES: u32 = 20_000;
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
 const ACCEPTS: u32 = u32::MAX - 1;
@@ -78,14 +78,14 @@ impl Emptiness {
         let knot = stem.last().map_or(start, |arc| arc.target);
         let inside = &member_of(sets.iter().filter(|set| set.contains(&knot)).flatten());
 
-        let (mut cycle, mut at, mut owed) = (Vec::new(), knot, PendingUntils::ALL);
-        while owed != PendingUntils::NONE || at != knot {
-            let leg = match owed {
+        let (mut cycle, mut at, mut pending) = (Vec::new(), knot, PendingUntils::ALL);
+        while pending != PendingUntils::NONE || at != knot {
+            let leg = match pending {
                 PendingUntils::NONE => shortest(runs, at, inside, |_, arc| arc.target == knot)?,
-                _ => shortest(runs, at, inside, |sets, arc| sets.common(owed, arc.promises) != owed)?,
+                _ => shortest(runs, at, inside, |sets, arc| sets.common(pending, arc.promises) != pending)?,
             };
             let Some(last) = leg.last() else { return Ok(None) };
-            (at, owed) = (last.target, runs.promise_sets().common(owed, last.promises));
+            (at, pending) = (last.target, runs.promise_sets().common(pending, last.promises));
             cycle.extend(leg.iter().map(|arc| arc.choice));
         }
         Ok(Some(Lasso { stem: stem.iter().map(|arc| arc.choice).collect(), cycle }))
@@ -93,13 +93,13 @@ impl Emptiness {
 
     /// Whether there is an accepting cycle. `sets` gets disjoint, strongly connected sets of nodes that each hold one.
     fn search<R: Runs>(&mut self, runs: &mut R, start: u32, mut sets: Option<&mut Sets>) -> Result<bool, R::Error> {
-        let patience = if sets.is_some() { PATIENCE } else { 0 };
+        let least_nodes = if sets.is_some() { LEAST_LASSO_NODES } else { 0 };
         let (mut open, mut roots) = (Vec::<u32>::new(), Vec::<Root>::new());
         let mut arcs = vec![Arc { target: start, promises: PendingUntils::ALL, choice: 0 }];
         // The nodes being visited, by position, each with the number of entries of `arcs` that belong to earlier nodes.
         let mut visits: Vec<(u32, usize)> = Vec::new();
         let (mut seen, mut found) = (0, false);
-        while !(found && seen >= patience) {
+        while !(found && seen >= least_nodes) {
             if let Some((position, _)) = visits.pop_if(|(_, earlier)| *earlier == arcs.len()) {
                 if let Some(root) = roots.pop_if(|root| root.position == position) {
                     self.close(&root, DONE, &mut open, &mut sets);
@@ -148,13 +148,13 @@ impl Emptiness {
 
 /// Merges the sets that an arc back to the open node at `position` joins in a cycle. Tells whether the merged set
 /// accepts.
-fn merge(roots: &mut Vec<Root>, position: u32, mut owed: PendingUntils, sets: &mut PendingUntilSets) -> bool {
+fn merge(roots: &mut Vec<Root>, position: u32, mut pending: PendingUntils, sets: &mut PendingUntilSets) -> bool {
     while let Some(root) = roots.pop_if(|root| root.position > position) {
         let through = sets.common(root.entry, root.within);
-        owed = sets.common(owed, through);
+        pending = sets.common(pending, through);
     }
     roots.last_mut().is_some_and(|root| {
-        root.within = sets.common(root.within, owed);
+        root.within = sets.common(root.within, pending);
         root.within == PendingUntils::NONE
     })
 }

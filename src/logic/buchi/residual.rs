@@ -48,7 +48,7 @@ pub struct Residuals<'a> {
     other_steps: FxHashMap<(Residual, Letter), Residual>,
     derivatives: FxHashMap<(NodeId, Letter), Function>,
     /// The bytes left for telling whether residuals are valid or unsatisfiable, which only sharpens the result.
-    allowance_for_deciding: usize,
+    quota_for_deciding: usize,
     may_miss_decisions: bool,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Residuals<'a> {
             dense_steps: Vec::new(),
             other_steps: FxHashMap::default(),
             derivatives: FxHashMap::default(),
-            allowance_for_deciding: quota.left() / 8,
+            quota_for_deciding: quota.left() / 8,
             may_miss_decisions: false,
         };
         let whole = residuals.function(root)?;
@@ -242,8 +242,8 @@ impl<'a> Residuals<'a> {
         }
         let quota = self.form().quota;
         let before = quota.spent();
-        let answer = quota.within(self.allowance_for_deciding, || self.buchi.is_satisfiable(formula));
-        self.allowance_for_deciding = self.allowance_for_deciding.saturating_sub(quota.spent() - before);
+        let answer = quota.within(self.quota_for_deciding, || self.buchi.is_satisfiable(formula));
+        self.quota_for_deciding = self.quota_for_deciding.saturating_sub(quota.spent() - before);
         self.may_miss_decisions |= answer.is_err();
         answer != Ok(false)
     }

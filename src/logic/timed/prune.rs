@@ -11,7 +11,7 @@ use super::zone::Zone;
 use crate::support::meter::{Meter, Spent};
 
 /// How often the zone of a location grows before it is widened.
-const PATIENCE: usize = 8;
+const JOINS_BEFORE_WIDENING: usize = 8;
 /// How often each transition may be tried, on average.
 const PASSES: usize = 64;
 
@@ -53,7 +53,7 @@ fn enabled(plain: &Plain, meter: &Meter) -> Result<Vec<bool>, Spent> {
             is_enabled[number] = true;
             match &mut hulls[to.0] {
                 Some(hull) if hull.includes(&zone) => continue,
-                Some(hull) => hull.join(&zone, joins[to.0] > PATIENCE),
+                Some(hull) => hull.join(&zone, joins[to.0] > JOINS_BEFORE_WIDENING),
                 none => *none = Some(zone),
             }
             joins[to.0] += 1;

@@ -61,9 +61,9 @@ impl Ancestry {
             let answers = link.exchange(answers.collect::<Result<_, _>>()?)?;
             let mut answers: Vec<_> = answers.iter().map(Vec::as_slice).collect();
             for address in std::mem::take(&mut generation) {
-                let descent: ParentEdge = take(&mut answers[address.owner.index()])?;
-                self.known.entry(address).and_modify(|(_, unknown)| *unknown = Some(descent));
-                generation.extend(descent.parent);
+                let edge: ParentEdge = take(&mut answers[address.owner.index()])?;
+                self.known.entry(address).and_modify(|(_, unknown)| *unknown = Some(edge));
+                generation.extend(edge.parent);
             }
         }
     }
@@ -79,9 +79,9 @@ impl Ancestry {
 
     /// The route to a state of this process, if all of its ancestors have been collected.
     pub fn route(&self, store: &Store, me: Process, state: StateId, replayer: &Replayer) -> Option<Route> {
-        let known = |address: Address| self.known.get(&address).and_then(|&(number, descent)| Some((number, descent?)));
-        let line = std::iter::successors(known(Address::new(me, state)), |(_, descent)| known(descent.parent?));
-        let mut hops = line.map(|(state, ParentEdge { outcome, labels, slice, .. })| Hop {
+        let known = |address: Address| self.known.get(&address).and_then(|&(number, edge)| Some((number, edge?)));
+        let ancestors = std::iter::successors(known(Address::new(me, state)), |(_, edge)| known(edge.parent?));
+        let mut hops = ancestors.map(|(state, ParentEdge { outcome, labels, slice, .. })| Hop {
             state,
             outcome,
             labels: LabelDigest(labels),

@@ -60,14 +60,14 @@ impl Dataflow<'_> {
         let mut arrived = BTreeMap::<u64, Messages>::new();
         worker.dataflow::<u64, _, _>(|scope| {
             let mut next = 0;
-            let by_process = Exchange::new(|letter: &Envelope| letter.to.0.into());
-            input.to_stream(scope).sink(by_process, "parcels", move |(letters, frontier)| {
-                letters.for_each(|capability, letters| {
+            let by_process = Exchange::new(|envelope: &Envelope| envelope.to.0.into());
+            input.to_stream(scope).sink(by_process, "messages", move |(envelopes, frontier)| {
+                envelopes.for_each(|capability, envelopes| {
                     let epoch = capability.stamp().least().copied().unwrap_or(next);
-                    for letter in letters.drain(..).filter(|letter| !letter.bytes.is_empty()) {
+                    for envelope in envelopes.drain(..).filter(|envelope| !envelope.bytes.is_empty()) {
                         let messages = arrived.entry(epoch).or_insert_with(|| vec![Vec::new(); count]);
-                        if let Some(message) = messages.get_mut(letter.from.index()) {
-                            *message = letter.bytes;
+                        if let Some(message) = messages.get_mut(envelope.from.index()) {
+                            *message = envelope.bytes;
                         }
                     }
                 });
@@ -82,8 +82,8 @@ impl Dataflow<'_> {
         loop {
             match self.outgoing.try_recv() {
                 Ok(messages) => {
-                    let letters = self.hosts.all().zip(messages).map(|(to, bytes)| Envelope { from, to, bytes });
-                    input.send_batch(&mut letters.filter(|letter| !letter.bytes.is_empty()).collect());
+                    let envelopes = self.hosts.all().zip(messages).map(|(to, bytes)| Envelope { from, to, bytes });
+                    input.send_batch(&mut envelopes.filter(|envelope| !envelope.bytes.is_empty()).collect());
                     let epoch = input.time() + 1;
                     input.advance_to(epoch);
                 }

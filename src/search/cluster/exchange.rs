@@ -104,7 +104,7 @@ struct Pending {
 
 /// The offers that this process makes in one round, and the rows that wait for the answers.
 pub struct Outbox {
-    drafts: Vec<Outgoing>,
+    outgoing: Vec<Outgoing>,
     /// To whom each offer went.
     owners: Vec<Process>,
     pending: Vec<Pending>,
@@ -114,12 +114,12 @@ pub struct Outbox {
 
 impl Outbox {
     pub fn new(processes: usize) -> Self {
-        let drafts = (0..processes).map(|_| Outgoing::default()).collect();
-        Self { drafts, owners: Vec::new(), pending: Vec::new(), beginnings: FxHashMap::default() }
+        let outgoing = (0..processes).map(|_| Outgoing::default()).collect();
+        Self { outgoing, owners: Vec::new(), pending: Vec::new(), beginnings: FxHashMap::default() }
     }
 
     pub fn bytes(&self) -> usize {
-        self.drafts.iter().map(|draft| draft.bytes.len()).sum()
+        self.outgoing.iter().map(|outgoing| outgoing.bytes.len()).sum()
     }
 
     pub fn offers(&self) -> usize {
@@ -154,22 +154,22 @@ impl Outbox {
             Step::Lost(loss) => FxBuildHasher.hash_one(batch.losses.value(loss)) as u32,
             Step::Known(_) => unreachable!("a batch that goes to other processes is not looked up"),
         };
-        let owner = Process(((u64::from(hash) * self.drafts.len() as u64) >> 32) as u8);
+        let owner = Process(((u64::from(hash) * self.outgoing.len() as u64) >> 32) as u8);
         self.owners.push(owner);
-        let draft = &mut self.drafts[owner.index()];
+        let outgoing = &mut self.outgoing[owner.index()];
         let record = match step {
             Step::Unknown(candidate) => {
-                if draft.from.replace((origin.parent, mass)) != Some((origin.parent, mass)) {
-                    put(&mut draft.bytes, &Record::From { parent: origin.parent, mass: mass.0.to_le_bytes() });
+                if outgoing.from.replace((origin.parent, mass)) != Some((origin.parent, mass)) {
+                    put(&mut outgoing.bytes, &Record::From { parent: origin.parent, mass: mass.0.to_le_bytes() });
                 }
                 let Packed { bytes, shared } = batch.snapshots.packed(&candidate);
                 let Fingerprint { head, tail: [a, b, c] } = candidate.fingerprint;
                 Record::State(Offer {
                     fingerprint: bytemuck::cast([head, a, b, c]),
                     outcome: origin.outcome,
-                    labels: draft.labels(batch.labels.value(candidate.labels)),
+                    labels: outgoing.labels(batch.labels.value(candidate.labels)),
                     slices: if candidate.slice { slices.saturating_add(1) } else { 0 },
-                    part: shared.map(|part| draft.part(part)),
+                    part: shared.map(|part| outgoing.part(part)),
                     identity: store
                         .identities
                         .as_ref()
@@ -177,26 +177,26 @@ impl Outbox {
                     snapshot: bytes,
                 })
             }
-            Step::Final(labels) => Record::Final { labels: draft.labels(batch.labels.value(labels)) },
+            Step::Final(labels) => Record::Final { labels: outgoing.labels(batch.labels.value(labels)) },
             Step::Lost(loss) => Record::Lost(batch.losses.value(loss).into()),
             Step::Known(_) => return,
         };
-        put(&mut draft.bytes, &record);
+        put(&mut outgoing.bytes, &record);
     }
 
     /// Takes out the message for each process. Each begins with `preface`.
     pub fn seal(&mut self, preface: &[u8]) -> Messages {
-        let seal = |draft: &mut Outgoing| {
-            if !draft.parts.is_empty() {
-                draft.recent_parts = std::mem::take(&mut draft.parts);
+        let seal = |outgoing: &mut Outgoing| {
+            if !outgoing.parts.is_empty() {
+                outgoing.recent_parts = std::mem::take(&mut outgoing.parts);
             }
-            draft.labels.clear();
-            draft.from = None;
-            let message = [preface, &draft.bytes].concat();
-            draft.bytes.clear();
+            outgoing.labels.clear();
+            outgoing.from = None;
+            let message = [preface, &outgoing.bytes].concat();
+            outgoing.bytes.clear();
             message
         };
-        self.drafts.iter_mut().map(seal).collect()
+        self.outgoing.iter_mut().map(seal).collect()
     }
 
     /// Stores the rows whose offers were all answered. Each answer is the number of a state.
@@ -260,12 +260,12 @@ impl Inbox {
     /// Appends the answers to one process's offers. Gives the reason if it could not answer all.
     pub fn receive(
         &mut self,
-        intake: &mut Receiver<'_>,
+        receiver: &mut Receiver<'_>,
         (sender, mut message): (Process, &[u8]),
         answers: &mut Vec<u8>,
     ) -> Result<Option<StopReason>, Malformed> {
         let mut context = Context { sender, labels: Vec::new(), parts: Vec::new(), parent: 0, mass: Mass::ONE };
-        let (mut records, table) = (Vec::with_capacity(AT_ONCE), intake.store.table.clone());
+        let (mut records, table) = (Vec::with_capacity(AT_ONCE), receiver.store.table.clone());
         while !message.is_empty() {
             let before = message.len();
             while records.len() < AT_ONCE && !message.is_empty() {
@@ -273,10 +273,10 @@ impl Inbox {
             }
             let growth = Growth {
                 states: AT_ONCE,
-                transitions: intake.transitions + AT_ONCE,
+                transitions: receiver.transitions + AT_ONCE,
                 snapshot_bytes: before - message.len(),
             };
-            if intake.make_room(growth).is_err() {
+            if receiver.make_room(growth).is_err() {
                 return Ok(Some(StopReason::Memory));
             }
             let table = table.read();
@@ -287,10 +287,10 @@ impl Inbox {
             }
             for record in records.drain(..) {
                 let is_offer = matches!(record, Record::State(_) | Record::Final { .. } | Record::Lost(_));
-                if is_offer && intake.store.pts.states() >= intake.most_states {
+                if is_offer && receiver.store.pts.states() >= receiver.most_states {
                     return Ok(Some(StopReason::States));
                 }
-                self.read(record, &mut context, intake, &table)?.inspect(|state| put(answers, &state.0));
+                self.read(record, &mut context, receiver, &table)?.inspect(|state| put(answers, &state.0));
             }
         }
         if !context.parts.is_empty() {

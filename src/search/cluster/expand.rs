@@ -55,9 +55,9 @@ impl SharedLock {
 
 impl RouteFinder for &SharedLock {
     fn route(&mut self, job: Job, replayer: &Replayer) -> Option<Route> {
-        let desk = &mut *self.lock();
-        let route = desk.ancestry.route(&desk.store, desk.me, job.state, replayer);
-        desk.unrouted.extend(route.is_none().then_some(job));
+        let shared = &mut *self.lock();
+        let route = shared.ancestry.route(&shared.store, shared.me, job.state, replayer);
+        shared.unrouted.extend(route.is_none().then_some(job));
         route
     }
 }

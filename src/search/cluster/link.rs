@@ -53,17 +53,17 @@ impl Link {
         patience: Duration,
         stop: &AtomicBool,
     ) -> Result<Self, ClusterError> {
-        let met = handshake::connect_all(&hosts, identity, patience, stop)?;
-        let sockets = met.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>()?;
+        let connected = handshake::connect_all(&hosts, identity, patience, stop)?;
+        let sockets = connected.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>()?;
         let health = Arc::new(Health::new(hosts.count()));
-        let line =
+        let wrap =
             |(peer, socket): (Process, Option<_>)| Some(Socket { socket: socket?, peer, health: Arc::clone(&health) });
-        let lines = hosts.all().zip(met).map(line).collect();
+        let wrapped = hosts.all().zip(connected).map(wrap).collect();
 
         let mut hooks = Hooks::default();
         hooks.refill.limit = Some(1);
         let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
-        let (mut builders, guard) = initialize_networking_from_sockets(local, lines, hosts.me.index(), 1, hooks)?;
+        let (mut builders, guard) = initialize_networking_from_sockets(local, wrapped, hosts.me.index(), 1, hooks)?;
         let ((outgoing, to_send), (received, incoming), (ending, ended)) = (channel(), channel(), channel());
         let dataflow = thread::Builder::new().spawn({
             let (hosts, health, guard) = (hosts.clone(), Arc::clone(&health), std::mem::ManuallyDrop::new(guard));

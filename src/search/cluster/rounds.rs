@@ -24,11 +24,11 @@ use crate::search::saved::{Checkpointer, part_path};
 use crate::search::stop::StopSignal;
 use crate::search::store::Store;
 use crate::search::wire::{put, take};
-use crate::search::workers::{HIRE_AFTER, MODEL_BYTES, OBSERVE_EVERY};
+use crate::search::workers::{MODEL_BYTES, OBSERVE_EVERY, SPAWN_AFTER};
 use crate::search::{ModelError, ModelFactory, Observer, Options, Status, StopReason, memory};
 
 /// How long the workers expand states in one round.
-const SHIFT: Duration = Duration::from_millis(20);
+const EXPANSION_TIME: Duration = Duration::from_millis(20);
 /// A process offers at most this share of the smallest memory budget in a round, within these bounds.
 const OFFERED_SHARE: usize = 256;
 const OFFERED_BYTES: (usize, usize) = (64 << 10, 2 << 20);
@@ -57,7 +57,7 @@ struct RoundStatus {
     top: u64,
     is_busy: bool,
     needs_routes: bool,
-    wants_survey: bool,
+    wants_observation: bool,
     wants_checkpoint: bool,
     stop: Option<StopReason>,
     failure: Option<String>,
@@ -82,9 +82,9 @@ pub fn explore<F: ModelFactory>(
 
     let smallest = link.share(&options.budget.memory)?.into_iter().min().unwrap_or(0);
     let bytes = (smallest / OFFERED_SHARE).clamp(OFFERED_BYTES.0, OFFERED_BYTES.1);
-    let (began, halt, memory_budget) =
+    let (began, stop_signal, memory_budget) =
         (Instant::now(), StopSignal::new(stop), MemoryBudget::new(options.budget.memory));
-    let desk = SharedLock(Mutex::new(Shared {
+    let shared = SharedLock(Mutex::new(Shared {
         me,
         store,
         outbox: Outbox::new(link.hosts.count()),
@@ -99,34 +99,36 @@ pub fn explore<F: ModelFactory>(
         link,
         checkpointer: &checkpointer,
         observer,
-        desk: &desk,
-        halt: &halt,
+        shared: &shared,
+        stop_signal: &stop_signal,
         memory_budget,
         began,
-        surveys: Backoff::by_size_and_time(OBSERVE_EVERY),
+        observations: Backoff::by_size_and_time(OBSERVE_EVERY),
         checkpoints: Backoff::by_time(storage.every),
         journal_sent: 0,
         owner_of_initial: owner_of_initial.unwrap_or_default(),
         round_statuses: Vec::new(),
     };
     let stopped_by = thread::scope(|scope| {
-        scope.spawn(|| halt.watch(options.budget.time.and_then(|time| began.checked_add(time)), most_resident, || {}));
-        let _leaving = halt.on_leaving();
+        scope.spawn(|| {
+            stop_signal.watch(options.budget.time.and_then(|time| began.checked_add(time)), most_resident, || {})
+        });
+        let _leaving = stop_signal.on_leaving();
         let before = memory::resident();
         let first = rounds
             .link
             .agree(factory.model().map(Worker::new))?
             .map_err(|error| ClusterError::Unusable(error.to_string()))?;
         let model_bytes = MODEL_BYTES.max(memory::resident().saturating_sub(before));
-        rounds.run(&mut WorkerPool { scope, factory, desk: &desk, stop, first, others: Vec::new() }, model_bytes)
+        rounds.run(&mut WorkerPool { scope, factory, shared: &shared, stop, first, others: Vec::new() }, model_bytes)
     });
     let unsaved = stopped_by.as_ref().ok().map(|&reason| rounds.save(reason));
     let owner_of_initial = rounds.owner_of_initial;
-    halt.finish();
+    stop_signal.finish();
     let (stopped_by, unsaved) = (stopped_by?, unsaved.transpose()?.flatten());
 
-    let mut desk = desk.lock();
-    let Store { pts, owners, .. } = &mut desk.store;
+    let mut shared = shared.lock();
+    let Store { pts, owners, .. } = &mut shared.store;
     let owners = Owners { of_parents: Vec::new(), ..owners.take().unwrap_or_default() };
     Ok(Searched { part: Part { pts: std::mem::take(pts), owners, owner_of_initial }, stopped_by, unsaved })
 }
@@ -135,12 +137,12 @@ struct Rounds<'a, F, O> {
     link: &'a mut Link,
     checkpointer: &'a Checkpointer<'a, F>,
     observer: &'a mut O,
-    desk: &'a SharedLock,
-    halt: &'a StopSignal<'a>,
+    shared: &'a SharedLock,
+    stop_signal: &'a StopSignal<'a>,
     memory_budget: MemoryBudget,
     inbox: Inbox,
     began: Instant,
-    surveys: Backoff,
+    observations: Backoff,
     checkpoints: Backoff,
     journal_sent: usize,
     owner_of_initial: Process,
@@ -150,11 +152,11 @@ struct Rounds<'a, F, O> {
 
 impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
     fn run(&mut self, pool: &mut WorkerPool<'_, '_, F>, model_bytes: usize) -> Result<StopReason, ClusterError> {
-        let states = self.desk.lock().store.pts.states();
+        let states = self.shared.lock().store.pts.states();
         self.round_statuses = self.link.share(&RoundStatus { states, ..RoundStatus::default() })?;
         let is_new = self.states() == 0;
         let starts = is_new && self.link.me() == Process::FIRST;
-        self.trade(if starts { self.start(&mut pool.first) } else { Ok(false) })?;
+        self.exchange_offers(if starts { self.start(&mut pool.first) } else { Ok(false) })?;
         if is_new {
             let owner =
                 self.link.hosts.all().zip(&self.round_statuses).find(|(_, round_status)| round_status.states > 0);
@@ -171,14 +173,14 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
                 failure.into_iter().for_each(|cause| self.observer.warn(format!("a checkpoint was skipped: {cause}")));
                 self.checkpoints.done(0, began);
             }
-            if self.round_statuses[0].wants_survey
+            if self.round_statuses[0].wants_observation
                 && let Some(reason) = self.observe_split()?
             {
                 return Ok(reason);
             }
-            self.prepare_shift()?;
+            self.prepare_expansion()?;
             self.spawn_worker(pool, model_bytes);
-            self.trade(pool.work())?;
+            self.exchange_offers(pool.work())?;
         }
     }
 
@@ -186,12 +188,12 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         self.round_statuses.iter().map(|round_status| round_status.states).sum()
     }
 
-    fn start(&self, hand: &mut Worker<F::Model>) -> Result<bool, ModelError> {
-        hand.expander.start()?;
-        hand.expander.batch.pack();
-        let Shared { store, outbox, .. } = &mut *self.desk.lock();
-        outbox.add_initial(store, &hand.expander.batch);
-        hand.expander.batch.clear();
+    fn start(&self, worker: &mut Worker<F::Model>) -> Result<bool, ModelError> {
+        worker.expander.start()?;
+        worker.expander.batch.pack();
+        let Shared { store, outbox, .. } = &mut *self.shared.lock();
+        outbox.add_initial(store, &worker.expander.batch);
+        worker.expander.batch.clear();
         Ok(false)
     }
 
@@ -208,29 +210,33 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
     }
 
     /// Collects the routes that replay needs, and sets the quota of the next expansion phase.
-    fn prepare_shift(&mut self) -> Result<(), ClusterError> {
-        let desk = &mut *self.desk.lock();
+    fn prepare_expansion(&mut self) -> Result<(), ClusterError> {
+        let shared = &mut *self.shared.lock();
         if self.round_statuses.iter().any(|round_status| round_status.needs_routes) {
-            desk.ancestry.collect(
+            shared.ancestry.collect(
                 self.link,
-                &desk.store,
-                desk.unrouted.iter().map(|job| job.state),
-                desk.routed.is_empty(),
+                &shared.store,
+                shared.unrouted.iter().map(|job| job.state),
+                shared.routed.is_empty(),
             )?;
-            desk.routed.extend(desk.unrouted.drain(..).rev());
+            shared.routed.extend(shared.unrouted.drain(..).rev());
         }
         let top = self.round_statuses.iter().map(|round_status| round_status.top).max().unwrap_or(0);
         // A small search takes few states at a time, and so stays close to its strategy.
-        let states = 16 + desk.store.pts.states() / 8;
-        desk.quota =
-            Quota { deadline: Instant::now() + SHIFT, states, floor: top.saturating_sub(RANKS_BEHIND), ..desk.quota };
+        let states = 16 + shared.store.pts.states() / 8;
+        shared.quota = Quota {
+            deadline: Instant::now() + EXPANSION_TIME,
+            states,
+            floor: top.saturating_sub(RANKS_BEHIND),
+            ..shared.quota
+        };
         Ok(())
     }
 
     fn spawn_worker(&self, pool: &mut WorkerPool<'_, '_, F>, model_bytes: usize) {
         let Options { workers, budget, .. } = self.checkpointer.options;
         let is_wanted =
-            self.began.elapsed() >= HIRE_AFTER && self.desk.lock().store.frontier.ready() > 16 * pool.size();
+            self.began.elapsed() >= SPAWN_AFTER && self.shared.lock().store.frontier.ready() > 16 * pool.size();
         let most = workers.get().min(1 + budget.memory / 4 / model_bytes);
         if is_wanted && pool.size() < most && self.memory_budget.has_room(2 * model_bytes) {
             pool.spawn_worker();
@@ -239,9 +245,9 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
 
     /// Exchanges offers, and then answers and statuses. `expansion` is the result of the expansion phase, which tells
     /// whether a worker keeps states.
-    fn trade(&mut self, shift: Result<bool, ModelError>) -> Result<(), ClusterError> {
+    fn exchange_offers(&mut self, expansion: Result<bool, ModelError>) -> Result<(), ClusterError> {
         let (factory, total) = (self.checkpointer.factory, self.states());
-        let Shared { store, outbox, unrouted, routed, .. } = &mut *self.desk.lock();
+        let Shared { store, outbox, unrouted, routed, .. } = &mut *self.shared.lock();
         let mut preface = Vec::new();
         let news = factory.journal(self.journal_sent);
         self.journal_sent += news.len();
@@ -252,20 +258,20 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         let left = self.checkpointer.options.budget.states.unwrap_or(usize::MAX).saturating_sub(total);
         let most_states = store.pts.states().saturating_add((left / offers.len()).max((total == 0).into()));
         let transitions = outbox.offers();
-        let mut intake = Receiver {
+        let mut receiver = Receiver {
             store,
             memory_budget: &mut self.memory_budget,
             observer: self.observer,
             most_states,
             transitions,
         };
-        let mut refusal = intake.make_room(Growth { states: 0, transitions, snapshot_bytes: 0 }).err();
+        let mut refusal = receiver.make_room(Growth { states: 0, transitions, snapshot_bytes: 0 }).err();
         let mut answers = self.link.messages();
         for (sender, message) in self.link.hosts.all().zip(offers) {
             let mut message = &message[..];
             factory.learn(&take::<Vec<ByteBuf>>(&mut message)?.into_iter().map(ByteBuf::into_vec).collect::<Vec<_>>());
             if refusal.is_none() {
-                refusal = self.inbox.receive(&mut intake, (sender, message), &mut answers[sender.index()])?;
+                refusal = self.inbox.receive(&mut receiver, (sender, message), &mut answers[sender.index()])?;
             }
         }
 
@@ -273,12 +279,12 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         let round_status = RoundStatus {
             states: store.pts.states(),
             top: store.frontier.top(),
-            is_busy: !matches!(shift, Ok(false)) || store.frontier.ready() + unrouted.len() + routed.len() > 0,
+            is_busy: !matches!(expansion, Ok(false)) || store.frontier.ready() + unrouted.len() + routed.len() > 0,
             needs_routes: !unrouted.is_empty(),
-            wants_survey: self.surveys.is_due(total, now),
+            wants_observation: self.observations.is_due(total, now),
             wants_checkpoint: self.checkpointer.options.storage.save.is_some() && self.checkpoints.is_due(0, now),
-            stop: refusal.or(self.halt.reason()).or(shift.is_err().then_some(StopReason::Interrupt)),
-            failure: if let Err(ModelError::Unusable(cause)) = shift { Some(cause) } else { None },
+            stop: refusal.or(self.stop_signal.reason()).or(expansion.is_err().then_some(StopReason::Interrupt)),
+            failure: if let Err(ModelError::Unusable(cause)) = expansion { Some(cause) } else { None },
         };
         let mut preface = Vec::new();
         put(&mut preface, &round_status);
@@ -291,7 +297,7 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
 
     fn observe_split(&mut self) -> Result<Option<StopReason>, ClusterError> {
         let (began, states) = (Instant::now(), self.states());
-        let Store { pts, owners, frontier, .. } = &mut self.desk.lock().store;
+        let Store { pts, owners, frontier, .. } = &mut self.shared.lock().store;
         pts.set_atoms(self.observer.atoms());
         let fits = self.memory_budget.has_room(self.observer.reserve(pts));
         let all = self.link.share(&(fits, frontier.queued_probability()))?;
@@ -306,13 +312,13 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
                 .observer
                 .observe_split(&mut Split::new(self.link, pts, owners, self.owner_of_initial)?, &status)?;
         }
-        self.surveys.done(states, began);
+        self.observations.done(states, began);
         Ok(self.link.share(&reason)?.into_iter().flatten().next())
     }
 
     /// Saves if that is asked for. Gives the reason if some process could not.
     fn save(&mut self, stopped_by: StopReason) -> Result<Option<ClusterError>, ClusterError> {
-        let store = &mut self.desk.lock().store;
+        let store = &mut self.shared.lock().store;
         store.pts.set_atoms(self.observer.atoms());
         self.link.share(&self.observer.notes())?.iter().for_each(|notes| self.observer.take_notes(notes));
         let Some(path) = &self.checkpointer.options.storage.save else { return Ok(None) };

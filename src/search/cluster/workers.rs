@@ -17,7 +17,7 @@ type Report = Result<bool, ModelError>;
 pub struct WorkerPool<'scope, 'env, F: ModelFactory> {
     pub scope: &'scope Scope<'scope, 'env>,
     pub factory: &'env F,
-    pub desk: &'env SharedLock,
+    pub shared: &'env SharedLock,
     pub stop: &'env AtomicBool,
     pub first: Worker<F::Model>,
     /// For each further worker, the channel that starts a phase and the channel of its reports. A worker ends when the
@@ -31,21 +31,21 @@ impl<F: ModelFactory> WorkerPool<'_, '_, F> {
     }
 
     pub fn spawn_worker(&mut self) {
-        let (Self { factory, desk, stop, .. }, (bell, rung), (report, reports)) = (&*self, channel(), channel());
-        let (factory, desk, stop) = (*factory, *desk, *stop);
+        let (Self { factory, shared, stop, .. }, (start, starts), (report, reports)) = (&*self, channel(), channel());
+        let (factory, shared, stop) = (*factory, *shared, *stop);
         let work = move || match factory.model().map(Worker::new) {
-            Ok(mut hand) => rung.iter().for_each(|()| _ = report.send(hand.work(desk, stop))),
+            Ok(mut worker) => starts.iter().for_each(|()| _ = report.send(worker.work(shared, stop))),
             Err(error) => _ = report.send(Err(error)),
         };
         if thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(self.scope, work).is_ok() {
-            self.others.push((bell, reports));
+            self.others.push((start, reports));
         }
     }
 
     /// Has every worker run one expansion phase. Tells whether any keeps states for the next phase.
     pub fn work(&mut self) -> Report {
-        self.others.iter().for_each(|(bell, _)| _ = bell.send(()));
-        let own = self.first.work(self.desk, self.stop);
+        self.others.iter().for_each(|(start, _)| _ = start.send(()));
+        let own = self.first.work(self.shared, self.stop);
         let others = self.others.iter().map(|(_, reports)| reports.recv().unwrap_or(Err(ModelError::Interrupted)));
         others.fold(own, |all, report| Ok(all? | report?))
     }

@@ -67,8 +67,8 @@ impl Frontier {
     }
 
     #[inline]
-    pub fn add(&mut self, state: StateId, mass: Mass, lane: WaitKind, snapshot: Option<Packed<'_>>) {
-        match lane {
+    pub fn add(&mut self, state: StateId, mass: Mass, wait_kind: WaitKind, snapshot: Option<Packed<'_>>) {
+        match wait_kind {
             WaitKind::Ordinary => {
                 self.records.add(state, mass, Phase::Queued, snapshot);
                 self.queue.push(state, mass);

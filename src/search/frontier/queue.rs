@@ -41,7 +41,7 @@ pub struct Queue {
 /// The buckets and their weights when a series of random draws began.
 #[derive(Default)]
 struct WeightedBuckets {
-    lots: Vec<WeightedBucket>,
+    buckets: Vec<WeightedBucket>,
     /// The weight of the entries that have been drawn since.
     drawn: f64,
 }
@@ -123,7 +123,7 @@ impl Queue {
     /// Appends up to `limit` states to the empty `taken`, at least one if any is queued, and sets them aside.
     pub fn take(&mut self, limit: usize, records: &mut Records, taken: &mut Vec<StateId>) {
         let mut floor = None;
-        self.weighted.lots.clear();
+        self.weighted.buckets.clear();
         while taken.len() < limit
             && let Some((&top, &bucket)) = self.keys.last_key_value()
         {
@@ -168,24 +168,24 @@ impl Queue {
 
     /// Draws one of the entries that `weighted` counts, and gives nothing if that entry is gone.
     fn draw(&mut self, top: Key) -> Option<(Key, StateId)> {
-        if self.weighted.lots.is_empty() || self.weighted.is_spent() {
-            self.begin_lottery(top);
+        if self.weighted.buckets.is_empty() || self.weighted.is_spent() {
+            self.weigh_buckets(top);
         }
-        let lots = &self.weighted.lots;
-        let point = self.random.random::<f64>() * lots.last()?.running_weight;
-        let lot = *lots.get(lots.partition_point(|lot| lot.running_weight <= point))?;
-        self.weighted.drawn += lot.entry_weight;
-        let bucket = *self.keys.get(&lot.key)?;
-        let state = self.buckets[bucket].swap_remove_back(self.random.random_range(0..lot.entries))?;
+        let buckets = &self.weighted.buckets;
+        let point = self.random.random::<f64>() * buckets.last()?.running_weight;
+        let chosen = *buckets.get(buckets.partition_point(|bucket| bucket.running_weight <= point))?;
+        self.weighted.drawn += chosen.entry_weight;
+        let bucket = *self.keys.get(&chosen.key)?;
+        let state = self.buckets[bucket].swap_remove_back(self.random.random_range(0..chosen.entries))?;
         self.entries -= 1;
-        self.close_if_empty(lot.key, bucket);
-        Some((lot.key, state))
+        self.close_if_empty(chosen.key, bucket);
+        Some((chosen.key, state))
     }
 
-    fn begin_lottery(&mut self, top: Key) {
+    fn weigh_buckets(&mut self, top: Key) {
         let probability = |key| Mass::least_of_rank(key).relative_to(Mass::ONE);
         let mut running_weight = 0.0;
-        let lots = self.keys.range(top.saturating_sub(DRAWN_RANKS)..).map(|(&key, &bucket)| {
+        let buckets = self.keys.range(top.saturating_sub(DRAWN_RANKS)..).map(|(&key, &bucket)| {
             let entry_weight = match self.strategy {
                 Strategy::Softmax { temperature } => ((probability(key) - probability(top)) / temperature).exp(),
                 _ => Mass::least_of_rank(key).relative_to(Mass::least_of_rank(top)),
@@ -194,8 +194,8 @@ impl Queue {
             running_weight += entries as f64 * entry_weight;
             WeightedBucket { key, entries, entry_weight, running_weight }
         });
-        self.weighted.lots.clear();
-        self.weighted.lots.extend(lots);
+        self.weighted.buckets.clear();
+        self.weighted.buckets.extend(buckets);
         self.weighted.drawn = 0.0;
     }
 
@@ -216,7 +216,7 @@ impl WeightedBuckets {
     /// Whether so much weight was drawn that the buckets should be weighed again, with the successors of the drawn
     /// states.
     fn is_spent(&self) -> bool {
-        self.lots.last().is_some_and(|last| self.drawn > last.running_weight / 4.0)
+        self.buckets.last().is_some_and(|last| self.drawn > last.running_weight / 4.0)
     }
 }
 

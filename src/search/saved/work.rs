@@ -179,8 +179,8 @@ impl Restoration<'_> {
             let shared = part.map(|part| parts.get(part).ok_or(Malformed)).transpose()?.and_then(Option::as_ref);
             let packed = (!snapshot.is_empty() && keep(snapshot.len())).then_some(Packed { bytes: snapshot, shared });
             store.frontier.reserve(1, snapshot.len()).map_err(Fault::Read)?;
-            let lane = store.lane(state, store.origins[state.index()].is_slice().into(), self.decided);
-            store.frontier.add(state, Mass(mass), lane, packed);
+            let wait_kind = store.wait_kind(state, store.origins[state.index()].is_slice().into(), self.decided);
+            store.frontier.add(state, Mass(mass), wait_kind, packed);
         }
         Ok(())
     }

@@ -46,7 +46,7 @@ pub(super) enum Role {
 /// The probabilities of the ways in which a run can end. All fields but `roles` are the same in every process.
 pub struct Endings {
     /// The probability that has arrived at each kind of end. Only kinds that some run has are listed.
-    fates: BTreeMap<RunEnd, Probability>,
+    ends: BTreeMap<RunEnd, Probability>,
     losses: Vec<(Loss, Probability)>,
     /// The probability that was not followed to its end.
     unplaced: Probability,
@@ -61,22 +61,23 @@ pub struct Endings {
 impl Endings {
     /// The probability that a run ends in one of the `chosen` ways. The upper bound is 0 only if the probability is.
     pub fn of(&self, chosen: &[RunEnd]) -> Interval {
-        let is_possible = |fate: &RunEnd| self.fates.contains_key(fate) || (self.may_miss && *fate == RunEnd::Missed);
+        let is_possible =
+            |run_end: &RunEnd| self.ends.contains_key(run_end) || (self.may_miss && *run_end == RunEnd::Missed);
         let mut others = [RunEnd::Found, RunEnd::Missed, RunEnd::Frontier, RunEnd::Lost]
             .into_iter()
-            .filter(|fate| !chosen.contains(fate));
+            .filter(|run_end| !chosen.contains(run_end));
         if !chosen.iter().any(is_possible) {
             Interval::ZERO
-        } else if !others.any(|fate| is_possible(&fate)) {
+        } else if !others.any(|run_end| is_possible(&run_end)) {
             Interval::ONE
         } else {
-            self.bounds(chosen.iter().filter_map(|fate| self.fates.get(fate).copied()).sum())
+            self.bounds(chosen.iter().filter_map(|run_end| self.ends.get(run_end).copied()).sum())
         }
     }
 
     /// Whether some run is known to end in this way.
-    pub fn has(&self, fate: RunEnd) -> bool {
-        self.fates.contains_key(&fate)
+    pub fn has(&self, run_end: RunEnd) -> bool {
+        self.ends.contains_key(&run_end)
     }
 
     pub fn losses(&self) -> impl Iterator<Item = (&Loss, Interval)> {
@@ -85,10 +86,10 @@ impl Endings {
 
     /// Whether all probability was followed as far as it matters.
     pub fn is_tight(&self) -> bool {
-        if !self.may_miss && self.fates.len() == 1 && self.losses.is_empty() {
+        if !self.may_miss && self.ends.len() == 1 && self.losses.is_empty() {
             return true;
         }
-        let least = self.fates.values().map(|mass| mass.lower()).min().unwrap_or(Wide::ZERO);
+        let least = self.ends.values().map(|mass| mass.lower()).min().unwrap_or(Wide::ZERO);
         self.unplaced.lower() <= least.scaled(-NEGLIGIBLE)
     }
 
@@ -103,7 +104,7 @@ impl Split<'_> {
     pub fn endings(
         &mut self,
         looked_for: impl Fn(&LabelSet) -> bool,
-        patience: Cutoff<'_>,
+        cutoff: Cutoff<'_>,
         cycle_exchanges: u64,
     ) -> Result<Endings, ClusterError> {
         let pts = self.pts;
@@ -121,12 +122,12 @@ impl Split<'_> {
         self.spread(&mut flow, first, None)?;
 
         let has_cycles = self.link.any(flow.waiting().next().is_some())?;
-        let patience = Cutoff { last_exchange: self.link.exchanges.saturating_add(cycle_exchanges), ..patience };
-        let may_miss = has_cycles && !self.find_missed(&mut flow, patience)?;
-        let mut is_patient = !may_miss;
+        let cutoff = Cutoff { last_exchange: self.link.exchanges.saturating_add(cycle_exchanges), ..cutoff };
+        let may_miss = has_cycles && !self.find_missed(&mut flow, cutoff)?;
+        let mut is_in_time = !may_miss;
         loop {
             let endings = Endings { may_miss, has_cycles, ..self.tally(&flow)? };
-            if !has_cycles || endings.is_tight() || !is_patient {
+            if !has_cycles || endings.is_tight() || !is_in_time {
                 return Ok(Endings { roles: flow.roles, ..endings });
             }
             let fullest = flow.waiting().map(|state| flow.masses[state.index()]).max_by_key(|mass| mass.lower());
@@ -134,7 +135,7 @@ impl Split<'_> {
             let threshold = fullest.unwrap_or(Wide::ONE).scaled(-STRIDE);
             flow.threshold = Some(threshold);
             let turns = flow.waiting().filter(|state| flow.masses[state.index()].lower() > threshold).collect();
-            is_patient = self.spread(&mut flow, turns, Some(patience))?;
+            is_in_time = self.spread(&mut flow, turns, Some(cutoff))?;
         }
     }
 
@@ -143,7 +144,7 @@ impl Split<'_> {
     ///
     /// Rows only point forward. So each process keeps a bit for every state of the chain, and sweeps its own states
     /// until no process finds another that leads to an end.
-    fn find_missed(&mut self, flow: &mut Flow<'_>, patience: Cutoff<'_>) -> Result<bool, ClusterError> {
+    fn find_missed(&mut self, flow: &mut Flow<'_>, cutoff: Cutoff<'_>) -> Result<bool, ClusterError> {
         let (pts, owners, me) = (self.pts, self.owners, self.link.me());
         let mut leads_out: Vec<BitVec> = self.parts.iter().map(|part| BitVec::repeat(false, part.states)).collect();
         let is_end = |state: &StateId| {
@@ -153,7 +154,7 @@ impl Split<'_> {
         let mut doubtful: Vec<_> = flow.waiting().collect();
         loop {
             let announced = news.split_off(news.len().saturating_sub(MOST_ANNOUNCED));
-            let is_over = patience.is_over(self.link);
+            let is_over = cutoff.is_over(self.link);
             let all = self.link.share(&(announced, !news.is_empty(), is_over))?;
             for (bits, (states, ..)) in leads_out.iter_mut().zip(&all) {
                 require(states.iter().all(|&state| (state as usize) < bits.len()))?;
@@ -181,7 +182,7 @@ impl Split<'_> {
 
     /// Sums, over all processes, the probability that has arrived at each kind of end.
     fn tally(&mut self, flow: &Flow<'_>) -> Result<Endings, ClusterError> {
-        let mut fates: BTreeMap<_, _> = flow.exits.map(|mass| (RunEnd::Frontier, mass)).into_iter().collect();
+        let mut ends: BTreeMap<_, _> = flow.exits.map(|mass| (RunEnd::Frontier, mass)).into_iter().collect();
         let (mut losses, mut unplaced) = (Vec::new(), Probability::ZERO);
         for ((state, &role), &mass) in self.pts.state_ids().zip(&flow.roles).zip(&flow.masses) {
             match (role, self.pts.kind(state)) {
@@ -189,11 +190,11 @@ impl Split<'_> {
                 (Role::Passes, _) => {
                     unplaced += mass;
                     if self.pts.distribution(state).has_exit() {
-                        fates.entry(RunEnd::Frontier).or_default();
+                        ends.entry(RunEnd::Frontier).or_default();
                     }
                 }
-                (Role::Ends(fate), kind) => {
-                    *fates.entry(fate).or_default() += mass;
+                (Role::Ends(run_end), kind) => {
+                    *ends.entry(run_end).or_default() += mass;
                     if let StateKind::Lost(loss) = kind {
                         losses.push((WireLoss::from(&self.pts.losses()[loss.0 as usize]), mass));
                     }
@@ -201,20 +202,20 @@ impl Split<'_> {
             }
         }
         let mut all = Endings {
-            fates: BTreeMap::new(),
+            ends: BTreeMap::new(),
             losses: Vec::new(),
             unplaced: Probability::ZERO,
             may_miss: false,
             has_cycles: false,
             roles: Vec::new(),
         };
-        for (fates, losses, unplaced) in self.link.share(&(Vec::from_iter(fates), losses, unplaced))? {
-            fates.into_iter().for_each(|(fate, mass)| *all.fates.entry(fate).or_default() += mass);
+        for (ends, losses, unplaced) in self.link.share(&(Vec::from_iter(ends), losses, unplaced))? {
+            ends.into_iter().for_each(|(run_end, mass)| *all.ends.entry(run_end).or_default() += mass);
             all.losses.extend(losses.into_iter().map(|(loss, mass)| (loss.into(), mass)));
             all.unplaced += unplaced;
         }
         if self.states() == 0 {
-            all.fates.insert(RunEnd::Frontier, Probability::ONE);
+            all.ends.insert(RunEnd::Frontier, Probability::ONE);
         }
         Ok(all)
     }

@@ -56,32 +56,32 @@ impl Split<'_> {
     pub fn path(
         &mut self,
         endings: &Endings,
-        fate: RunEnd,
-        patience: Cutoff<'_>,
+        run_end: RunEnd,
+        cutoff: Cutoff<'_>,
     ) -> Result<Option<Path>, ClusterError> {
         // A run that has missed its goal shows so only at its end, if it has one.
-        if fate == RunEnd::Missed {
+        if run_end == RunEnd::Missed {
             let onward = |state: StateId| match endings.roles[state.index()] {
                 Role::Ends(RunEnd::Missed) if self.pts.kind(state) != StateKind::Final => Role::Passes,
                 role => role,
             };
             let roles: Vec<_> = self.pts.state_ids().map(onward).collect();
-            if let Some(path) = self.path_by(&roles, fate, patience)? {
+            if let Some(path) = self.path_by(&roles, run_end, cutoff)? {
                 return Ok(Some(path));
             }
         }
-        self.path_by(&endings.roles, fate, patience)
+        self.path_by(&endings.roles, run_end, cutoff)
     }
 
-    fn path_by(&mut self, roles: &[Role], fate: RunEnd, patience: Cutoff<'_>) -> Result<Option<Path>, ClusterError> {
+    fn path_by(&mut self, roles: &[Role], run_end: RunEnd, cutoff: Cutoff<'_>) -> Result<Option<Path>, ClusterError> {
         let (pts, me, states) = (self.pts, self.link.me(), self.pts.states());
         let (costs, parents) = (vec![f64::INFINITY; states], vec![self.initial; states]);
         let mut best = Relaxation { pts, me, roles, costs, parents, has_turn: BitVec::repeat(false, states) };
         let first =
             self.own_initial().filter(|&initial| best.receive(initial, (0.0, self.initial))).into_iter().collect();
-        self.spread(&mut best, first, Some(patience))?;
+        self.spread(&mut best, first, Some(cutoff))?;
 
-        let ends = pts.state_ids().filter(|state| roles[state.index()] == Role::Ends(fate));
+        let ends = pts.state_ids().filter(|state| roles[state.index()] == Role::Ends(run_end));
         let ends = ends.map(|end| (best.costs[end.index()], Address::new(me, end), pts.kind(end) == StateKind::Final));
         let cheapest = |ends: &mut dyn Iterator<Item = (f64, Address, bool)>| {
             ends.filter(|end| end.0.is_finite()).min_by(|one, other| one.0.total_cmp(&other.0))

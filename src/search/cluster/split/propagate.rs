@@ -59,9 +59,9 @@ impl Split<'_> {
     /// process reached its cutoff.
     pub(super) fn spread<W: Propagation>(
         &mut self,
-        wave: &mut W,
+        propagation: &mut W,
         mut turns: VecDeque<StateId>,
-        patience: Option<Cutoff<'_>>,
+        cutoff: Option<Cutoff<'_>>,
     ) -> Result<bool, ClusterError> {
         let (me, mut values) = (self.link.me(), Vec::new());
         loop {
@@ -72,19 +72,19 @@ impl Split<'_> {
             while work < AT_ONCE
                 && let Some(state) = turns.pop_front()
             {
-                wave.send(state, &mut values);
+                propagation.send(state, &mut values);
                 work += 1 + values.len();
                 for (target, value) in self.owners.successors(self.pts, state).zip(values.drain(..)) {
                     let Address { owner, .. } = target;
                     if owner == me {
-                        turns.extend(wave.receive(target.state(), value).then_some(target.state()));
+                        turns.extend(propagation.receive(target.state(), value).then_some(target.state()));
                     } else {
                         let is_new = last_values[owner.index()].replace(value) != Some(value);
                         put(&mut messages[owner.index()], &(target.state().0, is_new.then_some(value)));
                     }
                 }
             }
-            let flags = [u8::from(work > 0), u8::from(patience.is_some_and(|patience| patience.is_over(self.link)))];
+            let flags = [u8::from(work > 0), u8::from(cutoff.is_some_and(|cutoff| cutoff.is_over(self.link)))];
             messages.iter_mut().for_each(|message| message[..2].copy_from_slice(&flags));
 
             let (mut goes_on, mut gives_up) = (false, false);
@@ -96,7 +96,8 @@ impl Split<'_> {
                     let (state, new): (u32, Option<W::Value>) = take(&mut rest)?;
                     value = new.or(value);
                     require((state as usize) < self.pts.states())?;
-                    turns.extend(wave.receive(StateId(state), value.ok_or(Malformed)?).then_some(StateId(state)));
+                    turns
+                        .extend(propagation.receive(StateId(state), value.ok_or(Malformed)?).then_some(StateId(state)));
                 }
             }
             if !goes_on || gives_up {
