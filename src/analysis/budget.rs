@@ -1,8 +1,8 @@
 //! The time and memory that an analysis may use.
 //!
-//! A [`Budget`] is a plain value: each algorithm asks whether its arrays fit before it allocates them, and passes what is
-//! left on. A [`Poller`] only spaces out the looks at the clock. Unlike [`crate::support::meter::Meter`] it sets no limit
-//! on work, and it never stops a small problem, which so gets its answer even after the deadline.
+//! A [`Budget`] is a plain value: each algorithm asks whether its arrays fit before it allocates them, and passes what
+//! is left on. A [`Poller`] only spaces out the looks at the clock. Unlike [`crate::support::meter::Meter`] it sets no
+//! limit on work, and it never stops a small problem, which therefore gets its answer even after the deadline.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;

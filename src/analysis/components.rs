@@ -1,6 +1,7 @@
 //! The strongly connected components of a transition system, in reverse topological order.
 //!
-//! The algorithm is in [`crate::support::scc`]. This module applies it to a [`Graph`] of which only a part may be entered.
+//! The algorithm is in [`crate::support::scc`]. This module applies it to a [`Graph`] of which only a part may be
+//! entered.
 
 use crate::pts::{Graph, StateId};
 use crate::support::scc::label_components;

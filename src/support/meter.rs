@@ -1,7 +1,7 @@
 //! Counts the work of algorithms that need not terminate, and stops them when a budget is spent.
 //!
-//! Work is counted in steps and not in time, so methods that take turns do so alike on every machine. Timed automata and
-//! regular model checking use this meter. The analysis of Markov chains has no limit on steps: it polls the clock
+//! Work is counted in steps and not in time, so methods that take turns do so alike on every machine. Timed automata
+//! and regular model checking use this meter. The analysis of Markov chains has no limit on steps: it polls the clock
 //! (`analysis/budget.rs`) and counts the bytes of its automata (`logic/buchi/quota.rs`).
 
 use std::cell::Cell;

@@ -45,7 +45,8 @@ impl<T: Hash + Eq> Numbering<T> {
 }
 
 impl<T> Numbering<T> {
-    /// The number of the value whose key is `key`. If there is none, `make` is called and must return one with that key.
+    /// The number of the value whose key is `key`. If there is none, `make` is called and must return one with that
+    /// key.
     ///
     /// All look-ups in one `Numbering` must use the same type of key, since the index is hashed by it.
     #[inline]

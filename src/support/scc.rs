@@ -1,7 +1,7 @@
 //! Strongly connected components of a stored graph, by Pearce's variant of Tarjan's algorithm, without recursion.
 //!
-//! A component is finished only after every component that it reaches. The search takes 4 bytes for each state, and more
-//! only for the states of unfinished components. A graph must have fewer than 2^31 states.
+//! A component is finished only after every component that it reaches. The search takes 4 bytes for each state, and
+//! more only for the states of unfinished components. A graph must have fewer than 2^31 states.
 
 /// A state of a graph whose states are numbered from 0.
 pub trait Vertex: Copy {

@@ -1,3 +1,5 @@
+//! Tests of reachability, against closed forms and against exact elimination.
+
 use std::sync::atomic::AtomicBool;
 
 use dashu_int::UBig;

@@ -1,3 +1,5 @@
+//! Tests of the analysis on large formulas and under tight budgets.
+
 use std::sync::atomic::AtomicBool;
 
 use super::samples::{ATOMS, Dice, State, System};

@@ -1,3 +1,5 @@
+//! Tests of the CTL analysis, against the definition of CTL by fixed points.
+
 use super::samples::{ATOMS, Dice, State, System, letters, truth, word};
 use super::{finding, formula};
 use crate::analysis::{Options, Verdict};

@@ -1,3 +1,5 @@
+//! Tests of the LTL analysis, against the definition of LTL and known probabilities.
+
 use dashu_ratio::RBig;
 
 use super::samples::{ATOMS, Dice, State, System, letters, truth, word};

@@ -1,3 +1,5 @@
+//! Tests of finding classes and resources.
+
 use super::*;
 
 fn bare() -> ClassPath {

@@ -1,11 +1,10 @@
+//! The inner loop. It runs ordinary operations and leaves everything else to [`super::driver`].
+//!
 //! This is the machine's unsafe core. It relies on four conditions.
 //!
 //! 1. Lowering keeps every jump inside its method, and ends every path.
-//!
 //! 2. A frame starts below `MAX_BASE` and a slot number has 16 bits, so every slot lies in the stack's mapping.
-//!
 //! 3. Every heap address is masked into the heap's mapping.
-//!
 //! 4. The vector of frames has room for the greatest depth, so it never moves.
 //!
 //! The loop keeps a pointer to the running frame, and sets the length of the vector of frames only when it leaves.

@@ -1,3 +1,6 @@
+//! The backward pass: which slots matter at an operation, and what they hold. It runs only for methods that are on the
+//! stack when a state is packed.
+//!
 //! A slot is live if its value can still affect something. An integer local that is only ever added to is not live.
 
 use std::cell::OnceCell;

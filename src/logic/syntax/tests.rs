@@ -1,3 +1,5 @@
+//! Tests of parsing formulas and expressions, and of the error messages.
+
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,3 +1,5 @@
+//! Tests of reading and writing the file formats of Markov chains.
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 

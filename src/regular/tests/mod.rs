@@ -1,3 +1,5 @@
+//! Tests of regular model checking.
+
 mod enumeration;
 mod oracle;
 mod syntax;

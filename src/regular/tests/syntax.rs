@@ -1,3 +1,5 @@
+//! Tests of reading `.rmc` files.
+
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 

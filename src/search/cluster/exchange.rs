@@ -1,3 +1,5 @@
+//! Takes each step to the process that owns its target, and brings back the target's number.
+//!
 //! The owner follows from a hash: of a state's fingerprint, of a final state's labels, or of the reason for a loss. A
 //! step that is sent to its owner is called an offer. A row is stored only once all of its offers are answered. An
 //! owner that is full stops answering, and the rows with unanswered offers stay unexplored.

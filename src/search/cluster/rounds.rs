@@ -1,3 +1,6 @@
+//! The search loop of a cluster. In each round every process expands its best states for a moment, offers their
+//! successors to the owners, and stores the rows that the answers complete.
+//!
 //! No process starts a round before all have finished the previous one. So a slow or full process holds its peers back,
 //! and the bytes in transit are bounded by the smallest memory budget. All processes see the same statuses, and so
 //! decide alike.

@@ -1,3 +1,5 @@
+//! Tests of timed automata, and the helpers that they share.
+
 mod counter_machine;
 mod monitors;
 mod random;

@@ -1,3 +1,5 @@
+//! Tests of reading `.tba` files and timed words.
+
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
