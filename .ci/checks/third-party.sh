@@ -4,12 +4,12 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 # shellcheck source=.ci/tools.sh
 source .ci/tools.sh
-need_debian libcommons-math3-java libguava-java libcommons-lang3-java ecj
+need_debian libcommons-math3-java libguava-java libcommons-lang3-java libcolt-free-java ecj
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 suite=jvm-fixtures/differential
-libraries=/usr/share/java/commons-math3.jar:/usr/share/java/guava.jar:/usr/share/java/commons-lang3.jar
+libraries=/usr/share/java/commons-math3.jar:/usr/share/java/guava.jar:/usr/share/java/commons-lang3.jar:/usr/share/java/colt.jar
 jdk=${JAVA_HOME:-$(dirname "$(dirname "$(readlink -f "$(command -v javac)")")")}
 
 # agree JDK CLASS_PATH CLASS...
@@ -29,13 +29,20 @@ agree() {
 "$jdk/bin/javac" -g -proc:none -nowarn -cp "$libraries" -d "$work/users" $suite/17/Show.java jvm-fixtures/third-party/*.java
 while read -r home; do
     if grep -qsE '^JAVA_VERSION="(1[7-9]|2[0-5])' "$home/release"; then
-        agree "$home" "$work/users:$libraries" CommonsMath Guava CommonsLang
+        agree "$home" "$work/users:$libraries" CommonsMath Guava CommonsLang LibraryGenerators
     fi
 done < <(readlink -f "$jdk" /usr/lib/jvm/* | sort -u)
 
 # A library's draws are choices like any other: three cards are left in place by one shuffle in six.
 "$SURELY" check Shuffling --exact --json -cp "$work/users:$libraries" >"$work/report" || (($? == 1))
 grep -q '"exact": *"1/6"' "$work/report"
+
+# The libraries' own generators are ideal. A method named like well_1_6 fails with probability 1/6.
+while IFS=_ read -r name numerator denominator; do
+    "$SURELY" check "LibraryGenerators#${name}_${numerator}_$denominator" --exact --json -cp "$work/users:$libraries" \
+        >"$work/report" || (($? == 1))
+    grep -q "\"exact\": *\"$numerator/$denominator\"" "$work/report"
+done < <(grep -oE '[a-z]+_[0-9]+_[0-9]+' jvm-fixtures/third-party/LibraryGenerators.java)
 
 languages=(ControlFlow Finally Suppressed Dispatch Nestmates Enums Records Sealed Lambdas MarkerLambdas Concatenation)
 sources=("${languages[@]/#/$suite/17/}")

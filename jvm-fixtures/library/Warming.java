@@ -56,6 +56,8 @@ public class Warming {
             if (args.length > 0) {
                 use(part);
             }
+            // How often the clock has been read since the last sleep is state too.
+            Thread.sleep(1);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! All that determines a program's states. A search is continued or shared only where every fact is the same.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
@@ -34,9 +35,17 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("system properties", format!("{:?}", properties.collect::<Vec<_>>())),
         ("input", input.unwrap_or_default()),
         ("seeded generators", format!("{:?}", invocation.seeded.unwrap_or_default()).to_lowercase()),
+        ("named generators", as_set(&invocation.randomness.generators)),
+        ("pinned code", as_set(&invocation.randomness.pinned)),
         ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
     ];
     Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
+/// The same text whatever the order of the names, and however a nested class is written.
+fn as_set(names: &[String]) -> String {
+    let names: BTreeSet<_> = names.iter().map(|name| name.replace('$', ".")).collect();
+    Vec::from_iter(names).join(", ")
 }
 
 /// Of each jar, and of the class files in each folder. A class file holds its own name.

@@ -8,7 +8,7 @@ use std::{panic, thread};
 
 use super::jpf::Application;
 use super::{Error, Lookup, Session, Target, output};
-use crate::jvm::{Seeded, Settings};
+use crate::jvm::{Randomness, Seeded, Settings};
 use crate::program::ProgramSpec;
 use crate::support::text;
 
@@ -23,6 +23,7 @@ pub struct Invocation {
     pub system_properties: Vec<(String, String)>,
     /// If this is open, the command decides.
     pub seeded: Option<Seeded>,
+    pub randomness: Randomness,
 }
 
 pub struct Launch {
@@ -81,6 +82,9 @@ impl Invocation {
         ];
         for (flag, value) in flags {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
+        }
+        for (flag, names) in [("--generator", &self.randomness.generators), ("--pin", &self.randomness.pinned)] {
+            words.extend(names.iter().flat_map(|name| [flag.to_owned(), name.clone()]));
         }
         words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
         words.extend(early_classes.iter().flat_map(|class| ["--initialize".to_owned(), class.clone()]));

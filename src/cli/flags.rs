@@ -56,6 +56,12 @@ pub struct ProgramFlags {
     /// Whether `new Random(seed)` makes choices or runs its real algorithm [default: ideal; for a plain `run`, concrete]
     #[arg(long, value_name = "HOW", help_heading = "Program")]
     seeded: Option<Seeded>,
+    /// Make this class's nextInt, nextDouble and the like ideal draws; may repeat
+    #[arg(long, value_name = "CLASS", help_heading = "Program")]
+    generator: Vec<String>,
+    /// Give fixed values to the draws that this code makes; may repeat
+    #[arg(long, value_name = "PACKAGE_OR_CLASS", help_heading = "Program")]
+    pin: Vec<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -82,6 +88,7 @@ impl ProgramFlags {
             lookup: self.java.into(),
             stdin: self.stdin,
             system_properties: self.system_properties,
+            randomness: jvm::Randomness { generators: self.generator, pinned: self.pin },
             seeded: self.seeded.map(|seeded| match seeded {
                 Seeded::Ideal => jvm::Seeded::Ideal,
                 Seeded::Concrete => jvm::Seeded::Concrete,

@@ -72,6 +72,7 @@ impl Vm {
     pub fn boot(path: Arc<ClassPath>, settings: Settings, stops: Stops) -> Result<Self, BootError> {
         let mut heap = Heap::new()?;
         let mut classes = Classes::new(path, &mut heap)?;
+        classes.named_generators.clone_from(&settings.randomness.generators);
         let mut vm = Self {
             known: Known::find(&mut classes, &mut heap)?,
             heap,

@@ -12,7 +12,7 @@ use super::classfile::{ClassDef, FieldDef, Kind, MethodDef, Name, Signature, Sto
 use super::classpath::Origin;
 use super::heap::{FIRST_ELEMENT, Ref};
 use super::lower::{Lowered, Op};
-use super::natives::Native;
+use super::natives::{Generator, Native};
 
 /// A class's index in its own machine. It depends on the order of loading, unlike its [`Key`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,6 +103,8 @@ pub struct Class {
     pub status: Cell<Status>,
     /// Whether each state has its own status and statics, as the program's classes do.
     pub per_state: bool,
+    /// Present if it is a generator from outside the JDK, whose drawing methods are natives.
+    pub(super) generator: Option<Generator>,
 }
 
 impl Class {
@@ -129,7 +131,8 @@ impl Class {
         self.fields.get().map_or(&[], |fields| fields)
     }
 
-    /// The declared methods in class-file order, then the originals of those that Rust replaces.
+    /// The declared methods in class-file order, then the originals of those that Rust replaces, then the natives
+    /// that a generator has in place of inherited methods.
     pub fn methods(&self) -> &[Method] {
         self.methods.get().map_or(&[], |methods| methods)
     }

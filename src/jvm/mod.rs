@@ -37,7 +37,7 @@ pub use self::interp::NESTED_DRAW;
 pub use self::link::{Classes, LoadError};
 pub use self::log::{Notice, TraceLine};
 pub use self::lower::branch_targets;
-pub use self::settings::{Input, Output, Seeded, Settings};
+pub use self::settings::{Input, Output, Randomness, Seeded, Settings};
 pub use self::shortcuts::{Shortcut, Shortcuts};
 pub use self::state::{Image, Segment, Stale};
 pub use self::trap::{Stop, Trap};

@@ -14,6 +14,7 @@ pub struct Settings {
     pub input: Input,
     pub output: Output,
     pub seeded: Seeded,
+    pub randomness: Randomness,
     /// The most memory that one state's objects may take, in bytes.
     pub heap_bytes: u64,
     pub shortcuts: Shortcuts,
@@ -28,6 +29,7 @@ impl Settings {
             input: Input::Bytes(Arc::default()),
             output: Output::Discard,
             seeded: Seeded::Ideal,
+            randomness: Randomness::default(),
             heap_bytes,
             shortcuts: Shortcuts::default(),
         }
@@ -49,6 +51,15 @@ pub enum Output {
     /// Standard output is part of the state, and standard error is discarded.
     Keep,
     Host,
+}
+
+/// The code whose draws the user has said more about, by its names in Java.
+#[derive(Clone, Debug, Default)]
+pub struct Randomness {
+    /// Classes whose `nextInt` and the like are ideal draws.
+    pub generators: Vec<String>,
+    /// Packages and classes whose draws take fixed values.
+    pub pinned: Vec<String>,
 }
 
 /// What a generator does once it has been given a seed.

@@ -50,6 +50,7 @@ impl ProgramSpec {
             _ = classes.load(name, heap);
         }
         vm.seal(journal, Some(entry));
+        vm.check_named_code()?;
         Ok((vm, tracker))
     }
 }

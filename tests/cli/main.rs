@@ -23,6 +23,7 @@ mod reports;
 mod sampling;
 mod saving;
 mod search;
+mod soundness;
 mod states;
 mod targets;
 mod timed;

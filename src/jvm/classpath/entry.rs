@@ -41,6 +41,13 @@ impl Entry {
         self.archive.is_some()
     }
 
+    /// A jar need not list its folders.
+    pub fn has_folder(&self, name: &str) -> bool {
+        let Some(archive) = &self.archive else { return self.path.join(name).is_dir() };
+        let archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
+        archive.file_names().any(|file| file.strip_prefix(name).is_some_and(|rest| rest.starts_with('/')))
+    }
+
     /// Reads a file as a JVM of this release sees it, which in a multi-release jar is the newest that fits.
     pub fn read(&self, name: &str, release: u16) -> Result<Option<Vec<u8>>> {
         let versioned = self.manifest.get("Multi-Release").is_some_and(|value| value.eq_ignore_ascii_case("true"));
@@ -51,7 +58,11 @@ impl Entry {
                 }
             }
         }
-        self.read_exactly(name)
+        match self.read_exactly(name)? {
+            // A jar's folder may be named without its final slash.
+            None if self.is_jar() && !name.ends_with(".class") => self.read_exactly(&format!("{name}/")),
+            found => Ok(found),
+        }
     }
 
     fn read_exactly(&self, name: &str) -> Result<Option<Vec<u8>>> {

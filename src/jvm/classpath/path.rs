@@ -77,6 +77,11 @@ impl ClassPath {
         }
     }
 
+    /// Whether the user's entries have a package with this internal name, or one within it.
+    pub fn has_package(&self, name: &str) -> bool {
+        !name.split('/').any(str::is_empty) && self.entries.iter().any(|entry| entry.has_folder(name))
+    }
+
     /// Every resource of this name outside the JDK.
     pub fn resources(&self, name: &str) -> impl Iterator<Item = Result<Found>> {
         let in_entry = move |entry: &Entry| {

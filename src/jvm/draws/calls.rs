@@ -10,6 +10,7 @@ use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
 use crate::jvm::lower::TEXT;
+use crate::jvm::natives::is_generator;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -137,7 +138,7 @@ impl Vm {
     pub(super) fn run_native(&mut self, at: Position) -> Result<Event> {
         let Some(method) = self.running() else { return Ok(self.execute::<true>()) };
         let (class, name) = (method.class.name(), method.name());
-        if is_generator(class) && matches!(name, "<init>" | "setSeed") {
+        if is_generator(method.class) && matches!(name, "<init>" | "setSeed") {
             return Ok(self.execute::<true>());
         }
         let arguments = &at.lowered.effects[0].reads;
@@ -153,7 +154,7 @@ impl Vm {
             | ("java/util/Collections", "shuffle") => {}
             (TEXT, _) if name != "settle" => {}
             ("jdk/internal/misc/Unsafe", _) if name.contains("Reference") => {}
-            _ if is_generator(class) => {}
+            _ if is_generator(method.class) => {}
             _ => {
                 for &(slot, _) in arguments.iter().filter(|argument| argument.1 == Kind::Ref) {
                     self.settle_argument(
@@ -218,9 +219,4 @@ impl Vm {
         }
         Ok(event)
     }
-}
-
-/// Whether a class's natives use their objects only as generators or as arrays to fill, and ignore seeds.
-fn is_generator(class: &str) -> bool {
-    class.contains("Random") && !class.contains("RandomAccess")
 }

@@ -6,7 +6,7 @@
 use crate::jvm::class::{Class, Method, Status};
 use crate::jvm::classfile::{Constant, flags};
 use crate::jvm::heap::FIRST_FIELD;
-use crate::jvm::lower::{constant_bits, width};
+use crate::jvm::lower::{INITIALIZER, constant_bits, width};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -57,7 +57,15 @@ impl Vm {
             Status::Running | Status::Done => return Ok(true),
             Status::Failed => {
                 let message = format!("Could not initialize class {}", class.java_name());
-                return Err(self.exception("java/lang/NoClassDefFoundError", &message));
+                let trap = self.exception("java/lang/NoClassDefFoundError", &message);
+                if let Trap::Throw(error) = trap {
+                    let (descriptor, arguments) =
+                        ("(Ljava/lang/Throwable;Ljava/lang/Class;)V", [error, class.mirror()]);
+                    self.with_spare_room(|vm| {
+                        vm.call_named(INITIALIZER, "explain", descriptor, &arguments.map(u64::from))
+                    })?;
+                }
+                return Err(trap);
             }
             Status::Blocked => return Err(self.base.why_blocked(class)),
             Status::New => {}

@@ -13,7 +13,7 @@ use crate::jvm::classpath::{ClassPath, Origin};
 use crate::jvm::generate;
 use crate::jvm::heap::{CLASS_WORD, HOLDER, Heap, Ref};
 use crate::jvm::lower::{Op, retries_caller};
-use crate::jvm::natives;
+use crate::jvm::natives::{self, Generator};
 
 /// Hierarchies and array types deeper than this are refused, which bounds the loader's recursion.
 const MAX_NESTING: usize = 300;
@@ -30,6 +30,8 @@ pub enum LoadError {
 
 pub struct Classes {
     pub path: Arc<ClassPath>,
+    /// The classes that the user has named as generators.
+    pub(in crate::jvm) named_generators: Vec<String>,
     by_id: Vec<&'static Class>,
     by_name: FxHashMap<Name, &'static Class>,
     primitives: Vec<&'static Class>,
@@ -43,6 +45,7 @@ impl Classes {
     pub fn new(path: Arc<ClassPath>, heap: &mut Heap) -> Result<Self, LoadError> {
         let mut classes = Self {
             path,
+            named_generators: Vec::new(),
             by_id: Vec::new(),
             by_name: FxHashMap::default(),
             primitives: Vec::new(),
@@ -189,6 +192,12 @@ impl Classes {
         let host = generate::Recipe::parse(&def.name).and_then(|recipe| self.loaded(recipe.host));
         let per_state = (origin == Origin::User || host.is_some_and(Class::is_user)) && has_state(&def)
             || parent.iter().chain(&interfaces).any(|class| class.per_state);
+        let generator = if module.is_none() {
+            let supertypes: Vec<_> = parent.iter().chain(&interfaces).copied().collect();
+            Generator::of(&def, &supertypes, &self.named_generators).map_err(LoadError::Invalid)?
+        } else {
+            None
+        };
         let key = Key::of(def.name.as_bytes());
         let class: &'static Class = Box::leak(Box::new(Class {
             id,
@@ -210,6 +219,7 @@ impl Classes {
             array: Cell::new(None),
             status: Cell::new(if matches!(shape, Shape::Instance) { Status::New } else { Status::Done }),
             per_state,
+            generator,
         }));
         let fields = class.def.fields.iter().zip(placement.fields);
         class
@@ -275,13 +285,17 @@ fn methods_of(class: &'static Class) -> Box<[Method]> {
         lowered: OnceCell::new(),
         signature: OnceCell::new(),
     };
+    let native_for = |def| table.find(def).or_else(|| class.generator?.native_for(def));
     let declared = class.def.methods.iter().enumerate();
-    let mut methods: Vec<Method> = declared.map(|(index, def)| method(index, def, table.find(def))).collect();
+    let mut methods: Vec<Method> = declared.map(|(index, def)| method(index, def, native_for(def))).collect();
     for index in 0..methods.len() {
         if methods[index].native.is_some() && methods[index].def.body.is_some() {
             methods[index].original = Some(methods.len() as u32);
             methods.push(method(methods.len(), methods[index].def, None));
         }
+    }
+    for (def, native) in class.generator.iter().flat_map(|generator| generator.inherited(class)) {
+        methods.push(method(methods.len(), def, Some(native)));
     }
     methods.into()
 }

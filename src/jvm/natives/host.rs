@@ -25,6 +25,7 @@ pub fn register(registry: &mut Registry) {
         let contents = std::fs::read(within_jdk(vm, &path, "reading a file")?).ok();
         contents.map(|bytes| vm.new_bytes(&bytes)).transpose()
     });
+    registry.class(HOST).add("exists", |vm: &mut Vm, path: String| Ok(within_jdk(vm, &path, FILES)?.exists()));
     registry.class("java/io/FileInputStream").ignore("length0 position0 isRegularFile0");
     registry
         .class("java/io/FileOutputStream")
@@ -43,13 +44,6 @@ pub fn register(registry: &mut Registry) {
             Ok(metadata.map_or(0, |metadata| EXISTS | if metadata.is_dir() { DIRECTORY } else { REGULAR }))
         })
         .refuse_natives(FILES);
-    // The security providers then do without the host's random devices.
-    registry.class("sun/security/provider/NativePRNG").ignore("initIO");
-    // The policy that these would read from a folder has been unlimited since JDK 9.
-    registry
-        .class("javax/crypto/JceSecurity")
-        .ignore("<clinit> isRestricted getVerificationResult")
-        .constant("canUseProvider", 1);
     // Points, rectangles and colours need no more of the toolkit than this.
     registry
         .class("java/awt/Toolkit")
@@ -104,19 +98,6 @@ pub fn register(registry: &mut Registry) {
             _ => Err(Trap::unsupported("a shutdown hook")),
         }
     });
-    let mutators =
-        "clear load put putAll putIfAbsent remove replace replaceAll compute computeIfAbsent computeIfPresent merge";
-    registry.class("java/security/Provider").add(mutators, change_provider);
-}
-
-/// The JDK's providers count as caches, so a change that the program made to one would not tell states apart.
-fn change_provider(vm: &mut Vm, provider: Ref) -> Result<()> {
-    let mut callers = vm.thread.stack.frames().iter().rev().map(|frame| frame.method.class);
-    let caller = callers.find(|class| !matches!(class.name(), "java/security/Provider" | "java/util/Properties"));
-    if !vm.class_of(provider).is_user() && caller.is_some_and(|class| !class.is_trusted()) {
-        return Err(Trap::unsupported("changing one of the JDK's security providers"));
-    }
-    Err(vm.run_original())
 }
 
 fn within_jdk<'a>(vm: &Vm, path: &'a str, otherwise: &str) -> Result<&'a Path> {

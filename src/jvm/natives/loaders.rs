@@ -3,6 +3,7 @@
 use super::Registry;
 use crate::jvm::class::{Class, java_name};
 use crate::jvm::classpath::{ClassPathError, Found, Location};
+use crate::jvm::generate::proxy;
 use crate::jvm::heap::Ref;
 use crate::jvm::link::LoadError;
 use crate::jvm::trap::{Result, Trap};
@@ -36,6 +37,7 @@ pub fn register(registry: &mut Registry) {
     registry.class("jdk/internal/loader/URLClassPath").ignore("<init>(Ljava/lang/String;Z)");
     registry
         .class("jdk/internal/loader/BootLoader")
+        .forward("getDefinedPackage", LOADERS)
         .ignore("setBootLoaderUnnamedModule0 loadLibrary getSystemPackageLocation");
     registry
         .class("java/lang/Module")
@@ -82,7 +84,9 @@ pub fn register(registry: &mut Registry) {
 
 fn find(vm: &mut Vm, name: String) -> Result<Option<Type>> {
     let internal = java_name(&name);
-    if name.contains('/') || internal.starts_with("surely/vm/") {
+    // Of the generated classes, only a proxy's can be found by its name.
+    let is_proxy = proxy::interfaces_of(&internal).is_some() && vm.classes.loaded(&internal).is_some();
+    if name.contains('/') && !is_proxy || internal.starts_with("surely/vm/") {
         return Ok(None);
     }
     match vm.classes.load(&internal, &mut vm.heap) {

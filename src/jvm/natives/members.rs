@@ -87,7 +87,11 @@ fn is_listed(class: &Class, access: u16, only_public: bool) -> bool {
 }
 
 fn declared(class: Type, only_public: bool) -> impl Iterator<Item = &'static Method> {
-    class.methods()[..class.def.methods.len()].iter().filter(move |it| is_listed(class, it.def.flags, only_public))
+    // The only static method of a lambda's class is our own factory.
+    let is_factory =
+        move |method: &Method| class.is_hidden() && class.name().contains("$$Lambda.") && method.is_static();
+    let methods = class.methods()[..class.def.methods.len()].iter();
+    methods.filter(move |it| is_listed(class, it.def.flags, only_public) && !is_factory(it))
 }
 
 fn locate(vm: &Vm, member: Ref) -> Result<(Type, i32)> {

@@ -2,10 +2,11 @@
 
 mod arrays;
 mod checksums;
-mod choices;
 mod class;
+mod clock_use;
 mod console;
 mod forward;
+mod generators;
 mod handles;
 mod host;
 mod loaders;
@@ -16,7 +17,7 @@ mod null_message;
 mod numbers;
 mod object;
 mod platform;
-mod random;
+mod security;
 mod startup;
 mod structure;
 mod table;
@@ -25,12 +26,12 @@ mod thread;
 mod throwable;
 mod time;
 
+pub use self::generators::{Generator, Seeds, is_generator};
 use self::table::Registry;
 pub use self::table::{Native, Table};
 
 fn register_all(registry: &mut Registry) {
     arrays::register(registry);
-    choices::register(registry);
     class::register(registry);
     console::register(registry);
     checksums::register(registry);
@@ -44,7 +45,8 @@ fn register_all(registry: &mut Registry) {
     numbers::register(registry);
     object::register(registry);
     platform::register(registry);
-    random::register(registry);
+    generators::register(registry);
+    security::register(registry);
     startup::register(registry);
     text::register(registry);
     thread::register(registry);

@@ -13,6 +13,9 @@ pub fn register(registry: &mut Registry) {
         .add("clone", clone)
         .add("notify notifyAll", require_monitor)
         .add("wait(J)", |vm: &mut Vm, this: Ref, millis: i64| {
+            if millis < 0 {
+                return Err(vm.exception("java/lang/IllegalArgumentException", "timeout value is negative"));
+            }
             require_monitor(vm, this)?;
             super::time::wait(vm, millis)
         });

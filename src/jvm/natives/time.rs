@@ -1,12 +1,13 @@
-//! The virtual clock. Only sleeping, parking and waiting advance it.
+//! The virtual clock. Sleeping, parking and waiting advance it, and so does reading it again and again.
 //!
 //! Its origin is arbitrary, so it starts when the program first reads it. Until then time is no part of the state.
+//!
+//! The state counts the readings since the last sleep, so a loop that waits for the clock is never a closed cycle.
 
 use super::Registry;
-use crate::jvm::classfile::Insn;
+use super::clock_use::{self, Use};
 use crate::jvm::heap::Ref;
 use crate::jvm::settings::Seeded;
-use crate::jvm::stack::Frame;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -18,7 +19,15 @@ const FIRST_DATE: i64 = 1_704_067_200;
 const FIRST_NANO_TIME: i64 = 1_000 * SECOND;
 /// In a longer counterexample, sleeps that follow each other share a line.
 const UNABRIDGED_REMARKS: usize = 200;
+/// So many readings in a row take no time.
+const FREE_READINGS: u32 = 256;
+/// Each further reading takes so many nanoseconds more than the one before.
+const STEP_GROWTH: u64 = 10;
 
+const INTERRUPTED: &str = "java/lang/InterruptedException";
+
+const WAITING: &str = "A program that reads the clock more than 256 times without sleeping is taken to wait for it: \
+                       each further reading takes 10 ns longer than the last, up to 1 ms.";
 const ASSUMPTION: &str =
     "The clock is virtual: computing takes no time, and a sleep takes exactly as long as it asks for.";
 
@@ -34,11 +43,16 @@ const GENERATORS: [&str; 5] = [
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/System")
-        .add("nanoTime", |vm: &mut Vm| Ok(FIRST_NANO_TIME.wrapping_add(read(vm) as i64)))
-        .add("currentTimeMillis", |vm: &mut Vm| Ok((date(vm) / i128::from(MILLISECOND)) as i64));
+        .add("nanoTime", |vm: &mut Vm| {
+            vm.state.seeds.note_tick();
+            read(vm, |elapsed| FIRST_NANO_TIME.wrapping_add(elapsed as i64))
+        })
+        .add("currentTimeMillis", |vm: &mut Vm| read(vm, |elapsed| (date(elapsed) / i128::from(MILLISECOND)) as i64));
     registry.class("jdk/internal/misc/VM").add("getNanoTimeAdjustment", |vm: &mut Vm, offset: i64| {
-        let difference = date(vm) - nanos(offset, SECOND);
-        Ok(if difference.abs() < nanos(1 << 32, SECOND) { difference as i64 } else { -1 })
+        read(vm, |elapsed| {
+            let difference = date(elapsed) - nanos(offset, SECOND);
+            if difference.abs() < nanos(1 << 32, SECOND) { difference as i64 } else { -1 }
+        })
     });
     registry
         .class("java/lang/Thread")
@@ -60,28 +74,44 @@ fn nanos(count: i64, unit: i64) -> i128 {
     i128::from(count) * i128::from(unit)
 }
 
-/// The nanoseconds since the clock started.
-fn read(vm: &mut Vm) -> u64 {
-    if vm.heap.is_in_base() || vm.thread.stack.frames().iter().rev().nth(1).is_some_and(|caller| only_seeds(vm, caller))
-    {
-        return 0;
-    }
+/// Gives what `show` makes of the nanoseconds since the clock started.
+fn read(vm: &mut Vm, show: impl FnOnce(u64) -> i64) -> Result<i64> {
+    let frames = vm.thread.stack.frames();
+    let makes_seed = frames.iter().rev().nth(1).is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
+    let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
+    let may_wait = match clock_use::of(frames) {
+        _ if vm.heap.is_in_base() || makes_seed => return Ok(show(0)),
+        Use::NewSeed if ignores_seeds => return Ok(show(0)),
+        Use::NewSeed | Use::Reseeding => !ignores_seeds,
+        Use::Record => false,
+        // A property's condition runs nested, and must not change the state.
+        Use::Open => !vm.is_nested(),
+    };
     vm.assume(ASSUMPTION);
-    *vm.state.scalars.clock.get_or_insert(0)
+    let scalars = &mut vm.state.scalars;
+    scalars.clock.get_or_insert(0);
+    scalars.clock_readings = scalars.clock_readings.saturating_add(may_wait.into());
+    let step = if may_wait { step_after(scalars.clock_readings) } else { 0 };
+    if step > 0 {
+        vm.assume(WAITING);
+        advance(vm, step, Passing::Waiting)?;
+    }
+    let shown = show(vm.state.scalars.clock.unwrap_or(0));
+    if step > 0 {
+        stop_for_deadlines(vm, shown as u64)?;
+    }
+    Ok(shown)
 }
 
-/// The nanoseconds since 1970.
-fn date(vm: &mut Vm) -> i128 {
-    nanos(FIRST_DATE, SECOND) + i128::from(read(vm))
+/// How far a reading moves the clock, if it is the last of so many without a sleep. The step grows slowly, so that a
+/// loop which only guards against a timeout gets far, and stays within a millisecond, so that none is skipped.
+fn step_after(readings: u32) -> u64 {
+    (u64::from(readings.saturating_sub(FREE_READINGS)) * STEP_GROWTH).min(MILLISECOND as u64)
 }
 
-/// Whether the time goes into a seed that is ignored, as in `new Random(System.nanoTime())`.
-fn only_seeds(vm: &Vm, caller: &Frame) -> bool {
-    let next = caller
-        .position()
-        .and_then(|(lowered, op)| lowered.code.insns.get(lowered.effects[op.index()].at.0 as usize + 1));
-    let seeds = matches!(next, Some(Insn::Invoke(_, it)) if GENERATORS.contains(&&*it.class) && (&*it.name, &*it.descriptor) == ("<init>", "(J)V"));
-    GENERATORS.contains(&caller.method.class.name()) || seeds && vm.settings.seeded == Seeded::Ideal
+/// The nanoseconds since 1970, given those since the clock started.
+fn date(elapsed: u64) -> i128 {
+    nanos(FIRST_DATE, SECOND) + i128::from(elapsed)
 }
 
 fn sleep_for(vm: &mut Vm, millis: i64, extra_nanos: i32) -> Result<()> {
@@ -98,20 +128,29 @@ fn is_interrupted(vm: &Vm) -> Result<bool> {
     Ok(vm.field(vm.thread.object, "interrupted")? != 0)
 }
 
-fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
-    if is_interrupted(vm)? {
+fn take_interrupt(vm: &mut Vm) -> Result<bool> {
+    let was_interrupted = is_interrupted(vm)?;
+    if was_interrupted {
         vm.set_field(vm.thread.object, "interrupted", 0)?;
-        return Err(vm.exception("java/lang/InterruptedException", "sleep interrupted"));
+    }
+    Ok(was_interrupted)
+}
+
+fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
+    if take_interrupt(vm)? {
+        return Err(vm.exception(INTERRUPTED, "sleep interrupted"));
     }
     pass(vm, length)
 }
 
 /// `Object.wait`, once the monitor is known to be held. No other thread can notify it.
 pub fn wait(vm: &mut Vm, millis: i64) -> Result<()> {
-    if millis == 0 && !is_interrupted(vm)? {
+    if take_interrupt(vm)? {
+        return Err(vm.exception_without_message(INTERRUPTED));
+    } else if millis == 0 {
         return Err(Trap::unsupported("waiting on a monitor without a timeout"));
     }
-    sleep_for(vm, millis, 0)
+    pass(vm, nanos(millis, MILLISECOND))
 }
 
 fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
@@ -119,9 +158,12 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
         return Ok(());
     } else if !is_absolute && time == 0 {
         return Err(Trap::unsupported("parking without a timeout"));
+    } else if !is_absolute || vm.heap.is_in_base() {
+        return pass(vm, time.into());
     }
-    let length = if is_absolute { nanos(time, MILLISECOND) - date(vm) } else { time.into() };
-    pass(vm, length)
+    vm.assume(ASSUMPTION);
+    let now = date(*vm.state.scalars.clock.get_or_insert(0));
+    pass(vm, nanos(time, MILLISECOND) - now)
 }
 
 fn pass(vm: &mut Vm, length: i128) -> Result<()> {
@@ -129,29 +171,51 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
     if length <= 0 || vm.heap.is_in_base() {
         return Ok(());
     }
-    let length = u64::try_from(length).unwrap_or(u64::MAX);
+    vm.assume(ASSUMPTION);
+    vm.state.scalars.clock_readings = 0;
+    advance(vm, u64::try_from(length).unwrap_or(u64::MAX), Passing::Sleeping)?;
+    stop_for_deadlines(vm, 0)
+}
+
+/// Why time passes.
+#[derive(Clone, Copy)]
+enum Passing {
+    Sleeping,
+    Waiting,
+}
+
+fn advance(vm: &mut Vm, length: u64, passing: Passing) -> Result<()> {
     if let Some(clock) = &mut vm.state.scalars.clock {
         let overflow = || Trap::unsupported("letting more than 584 years pass on a clock that has been read");
         *clock = clock.checked_add(length).ok_or_else(overflow)?;
     }
-    vm.assume(ASSUMPTION);
+    vm.state.seeds.note_tick();
     vm.log.slept = vm.log.slept.saturating_add(length);
-    narrate(vm, length);
+    narrate(vm, length, passing);
+    Ok(())
+}
+
+/// Ends the running native with this result and stops the machine, if its caller wants to know when time passes.
+fn stop_for_deadlines(vm: &mut Vm, result: u64) -> Result<()> {
     if vm.stops.at_sleeps && !vm.is_nested() {
-        vm.return_early(0);
+        vm.return_early(result);
         return Err(Stop::Slept.into());
     }
     Ok(())
 }
 
-fn narrate(vm: &mut Vm, length: u64) {
+fn narrate(vm: &mut Vm, length: u64, passing: Passing) {
+    let (verb, unabridged) = match passing {
+        Passing::Sleeping => ("sleeps", UNABRIDGED_REMARKS),
+        Passing::Waiting => ("reads the clock", 0),
+    };
     vm.narrate(String::new);
     let Some(trace_lines) = &mut vm.log.trace else { return };
-    if matches!(trace_lines.get(UNABRIDGED_REMARKS..), Some([.., last, _]) if last.sleep > 0) {
+    if matches!(trace_lines.get(unabridged..), Some([.., last, _]) if last.sleep > 0 && last.text.starts_with(verb)) {
         trace_lines.pop();
     }
     if let Some(trace_line) = trace_lines.last_mut() {
         trace_line.sleep = trace_line.sleep.saturating_add(length);
-        trace_line.text = format!("sleeps for {} ms", trace_line.sleep as f64 / MILLISECOND as f64);
+        trace_line.text = format!("{verb} for {} ms", trace_line.sleep as f64 / MILLISECOND as f64);
     }
 }

@@ -13,9 +13,9 @@ impl Vm {
     pub(in crate::jvm) fn collect(&mut self) -> Result<()> {
         let mut words = Vec::new();
         self.pack_for(Purpose::Collect, &mut words);
-        let answer = self.thread.answer;
+        let (answer, seeds) = (self.thread.answer, std::mem::take(&mut self.state.seeds));
         let restored = self.restore_exactly(&words);
-        self.thread.answer = answer;
+        (self.thread.answer, self.state.seeds) = (answer, seeds);
         self.plan_collection();
         let high_water = std::mem::take(&mut self.packing.high_water);
         self.heap.release(self.heap.soft_limit + NURSERY_WORDS as u32..high_water);

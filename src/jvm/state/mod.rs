@@ -24,6 +24,7 @@ pub use self::unpack::Stale;
 use super::class::{Class, Status};
 use super::draws::Draws;
 use super::heap::YOUNG;
+use super::natives::Seeds;
 use super::vm::Vm;
 
 /// What a state holds besides its frames and its heap.
@@ -37,6 +38,8 @@ pub struct State {
     pub output: Vec<u8>,
     pub scalars: Scalars,
     pub draws: Draws,
+    /// Not packed: it is known only while the machine stays on one path.
+    pub seeds: Seeds,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -47,20 +50,30 @@ pub struct Scalars {
     pub input_position: u32,
     /// The nanoseconds since the program first read the clock.
     pub clock: Option<u64>,
+    /// How often the program has read the clock, and may have been waiting for it, since it last slept.
+    pub clock_readings: u32,
+    /// The position in the sequence of values that pinned draws take.
+    pub pinned_draws: u64,
 }
 
 impl Scalars {
     /// The thread's permit is packed with them.
     fn pack(self, has_permit: bool, out: &mut Vec<u32>) {
         let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
-        out.extend([flags, self.input_position]);
+        let has_counts = self.clock_readings != 0 || self.pinned_draws != 0;
+        out.extend([flags | u32::from(has_counts) << 3, self.input_position]);
         out.extend(self.clock.iter().flat_map(|&clock| [clock as u32, (clock >> 32) as u32]));
+        if has_counts {
+            out.extend([self.clock_readings, self.pinned_draws as u32, (self.pinned_draws >> 32) as u32]);
+        }
     }
 
     fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<(Self, bool)> {
         let (flags, input_position) = (next()?, next()?);
         let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
-        Some((Self { died: flags & 1 != 0, input_position, clock }, flags & 2 != 0))
+        let (clock_readings, pinned_draws) =
+            if flags & 8 == 0 { (0, 0) } else { (next()?, u64::from(next()?) | u64::from(next()?) << 32) };
+        Some((Self { died: flags & 1 != 0, input_position, clock, clock_readings, pinned_draws }, flags & 2 != 0))
     }
 }
 
@@ -125,6 +138,7 @@ impl Vm {
 
         self.state.output.clear();
         self.state.draws.clear();
+        self.state.seeds.clear();
         self.state.scalars = Scalars::default();
 
         self.packing.high_water = self.packing.high_water.max(self.heap.top);

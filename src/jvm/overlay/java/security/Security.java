@@ -8,6 +8,8 @@ public final class Security {
 
     public static native Provider[] getProviders();
 
+    public static native Provider getProvider(String name);
+
     public static int insertProviderAt(Provider provider, int position) {
         int actual = insertProviderAt$original(provider, position);
         chosen = getProviders();

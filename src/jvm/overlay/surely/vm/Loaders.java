@@ -1,10 +1,12 @@
 package overlay.surely.vm;
 
+import java.io.IOException;
 import java.net.URL;
 import java.security.CodeSource;
 import java.security.Permissions;
 import java.security.ProtectionDomain;
 import java.security.cert.Certificate;
+import java.util.jar.Manifest;
 import overlay.jdk.internal.loader.BuiltinClassLoader;
 import overlay.jdk.internal.loader.ClassLoaders;
 
@@ -62,8 +64,28 @@ public final class Loaders {
     }
 
     static Package getPackage(Class<?> type) {
-        Object loader = isOnClassPath(type) ? getSystemClassLoader() : ClassLoaders.bootLoader();
-        return ((BuiltinClassLoader) loader).definePackage(type);
+        if (!isOnClassPath(type)) {
+            return ClassLoaders.bootLoader().definePackage(type);
+        }
+        BuiltinClassLoader loader = (BuiltinClassLoader) (Object) getSystemClassLoader();
+        String name = type.getPackageName();
+        if (!name.isEmpty() && loader.getDefinedPackage(name) == null) {
+            try {
+                Manifest manifest = Resources.manifest(type);
+                if (manifest != null) {
+                    loader.defineOrCheckPackage(name, manifest, Resources.origin(type));
+                }
+            } catch (IOException malformed) {
+                throw Machine.unsupported("a jar with a malformed manifest");
+            }
+        }
+        return loader.definePackage(type);
+    }
+
+    /** One of the JDK's packages, or null. HotSpot knows a package only once it has loaded a class of it. */
+    static Package getDefinedPackage(String name) {
+        String module = name.contains("/") ? null : Resources.moduleOf(name.replace('.', '/') + "/");
+        return module == null ? null : ClassLoaders.bootLoader().definePackage(name, Modules.named(module));
     }
 
     static ProtectionDomain getProtectionDomain(Class<?> type) {

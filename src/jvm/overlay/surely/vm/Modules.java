@@ -3,6 +3,7 @@ package overlay.surely.vm;
 import java.io.InputStream;
 import java.lang.module.ModuleDescriptor;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Set;
 
 /** The JDK's modules, which have no layer. The library may use all of itself, and the program what is exported. */
@@ -31,6 +32,10 @@ public final class Modules {
 
     static Module getModule(Class<?> type) {
         return Loaders.isOnClassPath(type) ? Loaders.getSystemClassLoader().getUnnamedModule() : ALL[indexOf(type)];
+    }
+
+    static Module named(String name) {
+        return ALL[List.of(names()).indexOf(name)];
     }
 
     static boolean implIsExportedOrOpen(Module module, String packageName, Module other, boolean opens) {

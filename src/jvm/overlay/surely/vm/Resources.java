@@ -3,6 +3,7 @@ package overlay.surely.vm;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.JarURLConnection;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URL;
@@ -12,6 +13,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
+import java.util.jar.JarFile;
+import java.util.jar.Manifest;
 
 /** Resources on the class path and in the JDK's modules. Their URLs read as on HotSpot, and open no file. */
 final class Resources {
@@ -25,7 +28,7 @@ final class Resources {
     static native byte[] read(String module, String name, int index);
 
     /** The module that owns the package of a resource, or null. */
-    private static native String moduleOf(String name);
+    static native String moduleOf(String name);
 
     static URL findResource(ClassLoader loader, String name) {
         Enumeration<URL> all = findResources(loader, name);
@@ -73,6 +76,14 @@ final class Resources {
         return places.length == 0 ? null : url("file", "", places[0], null);
     }
 
+    /** The manifest of the jar that a class comes from, or null. */
+    static Manifest manifest(Class<?> type) throws IOException {
+        String[] places = locate(null, type.getName().replace('.', '/') + ".class");
+        boolean isInJar = places.length > 0 && !places[0].endsWith("/");
+        int index = isInJar ? List.of(locate(null, JarFile.MANIFEST_NAME)).indexOf(places[0]) : -1;
+        return index < 0 ? null : new Manifest(new ByteArrayInputStream(read(null, JarFile.MANIFEST_NAME, index)));
+    }
+
     private static List<URL> urls(String module, String name) {
         List<URL> urls = new ArrayList<>();
         for (String place : locate(module, name)) {
@@ -109,22 +120,73 @@ final class Resources {
         }
 
         @Override
-        protected URLConnection openConnection(URL url) {
+        protected URLConnection openConnection(URL url) throws IOException {
             byte[] contents = read(module, name, index);
-            return new URLConnection(url) {
-                @Override
-                public void connect() {}
+            return url.getProtocol().equals("jar") ? new InJar(url, contents) : new Plain(url, contents);
+        }
+    }
 
-                @Override
-                public InputStream getInputStream() {
-                    return new ByteArrayInputStream(contents);
-                }
+    /** A connection's type of content and its dates come from its header fields, which depend on the host. */
+    private static Error noHeaders() {
+        return Machine.unsupported("the header fields of a resource");
+    }
 
-                @Override
-                public long getContentLengthLong() {
-                    return contents.length;
-                }
-            };
+    private static final class Plain extends URLConnection {
+        private final byte[] contents;
+
+        Plain(URL url, byte[] contents) {
+            super(url);
+            this.contents = contents;
+        }
+
+        @Override
+        public void connect() {}
+
+        @Override
+        public InputStream getInputStream() {
+            return new ByteArrayInputStream(contents);
+        }
+
+        @Override
+        public long getContentLengthLong() {
+            return contents.length;
+        }
+
+        @Override
+        public String getHeaderField(String name) {
+            throw noHeaders();
+        }
+    }
+
+    private static final class InJar extends JarURLConnection {
+        private final Plain entry;
+
+        InJar(URL url, byte[] contents) throws IOException {
+            super(url);
+            entry = new Plain(url, contents);
+        }
+
+        @Override
+        public JarFile getJarFile() {
+            throw Machine.unsupported("opening a jar as a file");
+        }
+
+        @Override
+        public void connect() {}
+
+        @Override
+        public InputStream getInputStream() {
+            return entry.getInputStream();
+        }
+
+        @Override
+        public long getContentLengthLong() {
+            return entry.getContentLengthLong();
+        }
+
+        @Override
+        public String getHeaderField(String name) {
+            throw noHeaders();
         }
     }
 }

@@ -1,9 +1,11 @@
-//! The library's generators. An *ideal* one has no state and is a source of choices; any other runs its own code.
+//! The JDK's generators.
 //!
 //! Constructors leave an ideal generator's fields zero, which those of a real one never all are. A method also runs its
 //! own code if the program overrides one that it is built on.
 
-use super::Registry;
+use super::family::Family;
+use super::seeds::{self, Seed};
+use super::{CONTINUOUS, COPIED, HELPER, Registry, delegate, methods, pinned};
 use crate::jvm::class::Class;
 use crate::jvm::classfile::Kind;
 use crate::jvm::heap::{FIRST_FIELD, Ref};
@@ -12,15 +14,15 @@ use crate::jvm::settings::Seeded;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
-const SEEDED: &str = "A generator with a seed is taken to be an ideal source of independent draws; --seeded concrete \
-                      runs its real algorithm.";
-const CONTINUOUS: &str = "nextGaussian and nextExponential have their ideal distributions, rounded to doubles.";
 const PRIMES: &str = "BigInteger's test for primes uses fixed witnesses, and is taken to be right.";
 
 const RANDOM: &str = "java/util/Random";
 const SPLITTABLE: &str = "java/util/SplittableRandom";
 const SECURE: &str = "java/security/SecureRandom";
-const HELPER: &str = "surely/vm/Generators";
+const SPLITTABLE_PROXY: &str = "java/util/SplittableRandom$AbstractSplittableGeneratorProxy";
+
+/// What a serialized ideal `Random` has for its seed. A real one has only 48 bits.
+const NO_SEED: i64 = 1 << 48;
 
 /// The classes behind `RandomGenerator.of`, in both of the packages that they have been in.
 macro_rules! algorithms {
@@ -54,19 +56,26 @@ pub fn register(registry: &mut Registry) {
     register_support(registry);
     register_seeding(registry);
     for class in ["java/lang/Math", "java/lang/StrictMath"] {
-        registry.class(class).add("random", |vm: &mut Vm| vm.draw(Kind::Double, Range::DOUBLE, named("Math.random()")));
+        registry
+            .class(class)
+            .add("random", |vm: &mut Vm| pinned::draw(vm, Kind::Double, Range::DOUBLE, named("Math.random()")));
     }
-    registry.class("java/util/UUID").add("randomUUID", |vm: &mut Vm| delegate(vm, "uuid", &[]));
+    registry.class("java/util/UUID").add("randomUUID", |vm: &mut Vm| delegate::<()>(vm, "uuid", &[]));
     registry
         .class("java/util/Collections")
-        .add("shuffle(Ljava/util/List;)", |vm: &mut Vm, list: Ref| delegate(vm, "shuffle", &[list.into()]));
+        .add("shuffle(Ljava/util/List;)", |vm: &mut Vm, list: Ref| delegate::<()>(vm, "shuffle", &[list.into()]));
     registry
         .class(HELPER)
-        .add("nextByte", |vm: &mut Vm| vm.draw_lazily(Kind::Int, Range::BYTE, named("a byte of nextBytes")))
+        .add("nextByte", |vm: &mut Vm| pinned::draw_lazily(vm, Kind::Int, Range::BYTE, named("a byte of nextBytes")))
         .add("bits", |vm: &mut Vm, count: i32| {
-            vm.draw(Kind::Long, Range::whole(0, (1 << count) - 1), || format!("{count} bits of UUID.randomUUID()"))
+            pinned::draw(vm, Kind::Long, Range::whole(0, (1 << count) - 1), || {
+                format!("{count} bits of UUID.randomUUID()")
+            })
         })
-        .add("seed()", |vm: &mut Vm| vm.draw(Kind::Long, Range::LONG, named("the seed of a new generator")));
+        .add("fraction", |vm: &mut Vm, count: i32| {
+            pinned::draw(vm, Kind::Long, Range::whole(0, (1 << count) - 1), || format!("a fraction's {count} bits"))
+        })
+        .add("seed()", |vm: &mut Vm| pinned::draw(vm, Kind::Long, Range::LONG, named("the seed of a new generator")));
     register_internal(registry);
 }
 
@@ -75,7 +84,7 @@ fn register_draws(registry: &mut Registry, class: &'static str) {
     let plain = |built_on: BuiltOn, kind: Kind, range: Range, call: &'static str| {
         move |vm: &mut Vm, this: Ref| {
             require_ideal(vm, this, built_on)?;
-            vm.draw(kind, range, named(call))
+            pinned::draw(vm, kind, range, named(call))
         }
     };
     let (on_ints, on_longs) = (on(ON_INTS), on(ON_LONGS));
@@ -91,12 +100,12 @@ fn register_draws(registry: &mut Registry, class: &'static str) {
         })
         .add("nextBoolean", move |vm: &mut Vm, this: Ref| {
             require_ideal(vm, this, on_ints)?;
-            vm.draw_boolean("nextBoolean()")
+            pinned::draw_boolean(vm, "nextBoolean()")
         })
         .add("next(I)", next)
         .add("nextBytes", |vm: &mut Vm, this: Ref, bytes: Ref| {
             require_ideal(vm, this, ON_INTS)?;
-            delegate(vm, "fill", &[bytes.into()])
+            delegate::<()>(vm, "fill", &[bytes.into()])
         });
 }
 
@@ -109,10 +118,7 @@ fn register_support(registry: &mut Registry) {
             return Err(vm.run_original());
         }
         require_ideal(vm, generator, built_on)?;
-        vm.draw(kind, Range::whole(origin, bound - 1), || match origin {
-            0 => format!("{name}({bound})"),
-            _ => format!("{name}({origin}, {bound})"),
-        })
+        methods::between(vm, name, kind, origin, bound)
     }
     registry
         .class("jdk/internal/util/random/RandomSupport")
@@ -133,7 +139,7 @@ fn register_support(registry: &mut Registry) {
 fn register_seeding(registry: &mut Registry) {
     registry
         .class(RANDOM)
-        .add("<init>()", |vm: &mut Vm, this: Ref| match overrides(vm.class_of(this), &[("setSeed", "(J)V")]) {
+        .add("<init>()", |vm: &mut Vm, this: Ref| match overrides_set_seed(vm.class_of(this)) {
             true => delegate(vm, "seedAtRandom", &[this.into()]),
             false => Ok(()),
         })
@@ -142,8 +148,13 @@ fn register_seeding(registry: &mut Registry) {
             if class.ancestry().any(|class| class.name() == SECURE) {
                 return Ok(());
             }
-            discard_seed(vm)?;
-            if class.is_user() { delegate(vm, "seed", &[this.into(), vm.operand(1)]) } else { Ok(()) }
+            if class.name() == RANDOM || vm.settings.seeded == Seeded::Concrete {
+                return discard_seed(vm);
+            } else if !class.is_user() {
+                return Ok(());
+            }
+            seeds::assume_ignored(vm);
+            delegate(vm, "seed", &[this.into(), vm.operand(1)])
         })
         .add("setSeed", |vm: &mut Vm, this: Ref| {
             if vm.settings.seeded == Seeded::Concrete && vm.reference_field(this, "seed")?.is_null() {
@@ -151,7 +162,15 @@ fn register_seeding(registry: &mut Registry) {
                 vm.set_field(this, "seed", seed.into())?;
             }
             discard_seed(vm)
-        });
+        })
+        .add("writeObject", |vm: &mut Vm, this: Ref, stream: Ref| {
+            if !vm.reference_field(this, "seed")?.is_null() {
+                return Err::<(), _>(vm.run_original());
+            }
+            vm.assume(COPIED);
+            delegate(vm, "write", &[stream.into(), NO_SEED as u64])
+        })
+        .add("resetSeed", |vm: &mut Vm, _: Ref, seed: i64| if seed == NO_SEED { Ok(()) } else { discard_seed(vm) });
     let idealize = |vm: &mut Vm, this: Ref| {
         let constructor = vm.method(SPLITTABLE, "<init>", "(JJ)V")?;
         Err::<(), _>(vm.tail_call(constructor, &[this.into(), 0, 0]))
@@ -162,6 +181,9 @@ fn register_seeding(registry: &mut Registry) {
         .add("<init>(J)", move |vm: &mut Vm, this: Ref| discard_seed(vm).and_then(|()| idealize(vm, this)))
         .add("split()", |vm: &mut Vm, this: Ref| split(vm, this, this))
         .add("split(L", split);
+    registry
+        .class(SPLITTABLE_PROXY)
+        .add("split(L", |vm: &mut Vm, this: Ref, source: Ref| split(vm, vm.reference_field(this, "this$0")?, source));
     for class in ALGORITHMS {
         registry
             .class(class)
@@ -170,7 +192,7 @@ fn register_seeding(registry: &mut Registry) {
             .add("jump() leap()", |vm: &mut Vm, this: Ref| require_ideal(vm, this, &[]))
             .add("copy", |vm: &mut Vm, this: Ref| {
                 require_ideal(vm, this, &[])?;
-                vm.assume("A copy of a generator is taken to be independent of it.");
+                vm.assume(COPIED);
                 vm.clone_object(this)
             })
             .add("split(L", split);
@@ -183,10 +205,17 @@ fn register_seeding(registry: &mut Registry) {
         "splits(JL",
         |vm: &mut Vm, this: Ref, count: i64, source: Ref| {
             require_ideal(vm, source, &[])?;
-            delegate(vm, "splits", &[this.into(), count as u64, source.into()])
+            if count < 0 {
+                return Err(vm.run_original());
+            }
+            delegate::<()>(vm, "splits", &[this.into(), count as u64, source.into()])
         },
     );
-    registry.class(SECURE).ignore("<init>() <init>([B)").add("next(I)", next);
+    registry
+        .class(SECURE)
+        .ignore("<init>()")
+        .add("<init>([B)", |vm: &mut Vm, _: Ref, seed: Ref| vm.non_null(seed).map(drop))
+        .add("next(I)", next);
     registry.class(HELPER).add("seedStream", |vm: &mut Vm| match vm.settings.seeded {
         Seeded::Ideal => discard_seed(vm),
         Seeded::Concrete => Err(Trap::unsupported("the real algorithm of a seeded SHA1PRNG")),
@@ -213,12 +242,7 @@ fn register_internal(registry: &mut Registry) {
 
 fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
     require_ideal(vm, generator, &[])?;
-    let range = match bits {
-        0..32 => Range::whole(0, (1 << bits) - 1),
-        32 => Range::INT,
-        _ => return Err(Trap::unsupported("a draw of more than 32 bits with next")),
-    };
-    vm.draw(Kind::Int, range, || format!("next({bits})"))
+    methods::bits(vm, "next", bits)
 }
 
 fn named(call: &'static str) -> impl FnOnce() -> String {
@@ -229,7 +253,7 @@ fn continuous(built_on: BuiltOn, range: Range, call: &'static str) -> impl Fn(&m
     move |vm: &mut Vm, generator: Ref| {
         require_ideal(vm, generator, built_on)?;
         vm.assume(CONTINUOUS);
-        vm.draw(Kind::Double, range, named(call))
+        pinned::draw(vm, Kind::Double, range, named(call))
     }
 }
 
@@ -238,23 +262,17 @@ pub fn below(vm: &mut Vm, bound: i32, call: impl FnOnce() -> String) -> Result<u
     if bound <= 0 {
         return Err(vm.exception("java/lang/IllegalArgumentException", "bound must be positive"));
     }
-    vm.draw(Kind::Int, Range::whole(0, i64::from(bound) - 1), call)
+    pinned::draw(vm, Kind::Int, Range::whole(0, i64::from(bound) - 1), call)
 }
 
-/// Replaces the running native by a method of the helper class.
-fn delegate(vm: &mut Vm, name: &str, arguments: &[u64]) -> Result<()> {
-    let helper = vm.class(HELPER)?;
-    vm.initialize(helper)?;
-    let method = helper.methods().iter().find(|it| it.name() == name && it.argument_kinds().count() == arguments.len());
-    Err(method.map_or_else(|| Trap::unsupported(name), |method| vm.tail_call(method, arguments)))
-}
-
-/// Runs the original method if seeds count.
+/// Runs the original method if seeds count. The seed is the running method's last argument.
 fn discard_seed(vm: &mut Vm) -> Result<()> {
     if vm.settings.seeded == Seeded::Concrete {
         return Err(vm.run_original());
     }
-    vm.assume(SEEDED);
+    let method = methods::running(vm)?;
+    let seed = Seed::of(vm, method.argument_kinds().last().zip(methods::arguments(vm, method).pop()));
+    seeds::discard(vm, method.class, seed);
     Ok(())
 }
 
@@ -279,6 +297,9 @@ fn require_ideal(vm: &mut Vm, generator: Ref, built_on: BuiltOn) -> Result<()> {
 
 fn is_ideal(vm: &Vm, generator: Ref) -> Result<bool> {
     let class = vm.class_of(generator);
+    if class.ancestry().any(|class| class.generator.is_some_and(|it| it.family == Family::Named)) {
+        return Ok(true);
+    }
     let Some(library) = class.ancestry().find(|class| !class.is_user()) else { return Ok(false) };
     let is_zero = |field: &str| Ok(vm.field(generator, field)? == 0);
     match library.name() {
@@ -288,15 +309,18 @@ fn is_ideal(vm: &Vm, generator: Ref) -> Result<bool> {
         }
         SECURE => Ok(is_zero("secureRandomSpi")? && !overrides(class, &[("nextBytes", "([B)V")])),
         SPLITTABLE => is_zero("gamma"),
-        "java/util/SplittableRandom$AbstractSplittableGeneratorProxy" => {
-            is_ideal(vm, vm.reference_field(generator, "this$0")?)
-        }
+        SPLITTABLE_PROXY => is_ideal(vm, vm.reference_field(generator, "this$0")?),
         name => Ok(ALGORITHMS.contains(&name)
             && vm.heap.words(generator, FIRST_FIELD..class.instance.words).iter().all(|&word| word == 0)),
     }
 }
 
+fn overrides_set_seed(class: &'static Class) -> bool {
+    class.resolve_method("setSeed", "(J)V").is_some_and(|method| method.class.is_user())
+}
+
+/// The methods of a named generator are draws themselves, and do not count.
 fn overrides(class: &'static Class, methods: BuiltOn) -> bool {
-    let mut own = class.ancestry().take_while(|class| class.is_user());
+    let mut own = class.ancestry().take_while(|class| class.is_user() && class.generator.is_none());
     own.any(|class| methods.iter().any(|(name, descriptor)| class.declared_method(name, descriptor).is_some()))
 }

@@ -1,8 +1,8 @@
 //! The choices of jpf-probabilistic and of Java PathFinder, whichever jar their classes come from.
 
-use super::Registry;
-use super::random::below;
-use crate::jvm::choice::{Odds, Role};
+use super::jdk::below;
+use super::{Registry, pinned};
+use crate::jvm::choice::Odds;
 use crate::jvm::classfile::Kind;
 use crate::jvm::heap::{FIRST_ELEMENT, Ref};
 use crate::jvm::range::Range;
@@ -24,7 +24,7 @@ pub fn register(registry: &mut Registry) {
         .class("gov/nasa/jpf/vm/Verify")
         .add("getBoolean randomBool", |vm: &mut Vm| {
             vm.assume(VERIFY);
-            vm.draw_boolean("Verify.getBoolean()")
+            pinned::draw_boolean(vm, "Verify.getBoolean()")
         })
         .add("getInt(II)", between)
         .add("random(I)", |vm: &mut Vm, most: i32| between(vm, 0, most))
@@ -45,7 +45,7 @@ fn between(vm: &mut Vm, least: i32, most: i32) -> Result<u64> {
     if least > most {
         return Err(vm.exception("java/lang/IllegalArgumentException", "bound must be positive"));
     }
-    vm.draw(Kind::Int, Range::whole(least.into(), most.into()), || format!("Verify.getInt({least}, {most})"))
+    pinned::draw(vm, Kind::Int, Range::whole(least.into(), most.into()), || format!("Verify.getInt({least}, {most})"))
 }
 
 fn index_in(vm: &mut Vm, list: Ref) -> Result<u32> {
@@ -55,7 +55,7 @@ fn index_in(vm: &mut Vm, list: Ref) -> Result<u32> {
     if length == 0 {
         return Err(vm.exception("java/lang/IllegalArgumentException", "the list is empty"));
     }
-    let index = vm.choose(Role::Draw, Odds::Uniform(length))?;
+    let index = pinned::choose(vm, Odds::Uniform(length))?;
     vm.narrate(|| format!("Verify takes element {index} of {length}"));
     Ok(index as u32)
 }
@@ -71,7 +71,7 @@ fn weighted(vm: &mut Vm, array: Ref) -> Result<i32> {
             "{at}: the weights {weights:?} of Choice.make sum to {sum}; give weights that are not negative and sum to 1"
         )));
     }
-    let value = vm.choose(Role::Draw, Odds::Weights(weights.clone()))?;
+    let value = pinned::choose(vm, Odds::Weights(weights.clone()))?;
     vm.narrate(|| format!("Choice.make({weights:?}) -> {value}"));
     Ok(value as i32)
 }

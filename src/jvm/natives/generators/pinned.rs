@@ -1,0 +1,79 @@
+//! Draws, which are choices unless `--pin` names the code that makes them.
+//!
+//! Pinned draws take the values of one fixed, well-mixed sequence, and the state holds the position in it. A single
+//! value would not do, nor would a sequence that repeats: a loop that rejects those values would never end, and would
+//! look like a closed cycle.
+
+use rand::distr::weighted::WeightedIndex;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::family::{passes_draws_on, rest_of};
+use crate::jvm::choice::{Odds, Role};
+use crate::jvm::class::{Class, is_api};
+use crate::jvm::classfile::Kind;
+use crate::jvm::range::Range;
+use crate::jvm::trap::Result;
+use crate::jvm::vm::Vm;
+
+/// `call` names the draw in a counterexample.
+#[inline]
+pub fn draw(vm: &mut Vm, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
+    let bits = match next_source(vm) {
+        Some(source) => value(kind, range, source),
+        None => vm.draw(kind, range, call)?,
+    };
+    vm.state.seeds.note_draw(range, bits);
+    Ok(bits)
+}
+
+/// As [`draw`], but the value stays a range however few points that has.
+pub fn draw_lazily(vm: &mut Vm, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
+    next_source(vm).map_or_else(|| vm.draw_lazily(kind, range, call), |source| Ok(value(kind, range, source)))
+}
+
+#[inline]
+pub fn draw_boolean(vm: &mut Vm, call: &str) -> Result<bool> {
+    next_source(vm).map_or_else(|| vm.draw_boolean(call), |mut source| Ok(source.random()))
+}
+
+/// The index of an outcome. The odds are uniform or weights.
+pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
+    match (next_source(vm), &odds) {
+        (Some(mut source), Odds::Uniform(count)) => Ok(source.random_range(0..*count) as usize),
+        (Some(mut source), Odds::Weights(weights)) => Ok(WeightedIndex::new(weights).map_or(0, |it| source.sample(it))),
+        _ => vm.choose(Role::Draw, odds),
+    }
+}
+
+/// The bits for the running native's draw, if that is pinned.
+#[inline]
+fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
+    if vm.settings.randomness.pinned.is_empty() || vm.heap.is_in_base() || !is_pinned(vm) {
+        return None;
+    }
+    vm.state.scalars.pinned_draws += 1;
+    Some(Xoshiro256PlusPlus::seed_from_u64(vm.state.scalars.pinned_draws))
+}
+
+/// A draw belongs to the innermost code that is neither the JDK's nor a generator's. So a callback of the program that
+/// pinned code calls still makes choices.
+fn is_pinned(vm: &Vm) -> bool {
+    let is_named = |class: &Class| {
+        let mut rests = vm.settings.randomness.pinned.iter().filter_map(|prefix| rest_of(class.name(), prefix));
+        rests.any(|rest| rest.is_empty() || rest.starts_with(['/', '$']))
+    };
+    let callers = vm.thread.stack.frames().iter().rev().map(|frame| frame.method.class);
+    let mut outside_jdk = callers.filter(|class| !class.is_trusted() && !is_api(class.name()));
+    outside_jdk.find(|class| is_named(class) || !passes_draws_on(class)).is_some_and(is_named)
+}
+
+fn value(kind: Kind, range: Range, mut source: Xoshiro256PlusPlus) -> u64 {
+    let point = range.point(range.sample(&mut source)).unwrap_or(range.low);
+    match kind {
+        Kind::Float => (range.law.number(point) as f32).to_bits().into(),
+        Kind::Double => range.law.number(point).to_bits(),
+        Kind::Long => point as u64,
+        Kind::Int | Kind::Ref => (point as u32).into(),
+    }
+}
