@@ -27,9 +27,15 @@ public class ClockLoops {
         Surely.event("answer");
     }
 
+    static class SelfSeeding extends Random {
+        SelfSeeding() {
+            super(System.nanoTime());
+        }
+    }
+
     static void onlyRecords() {
         long start = System.nanoTime();
-        while (new Random(System.nanoTime() ^ 5).nextBoolean()) {
+        while (new Random(System.nanoTime() ^ 5).nextBoolean() || new SelfSeeding().nextBoolean()) {
             System.out.println("retry at " + System.currentTimeMillis() + ", after " + (System.nanoTime() - start) / 1000);
             System.out.printf("%s %d%n", Instant.now(), System.nanoTime());
         }

@@ -156,10 +156,13 @@ fn only_converts(call: &Member) -> bool {
 fn consumer(call: &Member, caller: &'static Class) -> Option<Use> {
     const LOGGERS: [&str; 4] =
         ["java/util/logging/Logger", "java/lang/System$Logger", "org/slf4j/Logger", "org/apache/logging/log4j/Logger"];
-    // The constructor of `Random` hands a subclass its seed, and the subclass may keep it.
-    let is_super_call = caller.parent.is_some_and(|parent| parent.def.name == call.class);
+    // The constructor of `Random` hands the seed to a subclass's own `setSeed`, which may keep it.
+    let may_keep_seed = || {
+        caller.parent.is_some_and(|parent| parent.def.name == call.class)
+            && caller.declared_method("setSeed", "(J)V").is_some()
+    };
     match (&*call.class, &*call.name) {
-        _ if takes_seed(call) && !is_super_call => Some(Use::NewSeed),
+        _ if takes_seed(call) && !may_keep_seed() => Some(Use::NewSeed),
         ("java/util/Random" | "java/security/SecureRandom", "setSeed") => Some(Use::Reseeding),
         ("java/io/PrintStream", "print" | "println" | "printf" | "format") => Some(Use::Record),
         (class, _) => (LOGGERS.contains(&class) && call.descriptor.ends_with('V')).then_some(Use::Record),
