@@ -1,4 +1,12 @@
 //! Tests that a program prints the same however often, and wherever, its state is packed and restored.
+//!
+//! A seed decides where the states are handed from one machine to another. The environment can widen or narrow the test:
+//!
+//! | Variable | Meaning | Default |
+//! |---|---|---|
+//! | `SURELY_TEST_SEEDS` | How many seeds each program runs with | 1 |
+//! | `SURELY_TEST_FIRST_SEED` | The first seed | 1 |
+//! | `SURELY_TEST_PROGRAM` | The one program to run, such as `Serialization` | All |
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -45,8 +53,8 @@ fn run_straight(spec: &ProgramSpec) -> Outcome {
 
 /// Hands the state back and forth between two machines, at every choice and after random numbers of ticks. Also gives
 /// the number of hand-overs, and `None` if a state went stale, which a search answers by starting again.
-fn run_in_turns(spec: &ProgramSpec, [vm, other]: &mut [Vm; 2]) -> Option<(Outcome, u32)> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+fn run_in_turns(spec: &ProgramSpec, seed: u64, [vm, other]: &mut [Vm; 2]) -> Option<(Outcome, u32)> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     vm.launch().unwrap();
     // The stretches grow, so that a long program takes no more turns than a short one.
     let (mut turns, mut longest) = (0, 4);
@@ -72,8 +80,12 @@ fn run_in_turns(spec: &ProgramSpec, [vm, other]: &mut [Vm; 2]) -> Option<(Outcom
     }
 }
 
-/// Gives the number of hand-overs.
-fn check(class_path: &Arc<ClassPath>, main_class: &str) -> u32 {
+fn number_from_environment(name: &str) -> u64 {
+    std::env::var(name).map_or(1, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+}
+
+/// Compares a run in turns with a straight run.
+fn check(class_path: &Arc<ClassPath>, main_class: &str, seed: u64) {
     let settings = Settings {
         input: Input::Bytes(fs::read(Path::new(SUITE).join("stdin.txt")).unwrap().into()),
         output: Output::Keep,
@@ -84,21 +96,23 @@ fn check(class_path: &Arc<ClassPath>, main_class: &str) -> u32 {
     let spec = ProgramSpec { class_path, main_class, entry: None, arguments: vec![], early_classes: vec![], settings };
     let journal = Arc::default();
     let mut machines = [(); 2].map(|()| boot(&spec, Some(&journal)));
-    let finished = (0..200).find_map(|_| run_in_turns(&spec, &mut machines));
+    let finished = (0..200).find_map(|_| run_in_turns(&spec, seed, &mut machines));
     let (outcome, turns) = finished.unwrap_or_else(|| panic!("{} is always stale", spec.main_class));
     assert_eq!(outcome, run_straight(&spec), "{}", spec.main_class);
-    turns
+    assert!(turns > 0);
 }
 
-/// Classes are never freed, so each program runs in a process of its own, which is this test again.
+/// Classes are never freed, so each program and seed runs in a process of its own, which is this test again.
 #[test]
 fn packing_and_restoring_anywhere_changes_no_output() {
-    const PROGRAM: &str = "SURELY_TEST_PROGRAM";
+    const COMPILED: &str = "SURELY_TEST_COMPILED_PROGRAM";
+    const FIRST_SEED: &str = "SURELY_TEST_FIRST_SEED";
+    let first_seed = number_from_environment(FIRST_SEED);
     let jdk = Jdk::locate(None).unwrap();
-    if let Some(file) = std::env::var_os(PROGRAM).map(PathBuf::from) {
+    if let Some(file) = std::env::var_os(COMPILED).map(PathBuf::from) {
         let entries = [file.parent().unwrap().to_owned(), Path::new(SUITE).join("resources")];
         let class_path = Arc::new(ClassPath::new(jdk, &entries).unwrap());
-        assert!(check(&class_path, file.file_stem().unwrap().to_str().unwrap()) > 0);
+        check(&class_path, file.file_stem().unwrap().to_str().unwrap(), first_seed);
         return;
     }
     let folders = (17..=jdk.version).flat_map(|release| fs::read_dir(Path::new(SUITE).join(release.to_string())));
@@ -109,14 +123,23 @@ fn packing_and_restoring_anywhere_changes_no_output() {
     assert!(javac.output().unwrap().status.success());
 
     let test = std::thread::current().name().unwrap().to_owned();
-    let failure = |source: &PathBuf| {
+    let failure = |(source, seed): (&PathBuf, u64)| {
         let mut child = Command::new(std::env::current_exe().unwrap());
-        let output =
-            child.args(["--exact", &test]).env(PROGRAM, classes.path().join(source.file_name()?)).output().unwrap();
+        child.args(["--exact", &test]).env(COMPILED, classes.path().join(source.file_name()?));
+        let output = child.env(FIRST_SEED, seed.to_string()).output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
-        (!report.contains("1 passed")).then(|| format!("{}{report}", source.display()))
+        (!report.contains("1 passed")).then(|| format!("{} with seed {seed}{report}", source.display()))
     };
-    let programs = sources.iter().filter(|source| fs::read_to_string(source).unwrap().contains("void main("));
-    let failures: Vec<String> = programs.filter_map(failure).collect();
-    assert!(failures.is_empty(), "{}", failures.concat());
+    let only = std::env::var_os("SURELY_TEST_PROGRAM");
+    let is_wanted = |source: &&PathBuf| {
+        only.as_deref().is_none_or(|name| source.file_stem() == Some(name))
+            && fs::read_to_string(source).unwrap().contains("void main(")
+    };
+    let programs: Vec<_> = sources.iter().filter(is_wanted).collect();
+    let seeds = first_seed..first_seed + number_from_environment("SURELY_TEST_SEEDS");
+    let runs: Vec<_> = seeds.flat_map(|seed| programs.iter().map(move |&source| (source, seed))).collect();
+    assert!(!runs.is_empty(), "SURELY_TEST_PROGRAM names no program of the suite, or SURELY_TEST_SEEDS is 0");
+    let failures: Vec<String> = runs.iter().copied().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{} of {} runs differ:\n{}", failures.len(), runs.len(), failures.concat());
+    println!("{} runs of {} programs agree", runs.len(), programs.len());
 }
