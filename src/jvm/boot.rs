@@ -105,6 +105,7 @@ impl Vm {
         for (name, value) in [("ADDRESS_SIZE0", 8), ("PAGE_SIZE", 4096), ("UNALIGNED_ACCESS", 1)] {
             self.set_static("jdk/internal/misc/UnsafeConstants", name, value)?;
         }
+        self.prepare_own_strings()?;
         self.make_main_thread()?;
         // The rest of the library expects these to have published their secrets.
         self.initialize_named(&["java/lang/ref/Reference", "java/lang/reflect/AccessibleObject"])?;
@@ -163,7 +164,7 @@ impl Vm {
     pub fn launch(&mut self) -> Result<()> {
         self.reset();
         let texts = self.entry.as_ref().map(|entry| entry.arguments.clone()).unwrap_or_default();
-        let arguments = self.interned_strings(&texts)?;
+        let arguments = self.new_object_array("[Ljava/lang/String;", &texts, |vm, text| vm.new_string(text))?;
         let launch = self.method(STARTUP, "launch", "([Ljava/lang/String;)V")?;
         self.push_call(launch, &[arguments.into()])
     }

@@ -11,6 +11,7 @@ use bitvec::vec::BitVec;
 use super::classfile::{ClassDef, FieldDef, Kind, MethodDef, Name, Signature, Storage, flags};
 use super::classpath::Origin;
 use super::heap::{FIRST_ELEMENT, Ref};
+use super::housekeeping::{CountCopy, Role};
 use super::lower::{Lowered, Op};
 use super::natives::{Generator, Native};
 
@@ -73,11 +74,15 @@ pub struct Layout {
     /// The size, with the header.
     pub words: u32,
     pub references: Vec<u32>,
-    /// Fields that only remember a value computed from the others, so packing leaves them out.
+    /// Numbers that only remember a value computed from the other fields, so packing leaves them out.
     pub memos: Vec<u32>,
-    /// A library collection's count of modifications, which matters only while an iterator has a copy of it.
+    /// References that do the same. Packing leaves one out unless the program could recognise its object.
+    pub object_memos: Vec<u32>,
+    /// A library collection's count of modifications, which matters only while something has a copy of it.
     pub modification_count: Option<u32>,
-    pub copies_modification_count: bool,
+    pub count_copy: Option<CountCopy>,
+    /// Of statics: whether they, and the objects that the class's initialiser makes, are caches.
+    pub role: Role,
 }
 
 pub struct Class {

@@ -10,27 +10,34 @@ pub(super) enum Addition {
     Class(Box<str>),
     Initialization(Box<str>),
     Singleton(Box<str>),
+    /// A pooled string.
     String(Box<[u16]>),
+    /// A string that is not pooled.
+    Literal(Box<[u16]>),
 }
 
 impl Addition {
     fn encode(&self) -> Vec<u8> {
+        let text = |tag, units: &[u16]| [tag].into_iter().chain(units.iter().flat_map(|it| it.to_le_bytes())).collect();
         match self {
             Self::Class(name) => [b"C", name.as_bytes()].concat(),
             Self::Initialization(name) => [b"I", name.as_bytes()].concat(),
             Self::Singleton(name) => [b"O", name.as_bytes()].concat(),
-            Self::String(units) => [b'S'].into_iter().chain(units.iter().flat_map(|unit| unit.to_le_bytes())).collect(),
+            Self::String(units) => text(b'S', units),
+            Self::Literal(units) => text(b'L', units),
         }
     }
 
     fn decode(bytes: &[u8]) -> Option<Self> {
         let (tag, rest) = bytes.split_first()?;
         let name = || str::from_utf8(rest).ok().map(Box::from);
+        let units = || rest.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect();
         match tag {
             b'C' => name().map(Self::Class),
             b'I' => name().map(Self::Initialization),
             b'O' => name().map(Self::Singleton),
-            b'S' => Some(Self::String(rest.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect())),
+            b'S' => Some(Self::String(units())),
+            b'L' => Some(Self::Literal(units())),
             _ => None,
         }
     }

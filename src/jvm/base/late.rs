@@ -3,6 +3,7 @@
 use super::journal::Addition;
 use crate::jvm::class::{Class, Status};
 use crate::jvm::heap::{CLASS_WORD, Change, HOLDER};
+use crate::jvm::housekeeping::Role;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -12,7 +13,7 @@ impl Vm {
         self.base.record(|| Addition::Initialization(class.name().into()));
         let written = self.heap.changes().iter().map(|change| (*change, self.heap.word(change.object, change.offset)));
         let written: Vec<(Change, u32)> = written.collect();
-        let revisions = |vm: &Self| written.iter().map(|(change, _)| vm.base.revision(change.object)).sum::<u32>();
+        let revisions = |vm: &Self| written.iter().map(|(it, _)| vm.base.revision(it.object, it.offset)).sum::<u32>();
         let before = revisions(self);
 
         if written.iter().any(|&(change, value)| value != change.before && self.changes_library(change)) {
@@ -46,7 +47,8 @@ impl Vm {
     /// A failure needs no handling: a snapshot that depends on the addition is found to be stale.
     fn carry_out(&mut self, addition: Addition) -> Option<()> {
         match addition {
-            Addition::String(units) => self.intern(&units).ok().map(drop),
+            Addition::String(units) => self.shared_string(&units, true).ok().map(drop),
+            Addition::Literal(units) => self.shared_string(&units, false).ok().map(drop),
             Addition::Class(name) => self.classes.load(&name, &mut self.heap).ok().map(drop),
             Addition::Singleton(name) => {
                 let class = self.classes.load(&name, &mut self.heap).ok()?;
@@ -78,13 +80,14 @@ impl Vm {
                 self.base.blocked.insert(class.id, reason.clone());
             }
         }
-        self.base.stretches.push((self.heap.top, false));
-        for change in self.heap.take_changes() {
-            // Static fields are independent of each other, whereas the fields of an object may not be.
-            let is_static = self.heap.word(change.object, CLASS_WORD) & HOLDER != 0;
-            let is_memo = self.class_of(change.object).instance.memos.contains(&change.offset);
-            if !is_static && !is_memo && self.heap.word(change.object, change.offset) != change.before {
-                *self.base.revisions.entry(change.object).or_default() += 1;
+        self.base.stretches.push((self.heap.top, Role::State));
+        for Change { object, offset, before } in self.heap.take_changes() {
+            // Static fields and memos are independent of each other, whereas the other fields of an object may not be.
+            let is_static = self.heap.word(object, CLASS_WORD) & HOLDER != 0;
+            let layout = &self.class_of(object).instance;
+            let part = (is_static || layout.object_memos.contains(&offset)).then_some(offset);
+            if !layout.memos.contains(&offset) && self.heap.word(object, offset) != before {
+                *self.base.revisions.entry((object, part)).or_default() += 1;
             }
         }
         self.thread.monitors = monitors;

@@ -6,6 +6,7 @@
 mod journal;
 mod late;
 mod names;
+mod strings;
 
 use std::sync::Arc;
 
@@ -13,16 +14,12 @@ use rustc_hash::FxHashMap;
 
 use self::journal::Addition;
 pub use self::journal::Journal;
-use super::class::{Class, ClassId, Key};
+use super::class::{Class, ClassId};
 use super::heap::Ref;
-use super::housekeeping;
+use super::housekeeping::Role;
+use super::state::OwnStrings;
 use super::trap::{Result, Trap};
 use super::vm::Vm;
-
-/// What an interned string takes in the heap, the tables and the journal, besides its characters.
-const STRING_OVERHEAD: u64 = 320;
-/// The library's own strings always fit.
-const LEAST_STRING_BYTES: u64 = 24 << 20;
 
 pub struct Base {
     /// The end of the sealed objects, and the number of sealed classes. Everything is sealed during boot.
@@ -32,18 +29,17 @@ pub struct Base {
     journal: Option<Arc<Journal>>,
     /// How much of the journal this machine has carried out.
     caught_up: usize,
-    strings: FxHashMap<Box<[u16]>, Ref>,
-    /// About how much memory the interned strings take, which is never freed.
-    string_bytes: u64,
+    strings: strings::Strings,
+    pub own_strings: OwnStrings,
     singletons: FxHashMap<ClassId, Ref>,
     names: names::Names,
     /// The library classes whose initialisers are running, outermost first, each with the number of its named objects.
     running: Vec<(&'static Class, u32)>,
-    /// Ascending addresses, each with whether the objects from there on belong to a cache.
-    stretches: Vec<(u32, bool)>,
+    /// Ascending addresses, each with the role of the objects from there on.
+    stretches: Vec<(u32, Role)>,
     blocked: FxHashMap<ClassId, Box<str>>,
-    /// How often late initialisers have changed each older object.
-    revisions: FxHashMap<Ref, u32>,
+    /// How often late initialisers have changed each older object, or one word of it that is independent of the others.
+    revisions: FxHashMap<(Ref, Option<u32>), u32>,
 }
 
 impl Base {
@@ -53,8 +49,8 @@ impl Base {
             sealed_classes: u32::MAX,
             journal: None,
             caught_up: 0,
-            strings: FxHashMap::default(),
-            string_bytes: 0,
+            strings: strings::Strings::default(),
+            own_strings: OwnStrings::default(),
             singletons: FxHashMap::default(),
             names: names::Names::default(),
             running: Vec::new(),
@@ -68,14 +64,16 @@ impl Base {
         Trap::unsupported(self.blocked.get(&class.id).cloned().unwrap_or_else(|| class.java_name().into()))
     }
 
-    pub fn revision(&self, object: Ref) -> u32 {
-        self.revisions.get(&object).copied().unwrap_or(0)
+    /// Grows whenever a late initialiser does something that a state's change to this word could clash with.
+    #[inline]
+    pub fn revision(&self, object: Ref, offset: u32) -> u32 {
+        [None, Some(offset)].into_iter().filter_map(|part| self.revisions.get(&(object, part))).sum()
     }
 
-    /// Whether the initialiser of a class that holds only caches made the object.
-    pub fn is_cache(&self, object: Ref) -> bool {
+    /// The role of the class whose initialiser made an object of the base.
+    pub fn role(&self, object: Ref) -> Role {
         let stretches = self.stretches.partition_point(|stretch| stretch.0 <= object.0);
-        stretches.checked_sub(1).is_some_and(|last| self.stretches[last].1)
+        stretches.checked_sub(1).map_or(Role::State, |last| self.stretches[last].1)
     }
 
     fn record(&self, addition: impl FnOnce() -> Addition) {
@@ -102,23 +100,12 @@ impl Vm {
         self.heap.leave_base(None);
     }
 
-    pub fn intern(&mut self, units: &[u16]) -> Result<Ref> {
-        if let Some(&string) = self.base.strings.get(units) {
-            return Ok(string);
+    /// Has other machines set the constants of a class without an initialiser, which this one has just done. A state
+    /// that has seen the class initialised reads them through reflection without a further check.
+    pub(super) fn share_constants(&self, class: &Class) {
+        if class.fields().iter().any(|field| field.def.constant.is_some()) {
+            self.base.record(|| Addition::Initialization(class.name().into()));
         }
-        self.base.string_bytes += STRING_OVERHEAD + 8 * units.len() as u64;
-        if self.base.string_bytes > self.settings.heap_bytes.max(LEAST_STRING_BYTES) {
-            return Err(Trap::unsupported("more interned strings than fit in memory (a larger --memory allows more)"));
-        }
-        let (string, value) = self.new_shared_string(units)?;
-        self.base.strings.insert(units.into(), string);
-        if self.shares_states() {
-            let key = Key::of(bytemuck::cast_slice(units));
-            self.base.names.add(string, key.derive(b"string"));
-            self.base.names.add(value, key.derive(b"value"));
-            self.base.record(|| Addition::String(units.into()));
-        }
-        Ok(string)
     }
 
     /// The one shared instance of a class that has no fields.
@@ -151,8 +138,8 @@ impl Vm {
         if self.heap.is_in_base() {
             self.name_new_objects();
             change(&mut self.base.running);
-            let caches = self.base.running.last().is_some_and(|running| housekeeping::holds_caches(running.0.name()));
-            self.base.stretches.push((self.heap.top, caches));
+            let role = self.base.running.last().map_or(Role::State, |running| running.0.statics.role);
+            self.base.stretches.push((self.heap.top, role));
         }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::journal::Addition;
 use crate::jvm::class::{Class, ClassId, Key};
 use crate::jvm::classfile::Storage;
-use crate::jvm::heap::{CLASS_WORD, FIRST_FIELD, HOLDER, Ref};
+use crate::jvm::heap::{BASE, CLASS_WORD, FIRST_FIELD, HOLDER, Ref};
 use crate::jvm::vm::Vm;
 
 #[derive(Default)]
@@ -32,6 +32,15 @@ impl Names {
 impl Vm {
     pub(in crate::jvm) fn key_of(&self, object: Ref) -> Key {
         self.base.names.keys.get(&object).copied().unwrap_or(Key(0))
+    }
+
+    /// Orders shared objects in the same way in every machine.
+    pub(in crate::jvm) fn rank(&self, object: Ref) -> u64 {
+        if (self.base.sealed_top..BASE.end).contains(&object.0) {
+            self.key_of(object).0 | 1 << 63
+        } else {
+            object.into()
+        }
     }
 
     pub(in crate::jvm) fn object_with_key(&self, key: Key) -> Option<Ref> {

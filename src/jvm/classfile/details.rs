@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use ristretto_classfile::Constant as Entry;
 use ristretto_classfile::byte_reader::ByteReader;
 
 use super::annotation::{self, Annotation};
@@ -86,6 +87,12 @@ impl Details {
         let Some(source) = self.source() else { return Vec::new() };
         let all = (1..=source.pool.len() as u16).filter_map(|index| source.class(index).ok());
         all.filter(|name| !name.starts_with('[')).collect()
+    }
+
+    /// Whether a name or a text in the constant pool passes a test.
+    pub fn mentions(&self, test: impl Fn(&[u8]) -> bool) -> bool {
+        let passes = |entry: &Entry| matches!(entry, Entry::Utf8(text) if test(text.as_bytes()));
+        self.source().is_some_and(|it| (1..=it.pool.len() as u16).any(|index| it.pool.get(index).is_some_and(passes)))
     }
 
     /// The generic signature.

@@ -177,6 +177,7 @@ pub fn meaning(op: Op) -> Semantics {
         | Op::Link(_)
         | Op::Lower => Semantics::Passes,
         Op::Const(..)
+        | Op::Literal(..)
         | Op::Switch(..)
         | Op::StoreRef(_)
         | Op::Length(_)

@@ -84,6 +84,9 @@ impl Vm {
                 }
                 Ok(())
             }
+            Event::Literal(shared, is_noted) => {
+                self.literal(shared, is_noted).map(|string| self.complete_operation(string.into()))
+            }
             Event::Initialize(class) => self.initialize(class),
             Event::Select(class, resolved) => self.select(self.classes.with_id(class), resolved).map(drop),
             Event::New(class) => {

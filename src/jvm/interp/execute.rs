@@ -286,6 +286,8 @@ impl Vm {
             match *unsafe { &*ip } {
                 Op::Move(s) => unary!(s, |value: u64| value),
                 Op::Const(s, bits) => m.set(s.a, bits),
+                Op::Literal(s, string) if s.c == 0 && self.own_table().is_null() => m.set(s.a, u64::from(string)),
+                Op::Literal(s, string) => leave!(Event::Literal(string, s.c != 0)),
 
                 Op::IAdd(s) => binary!(s, i32, i32::wrapping_add),
                 Op::ISub(s) => binary!(s, i32, i32::wrapping_sub),

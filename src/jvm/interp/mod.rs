@@ -28,6 +28,8 @@ pub(super) enum Event {
 
     Lower,
     Link(Slots),
+    /// A literal that the state may have its own string for, and whether the state notes its use.
+    Literal(Ref, bool),
     Initialize(&'static Class),
     Select(ClassId, &'static Method),
     New(&'static Class),

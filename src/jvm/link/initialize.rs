@@ -81,6 +81,7 @@ impl Vm {
             && class.prerequisites().iter().all(|class| class.status.get() == Status::Done)
         {
             self.reset_statics(class)?;
+            self.share_constants(class);
             class.status.set(Status::Done);
             return Ok(true);
         } else if self.shares_states() && !self.heap.is_in_base() {
@@ -108,7 +109,11 @@ impl Vm {
         }
         for field in class.fields().iter().filter(|field| field.is_static()) {
             let bits = match &field.def.constant {
-                Some(Constant::String(text)) => self.intern(text)?.into(),
+                Some(Constant::String(text)) if class.is_program() && !class.per_state => {
+                    self.shared_string(text, false)?.into()
+                }
+                Some(Constant::String(text)) if class.per_state => self.unpooled_string(text)?.into(),
+                Some(Constant::String(text)) => self.shared_string(text, true)?.into(),
                 Some(constant) => constant_bits(constant).unwrap_or(0),
                 None => continue,
             };

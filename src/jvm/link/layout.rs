@@ -1,4 +1,4 @@
-//! Gives each field its offset.
+//! Gives each field its offset, and marks the fields that [`housekeeping`] lets a snapshot reset.
 
 use crate::jvm::class::Layout;
 use crate::jvm::classfile::{ClassDef, Storage, flags};
@@ -27,21 +27,28 @@ pub fn place_fields(def: &ClassDef, origin: Origin, inherited: Option<&Layout>) 
         if storage == Storage::Ref {
             layout.references.push(offset);
         }
-        if origin == Origin::Jdk {
-            if housekeeping::is_memo(&def.name, &field.name) {
-                layout.memos.push(offset);
-            }
-            if &*field.name == "modCount" && housekeeping::counts_modifications(&def.name) {
-                layout.modification_count = Some(offset);
-            }
-            layout.copies_modification_count |= &*field.name == "expectedModCount";
+        if origin == Origin::Jdk && field.flags & flags::STATIC == 0 {
+            mark_housekeeping(layout, def, &field.name, storage, offset);
         }
     }
     let instance = &mut placement.instance;
-    instance.copies_modification_count |= origin == Origin::Jdk && def.name.ends_with("SubList");
     if origin == Origin::User {
         // A subclass can read the count for purposes of its own.
         instance.modification_count = None;
+    } else {
+        let inherits_count = inherited.is_some_and(|layout| layout.modification_count.is_some());
+        instance.count_copy = instance.count_copy.max(housekeeping::count_copy(def, inherits_count));
+        placement.statics.role = housekeeping::role_of_class(def);
     }
     Some(placement)
+}
+
+fn mark_housekeeping(layout: &mut Layout, def: &ClassDef, field: &str, storage: Storage, offset: u32) {
+    if housekeeping::is_memo(&def.name, field) && housekeeping::has_known_fields(def) {
+        let memos = if storage == Storage::Ref { &mut layout.object_memos } else { &mut layout.memos };
+        memos.push(offset);
+    }
+    if field == "modCount" && housekeeping::counts_modifications(&def.name) && housekeeping::has_known_fields(def) {
+        layout.modification_count = Some(offset);
+    }
 }

@@ -23,7 +23,7 @@ impl Vm {
         slots: Slots,
     ) -> Result<Op> {
         Ok(match lowered.insn(op) {
-            Insn::Const(Constant::String(text)) => Op::Const(slots, self.intern(text)?.into()),
+            Insn::Const(Constant::String(text)) => self.link_literal(caller.class, text, slots)?,
             Insn::Const(Constant::Class(name)) => Op::Const(slots, self.class(name)?.mirror().into()),
             Insn::Const(constant) => {
                 let linkage = generate::link_constant(caller.class, constant)?;

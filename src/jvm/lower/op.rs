@@ -75,6 +75,8 @@ impl SwitchTable {
 pub enum Op {
     Move(Slots),
     Const(Slots, u64),
+    /// A string literal, with its string in the base. `c` is 1 if each state notes that it has used the literal.
+    Literal(Slots, Ref),
 
     IAdd(Slots),
     ISub(Slots),

@@ -20,7 +20,7 @@ pub fn register(registry: &mut Registry) {
             super::time::wait(vm, millis)
         });
     registry.class("java/lang/System").add("identityHashCode", |vm: &mut Vm, object: Ref| Ok(vm.identity_hash(object)));
-    registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern(&vm.string_units(this)));
+    registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern_string(this));
     registry.class("java/lang/StringUTF16").constant("isBigEndian", cfg!(target_endian = "big").into());
     registry.class("java/lang/Runtime").add("gc", collect);
     for class in ["java/lang/ref/Reference", "java/lang/ref/PhantomReference"] {

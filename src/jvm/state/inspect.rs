@@ -1,6 +1,5 @@
 //! Runs Java code on the current state and leaves no trace of it.
 
-use super::changes::Significance;
 use crate::jvm::class::Status;
 use crate::jvm::heap::{Change, HASH_WORD};
 use crate::jvm::vm::Vm;
@@ -31,7 +30,7 @@ impl Vm {
             if self.heap.word(change.object, change.offset) != before {
                 let (owner, is_static) = self.owner(change.object);
                 let is_new = is_static && owner.per_state && !classes.contains(&owner);
-                if !is_new && change.offset != HASH_WORD && self.significance(change) == Some(Significance::State) {
+                if !is_new && change.offset != HASH_WORD && self.is_visible(change) {
                     effect.get_or_insert_with(|| self.name_place(change));
                 }
                 self.heap.set_unlogged(change.object, change.offset, before);
@@ -50,10 +49,8 @@ impl Vm {
 
     /// Names a part of the library's shared objects that this state has changed.
     pub fn changed_place(&self) -> Option<String> {
-        let counts = |change: &Change| {
-            self.heap.word(change.object, change.offset) != change.before
-                && self.significance(*change) == Some(Significance::State)
-        };
+        let counts =
+            |change: &Change| self.heap.word(change.object, change.offset) != change.before && self.is_visible(*change);
         self.heap.changes().iter().copied().find(counts).map(|change| self.name_place(change))
     }
 

@@ -5,12 +5,15 @@
 //! second holds what only the library's caches reach. Each section ends with the keys that it added to the table of
 //! names, and the snapshot ends with the length of the first section, or with 0 if there is no second.
 
+mod caches;
 mod changes;
 mod collect;
 mod draws;
 mod hashes;
 mod image;
 mod inspect;
+mod interned;
+mod memos;
 mod pack;
 mod segment;
 mod sites;
@@ -19,6 +22,7 @@ mod weak;
 
 pub use self::hashes::Hashes;
 pub use self::image::Image;
+pub use self::interned::OwnStrings;
 pub use self::segment::Segment;
 pub use self::unpack::Stale;
 use super::class::{Class, Status};
@@ -98,10 +102,10 @@ pub struct Packing {
     pub(super) logs_statics: bool,
 }
 
-/// Set in a snapshot's last word if the second section is part of the identity too.
+/// Set in a snapshot's last word if the second section is part of the identity too, and so must never be dropped.
 const CACHES_COUNT: u32 = 1 << 31;
 
-/// A reference's two lowest bits say what the rest is.
+/// A reference's two lowest bits say what its other bits are.
 mod tag {
     pub const BITS: u32 = 2;
     /// A sealed address, or null.

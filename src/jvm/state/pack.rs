@@ -4,15 +4,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::changes::Significance;
+use super::caches::holds_enum_constants;
+use super::memos::Candidates;
 use super::sites::Sites;
-use super::{CACHES_COUNT, Scalars, Segment, part, tag};
+use super::{Scalars, Segment, part, tag};
 use crate::jvm::class::{Class, Key, Shape};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
+use crate::jvm::housekeeping::{CountCopy, Role};
+use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::vm::Vm;
 
-/// Set in the class word of an object that has been reached. The rest is its index among those.
+/// Set in the class word of an object that has been reached. The other bits are its index in `Scratch::reached`.
 const REACHED: u32 = 1 << 31;
 /// A primitive array of this many words is worth freezing by itself.
 const BULKY_WORDS: u32 = 256;
@@ -29,16 +32,25 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Copy)]
-struct Reached {
-    object: Ref,
-    class: &'static Class,
+pub struct Reached {
+    pub object: Ref,
+    pub class: &'static Class,
     words: u32,
+    /// What a reference to it is written as.
     code: u32,
+}
+
+impl Reached {
+    /// Whether it goes into the new segment.
+    #[inline]
+    pub fn is_frozen(self) -> bool {
+        self.code % (1 << tag::BITS) == tag::FROZEN
+    }
 }
 
 /// The keys that a snapshot refers to by index.
 #[derive(Default)]
-struct NameTable {
+pub struct NameTable {
     keys: Vec<Key>,
     /// The indexes of all but the first few, which are searched in turn.
     indexes: FxHashMap<Key, u32>,
@@ -61,7 +73,7 @@ impl NameTable {
     }
 
     /// Writes the keys that have been added since the last call, then their number.
-    fn write(&mut self, out: &mut Vec<u32>) {
+    pub fn write(&mut self, out: &mut Vec<u32>) {
         let added = &self.keys[self.written..];
         out.extend(added.iter().flat_map(|key| key.to_words()));
         out.push(added.len() as u32);
@@ -79,16 +91,14 @@ impl NameTable {
 
 #[derive(Default)]
 pub struct Scratch {
-    reached: Vec<Reached>,
+    pub reached: Vec<Reached>,
     sites: Sites,
-    names: NameTable,
+    pub names: NameTable,
     /// The names that the new segment uses.
     segment_names: NameTable,
-    /// Each collection's count of modifications: the collection, and the count's position in the output.
-    counts: Vec<(Reached, usize)>,
-    /// Objects that may hold a copy of such a count, or whose frames may.
-    counting: Vec<Ref>,
-    pub changes: Vec<(Significance, u64, Change)>,
+    pub candidates: Candidates,
+    /// Each change to a shared object, after its section and its object's rank.
+    pub changes: Vec<(Role, u64, Change)>,
 }
 
 /// What packing found out.
@@ -114,8 +124,18 @@ pub struct Packer<'a> {
     frozen_words: u32,
     /// How many of the reached objects have been written.
     written: usize,
-    uses_segment: bool,
-    segment: Vec<u32>,
+    pub uses_segment: bool,
+    pub segment: Vec<u32>,
+    /// Whether memos and counts of modifications are reset where the program cannot tell.
+    pub resets_memos: bool,
+    /// Whether the memos of shared objects stay all the same, if they are objects.
+    pub keeps_shared_memos: bool,
+    /// Whether caches go into a second section.
+    pub separates_caches: bool,
+    /// Once the second section has begun, the index of its first object.
+    pub first_cached: Option<usize>,
+    /// Whether the second section refers to an object of the first.
+    pub shares_objects: bool,
 }
 
 impl Vm {
@@ -126,28 +146,44 @@ impl Vm {
 
     /// Appends the state to `out`.
     pub(super) fn pack_for(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
-        let exact = purpose == Purpose::Collect;
+        let (exact, start) = (purpose == Purpose::Collect, out.len());
         let freezes = matches!(purpose, Purpose::FreezeArrays | Purpose::FreezeAll);
         if !exact {
             self.name_new_classes();
         }
         let mut scratch = self.packing.scratch.take().unwrap_or_default();
-        let packer = Packer {
-            movable: if freezes { BASE.end } else { YOUNG.start },
-            direct_top: if exact { BASE.end } else { self.base.sealed_top },
-            direct_classes: if exact { u32::MAX } else { self.base.sealed_classes },
-            segment_start: self.packing.segments.start(),
-            vm: self,
-            out,
-            scratch: &mut scratch,
-            purpose,
-            young_words: 0,
-            frozen_words: 0,
-            written: 0,
-            uses_segment: false,
-            segment: Vec::new(),
+        let (mut keeps_shared_memos, mut separates_caches) = (false, self.shortcuts().has(Shortcut::Caches));
+        let summary = loop {
+            let packer = Packer {
+                movable: if freezes { BASE.end } else { YOUNG.start },
+                direct_top: if exact { BASE.end } else { self.base.sealed_top },
+                direct_classes: if exact { u32::MAX } else { self.base.sealed_classes },
+                segment_start: self.packing.segments.start(),
+                resets_memos: !exact && self.shortcuts().has(Shortcut::Memos),
+                vm: self,
+                out,
+                scratch: &mut scratch,
+                purpose,
+                young_words: 0,
+                frozen_words: 0,
+                written: 0,
+                uses_segment: false,
+                segment: Vec::new(),
+                keeps_shared_memos,
+                separates_caches,
+                first_cached: None,
+                shares_objects: false,
+            };
+            // Each of the two reasons to start again goes away with its flag.
+            match packer.pack() {
+                Ok(summary) => break summary,
+                Err(Again::WithSharedMemos) => keeps_shared_memos = true,
+                Err(Again::AsOneSection) => separates_caches = false,
+            }
+            out.truncate(start);
+            scratch.segment_names.clear();
+            scratch.reached.iter().for_each(|it| self.heap.set_unlogged(it.object, CLASS_WORD, it.class.id.0));
         };
-        let summary = packer.pack();
         if scratch.reached.capacity() < 1 << 16 {
             self.packing.scratch = Some(scratch);
         }
@@ -155,10 +191,17 @@ impl Vm {
     }
 }
 
+/// The traversal has found that it left out too much, and this is how the next one must go.
+enum Again {
+    WithSharedMemos,
+    AsOneSection,
+}
+
 impl Packer<'_> {
-    fn pack(mut self) -> Summary {
+    fn pack(mut self) -> Result<Summary, Again> {
         self.scratch.reached.clear();
         self.scratch.names.clear();
+        self.scratch.candidates.clear();
         let start = self.out.len();
         self.sort_changes();
         let handles = self.vm.state.draws.is_active().then(|| self.vm.lift_handles());
@@ -169,34 +212,31 @@ impl Packer<'_> {
         if let Some(handles) = handles {
             self.draws(handles);
         }
-        self.forget_counts();
+        if self.holds_left_out_memo() {
+            return Err(Again::WithSharedMemos);
+        }
+        self.settle_housekeeping();
         let segment = if self.uses_segment { self.identify_segment() } else { None };
         self.scratch.names.write(self.out);
         let identity = self.out.len() - start;
-
-        let uses_segment = self.uses_segment;
-        if revisions == 0 && !self.has_changes(Significance::Cache) {
+        if revisions == 0 && !self.has_changes(Role::Cache) {
             self.out.push(0);
-        } else {
-            self.purpose = Purpose::Snapshot;
-            self.out.push(revisions);
-            let first_cached = self.written;
-            let cache_revisions = self.changes(Significance::Cache);
-            self.out.push(cache_revisions);
-            self.objects();
-            self.scratch.counts.clear();
-            self.scratch.counting.clear();
-            self.scratch.names.write(self.out);
-            // The program's own objects can hold anything, even if only a cache reaches them.
-            let counts = self.scratch.reached[first_cached..].iter().any(|reached| reached.class.is_user());
-            self.out.push(identity as u32 | if counts { CACHES_COUNT } else { 0 });
-            // The segment is part of the identity, so caches that alone refer to it are dropped.
-            if self.uses_segment && !uses_segment {
-                self.out.truncate(start + identity + 1);
-                self.out.extend([0, 0, 0, 0, identity as u32]);
-            }
+        } else if !self.caches(revisions, identity) {
+            return Err(Again::AsOneSection);
         }
-        Summary { identity, segment }
+        Ok(Summary { identity, segment })
+    }
+
+    #[inline]
+    pub fn is_in_caches(&self) -> bool {
+        self.first_cached.is_some()
+    }
+
+    /// The class of an object, also if it has been marked.
+    #[inline]
+    pub fn class_of(&self, object: Ref) -> &'static Class {
+        let index = (self.vm.heap.word(object, CLASS_WORD) ^ REACHED) as usize;
+        self.scratch.reached.get(index).map_or_else(|| self.vm.class_of(object), |reached| reached.class)
     }
 
     /// Completes the new segment if there is one, and makes the segment's fingerprint part of the identity.
@@ -222,14 +262,15 @@ impl Packer<'_> {
             let Some(site) = self.scratch.sites.of(self.vm, index) else { continue };
             let class = self.class_code(site.class);
             self.out.extend([class, site.method, site.position]);
+            self.scratch.candidates.keeps_counts |= site.count_copy == Some(CountCopy::Anywhere);
             for &(slot, kind) in site.live {
                 let bits = self.vm.thread.stack.slot(&frame, slot);
                 match kind {
                     Kind::Int | Kind::Float => self.out.push(bits as u32),
                     Kind::Long | Kind::Double => self.out.extend([bits as u32, (bits >> 32) as u32]),
                     Kind::Ref => {
-                        if site.uses_modification_count {
-                            self.scratch.counting.push(Ref(bits as u32));
+                        if site.count_copy.is_some() {
+                            self.scratch.candidates.holders.push(Ref(bits as u32));
                         }
                         self.reference(Ref(bits as u32));
                     }
@@ -257,7 +298,7 @@ impl Packer<'_> {
         let parts = flag(!thread.monitors.is_empty(), part::MONITORS)
             | flag(state.scalars != Scalars::default() || thread.has_permit, part::SCALARS)
             | flag(!state.output.is_empty(), part::OUTPUT)
-            | flag(self.has_changes(Significance::State), part::CHANGES);
+            | flag(self.has_changes(Role::State), part::CHANGES);
         self.out.push(parts);
         if parts & part::SCALARS != 0 {
             state.scalars.pack(thread.has_permit, self.out);
@@ -273,14 +314,14 @@ impl Packer<'_> {
                 self.reference(self.vm.thread.monitors[index]);
             }
         }
-        if parts & part::CHANGES == 0 { 0 } else { self.changes(Significance::State) }
+        if parts & part::CHANGES == 0 { 0 } else { self.changes(Role::State) }
     }
 
     /// Writes the objects that have been reached, and those that they reach, then 0.
-    fn objects(&mut self) {
+    pub fn objects(&mut self) {
         while let Some(&reached) = self.scratch.reached.get(self.written) {
             self.written += 1;
-            if reached.code % (1 << tag::BITS) == tag::FROZEN {
+            if reached.is_frozen() {
                 self.swap_with_segment();
                 self.object(reached);
                 self.swap_with_segment();
@@ -314,14 +355,10 @@ impl Packer<'_> {
                 }
             }
             Shape::Instance => {
-                let layout = &class.instance;
-                let position = |offset: u32| first + (offset - FIRST_FIELD) as usize;
-                if self.purpose != Purpose::Collect {
-                    layout.memos.iter().for_each(|&offset| self.out[position(offset)] = 0);
-                    self.scratch.counts.extend(layout.modification_count.map(|offset| (reached, position(offset))));
-                    self.scratch.counting.extend(layout.copies_modification_count.then_some(object));
+                if self.resets_memos {
+                    self.note_housekeeping(reached, first);
                 }
-                self.encode_references(first, &layout.references);
+                self.encode_references(first, &class.instance.references);
             }
             _ => {}
         }
@@ -334,31 +371,6 @@ impl Packer<'_> {
             let at = first + (offset - FIRST_FIELD) as usize;
             self.out[at] = self.code(Ref(self.out[at]));
         }
-    }
-
-    /// Zeroes each count of modifications that nothing has a copy of. An iterator is at most two steps from its collection.
-    fn forget_counts(&mut self) {
-        let Scratch { reached, counts, counting, .. } = &mut *self.scratch;
-        if !counts.is_empty() {
-            let mut from = 0;
-            for _ in 0..2 {
-                for index in std::mem::replace(&mut from, counting.len())..counting.len() {
-                    let object = counting[index];
-                    let header = self.vm.heap.word(object, CLASS_WORD);
-                    let class =
-                        reached.get((header ^ REACHED) as usize).map_or(self.vm.class_of(object), |it| it.class);
-                    let fields = class.instance.references.iter().map(|&offset| self.vm.heap.reference(object, offset));
-                    counting.extend(fields.filter_map(Ref::non_null));
-                }
-            }
-            counting.sort_unstable();
-            for (owner, position) in counts.drain(..).filter(|count| counting.binary_search(&count.0.object).is_err()) {
-                let words =
-                    if owner.code % (1 << tag::BITS) == tag::FROZEN { &mut self.segment } else { &mut *self.out };
-                words[position] = 0;
-            }
-        }
-        counting.clear();
     }
 
     /// Never 0.
@@ -392,8 +404,11 @@ impl Packer<'_> {
 
     #[inline]
     fn reach(&mut self, object: Ref) -> u32 {
-        let header = self.vm.heap.word(object, CLASS_WORD);
-        if let Some(reached) = self.scratch.reached.get((header ^ REACHED) as usize) {
+        let index = (self.vm.heap.word(object, CLASS_WORD) ^ REACHED) as usize;
+        if let Some(reached) = self.scratch.reached.get(index) {
+            if self.first_cached.is_some_and(|first| index < first) {
+                self.shares_objects = self.shares_objects || !holds_enum_constants(reached.class);
+            }
             return reached.code;
         }
         let class = self.vm.class_of(object);

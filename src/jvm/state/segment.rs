@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::pack::{Purpose, Summary};
 use super::unpack::{Stale, Unpacker};
 use crate::jvm::heap::{Change, FROZEN, YOUNG};
+use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::vm::Vm;
 
 /// A snapshot may have this many words of its own, or a fixed fraction of its segment's if that is more.
@@ -69,7 +70,7 @@ impl Vm {
     /// runs again.
     #[inline]
     pub fn pack(&mut self, out: &mut Vec<u32>, may_freeze: bool) -> Result<Option<Segment>, Stale> {
-        let start = out.len();
+        let (start, may_freeze) = (out.len(), may_freeze && self.shortcuts().has(Shortcut::Segments));
         let is_rewritten = self.heap.changes().len() > REWRITTEN_WORDS && self.has_rewritten_segment();
         let mut packed =
             if is_rewritten { self.freeze(Purpose::FreezeArrays, out) } else { self.pack_for(Purpose::Snapshot, out) };

@@ -1,7 +1,8 @@
 //! Remembers what packing needs of the frame at each depth, since successive states mostly stop at the same places.
 
 use crate::jvm::class::Class;
-use crate::jvm::lower::{Op, Phase, Typed};
+use crate::jvm::housekeeping::CountCopy;
+use crate::jvm::lower::{Lowered, Op, Phase, Typed};
 use crate::jvm::vm::Vm;
 
 #[derive(Clone, Copy)]
@@ -13,7 +14,14 @@ pub struct Site {
     /// The operation's index, then one bit that says whether it is a call that has not returned.
     pub position: u32,
     pub live: &'static [Typed],
-    pub uses_modification_count: bool,
+    /// Which counts of modifications its slots may hold a copy of.
+    pub count_copy: Option<CountCopy>,
+}
+
+/// A method has a copy if it reads a count, or if it is handed one, as the constructor of a spliterator is.
+fn count_copy(class: &Class, lowered: &Lowered) -> Option<CountCopy> {
+    let handed = class.instance.count_copy.map(|copy| copy.max(CountCopy::Near));
+    handed.max(lowered.uses_modification_count.then_some(CountCopy::Near))
 }
 
 #[derive(Default)]
@@ -37,7 +45,7 @@ impl Sites {
             method: frame.method.index,
             position: op.0 << 1 | u32::from(is_calling),
             live: lowered.live(op, phase),
-            uses_modification_count: lowered.uses_modification_count,
+            count_copy: count_copy(frame.method.class, lowered),
         };
         self.0.resize(self.0.len().max(depth + 1), None);
         self.0[depth] = Some(site);

@@ -94,15 +94,16 @@ impl<'a> Unpacker<'a> {
         }
         (self.words, self.names[1]) = split_names(second)?;
         (self.next()? == revisions).then_some(())?;
-        // Caches that no longer fit the base are simply left empty.
+        // Caches that no longer fit the base are left empty, unless the program could tell.
         let mut changes = SmallVec::new();
         if self.read_changes(&mut changes).is_some_and(|revisions| self.next() == Some(revisions))
             && let Some(top) = self.objects(self.vm.heap.top, YOUNG.end)
         {
             self.vm.heap.top = top;
             self.apply(&changes);
+            return Some(());
         }
-        Some(())
+        (identity & CACHES_COUNT == 0).then_some(())
     }
 
     #[inline]
@@ -188,7 +189,7 @@ impl<'a> Unpacker<'a> {
         while let Some(object) = self.next_reference()?.non_null() {
             let offset = self.next()?;
             let value = if self.vm.holds_reference(object, offset) { self.next_reference()?.0 } else { self.next()? };
-            revisions = revisions.wrapping_add(self.vm.base.revision(object));
+            revisions = revisions.wrapping_add(self.vm.base.revision(object, offset));
             changes.push((object, offset, value));
         }
         Some(revisions)

@@ -43,7 +43,7 @@ impl Evaluator<'_> {
     pub fn value(&mut self, term: &Term) -> Result<Value> {
         match term {
             Term::Constant(value) => Ok(*value),
-            Term::Text(text) => Ok(Value::Object(self.vm.intern_text(text)?)),
+            Term::Text(text) => Ok(Value::Object(self.vm.unpooled_string(&text.encode_utf16().collect::<Vec<_>>())?)),
             Term::Static(field) if field.class.status.get() == Status::New => {
                 if field.class.per_state {
                     return Err(Fault::Undefined);

@@ -1,4 +1,5 @@
 //! Programs on which a shortcut or a stub could give a wrong verdict, with one module for each kind of fault.
 
 mod generators;
+mod packing;
 mod stubs;

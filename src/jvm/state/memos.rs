@@ -1,0 +1,155 @@
+//! Resets the memos and the counts of modifications in a snapshot, so that equal collections make equal states.
+//!
+//! A field is reset only if nothing in the state could show the difference, which is known once every object has been
+//! reached. So the packer notes each candidate as it writes the object, and the words are settled afterwards.
+
+use super::pack::{Packer, Reached};
+use crate::jvm::class::Class;
+use crate::jvm::heap::{FIRST_FIELD, HASH_WORD, Ref};
+use crate::jvm::housekeeping::CountCopy;
+
+/// A field that has been written: its object, and its position in the output or in the new segment.
+type Written = (Reached, usize);
+
+/// The candidates of one snapshot.
+#[derive(Default)]
+pub struct Candidates {
+    /// Memos that are objects and have been written as null, each with its object.
+    memos: Vec<(Written, Ref)>,
+    /// The objects of memos that have been left out altogether: those above, and those of shared objects.
+    pub left_out: Vec<Ref>,
+    /// Each collection's count of modifications.
+    counts: Vec<Written>,
+    /// Views that remember their size, each with the position of its first field.
+    sized_views: Vec<Written>,
+    /// Objects that may hold a copy of a count, and the objects in frames that may.
+    pub holders: Vec<Ref>,
+    /// Whether something may hold a copy of any count.
+    pub keeps_counts: bool,
+}
+
+impl Candidates {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.memos.clear();
+        self.left_out.clear();
+        self.forget_counts();
+    }
+
+    #[inline]
+    pub fn forget_counts(&mut self) {
+        self.counts.clear();
+        self.sized_views.clear();
+        self.holders.clear();
+        self.keeps_counts = false;
+    }
+
+    /// Whether anything that may hold a copy of a count has been noted.
+    pub fn has_copies(&self) -> bool {
+        self.keeps_counts || !self.holders.is_empty() || !self.sized_views.is_empty()
+    }
+}
+
+impl Packer<'_> {
+    /// Resets the memos of an instance that has just been copied to the output from `first` on, and notes candidates.
+    #[inline]
+    pub fn note_housekeeping(&mut self, reached: Reached, first: usize) {
+        let (layout, owner) = (&reached.class.instance, reached.object);
+        let position = |offset: u32| first + (offset - FIRST_FIELD) as usize;
+        layout.memos.iter().for_each(|&offset| self.out[position(offset)] = 0);
+        for &offset in &layout.object_memos {
+            let memo = Ref(self.out[position(offset)]);
+            if !self.is_in_caches() && self.can_be_made_again(memo, owner) {
+                self.out[position(offset)] = 0;
+                self.scratch.candidates.memos.push(((reached, position(offset)), memo));
+            }
+        }
+        let candidates = &mut self.scratch.candidates;
+        candidates.counts.extend(layout.modification_count.map(|offset| (reached, position(offset))));
+        match layout.count_copy {
+            None => {}
+            Some(CountCopy::OfSize) => candidates.sized_views.push((reached, first)),
+            Some(CountCopy::Near) => candidates.holders.push(owner),
+            Some(CountCopy::Anywhere) => candidates.keeps_counts = true,
+        }
+    }
+
+    /// Whether a new memo would be like this one: it has no identity hash yet, and is a string or a view that holds
+    /// nothing but its owner. The state may still turn out to refer to it.
+    #[inline]
+    pub fn can_be_made_again(&self, memo: Ref, owner: Ref) -> bool {
+        memo.0 >= self.movable && self.vm.heap.word(memo, HASH_WORD) == 0 && {
+            let class = self.class_of(memo);
+            let fields = self.vm.heap.words(memo, FIRST_FIELD..class.instance.words);
+            class == self.vm.known.string || fields.iter().all(|&word| word == 0 || word == owner.0)
+        }
+    }
+
+    /// Puts back each memo that the state also holds in another way, and resets the counts that have no copy.
+    #[inline]
+    pub fn settle_housekeeping(&mut self) {
+        while let Some((field, memo)) = self.scratch.candidates.memos.pop() {
+            if self.vm.is_reached(memo) {
+                *self.word(field) = self.code(memo);
+            } else {
+                self.scratch.candidates.left_out.push(memo);
+            }
+        }
+        if !self.scratch.candidates.counts.is_empty() && !self.scratch.candidates.keeps_counts {
+            self.reset_counts();
+        }
+    }
+
+    /// Whether the state holds a memo that has been left out, so that it must be packed again.
+    #[inline]
+    pub fn holds_left_out_memo(&self) -> bool {
+        self.scratch.candidates.left_out.iter().any(|&memo| self.vm.is_reached(memo))
+    }
+
+    fn word(&mut self, (owner, position): Written) -> &mut u32 {
+        if owner.is_frozen() { &mut self.segment[position] } else { &mut self.out[position] }
+    }
+
+    /// A shared holder needs no visit: it was made after its collection, which is then shared too and keeps its count.
+    fn reset_counts(&mut self) {
+        let mut held = std::mem::take(&mut self.scratch.candidates.holders);
+        let mut from = 0;
+        for _ in 0..2 {
+            for index in std::mem::replace(&mut from, held.len())..held.len() {
+                let (object, heap) = (held[index], &self.vm.heap);
+                let offsets = &self.class_of(object).instance.references;
+                held.extend(offsets.iter().filter_map(|&offset| heap.reference(object, offset).non_null()));
+            }
+        }
+        held.sort_unstable();
+        while let Some((view, first)) = self.scratch.candidates.sized_views.pop() {
+            // A view that is still being constructed has no map yet, and no size.
+            let Some((map, count, offset)) = self.count_of_view(view.object, view.class) else { continue };
+            let is_reset = map.0 >= self.movable
+                && self.class_of(map).instance.modification_count.is_some()
+                && held.binary_search(&map).is_err();
+            if is_reset {
+                // The map counts up from 0 again, so it does not come to a stale copy's -1.
+                let copy = self.word((view, first + (offset - FIRST_FIELD) as usize));
+                *copy = if *copy == count { 0 } else { u32::MAX };
+            }
+        }
+        while let Some(count) = self.scratch.candidates.counts.pop() {
+            if held.binary_search(&count.0.object).is_err() {
+                *self.word(count) = 0;
+            }
+        }
+        self.scratch.candidates.holders = held;
+    }
+
+    /// The map of a view that remembers its size, the map's count, and the offset of the view's copy.
+    fn count_of_view(&self, view: Ref, class: &'static Class) -> Option<(Ref, u32, u32)> {
+        let field = |object: Ref, name: &str| {
+            // The farthest field of the name is the one that the view's own code reads.
+            let fields = self.class_of(object).ancestry().flat_map(Class::fields);
+            Some(self.vm.heap.word(object, fields.filter(|field| &*field.def.name == name).last()?.offset))
+        };
+        let map = Ref(field(Ref(field(view, "this$0")?), "m")?);
+        Some((map, field(map, "modCount")?, class.field("sizeModCount")?.offset))
+    }
+}

@@ -1,0 +1,86 @@
+//! A snapshot changes nothing that the program can see, and the answer is the same without each of packing's shortcuts.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::jdks::{Jdk, installed};
+use crate::support::{Run, Scratch, assert_pins, root};
+
+const SHORTCUTS: [&str; 4] = ["memos", "caches", "segments", "memos,caches,segments"];
+
+/// A class of `jvm-fixtures/soundness`, compiled by one JDK.
+struct Fixture {
+    jdk: Jdk,
+    class: &'static str,
+    classes: Scratch,
+}
+
+impl Fixture {
+    fn on_each_jdk(class: &'static str) -> impl Iterator<Item = Self> {
+        installed().into_iter().map(move |jdk| {
+            let classes = Scratch::new();
+            jdk.compile(classes.dir(), [format!("jvm-fixtures/soundness/{class}.java")]);
+            Self { jdk, class, classes }
+        })
+    }
+
+    /// The public methods without parameters, after HotSpot has shown that their assertions hold.
+    fn holding_methods(&self) -> Vec<String> {
+        let source = fs::read_to_string(root().join(format!("jvm-fixtures/soundness/{}.java", self.class))).unwrap();
+        let name = |line: &str| Some(line.strip_prefix("    public static void ")?.split_once("()")?.0.to_owned());
+        let methods: Vec<_> = source.lines().filter_map(name).collect();
+        assert!(!methods.is_empty());
+        Run::of(self.jdk.java().arg("-cp").arg(self.classes.dir()).arg(self.class).args(&methods)).exits(0);
+        methods
+    }
+
+    fn check(&self, method: &str, options: &[&str]) -> Value {
+        let mut check = self.jdk.surely("check");
+        check.arg(format!("{}#{method}", self.class)).arg("-cp").arg(self.classes.dir());
+        Run::of(check.args(["--json", "--max-states", "100"]).args(options)).json()
+    }
+
+    /// Asserts that a complete search finds this probability of a violation, and gives the number of its states.
+    fn assert_violation(&self, method: &str, options: &[&str], truth: &str) -> u64 {
+        let report = self.check(method, options);
+        let verdict = if truth == "0" { "pass" } else { "fail" };
+        let found = (&report["search"]["complete"], &report["properties"][0]["verdict"]);
+        assert_eq!(found, (&true.into(), &verdict.into()), "{method} {options:?} on JDK {}", self.jdk.release);
+        assert_pins(&report["properties"][0]["violation"], truth);
+        report["search"]["states"].as_u64().unwrap()
+    }
+}
+
+#[test]
+fn memos_counts_caches_and_segments_are_invisible() {
+    for (index, fixture) in Fixture::on_each_jdk("Packing").enumerate() {
+        let holding = fixture.holding_methods();
+        for (method, truth) in holding.iter().map(|method| (method.as_str(), "0")).chain([("drawnBundle", "1/2")]) {
+            let states = fixture.assert_violation(method, &[], truth);
+            for without in SHORTCUTS.into_iter().filter(|_| index == 0) {
+                // These loops close soon only because the shortcut hides what changes in each round.
+                if method == "rangeInALoop" && without.contains("memos")
+                    || method == "forgottenMemos" && without != "segments"
+                {
+                    let report = fixture.check(method, &["--without", without]);
+                    assert_ne!(report["properties"][0]["verdict"], "fail", "{method} without {without}");
+                    assert!(report["search"]["states"].as_u64().unwrap() > states, "{method} without {without}");
+                } else {
+                    fixture.assert_violation(method, &["--without", without], truth);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_string_is_interned_in_the_run_that_interns_it() {
+    for fixture in Fixture::on_each_jdk("Interning") {
+        for method in fixture.holding_methods() {
+            fixture.assert_violation(&method, &[], "0");
+        }
+        fixture.assert_violation("onlyInOneBranch", &[], "1/2");
+        fixture.assert_violation("main", &["--", "inALoop"], "0");
+    }
+}
