@@ -49,14 +49,15 @@ impl Prepared {
         for automaton in &questions.automata {
             properties.push(automaton.resolve(&mut watchlist, questions)?);
         }
-        watchlist.warnings.drain(..).for_each(|warning| session.warn(warning));
         if let Some(text) = &questions.distribution {
             watchlist.distribution(text).map_err(|fault| Error::new(fault.render(text, "--distribution")))?;
         }
         if keeps_all_labels {
             watchlist.keep_all_labels();
         }
-        Ok(Self { program: Program::new(spec, watchlist.finish()), properties })
+        let (watches, warnings) = watchlist.finish();
+        warnings.into_iter().for_each(|warning| session.warn(warning));
+        Ok(Self { program: Program::new(spec, watches), properties })
     }
 
     /// The atoms so far. Labellers add more as the search goes.

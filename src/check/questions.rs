@@ -78,7 +78,10 @@ impl Written {
 
     pub fn parse(&self, session: &mut Session) -> Result<Formula<Proposition>, Error> {
         let parsed = logic::parse(&self.text, self.logic).map_err(|fault| self.error(&fault))?;
-        for warning in &parsed.warnings {
+        // A formula that is shown as another text was not written by the user in this form.
+        let forgotten =
+            logic::forgotten_operator(&parsed.formula, &self.text, self.logic).filter(|_| self.shown.is_none());
+        for warning in parsed.warnings.iter().chain(&forgotten) {
             session.warn(warning.render(&self.text, &self.origin));
         }
         Ok(parsed.formula)

@@ -103,6 +103,11 @@ impl Vm {
         self.state.scalars.died
     }
 
+    /// The status of the program, right after a stop for its end.
+    pub fn exit_status(&self) -> Option<i32> {
+        self.thread.exit_status
+    }
+
     pub fn has_read_clock(&self) -> bool {
         self.state.scalars.clock.is_some()
     }

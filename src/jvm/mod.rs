@@ -36,7 +36,7 @@ pub use self::choice::{Odds, Role};
 pub use self::interp::NESTED_DRAW;
 pub use self::link::{Classes, LoadError};
 pub use self::log::{Notice, TraceLine};
-pub use self::lower::branch_targets;
+pub use self::lower::{INITIALIZER, TEXT, branch_targets};
 pub use self::settings::{Input, Output, Randomness, Seeded, Settings};
 pub use self::shortcuts::{Shortcut, Shortcuts};
 pub use self::state::{Image, Segment, Stale};

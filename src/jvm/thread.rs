@@ -24,6 +24,8 @@ pub(super) struct Thread {
     pub unwinding: Option<Ref>,
     /// The number of calls from Rust into Java that are under way.
     pub nesting: u32,
+    /// The status that it has ended the program with.
+    pub exit_status: Option<i32>,
 }
 
 impl Thread {
@@ -37,6 +39,7 @@ impl Thread {
             answer: None,
             unwinding: None,
             nesting: 0,
+            exit_status: None,
         })
     }
 

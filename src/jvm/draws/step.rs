@@ -95,7 +95,7 @@ impl Vm {
         if self.lazy.steps >= FEWEST_STEPS {
             self.drop_dead_draws()?;
         }
-        if at.op == OpId(0)
+        if Some(at.op) == at.lowered.takeover
             && let Some(result) = self.intercept()?
         {
             return Ok(self.leave_method(result));

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 
 use super::Event;
 use crate::jvm::class::{Class, Method};
-use crate::jvm::classfile::flags;
+use crate::jvm::classfile::{Code, flags};
 use crate::jvm::fuel::Tank;
 use crate::jvm::lower::{Lowered, OpId, Slot, verify};
 use crate::jvm::probes::Probes;
@@ -29,14 +29,16 @@ impl Vm {
 
     fn resume_after(&mut self, event: Event) -> Stop {
         let unwound = self.thread.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
-        match unwound.and_then(|()| self.run_after(event)) {
+        let stop = match unwound.and_then(|()| self.run_after(event)) {
             Err(Trap::Stop(stop)) => stop,
             Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
             Err(Trap::Throw(_)) => {
                 self.state.scalars.died = true;
                 Stop::Exit(1)
             }
-        }
+        };
+        self.thread.exit_status = if let Stop::Exit(status) = stop { Some(status) } else { None };
+        stop
     }
 
     /// Runs until the frame above the floor returns or throws, or something stops the machine.
@@ -195,12 +197,12 @@ impl Vm {
             let class = method.class.java_name();
             Trap::invalid(format!("class {class} is malformed: in method {}, {cause}; recompile it", method.name()))
         };
+        let plan = |code: &Code| self.stops.watcher.as_ref().map_or_else(Probes::default, |it| it.plan(method, code));
         let lowered = match (method.native, &method.def.body) {
-            (Some(native), _) => Lowered::from_native(method, native),
+            (Some(native), _) => Lowered::from_native(method, native, &plan(&Code::default())),
             (None, Some(body)) => {
                 let code = body.decode().map_err(|error| malformed(&error))?;
-                let probes =
-                    self.stops.watcher.as_ref().map_or_else(Probes::default, |watcher| watcher.plan(method, &code));
+                let probes = plan(&code);
                 let lowered = Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?;
                 if !method.class.is_trusted() {
                     let mut load = |name: &str| self.classes.load(name, &mut self.heap).ok();

@@ -95,11 +95,11 @@ impl<'a> Emitter<'a> {
         let kept = self.kept_locals();
         self.probe(self.probes.before.get(&at).copied());
         self.instruction(insn)?;
-        for op in first.0..self.next_op().0 {
-            self.kept.extend(kept.iter().map(|&local| (OpId(op), local)));
-        }
         if flow::falls_through(insn) {
             self.probe(self.probes.after.get(&at).copied());
+        }
+        for op in first.0..self.next_op().0 {
+            self.kept.extend(kept.iter().map(|&local| (OpId(op), local)));
         }
         Ok(())
     }

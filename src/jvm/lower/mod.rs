@@ -78,6 +78,8 @@ pub struct Lowered {
     pub frame_size: Slot,
     /// Whether it reads or writes a field called `modCount`.
     pub uses_modification_count: bool,
+    /// The operation before which a call that has a lazy argument may be taken over.
+    pub takeover: Option<OpId>,
     starts: Box<[OpId]>,
     /// Ascending by operation.
     kept: Box<[(OpId, Typed)]>,
@@ -95,6 +97,7 @@ impl Lowered {
             effects: out.effects.into(),
             frame_size: out.frame_size,
             uses_modification_count: code.insns.iter().any(counts),
+            takeover: probes.takeover_point(),
             code,
             starts: starts.into(),
             kept: kept.into(),
@@ -102,19 +105,25 @@ impl Lowered {
         })
     }
 
-    /// The body of a method that Rust implements: one operation, which reads the arguments and returns.
-    pub fn from_native(method: &Method, native: Native) -> Self {
+    /// The body of a method that Rust implements: one operation, which reads the arguments and returns, and perhaps a
+    /// probe before it.
+    pub fn from_native(method: &Method, native: Native, probes: &Probes) -> Self {
         let mut frame_size = 0;
-        let mut reads = SmallVec::new();
+        let mut reads = SmallVec::<[Typed; 3]>::new();
         for kind in method.argument_kinds() {
             reads.push((frame_size, kind));
             frame_size += width(kind);
         }
-        let effect =
-            Effect { at: InsnId(0), writes: None, reads, removable: false, falls_through: false, branches: false };
+        let probe = probes.entry.map(|probe| Op::Probe(Slots::default(), probe));
+        let ops = || probe.into_iter().chain([Op::Native(native)]);
+        let effect = |op| {
+            let (reads, falls_through) = (reads.clone(), matches!(op, Op::Probe(..)));
+            Effect { at: InsnId(0), writes: None, reads, removable: false, falls_through, branches: false }
+        };
         Self {
-            ops: Box::new([Cell::new(Op::Native(native))]),
-            effects: Box::new([effect]),
+            ops: ops().map(Cell::new).collect(),
+            effects: ops().map(effect).collect(),
+            takeover: probes.takeover_point(),
             code: Code { max_locals: frame_size, insns: vec![Insn::Nop], ..Code::default() },
             frame_size,
             uses_modification_count: false,

@@ -55,7 +55,9 @@ fn unlimited_permission(vm: &mut Vm, transformation: Ref) -> Result<u64> {
 /// The JDK's providers count as caches, so a change that the program made to one would not tell states apart.
 fn change_provider(vm: &mut Vm, provider: Ref) -> Result<()> {
     let mut callers = vm.thread.stack.frames().iter().rev().map(|frame| frame.method.class);
-    let caller = callers.find(|class| !matches!(class.name(), "java/security/Provider" | "java/util/Properties"));
+    let caller = callers.find(|class| {
+        !matches!(class.name(), "java/security/Provider" | "java/util/Properties" | crate::jvm::probes::RETURNS)
+    });
     if !vm.class_of(provider).is_user() && caller.is_some_and(|class| !class.is_trusted()) {
         return Err(Trap::unsupported("changing one of the JDK's security providers"));
     }

@@ -14,6 +14,7 @@ impl Vm {
         let classes: smallvec::SmallVec<[_; 8]> = self.state.classes.iter().copied().collect();
         let (narration, answer) = (self.log.trace.take(), self.thread.answer.take());
         let (draws, has_permit) = (self.state.draws.clone(), self.thread.has_permit);
+        let monitors = self.thread.monitors.len();
         (self.heap.barrier, self.packing.logs_statics) = (top, true);
 
         let (slept, result) = (self.log.slept, self.observe(|vm| vm.with_spare_room(work)));
@@ -41,7 +42,8 @@ impl Vm {
         self.packing.high_water = self.packing.high_water.max(self.heap.top);
         (self.heap.barrier, self.heap.top, self.packing.logs_statics) = (barrier, top, false);
         self.state.output.truncate(output);
-        self.thread.has_permit = has_permit;
+        (self.thread.has_permit, self.log.slept) = (has_permit, slept);
+        self.thread.monitors.truncate(monitors);
         self.state.hashes.rewind_to(hashes);
         (self.state.scalars, self.log.trace, self.thread.answer) = (scalars, narration, answer);
         (result, effect)

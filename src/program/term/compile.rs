@@ -44,6 +44,9 @@ impl Compiler<'_, '_> {
             ExprKind::Literal(literal) => Ok(self.literal(literal)),
             ExprKind::Name(name) => match self.0.bare_field(&name.text) {
                 Some(field) => self.static_field(field, name),
+                None if name.text == "exited" && self.0.bare_methods("exited").is_empty() => {
+                    Ok((Term::ExitStatus, Type::Primitive(Storage::Int)))
+                }
                 None => Err(self.0.no_member(name, None, Wanted::Field)),
             },
             ExprKind::Member(owner, name) => {

@@ -36,7 +36,10 @@ pub struct Evaluator<'a> {
     pub depth: usize,
     /// The depth of the frame that has just passed a probe, or 0.
     pub probed: usize,
+    /// What the method of a `returned` event gives.
     pub result: Option<Value>,
+    /// Present in the final state.
+    pub exit_status: Option<i32>,
 }
 
 impl Evaluator<'_> {
@@ -56,6 +59,7 @@ impl Evaluator<'_> {
                 self.local(local).ok_or(Fault::Undefined).map(|(storage, bits)| self.read(storage, bits))
             }
             Term::Result => self.result.ok_or(Fault::Undefined),
+            Term::ExitStatus => self.exit_status.map(Value::Int).ok_or(Fault::Undefined),
             Term::Field(object, field) => {
                 let object = self.object(object)?;
                 self.field(object, field)

@@ -18,7 +18,7 @@ pub fn field(class: &'static Class, name: &str) -> Option<&'static Field> {
     fields(class).find(|field| &*field.def.name == name)
 }
 
-/// Those that the source declares.
+/// The methods that the source declares, without those that the compiler adds.
 pub fn methods(class: &'static Class) -> impl Iterator<Item = &'static Method> {
     supertypes(class).flat_map(Class::methods).filter(|method| !method.has(flags::SYNTHETIC | flags::BRIDGE))
 }

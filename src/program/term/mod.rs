@@ -5,6 +5,7 @@
 
 mod compile;
 mod evaluate;
+mod initializer;
 mod lazy;
 mod members;
 mod names;
@@ -13,6 +14,7 @@ mod value;
 
 pub use self::compile::Compiler;
 pub use self::evaluate::{Evaluator, Fault};
+pub use self::initializer::Initializer;
 pub use self::names::Scope;
 pub use self::reads::Reads;
 pub use self::value::Value;
@@ -27,6 +29,8 @@ pub enum Term {
     Local(Local),
     /// What the method of a `returned` event gives.
     Result,
+    /// The status that the program has ended with.
+    ExitStatus,
     Field(Box<Term>, &'static Field),
     /// A field of an object whose class is not known beforehand.
     NamedField(Box<Term>, String),
@@ -58,7 +62,12 @@ impl Term {
         std::iter::from_fn(move || {
             let term = pending.pop()?;
             match term {
-                Self::Constant(_) | Self::Text(_) | Self::Static(_) | Self::Local(_) | Self::Result => {}
+                Self::Constant(_)
+                | Self::Text(_)
+                | Self::Static(_)
+                | Self::Local(_)
+                | Self::Result
+                | Self::ExitStatus => {}
                 Self::Field(one, _) | Self::NamedField(one, _) | Self::Length(one) => pending.push(one),
                 Self::Unary(_, one) | Self::Cast(_, one) => pending.push(one),
                 Self::Element(one, other, _) | Self::Binary(_, one, other) | Self::Join(one, other) => {

@@ -109,7 +109,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn program_classes(&mut self) -> Vec<&'static Class> {
+    pub(super) fn program_classes(&mut self) -> Vec<&'static Class> {
         let own = self
             .mentioned
             .iter()

@@ -10,7 +10,7 @@ use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::{Access, Dispatch, Insn, Storage, flags};
 
 /// Past this many methods, a term is taken to read anything.
-const MAX_METHODS: usize = 500;
+pub(super) const MAX_METHODS: usize = 500;
 
 #[derive(Clone, Debug, Default)]
 pub struct Reads {
@@ -25,6 +25,9 @@ pub struct Reads {
     pub anything: bool,
     /// The classes whose statics it uses.
     pub classes: Vec<String>,
+    /// The other classes that the initialisers of [`Self::classes`] use.
+    pub classes_of_initializers: Vec<String>,
+    pub exit_status: bool,
 }
 
 impl Reads {
@@ -41,6 +44,7 @@ impl Reads {
                     let names = |method: &&Method| [method.class.name(), method.name(), &local.name].map(str::to_owned);
                     reads.locals.extend(local.methods.iter().map(names));
                 }
+                Term::ExitStatus => reads.exit_status = true,
                 Term::Call(method, _) => pending.push((*method, true)),
                 Term::Element(_, _, None) | Term::NamedCall(..) | Term::Join(..) => reads.anything = true,
                 _ => {}
@@ -69,7 +73,20 @@ impl Reads {
         self.anything || !self.fields.is_empty() || !self.elements.is_empty()
     }
 
-    fn add_class(&mut self, class: &Class) {
+    /// Whether nothing that the program does before its end can change the value.
+    pub fn is_constant(&self) -> bool {
+        !self.objects() && self.statics.is_empty() && self.locals.is_empty() && self.classes.is_empty()
+    }
+
+    /// Adds the places in the heap that `other` reads.
+    pub fn include(&mut self, other: &Self) {
+        self.statics.extend(other.statics.iter().cloned());
+        self.fields.extend(other.fields.iter().cloned());
+        other.elements.iter().for_each(|&storage| self.add_elements(storage));
+        self.anything |= other.anything;
+    }
+
+    pub(super) fn add_class(&mut self, class: &Class) {
         if !self.classes.iter().any(|known| known == class.name()) {
             self.classes.push(class.name().to_owned());
         }
@@ -80,7 +97,7 @@ impl Reads {
         self.statics.insert(name.to_owned());
     }
 
-    fn add_elements(&mut self, storage: Storage) {
+    pub(super) fn add_elements(&mut self, storage: Storage) {
         // One instruction serves arrays of bytes and of booleans.
         let storage = if storage == Storage::Boolean { Storage::Byte } else { storage };
         if !self.elements.contains(&storage) {
@@ -102,6 +119,7 @@ impl Reads {
                         self.add_static(field.class, &member.name);
                     }
                 }
+                Insn::New(name) => scope.load(&name).into_iter().for_each(|class| self.add_class(class)),
                 Insn::ArrayLoad(storage) => self.add_elements(storage),
                 Insn::Invoke(dispatch, member) => {
                     let class = scope.load(&member.class).ok();
@@ -118,7 +136,11 @@ impl Reads {
 }
 
 /// Whether a library method works on numbers and strings alone.
-fn reads_only_its_arguments(method: &Method) -> bool {
+pub(super) fn reads_only_its_arguments(method: &Method) -> bool {
+    // These read a system property or the default locale.
+    if matches!(method.name(), "getInteger" | "getLong" | "getBoolean" | "toUpperCase" | "toLowerCase") {
+        return method.class.name() == "java/lang/Character";
+    }
     let is_plain =
         |descriptor: &crate::jvm::classfile::Name| descriptor.len() == 1 || &**descriptor == "Ljava/lang/String;";
     let is_value_class = matches!(method.class.name(), "java/lang/Math" | "java/lang/StrictMath" | "java/lang/String");

@@ -1,4 +1,4 @@
-//! The table of atoms. Those of formulas are numbered before the search; labellers may add more during it.
+//! The table of atoms. The atoms of formulas are numbered before the search; labellers may add more during it.
 
 use rustc_hash::FxHashMap;
 

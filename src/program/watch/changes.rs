@@ -52,7 +52,8 @@ pub fn in_program(reads: &Reads, method: &Method, code: &Code) -> Vec<ProbePoint
         _ => false,
     };
     // The library may have changed things before it calls back or throws, and a throw ends the calls that it leaves.
-    let entry = reads.anything.then_some(ProbePoint::Entry);
+    let resets_statics = method.name() == "<clinit>" && !reads.is_constant();
+    let entry = (reads.anything || resets_statics).then_some(ProbePoint::Entry);
     let catches = reads.objects() || !reads.locals.is_empty();
     spots(code, ProbePoint::After, changes).chain(entry).chain(handlers(code).filter(|_| catches)).collect()
 }
@@ -64,6 +65,11 @@ pub fn in_program(reads: &Reads, method: &Method, code: &Code) -> Vec<ProbePoint
 pub fn in_library(reads: &Reads, code: &Code) -> Vec<ProbePoint> {
     let changes = spots(code, ProbePoint::After, |insn| !reads.anything && writes(insn, reads));
     changes.chain(handlers(code).filter(|_| !reads.locals.is_empty())).collect()
+}
+
+/// Where the machine's own code has ended the initialisation of a class, whether or not that succeeded.
+pub fn in_initializer(code: &Code) -> Vec<ProbePoint> {
+    spots(code, ProbePoint::After, |insn| matches!(insn, Insn::Invoke(_, callee) if &*callee.name == "end")).collect()
 }
 
 /// Whether the instruction, or the native that it calls, can write to a place of a name or a type that is read.

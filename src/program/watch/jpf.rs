@@ -1,10 +1,12 @@
 //! The twelve labellers of jpf-label, and the names of their labels.
 
-use super::{Callee, MethodName, Source, Trigger};
+use rustc_hash::FxHashMap;
+
+use super::{Callee, MethodName, Source, Trigger, Watches};
 use crate::jvm::class::{Class, Method, source_name};
 use crate::jvm::classfile::flags;
 use crate::program::term::{Scope, Value};
-use crate::pts::AtomId;
+use crate::pts::{AtomId, AtomKind};
 
 /// One thing that a labeller labels.
 #[derive(Clone)]
@@ -39,7 +41,27 @@ impl Family {
     }
 }
 
-pub(super) fn label(value: Value, suffix: &str) -> String {
+/// Remembers the atoms of values, by the address of their family's suffix and by value.
+#[derive(Default)]
+pub(super) struct ValueAtoms(FxHashMap<(usize, u64), Option<AtomId>>);
+
+impl ValueAtoms {
+    const CAPACITY: usize = 1 << 16;
+
+    /// `None` if no formula names the value's label, and the table of atoms takes no others.
+    pub fn atom(&mut self, watches: &Watches, value: Value, suffix: &str, kind: AtomKind) -> Option<AtomId> {
+        let find = || {
+            let (name, mut table) = (label(value, suffix), watches.table());
+            table.find(&name).or_else(|| table.is_open.then(|| table.add_label(&name, kind)))
+        };
+        if self.0.len() > Self::CAPACITY {
+            self.0.clear();
+        }
+        *self.0.entry((suffix.as_ptr().addr(), value.bits())).or_insert_with(find)
+    }
+}
+
+fn label(value: Value, suffix: &str) -> String {
     match value {
         Value::Boolean(value) => format!("{value}{suffix}"),
         other => format!("{}{suffix}", other.bits() as i32).replacen('-', "minus", 1),

@@ -3,14 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::annotations::AnnotationScan;
+use super::initialization::NamedClass;
 use super::jpf::{self, Label};
-use super::{Annotated, Callee, Condition, Event, FinalValue, MethodName, Naming, Source, Trigger, Watches};
-use crate::jvm::Classes;
+use super::{
+    Annotated, Callee, Condition, Event, FinalValue, MethodName, Naming, ResultTest, Source, Trigger, Watches,
+};
 use crate::jvm::class::{Method, java_name};
-use crate::jvm::classfile::flags;
 use crate::jvm::heap::Heap;
+use crate::jvm::{Classes, Seeded};
 use crate::logic::{BinaryOp, Diagnostic, Expr, Name, Proposition, PropositionKind, Span, nearest, parse_expr};
-use crate::program::term::{Compiler, Reads, Scope, Term};
+use crate::program::term::{Compiler, Initializer, Reads, Scope, Term};
 use crate::program::{ProgramSpec, entry};
 use crate::pts::{AtomId, AtomKind};
 
@@ -24,8 +26,10 @@ pub struct Watchlist {
     labellers: Vec<(Label, bool)>,
     /// By the printed form of a proposition, with the class that it was written on.
     resolved: FxHashMap<String, AtomId>,
+    named: Vec<NamedClass>,
+    generators_are_ideal: bool,
     pub(super) watches: Watches,
-    pub warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Watchlist {
@@ -38,8 +42,21 @@ impl Watchlist {
         let inherited: Vec<_> = class.ancestry().map(|class| class.name()).collect();
         let scan = AnnotationScan::of(&spec.class_path, class.name(), &inherited, method)?;
         let (main, entry) = (class.name().to_owned(), MethodName::of(method));
-        let (labels, resolved, watches, warnings) = Default::default();
-        let mut list = Self { classes, heap, main, entry, scan, labellers: labels, resolved, watches, warnings };
+        let (labels, resolved, named, watches, warnings) = Default::default();
+        let generators_are_ideal = spec.settings.seeded == Seeded::Ideal;
+        let mut list = Self {
+            classes,
+            heap,
+            main,
+            entry,
+            scan,
+            labellers: labels,
+            resolved,
+            named,
+            generators_are_ideal,
+            watches,
+            warnings,
+        };
         for (labeller, item) in labellers {
             match jpf::labels(&mut list.scope(&[]), labeller, item) {
                 Ok(labels) => list.labellers.extend(labels.into_iter().map(|label| (label, false))),
@@ -127,8 +144,10 @@ impl Watchlist {
         (0..self.labellers.len()).for_each(|index| _ = self.watch_labeller(index, false));
     }
 
-    pub fn finish(self) -> Watches {
-        Watches { mentioned: self.scan.mentioned, ..self.watches }
+    /// Also gives all the warnings.
+    pub fn finish(mut self) -> (Watches, Vec<String>) {
+        self.warnings.extend(self.watches.choose_early_classes(&self.named));
+        (Watches { mentioned: self.scan.mentioned, ..self.watches }, self.warnings)
     }
 
     fn scope(&mut self, homes: &[String]) -> Scope<'_> {
@@ -141,19 +160,25 @@ impl Watchlist {
         self.watches.table().add(&if is_taken { format!("({text})") } else { text.to_owned() }, kind)
     }
 
-    /// With `initialize`, the classes that it uses are initialised before the entry method.
+    /// With `initialize`, it has a value even before the program has initialised the classes that it uses.
     fn reads(&mut self, source: &Source, initialize: bool) -> Result<Reads, Diagnostic> {
         let term = source.compile(&mut self.classes, &mut self.heap, &self.scan.mentioned)?;
         Ok(self.reads_of(&term, initialize))
     }
 
     fn reads_of(&mut self, term: &Term, initialize: bool) -> Reads {
-        let reads = Reads::of(term, &mut self.scope(&[]));
-        for class in reads.classes.iter().filter(|&class| initialize && *class != self.main) {
-            // Other classes are the same in every state, and are initialised when they are read.
-            let has_state = self.classes.loaded(class).is_some_and(|class| class.per_state);
-            if has_state && !self.watches.early_classes.contains(&java_name(class)) {
-                self.watches.early_classes.push(java_name(class));
+        let mut reads = Reads::of(term, &mut self.scope(&[]));
+        // A class without state is the same in every state, and is initialised when it is read.
+        let loaded = reads.classes.iter().filter_map(|name| self.classes.loaded(name));
+        let classes: Vec<_> = loaded.filter(|it| initialize && it.per_state && it.name() != self.main).collect();
+        reads.classes = classes.iter().map(|class| class.name().to_owned()).collect();
+        for class in classes {
+            let scope = &mut Scope::new(&mut self.classes, &mut self.heap, &[], &self.scan.mentioned);
+            let initializer = Initializer::of(class, scope, &self.main, self.generators_are_ideal);
+            reads.include(&initializer.reads);
+            reads.classes_of_initializers.extend(initializer.reads.classes.iter().cloned());
+            if self.named.iter().all(|known| known.name != class.name()) {
+                self.named.push(NamedClass { name: class.name().to_owned(), initializer });
             }
         }
         reads
@@ -184,6 +209,7 @@ impl Watchlist {
         homes: &[String],
     ) -> Result<AtomId, Diagnostic> {
         let mut methods = self.scope(homes).methods(name)?;
+        let mut result_test = None;
         if let Some((comparison, value)) = test {
             let mut compile =
                 |method: &&Method| Compiler(&mut self.scope(homes)).result_test(method, *comparison, value);
@@ -192,14 +218,16 @@ impl Watchlist {
             methods = fitting.iter().map(|&(method, _)| method).collect();
             if let Some((_, term)) = fitting.into_iter().chain(errors).next() {
                 let reads = self.reads_of(&term?, true);
-                self.watches.kept_locals.extend(reads.locals);
+                self.watches.kept_locals.extend(reads.locals.iter().cloned());
+                result_test =
+                    Some(ResultTest { comparison: *comparison, value: value.clone(), homes: homes.to_vec(), reads });
             }
         }
         let atom = self.new_atom(text, AtomKind::Event);
         self.watches.events.extend(methods.into_iter().map(|method| Event {
             trigger: trigger(Callee::of(method, true)),
             naming: Naming::Atom(atom),
-            test: test.map(|(comparison, value)| (*comparison, value.clone(), homes.to_vec())),
+            test: result_test.clone(),
         }));
         Ok(atom)
     }
@@ -288,13 +316,6 @@ impl MethodName {
     pub(super) fn find(&self, scope: &mut Scope) -> Result<&'static Method, Diagnostic> {
         let class = scope.load(&self.class).map_err(|error| Diagnostic::new(Span::default(), error.to_string()))?;
         class.declared_method(&self.name, &self.descriptor).ok_or_else(|| changed(&self.class))
-    }
-}
-
-impl Callee {
-    pub(super) fn of(method: &Method, with_overrides: bool) -> Self {
-        let is_virtual = with_overrides && !method.has(flags::STATIC | flags::PRIVATE) && method.name() != "<init>";
-        Self { method: MethodName::of(method), is_built_in: method.is_built_in(), is_virtual }
     }
 }
 

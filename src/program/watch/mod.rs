@@ -5,11 +5,16 @@
 
 mod annotations;
 mod atoms;
+mod callee;
 mod changes;
+mod evaluation;
+mod events;
+mod initialization;
 mod jpf;
 mod list;
 mod monitor;
 mod probes;
+mod rethrow;
 mod tracker;
 
 use std::collections::BTreeSet;
@@ -17,6 +22,7 @@ use std::sync::Mutex;
 
 pub use self::annotations::Annotated;
 use self::atoms::Atoms;
+use self::callee::Callee;
 pub use self::list::Watchlist;
 use self::monitor::Monitor;
 pub use self::monitor::{Clocks, SIGNAL_PREFIX};
@@ -82,8 +88,17 @@ struct Condition {
 struct Event {
     trigger: Trigger,
     naming: Naming,
-    /// What the result of a method must satisfy, with the classes in which bare names are looked up.
-    test: Option<(BinaryOp, Expr, Vec<String>)>,
+    test: Option<ResultTest>,
+}
+
+/// What the result of a method must satisfy.
+#[derive(Clone)]
+struct ResultTest {
+    comparison: BinaryOp,
+    value: Expr,
+    /// The classes in which bare names are looked up.
+    homes: Vec<String>,
+    reads: Reads,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -96,15 +111,6 @@ enum Trigger {
     },
     /// `Surely.event` with this name.
     Announced(String),
-}
-
-#[derive(Clone, PartialEq, Eq)]
-struct Callee {
-    method: MethodName,
-    /// The machine implements it, so only its callers can have probes.
-    is_built_in: bool,
-    /// Methods that override it count too.
-    is_virtual: bool,
 }
 
 enum FinalValue {

@@ -10,7 +10,7 @@ use crate::pts::{AtomId, AtomKind};
 pub const SIGNAL_PREFIX: &str = "<timed ";
 
 pub(super) struct Monitor {
-    /// The atoms that it reads. Those of an automaton are its letters, in order; one that cannot occur is `None`.
+    /// The atoms that it reads. An automaton reads its letters, in order; one that cannot occur is `None`.
     inputs: Vec<Option<(AtomId, AtomKind)>>,
     rule: Rule,
 }

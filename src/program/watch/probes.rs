@@ -3,27 +3,46 @@
 //! The plan of a method depends only on the method and on the watches, so every machine of a search has the same one.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::annotations::API;
+use super::callee::Match;
 use super::changes::{self, ProbePoint, spots};
-use super::{Callee, FinalValue, Trigger, Watches};
+use super::{FinalValue, Trigger, Watches};
+use crate::jvm::INITIALIZER;
 use crate::jvm::class::Method;
-use crate::jvm::classfile::{Code, Insn, InsnId, Member, Variable, flags};
-use crate::jvm::probes::{ProbeId, Probes, Watcher};
+use crate::jvm::classfile::{Code, Insn, InsnId, Variable};
+use crate::jvm::probes::{ProbeId, Probes, RETURNS, Takeover, Watcher};
 
 /// What to do at one probe. Conditions and events go by their positions in [`Watches`].
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Site {
+    pub place: Place,
     pub conditions: Vec<usize>,
-    pub events: Vec<usize>,
+    /// Each with whether the receiver decides if it happens.
+    pub events: Vec<(usize, bool)>,
     /// The method is about to return, and these conditions lose its locals.
     pub leaving: Vec<usize>,
     /// The entry method is about to return, and the final value needs its locals.
     pub takes_final_value: bool,
+    /// The method has just been entered. Its return is watched, and may pass none of its instructions.
+    pub awaits_return: bool,
+}
+
+/// The kind of code that a probe is in.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    #[default]
+    Program,
+    Library,
+    /// The initialisation of the class in the first local has just ended.
+    Initializer,
+    /// A method whose return was awaited has just returned.
+    Awaiting,
 }
 
 /// The sites of one machine, indexed by [`ProbeId`].
@@ -35,6 +54,15 @@ pub(super) struct ProbePlanner {
     is_sparse: bool,
     pub(super) sites: Sites,
     known: RefCell<FxHashMap<Site, ProbeId>>,
+}
+
+/// The probes of one method, before their sites have numbers.
+struct Plan<'a> {
+    method: &'static Method,
+    code: &'a Code,
+    place: Place,
+    sites: FxHashMap<ProbePoint, Site>,
+    probes: Probes,
 }
 
 impl ProbePlanner {
@@ -54,50 +82,21 @@ impl ProbePlanner {
 
 impl Watcher for ProbePlanner {
     fn plan(&self, method: &'static Method, code: &Code) -> Probes {
-        let mut sites: FxHashMap<ProbePoint, Site> = FxHashMap::default();
-        let mut probes = Probes::default();
-        let returns = || spots(code, ProbePoint::Before, |insn| matches!(insn, Insn::Return(_)));
-        for (index, condition) in self.watches.conditions.iter().enumerate() {
-            let locals: Vec<_> = watched_locals(method, code, &condition.reads.locals).collect();
-            let points = match (method.class.is_user(), self.is_sparse) {
-                (true, true) => changes::in_program(&condition.reads, method, code),
-                (true, false) => changes::anywhere_in_program(code),
-                (false, _) => changes::in_library(&condition.reads, code),
-            };
-            for spot in points.into_iter().chain(changes::of_locals(&locals, code)) {
-                sites.entry(spot).or_default().conditions.push(index);
-            }
-            for spot in returns().filter(|_| !locals.is_empty()) {
-                sites.entry(spot).or_default().leaving.push(index);
-            }
-            probes.keep.extend(locals);
+        let place = match method.class.name() {
+            INITIALIZER => Place::Initializer,
+            RETURNS => Place::Awaiting,
+            _ if method.class.is_user() => Place::Program,
+            _ => Place::Library,
+        };
+        let mut plan = Plan { method, code, place, sites: FxHashMap::default(), probes: Probes::default() };
+        if !method.is_built_in() {
+            plan.add_conditions(&self.watches, self.is_sparse);
+            plan.add_final_value(&self.watches);
         }
-        for (index, event) in self.watches.events.iter().enumerate() {
-            let calls = |callee: &Callee, spot| -> Vec<_> {
-                spots(code, spot, |insn| matches!(insn, Insn::Invoke(_, it) if callee.is_called_by(it, method)))
-                    .collect()
-            };
-            let found = match &event.trigger {
-                Trigger::Called(callee) if callee.is_built_in => calls(callee, ProbePoint::Before),
-                Trigger::Returned(callee) if callee.is_built_in => calls(callee, ProbePoint::After),
-                Trigger::Called(callee) if callee.is(method) => vec![ProbePoint::Entry],
-                Trigger::Returned(callee) if callee.is(method) => returns().collect(),
-                Trigger::Announced(_) if method.class.name() == API && method.name() == "event" => {
-                    vec![ProbePoint::Entry]
-                }
-                _ => Vec::new(),
-            };
-            found.into_iter().for_each(|spot| sites.entry(spot).or_default().events.push(index));
-        }
-        probes.keep.extend(watched_locals(method, code, &self.watches.kept_locals));
-        if let Some(FinalValue::Of { reads, .. }) = &self.watches.final_value {
-            for local in watched_locals(method, code, &reads.locals) {
-                probes.keep.push(local);
-                returns().for_each(|spot| sites.entry(spot).or_default().takes_final_value = true);
-            }
-        }
+        plan.add_events(&self.watches);
+        let Plan { sites, mut probes, .. } = plan;
         for (spot, site) in sites {
-            let probe = self.intern(site);
+            let probe = self.intern(Site { place, ..site });
             match spot {
                 ProbePoint::Entry => probes.entry = Some(probe),
                 ProbePoint::Before(at) => _ = probes.before.insert(InsnId(at as u32), probe),
@@ -108,35 +107,97 @@ impl Watcher for ProbePlanner {
     }
 }
 
-impl Callee {
-    fn is(&self, method: &'static Method) -> bool {
-        let own = &self.method;
-        if method.name() != own.name || method.has(flags::BRIDGE) {
-            return false;
-        } else if method.class.name() == own.class {
-            return *method.def.descriptor == own.descriptor;
-        }
-        // An override of a generic method has other parameter types, and a bridge that has the original ones.
-        let arity = |descriptor| crate::jvm::classfile::Signature::parse(descriptor).map(|it| it.params.len());
-        let is_bridged =
-            method.class.declared_method(&own.name, &own.descriptor).is_some_and(|it| it.has(flags::BRIDGE));
-        let overrides = *method.def.descriptor == own.descriptor
-            || (is_bridged && arity(&method.def.descriptor) == arity(&own.descriptor));
-        let mut supertypes = method.class.ancestry().chain(method.class.all_interfaces());
-        self.is_virtual && overrides && supertypes.any(|class| class.name() == own.class)
+impl<'a> Plan<'a> {
+    fn site(&mut self, spot: ProbePoint) -> &mut Site {
+        self.sites.entry(spot).or_default()
     }
 
-    fn is_called_by(&self, member: &Member, caller: &Method) -> bool {
-        let own = &self.method;
-        caller.class.is_user()
-            && (&*member.class, &*member.name, &*member.descriptor) == (&own.class, &own.name, &own.descriptor)
+    fn returns(&self) -> impl Iterator<Item = ProbePoint> + use<'a> {
+        spots(self.code, ProbePoint::Before, |insn| matches!(insn, Insn::Return(_)))
+    }
+
+    /// Keeps a parameter for as long as the method runs. `descriptor` need only have the right kind.
+    fn keep_parameter(&mut self, slot: u16, descriptor: &str) {
+        let (start, end) = (InsnId(0), InsnId(self.code.insns.len() as u32));
+        self.probes.keep.push(Variable { name: "".into(), descriptor: descriptor.into(), slot, start, end });
+    }
+
+    fn add_conditions(&mut self, watches: &Watches, is_sparse: bool) {
+        let (method, code) = (self.method, self.code);
+        for (index, condition) in watches.conditions.iter().enumerate() {
+            let reads = &condition.reads;
+            let locals: Vec<_> = watched_locals(method, code, &reads.locals).collect();
+            let points = match self.place {
+                Place::Program if is_sparse => changes::in_program(reads, method, code),
+                Place::Program => changes::anywhere_in_program(code),
+                Place::Initializer if !reads.is_constant() => {
+                    self.keep_parameter(0, OBJECT);
+                    changes::in_initializer(code)
+                }
+                Place::Library => changes::in_library(reads, code),
+                Place::Initializer | Place::Awaiting => Vec::new(),
+            };
+            for spot in points.into_iter().chain(changes::of_locals(&locals, code)) {
+                self.site(spot).conditions.push(index);
+            }
+            for spot in self.returns().filter(|_| !locals.is_empty()) {
+                self.site(spot).leaving.push(index);
+            }
+            self.probes.keep.extend(locals);
+        }
+    }
+
+    fn add_final_value(&mut self, watches: &Watches) {
+        if let Some(FinalValue::Of { reads, .. }) = &watches.final_value {
+            for local in watched_locals(self.method, self.code, &reads.locals) {
+                self.probes.keep.push(local);
+                self.returns().for_each(|spot| self.site(spot).takes_final_value = true);
+            }
+        }
+    }
+
+    fn add_events(&mut self, watches: &Watches) {
+        let method = self.method;
+        if method.can_be_taken_over() {
+            let hides_a_call = watches.callees().any(|callee| callee.may_run_inside(method));
+            self.probes.takeover = if hides_a_call { Takeover::Never } else { Takeover::AfterEntryProbe };
+        }
+        if self.place == Place::Awaiting {
+            (0..).zip([OBJECT, "I", OBJECT]).for_each(|(slot, descriptor)| self.keep_parameter(slot, descriptor));
+        }
+        self.probes.keep.extend(watched_locals(method, self.code, &watches.kept_locals));
+        for (index, event) in watches.events.iter().enumerate() {
+            let (found, is_return) = match &event.trigger {
+                Trigger::Returned(_) if self.place == Place::Awaiting => (Match::ByReceiver, true),
+                Trigger::Called(callee) => (callee.matches(method), false),
+                Trigger::Returned(callee) => (callee.matches(method), true),
+                Trigger::Announced(_) if method.class.name() == API && method.name() == "event" => {
+                    (Match::Always, false)
+                }
+                _ => continue,
+            };
+            let event = (index, found == Match::ByReceiver);
+            match found {
+                Match::Never => {}
+                _ if !is_return => self.site(ProbePoint::Entry).events.push(event),
+                _ if method.is_built_in() || method.can_be_taken_over() => {
+                    self.site(ProbePoint::Entry).awaits_return = true;
+                }
+                _ => self.returns().for_each(|spot| self.site(spot).events.push(event)),
+            }
+            if found == Match::ByReceiver {
+                self.keep_parameter(0, OBJECT);
+            }
+        }
     }
 }
+
+const OBJECT: &str = "Ljava/lang/Object;";
 
 fn watched_locals<'a>(
     method: &'a Method,
     code: &'a Code,
-    watched: &'a std::collections::BTreeSet<[String; 3]>,
+    watched: &'a BTreeSet<[String; 3]>,
 ) -> impl Iterator<Item = Variable> + 'a {
     let here = watched.iter().filter(|[class, name, _]| method.name() == name && method.class.name() == class);
     here.flat_map(|[_, _, name]| code.variables.iter().filter(move |variable| *variable.name == **name).cloned())

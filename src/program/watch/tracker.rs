@@ -1,23 +1,25 @@
 //! Keeps one machine's atoms up to date as it runs.
+//!
+//! Whenever the machine waits, the atoms that are held are those of the conditions that were true when last evaluated.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::probes::{ProbePlanner, Sites};
-use super::{Event, FinalValue, Naming, Source, Trigger, Watches, jpf};
-use crate::jvm::classfile::{Insn, InsnId, Storage};
+use super::evaluation::{Compiled, UNDEFINED, View, to_outcome};
+use super::events::{is_initializing_library, is_inside_simple_text, is_making_text};
+use super::jpf::{self, ValueAtoms};
+use super::probes::{Place, ProbePlanner, Site, Sites};
+use super::{FinalValue, Naming, Source, Trigger, Watches};
+use crate::jvm::class::Status;
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::{ProbeId, Watcher};
-use crate::jvm::{Role, Shortcut, Stop, Stops, TraceLine, Vm};
+use crate::jvm::{Role, Shortcut, Stop, Stops, TraceLine, Trap, Vm};
 use crate::logic::Diagnostic;
 use crate::program::ProgramSpec;
-use crate::program::term::{Compiler, Evaluator, Fault, Scope, Term, Value};
+use crate::program::term::{Compiler, Fault, Scope, Term};
 use crate::pts::{AtomId, AtomKind};
-
-/// The final value of an expression that Java could not evaluate.
-const UNDEFINED: &str = "undefined";
 
 /// Something was observed: some conditions changed, or these events happened, or both.
 #[derive(Default)]
@@ -32,51 +34,25 @@ impl Observation {
     }
 }
 
-struct Compiled {
-    term: Term,
-    runs_code: bool,
-}
-
-impl From<Term> for Compiled {
-    fn from(term: Term) -> Self {
-        Self { runs_code: term.runs_code(), term }
-    }
-}
-
-/// How a term sees the stack: see [`Evaluator`].
-#[derive(Clone, Copy)]
-struct StackView {
-    depth: usize,
-    probed: usize,
-    result: Option<Value>,
-}
-
-impl StackView {
-    fn of(vm: &Vm) -> Self {
-        Self { depth: vm.stack().frames().len(), probed: 0, result: None }
-    }
-}
-
 pub struct LabelTracker {
     pub watches: Arc<Watches>,
     sites: Sites,
     conditions: Vec<Compiled>,
-    /// For each event.
-    tests: Vec<Option<Compiled>>,
-    final_term: Option<Term>,
+    /// For each event, what the result of its method must satisfy.
+    pub(super) tests: Vec<Option<Compiled>>,
+    final_term: Option<Compiled>,
     /// For each condition, the atom that holds because of it.
     held: Vec<Option<AtomId>>,
     /// The conditions that are evaluated again at each choice and sleep, since the library or the clock may change them.
     polled: Vec<usize>,
     /// For each atom that has been met, its condition.
     owners: Vec<Option<usize>>,
-    /// The atoms of labellers, by the address of their suffix and by value.
-    named: FxHashMap<(usize, u64), Option<AtomId>>,
-    /// As the entry method left it, if it depends on that method's locals.
+    pub(super) named: ValueAtoms,
+    /// The final value as the entry method left it, if it depends on that method's locals.
     final_value: Option<String>,
     /// The atoms that a counterexample speaks of. All of them, if this is empty.
     pub focus: Vec<AtomId>,
-    /// The first values of those conditions, for a path that ends where it starts.
+    /// The first values of the conditions in focus, for a path that ends where it starts.
     pub opening: Vec<TraceLine>,
 }
 
@@ -102,24 +78,25 @@ impl LabelTracker {
     }
 
     fn new(vm: &mut Vm, watches: Arc<Watches>, sites: Sites) -> Result<Self, Diagnostic> {
-        let (classes, heap) = vm.loader();
-        let mut compile = |source: &Source| source.compile(classes, heap, &watches.mentioned);
-        let conditions = watches.conditions.iter().map(|it| compile(&it.source).map(Compiled::from));
+        let mut compile = |source: &Source, reads| {
+            let (classes, heap) = vm.loader();
+            source.compile(classes, heap, &watches.mentioned).map(|term| Compiled::new(vm, term, reads))
+        };
+        let conditions = watches.conditions.iter().map(|it| compile(&it.source, &it.reads));
         let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
         let final_term = match &watches.final_value {
-            Some(FinalValue::Of { source, .. }) => Some(compile(source)?),
+            Some(FinalValue::Of { source, reads, .. }) => Some(compile(source, reads)?),
             _ => None,
         };
-        let test = |event: &Event| {
-            let (Some((comparison, value, homes)), Trigger::Returned(callee)) = (&event.test, &event.trigger) else {
-                return Ok(None);
-            };
-            let scope = &mut Scope::new(classes, heap, homes, &watches.mentioned);
+        let tests = watches.events.iter().map(|event| {
+            let (Some(test), Trigger::Returned(callee)) = (&event.test, &event.trigger) else { return Ok(None) };
+            let (classes, heap) = vm.loader();
+            let scope = &mut Scope::new(classes, heap, &test.homes, &watches.mentioned);
             let method = callee.method.find(scope)?;
-            Compiler(scope).result_test(method, *comparison, value).map(|term| Some(term.into()))
-        };
-        let tests = watches.events.iter().map(test).collect::<Result<_, _>>()?;
-
+            let term = Compiler(scope).result_test(method, test.comparison, &test.value)?;
+            Ok(Some(Compiled::new(vm, term, &test.reads)))
+        });
+        let tests = tests.collect::<Result<_, Diagnostic>>()?;
         let is_polled =
             |&index: &usize| watches.conditions[index].reads.anything || !vm.shortcuts().has(Shortcut::Probes);
         let polled: Vec<_> = (0..conditions.len()).filter(is_polled).collect();
@@ -179,7 +156,7 @@ impl LabelTracker {
             vm.replace_trace(Some(Vec::new()));
             for (index, condition) in self.watches.conditions.iter().enumerate() {
                 if let Naming::Atom(atom) = condition.naming {
-                    self.narrate_value(vm, index, atom, "starts out", StackView::of(vm));
+                    self.narrate_value(vm, index, atom, "starts out", View::of(vm));
                 }
             }
             self.opening = vm.replace_trace(None).unwrap_or_default();
@@ -189,8 +166,11 @@ impl LabelTracker {
     }
 
     pub fn observe_all(&mut self, vm: &mut Vm) -> Result<Option<Observation>, Stop> {
-        self.refresh(vm, 0..self.conditions.len(), StackView::of(vm))
-            .map(|it| Some(it).filter(Observation::is_observable))
+        let mut observation = Observation::default();
+        for index in 0..self.conditions.len() {
+            observation.has_changes |= self.refresh(vm, index, View::of(vm))?;
+        }
+        Ok(Some(observation).filter(Observation::is_observable))
     }
 
     #[inline]
@@ -198,7 +178,8 @@ impl LabelTracker {
         if self.polled.is_empty() {
             return Ok(None);
         }
-        self.refresh(vm, self.polled.clone(), StackView::of(vm)).map(|it| Some(it).filter(Observation::is_observable))
+        self.refresh_settled(vm, &self.polled.clone(), View::of(vm))
+            .map(|it| Some(it).filter(Observation::is_observable))
     }
 
     /// Tries out what will be evaluated at a stop. If a lazy draw must be split for it, tells so, and arranges for the
@@ -213,7 +194,9 @@ impl LabelTracker {
             Stop::Started => self.observe_all(vm).map(drop),
             Stop::Exit(_) => self.observe_all(vm).and_then(|_| self.final_value(vm)).map(drop),
             Stop::Choice if !is_early => self.observe_polled(vm).map(drop),
-            Stop::Probe { probe, operand } if !is_early => self.observe_probe(vm, probe, operand, |_, _, _| {}),
+            Stop::Probe { probe, operand } if !is_early => {
+                self.observed_site(vm, probe).map_or(Ok(()), |site| self.observe_site(vm, &site, operand, |_, _, _| {}))
+            }
             _ => Ok(()),
         };
         (self.held, self.final_value) = (saved.0, saved.1);
@@ -231,14 +214,45 @@ impl LabelTracker {
         vm: &mut Vm,
         probe: ProbeId,
         operand: u64,
+        observe: impl FnMut(&Self, &mut Vm, Observation),
+    ) -> Result<(), Stop> {
+        let Some(site) = self.observed_site(vm, probe) else { return Ok(()) };
+        self.observe_site(vm, &site, operand, observe)?;
+        if site.awaits_return
+            && let Err(Trap::Stop(stop)) = vm.await_return()
+        {
+            return Err(stop);
+        }
+        Ok(())
+    }
+
+    /// `None` in code that runs in some machines and not in others, or at other times.
+    #[inline]
+    fn observed_site(&self, vm: &Vm, probe: ProbeId) -> Option<Rc<Site>> {
+        let site = self.sites.borrow()[probe.0 as usize].clone();
+        let is_observed = match site.place {
+            Place::Program => {
+                vm.stack().frames().last().is_some_and(|it| it.method.class.per_state) || !is_initializing_library(vm)
+            }
+            Place::Initializer => vm.class_operand(0).is_some_and(|class| class.per_state),
+            Place::Library | Place::Awaiting => !is_initializing_library(vm) && !is_making_text(vm),
+        };
+        is_observed.then_some(site)
+    }
+
+    fn observe_site(
+        &mut self,
+        vm: &mut Vm,
+        site: &Site,
+        operand: u64,
         mut observe: impl FnMut(&Self, &mut Vm, Observation),
     ) -> Result<(), Stop> {
-        let site = self.sites.borrow()[probe.0 as usize].clone();
-        let depth = vm.stack().frames().len();
-        let view = StackView { depth, probed: depth, result: None };
-        let mut observation = self.refresh(vm, site.conditions.iter().copied(), view)?;
-        for &event in &site.events {
-            observation.events.extend(self.event(vm, event, operand, view)?);
+        let view = View { probed: vm.stack().frames().len(), ..View::of(vm) };
+        let mut observation = self.refresh_settled(vm, &site.conditions, view)?;
+        for &(event, by_receiver) in &site.events {
+            if (!by_receiver || self.is_meant(vm, event, site.place)) && !is_inside_simple_text(vm) {
+                observation.events.extend(self.event(vm, event, operand, view)?);
+            }
         }
         if observation.is_observable() {
             observe(self, vm, observation);
@@ -246,7 +260,7 @@ impl LabelTracker {
         if site.takes_final_value {
             self.final_value = self.evaluate_final(vm, view)?;
         }
-        let observation = self.refresh(vm, site.leaving.iter().copied(), StackView { depth: depth - 1, ..view })?;
+        let observation = self.refresh_settled(vm, &site.leaving, View { depth: view.depth - 1, ..view })?;
         if observation.is_observable() {
             observe(self, vm, observation);
         }
@@ -256,212 +270,106 @@ impl LabelTracker {
     pub fn observe_throw(&mut self, vm: &mut Vm, exception: Ref) -> Result<Option<Observation>, Stop> {
         // If nothing catches it, these are the entry method's last locals.
         if matches!(&self.watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()) {
-            let value = self.evaluate_final(vm, StackView::of(vm))?;
+            let value = self.evaluate_final(vm, View::of(vm))?;
             self.final_value = value.filter(|value| value != UNDEFINED).or(self.final_value.take());
         }
-        if ends_finally_block(vm) {
-            return Ok(None);
-        }
-        let class = vm.class_of(exception);
-        let mut observation = Observation::default();
-        for event in &self.watches.events {
-            if let (Trigger::Thrown { class: wanted, or_subclass }, Naming::Atom(atom)) =
-                (&event.trigger, &event.naming)
-                && if *or_subclass {
-                    vm.classes().loaded(wanted).is_some_and(|it| class.is_subtype_of(it))
-                } else {
-                    class.name() == wanted
-                }
-            {
-                observation.events.push(*atom);
-                self.narrate(vm, *atom, || format!("{} is thrown", class.java_name()));
-            }
-        }
+        let observation = Observation { events: self.thrown(vm, exception), has_changes: false };
         Ok(Some(observation).filter(Observation::is_observable))
     }
 
-    /// The value whose distribution was asked for, once the program is over.
+    /// Enters the final state, in which conditions on the exit status have a value. Gives the value whose distribution
+    /// was asked for.
     pub fn final_value(&mut self, vm: &mut Vm) -> Result<Option<String>, Stop> {
+        let has_failed = |name: &&String| {
+            vm.initialized_classes().iter().any(|it| it.status.get() == Status::Failed && it.java_name() == **name)
+        };
+        if let Some(name) = self.watches.early_classes.iter().find(has_failed) {
+            // The program might have caught the error, or never have used the class.
+            return Err(Stop::Unsupported(format!("a property on {name}, whose initialiser draws and fails").into()));
+        }
+        let view = View { exit_status: vm.exit_status(), ..View::of(vm) };
+        for index in 0..self.conditions.len() {
+            if self.watches.conditions[index].reads.exit_status {
+                self.refresh(vm, index, view)?;
+            }
+        }
         match (&self.watches.final_value, self.final_value.take()) {
             (None, _) => Ok(None),
             (Some(FinalValue::Output), _) => Ok(Some(String::from_utf8_lossy(vm.output()).into_owned())),
             (_, Some(value)) if vm.stack().frames().is_empty() => Ok(Some(value)),
-            _ => self.evaluate_final(vm, StackView::of(vm)),
+            _ => self.evaluate_final(vm, view),
         }
     }
 
-    fn evaluate_final(&self, vm: &mut Vm, view: StackView) -> Result<Option<String>, Stop> {
-        let (Some(term), Some(FinalValue::Of { text, .. })) = (&self.final_term, &self.watches.final_value) else {
+    fn evaluate_final(&self, vm: &mut Vm, view: View) -> Result<Option<String>, Stop> {
+        let (Some(compiled), Some(FinalValue::Of { text, .. })) = (&self.final_term, &self.watches.final_value) else {
             return Ok(None);
         };
-        let (value, _) = vm.inspect(|vm| evaluator(vm, view).text(term));
+        let value = compiled.text(vm, view, &compiled.term);
         Ok(Some(to_outcome(value, text)?.unwrap_or_else(|| UNDEFINED.to_owned())))
     }
 
+    /// Evaluates these conditions again, except that a condition waits while a class that it names is being initialised.
     #[inline]
-    fn refresh(
-        &mut self,
-        vm: &mut Vm,
-        conditions: impl IntoIterator<Item = usize>,
-        view: StackView,
-    ) -> Result<Observation, Stop> {
+    fn refresh_settled(&mut self, vm: &mut Vm, conditions: &[usize], view: View) -> Result<Observation, Stop> {
         let mut observation = Observation::default();
-        for index in conditions {
-            let (condition, compiled) = (&self.watches.conditions[index], &self.conditions[index]);
-            let now = match &condition.naming {
-                Naming::Atom(atom) => holds(vm, compiled, view, &condition.text)?.then_some(*atom),
-                Naming::Suffix(suffix) => {
-                    let evaluator = &mut evaluator(vm, view);
-                    let value = to_outcome(
-                        evaluator.value(&compiled.term).and_then(|it| evaluator.plain(it)),
-                        &condition.text,
-                    )?;
-                    value.and_then(|value| atom_of(&mut self.named, &self.watches, value, suffix, AtomKind::Condition))
-                }
-            };
-            let before = std::mem::replace(&mut self.held[index], now);
-            if let Some(atom) = now.or(before).filter(|_| now != before) {
-                observation.has_changes = true;
-                if vm.trace().is_some() {
-                    self.narrate_value(vm, index, atom, "becomes", view);
-                }
+        for &index in conditions {
+            if !self.conditions[index].awaits_initializer() {
+                observation.has_changes |= self.refresh(vm, index, view)?;
             }
         }
         Ok(observation)
     }
 
-    fn event(&mut self, vm: &mut Vm, index: usize, operand: u64, view: StackView) -> Result<Option<AtomId>, Stop> {
-        let Event { trigger, naming, .. } = &self.watches.events[index];
-        let mut result = None;
-        match trigger {
-            Trigger::Announced(name)
-                if Ref(vm.operand(0) as u32).non_null().is_none_or(|it| vm.string_text(it) != *name) =>
-            {
-                return Ok(None);
-            }
-            Trigger::Returned(callee) if self.tests[index].is_some() || matches!(naming, Naming::Suffix(_)) => {
-                let storage = callee.method.descriptor.rsplit(')').next().and_then(Storage::of);
-                let value = storage.ok_or(Fault::Undefined).map(|it| evaluator(vm, view).read(it, operand));
-                result = to_outcome(value, &callee.method.name)?;
-            }
-            _ => {}
-        }
-        let atom = match naming {
-            Naming::Atom(atom) => Some(*atom),
-            Naming::Suffix(suffix) => {
-                let value = result.ok_or(Fault::Undefined).and_then(|it| evaluator(vm, view).plain(it));
-                to_outcome(value, suffix)?
-                    .and_then(|it| atom_of(&mut self.named, &self.watches, it, suffix, AtomKind::Event))
-            }
+    /// Evaluates a condition again, and tells whether it has changed.
+    #[inline]
+    fn refresh(&mut self, vm: &mut Vm, index: usize, view: View) -> Result<bool, Stop> {
+        let (condition, compiled) = (&self.watches.conditions[index], &self.conditions[index]);
+        let now = match &condition.naming {
+            Naming::Atom(atom) => compiled.holds(vm, view, &condition.text)?.then_some(*atom),
+            Naming::Suffix(suffix) => to_outcome(compiled.primitive(vm, view), &condition.text)?
+                .and_then(|value| self.named.atom(&self.watches, value, suffix, AtomKind::Condition)),
         };
-        if let (Some(test), Trigger::Returned(callee)) = (&self.tests[index], trigger)
-            && !holds(vm, test, StackView { result, ..view }, &callee.method.name)?
-        {
-            return Ok(None);
+        let before = std::mem::replace(&mut self.held[index], now);
+        if let Some(atom) = now.or(before).filter(|_| now != before && vm.trace().is_some()) {
+            self.narrate_value(vm, index, atom, "becomes", view);
         }
-        if let Some(atom) = atom {
-            let is_label = matches!(trigger, Trigger::Announced(_));
-            let name = || self.watches.table().name(atom).to_owned();
-            self.narrate(vm, atom, || if is_label { format!("event \"{}\"", name()) } else { name() });
-        }
-        Ok(atom)
+        Ok(now != before)
     }
 
     #[inline]
     pub fn narrate(&self, vm: &mut Vm, atom: AtomId, text: impl FnOnce() -> String) {
-        if self.focus.is_empty() || self.focus.contains(&atom) {
-            vm.narrate(text);
+        self.narrate_in(vm, View::of(vm), atom, text);
+    }
+
+    /// A frame that has passed a probe already stands at its next instruction, so the line is the probe's.
+    #[inline]
+    pub(super) fn narrate_in(&self, vm: &mut Vm, view: View, atom: AtomId, text: impl FnOnce() -> String) {
+        if vm.trace().is_some() && (self.focus.is_empty() || self.focus.contains(&atom)) {
+            let at = if view.probed > 0 { vm.position_of_probe() } else { vm.source_position() };
+            vm.narrate_at(at, text());
         }
     }
 
     /// A comparison also shows the value on its left.
-    fn narrate_value(&self, vm: &mut Vm, index: usize, atom: AtomId, verb: &str, view: StackView) {
-        let condition = &self.watches.conditions[index];
+    fn narrate_value(&self, vm: &mut Vm, index: usize, atom: AtomId, verb: &str, view: View) {
+        let (condition, compiled) = (&self.watches.conditions[index], &self.conditions[index]);
         let mut text = match condition.naming {
             Naming::Atom(_) => condition.text.clone(),
             Naming::Suffix(_) => format!("\"{}\"", self.watches.table().name(atom)),
         };
         text += &format!(" {verb} {}", self.held[index].is_some());
-        if let (Term::Binary(_, left, _), Source::Expression(expr, _)) =
-            (&self.conditions[index].term, &condition.source)
+        if let (Term::Binary(_, left, _), Source::Expression(expr, _)) = (&compiled.term, &condition.source)
             && let crate::logic::ExprKind::Binary(_, shown, _) = &expr.kind
             && !matches!(**left, Term::Constant(_))
         {
-            let value = match vm.inspect(|vm| evaluator(vm, view).text(left)).0 {
+            let value = match compiled.text(vm, view, left) {
                 Err(Fault::Stop(_)) => "drawn at random".to_owned(),
                 value => value.unwrap_or_else(|_| UNDEFINED.to_owned()),
             };
             vm.withdraw_split();
             text += &format!(" ({shown} is {})", value.chars().take(80).collect::<String>());
         }
-        self.narrate(vm, atom, || text);
+        self.narrate_in(vm, view, atom, || text);
     }
-}
-
-fn evaluator(vm: &mut Vm, StackView { depth, probed, result }: StackView) -> Evaluator<'_> {
-    Evaluator { vm, depth, probed, result }
-}
-
-/// What cannot be evaluated is false.
-#[inline]
-fn holds(vm: &mut Vm, compiled: &Compiled, view: StackView, text: &str) -> Result<bool, Stop> {
-    let truth = |vm: &mut Vm| evaluator(vm, view).truth(&compiled.term);
-    let (truth, effect) = if compiled.runs_code { vm.inspect(truth) } else { (truth(vm), None) };
-    let truth = to_outcome(truth, text)?;
-    match effect {
-        None => Ok(truth == Some(true)),
-        Some(place) => {
-            Err(unusable(text, &format!("has a side effect: it changes {place}"), "a condition must only read"))
-        }
-    }
-}
-
-#[inline]
-fn to_outcome<T>(outcome: Result<T, Fault>, text: &str) -> Result<Option<T>, Stop> {
-    match outcome {
-        Ok(value) => Ok(Some(value)),
-        Err(Fault::Undefined) => Ok(None),
-        Err(Fault::IllTyped(cause)) => Err(unusable(text, &cause, "correct it, or move it into a static method")),
-        Err(Fault::Stop(Stop::Unsupported(what))) if what.starts_with(crate::jvm::NESTED_DRAW) => Err(unusable(
-            text,
-            "draws a random number",
-            "draw it in the program, and let the condition read the result",
-        )),
-        Err(Fault::Stop(Stop::Exit(_))) => {
-            Err(unusable(text, "has a side effect: it ends the program", "a condition must only read"))
-        }
-        Err(Fault::Stop(stop)) => Err(stop),
-    }
-}
-
-fn unusable(text: &str, cause: &str, remedy: &str) -> Stop {
-    let subject =
-        if text.starts_with('"') && text.ends_with('"') { format!("the label {text}") } else { format!("`{text}`") };
-    Stop::Invalid(format!("{subject} {cause}; {remedy}").into())
-}
-
-fn atom_of(
-    named: &mut FxHashMap<(usize, u64), Option<AtomId>>,
-    watches: &Watches,
-    value: Value,
-    suffix: &str,
-    kind: AtomKind,
-) -> Option<AtomId> {
-    let find = || {
-        let (name, mut table) = (jpf::label(value, suffix), watches.table());
-        table.find(&name).or_else(|| table.is_open.then(|| table.add_label(&name, kind)))
-    };
-    if named.len() > 1 << 16 {
-        named.clear();
-    }
-    *named.entry((suffix.as_ptr().addr(), value.bits())).or_insert_with(find)
-}
-
-/// Whether the running instruction is the throw with which a `finally` or `synchronized` block passes an exception on.
-fn ends_finally_block(vm: &Vm) -> bool {
-    let Some((lowered, op)) = vm.stack().frames().last().and_then(|frame| frame.position()) else { return false };
-    let InsnId(at) = lowered.effects[op.index()].at;
-    let [earlier @ .., Insn::Load(_, slot), Insn::Throw] = &lowered.code.insns[..=at as usize] else { return false };
-    let stored = earlier.iter().rposition(|insn| matches!(insn, Insn::Store(_, other) if other == slot));
-    lowered.code.handlers.iter().any(|handler| handler.catches.is_none() && Some(handler.target.0 as usize) == stored)
 }

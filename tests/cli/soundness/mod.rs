@@ -3,3 +3,4 @@
 mod generators;
 mod packing;
 mod stubs;
+mod watches;
