@@ -158,7 +158,7 @@ public class Watches {
         static { most += STEPS.size(); }
     }
     static class Dice { static int face = 1 + RANDOM.nextInt(6); }
-    static class Loaded { static int face = RANDOM.nextInt(n); }
+    static class Loaded { static int face = RANDOM.nextInt(4) * n / 4; }
 
     static void classes() {
         n = 4;

@@ -71,7 +71,7 @@ impl Method {
 
     /// Whether it is the Java body of a built-in method, which runs only in the frame that the built-in one began.
     pub fn is_original(&self) -> bool {
-        self.index as usize >= self.class.def.methods.len()
+        !self.is_built_in() && self.index as usize >= self.class.def.methods.len()
     }
 }
 

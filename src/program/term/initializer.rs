@@ -57,7 +57,10 @@ impl Initializer {
 
 impl Scan<'_, '_> {
     fn follow(&mut self, method: &'static Method) {
-        if self.seen.len() > MAX_METHODS {
+        if method.is_built_in() {
+            // Only a generator's methods are built in among those of the program.
+            self.found.draws |= method.name() != "<init>";
+        } else if self.seen.len() > MAX_METHODS {
             (self.found.reads.anything, self.found.interacts) = (true, true);
         } else if self.seen.insert(method) {
             self.pending.push(method);

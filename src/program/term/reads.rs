@@ -27,6 +27,8 @@ pub struct Reads {
     pub classes: Vec<String>,
     /// The other classes that the initialisers of [`Self::classes`] use.
     pub classes_of_initializers: Vec<String>,
+    /// The term starts from the statics of [`Self::classes`] alone, and from no local or static of the main class.
+    pub starts_from_classes: bool,
     pub exit_status: bool,
 }
 

@@ -13,7 +13,8 @@ pub const UNDEFINED: &str = "undefined";
 pub struct Compiled {
     pub term: Term,
     runs_code: bool,
-    /// As [`Reads::classes`] and [`Reads::classes_of_initializers`].
+    /// These three are as in [`Reads`].
+    starts_from_classes: bool,
     classes: Vec<&'static Class>,
     classes_of_initializers: Vec<&'static Class>,
 }
@@ -46,7 +47,19 @@ impl Compiled {
         let (loader, heap) = vm.loader();
         let mut load = |names: &[String]| names.iter().filter_map(|name| loader.load(name, heap).ok()).collect();
         let (classes, classes_of_initializers) = (load(&reads.classes), load(&reads.classes_of_initializers));
-        Self { runs_code: term.runs_code(), term, classes, classes_of_initializers }
+        Self {
+            runs_code: term.runs_code(),
+            term,
+            starts_from_classes: reads.starts_from_classes,
+            classes,
+            classes_of_initializers,
+        }
+    }
+
+    /// Whether nothing that the term starts from exists yet, so that it keeps its first value.
+    #[inline]
+    pub fn is_dormant(&self) -> bool {
+        self.starts_from_classes && self.classes.iter().all(|class| class.status.get() == Status::New)
     }
 
     /// Whether the term would meet a class that is half initialised.

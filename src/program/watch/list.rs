@@ -147,7 +147,7 @@ impl Watchlist {
     /// Also gives all the warnings.
     pub fn finish(mut self) -> (Watches, Vec<String>) {
         self.warnings.extend(self.watches.choose_early_classes(&self.named));
-        (Watches { mentioned: self.scan.mentioned, ..self.watches }, self.warnings)
+        (Watches { mentioned: self.scan.mentioned, main: self.main, ..self.watches }, self.warnings)
     }
 
     fn scope(&mut self, homes: &[String]) -> Scope<'_> {
@@ -170,12 +170,19 @@ impl Watchlist {
         let mut reads = Reads::of(term, &mut self.scope(&[]));
         // A class without state is the same in every state, and is initialised when it is read.
         let loaded = reads.classes.iter().filter_map(|name| self.classes.loaded(name));
-        let classes: Vec<_> = loaded.filter(|it| initialize && it.per_state && it.name() != self.main).collect();
+        let (main, classes): (Vec<_>, Vec<_>) =
+            loaded.filter(|it| initialize && it.per_state).partition(|it| it.name() == self.main);
+        reads.starts_from_classes =
+            !classes.is_empty() && main.is_empty() && reads.locals.is_empty() && !reads.exit_status;
+        // Such a term is not evaluated again until its class has been initialised.
+        let ignores_initializer = reads.starts_from_classes && classes.len() == 1;
         reads.classes = classes.iter().map(|class| class.name().to_owned()).collect();
         for class in classes {
             let scope = &mut Scope::new(&mut self.classes, &mut self.heap, &[], &self.scan.mentioned);
             let initializer = Initializer::of(class, scope, &self.main, self.generators_are_ideal);
-            reads.include(&initializer.reads);
+            if !ignores_initializer {
+                reads.include(&initializer.reads);
+            }
             reads.classes_of_initializers.extend(initializer.reads.classes.iter().cloned());
             if self.named.iter().all(|known| known.name != class.name()) {
                 self.named.push(NamedClass { name: class.name().to_owned(), initializer });

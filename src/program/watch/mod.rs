@@ -45,6 +45,8 @@ pub struct Watches {
     pub early_classes: Vec<String>,
     /// The classes that the program mentions, by which simple names are resolved.
     mentioned: Vec<String>,
+    /// The internal name of the main class.
+    main: String,
     atoms: Mutex<Atoms>,
 }
 

@@ -165,10 +165,16 @@ impl LabelTracker {
         looked.map(drop)
     }
 
+    /// Evaluates the conditions at the start or at the end of a run.
     pub fn observe_all(&mut self, vm: &mut Vm) -> Result<Option<Observation>, Stop> {
         let mut observation = Observation::default();
+        // A run that ends in the main class's initialiser has given no condition a first value.
+        let main = vm.classes().loaded(&self.watches.main);
+        let has_values = vm.exit_status().is_some() && main.is_some_and(|it| it.status.get() == Status::Done);
         for index in 0..self.conditions.len() {
-            observation.has_changes |= self.refresh(vm, index, View::of(vm))?;
+            if !(has_values && self.conditions[index].is_dormant()) {
+                observation.has_changes |= self.refresh(vm, index, View::of(vm))?;
+            }
         }
         Ok(Some(observation).filter(Observation::is_observable))
     }
@@ -309,12 +315,12 @@ impl LabelTracker {
         Ok(Some(to_outcome(value, text)?.unwrap_or_else(|| UNDEFINED.to_owned())))
     }
 
-    /// Evaluates these conditions again, except that a condition waits while a class that it names is being initialised.
+    /// Evaluates these conditions again, except those that wait for a class to be initialised.
     #[inline]
     fn refresh_settled(&mut self, vm: &mut Vm, conditions: &[usize], view: View) -> Result<Observation, Stop> {
         let mut observation = Observation::default();
         for &index in conditions {
-            if !self.conditions[index].awaits_initializer() {
+            if !self.conditions[index].is_dormant() && !self.conditions[index].awaits_initializer() {
                 observation.has_changes |= self.refresh(vm, index, view)?;
             }
         }

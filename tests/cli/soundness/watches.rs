@@ -100,7 +100,9 @@ fn naming_a_class_does_not_initialise_it() {
         &[
             ("G !uncaught", "0"),
             ("G loads == 0", "1/2"),
-            ("Table.size == 0 && F G Table.size == 8", "0"),
+            ("G Table.size == 0", "1/2"),
+            ("G (Table.size == 0 || Table.size == 8)", "0"),
+            ("G (n == 4 -> Table.size == 2 * n)", "0"),
             ("G Counted.limit == 3", "0"),
             ("G Limits.most == 3", "0"),
             ("G Broken.x == 1", "0"),
