@@ -35,6 +35,15 @@ public class Interning {
         assert (text.intern() == text) != used;
     }
 
+    /** The library's initialiser runs after the program has interned the name. */
+    public static void nameOfALaterConstant() {
+        String name = new StringBuilder("YADSENDEW").reverse().toString().intern();
+        if (random.nextBoolean()) {
+            random.nextBoolean();
+        }
+        assert java.time.DayOfWeek.WEDNESDAY.name() == name;
+    }
+
     public static void manyStrings() {
         List<String> all = new ArrayList<>();
         for (int number = 0; number < 400; number++) {

@@ -247,6 +247,30 @@ public class Packing {
         }
     }
 
+    /** The program shares objects with the caches, which therefore count, and the loop still closes. */
+    public static void heldCachesInALoop() throws Exception {
+        Scanner scanner = new Scanner("1 2");
+        Object[] held = {ZoneOffset.ofHours(3), Packing.class.getMethod("heldMemos"), new java.text.DecimalFormat()};
+        List<Integer> list = new ArrayList<>();
+        while (draw(2) == 0) {
+            list.add(1);
+            list.clear();
+        }
+        assert scanner.nextInt() == 1 && held[0] == ZoneOffset.ofHours(3);
+    }
+
+    static class Watched {
+        static final ArrayList<Integer> list = new ArrayList<>();
+    }
+
+    /** The list's count of modifications comes to 2. */
+    static void modifiesTwice() {
+        Watched.list.add(1);
+        pack();
+        Watched.list.add(2);
+        pack();
+    }
+
     public static void main(String[] names) throws Exception {
         for (String name : names) {
             Packing.class.getMethod(name).invoke(null);

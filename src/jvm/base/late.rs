@@ -29,7 +29,7 @@ impl Vm {
         if class.status.get() == Status::New {
             return Err(Trap::unsupported(format!("the initialisation of {}", class.java_name())));
         }
-        if revisions(self) == before { Ok(()) } else { Err(Stop::Stale.into()) }
+        if revisions(self) == before && !self.has_rival_string() { Ok(()) } else { Err(Stop::Stale.into()) }
     }
 
     /// Carries out what other machines have added to the journal. The heap's log must be empty.

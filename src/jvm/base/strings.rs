@@ -23,6 +23,8 @@ const LEAST_STRING_BYTES: u64 = 24 << 20;
 pub struct Strings {
     /// Each string, and whether it is pooled.
     by_text: FxHashMap<Box<[u16]>, (Ref, bool)>,
+    /// The strings that late initialisers have used, and may have stored in the base.
+    in_initializers: FxHashSet<Ref>,
     /// About how much memory the strings take, which is never freed.
     bytes: u64,
     /// Whether the part of the main class's package that it refers to calls `intern`, once that has been asked.
@@ -32,6 +34,11 @@ pub struct Strings {
 impl Base {
     pub fn pooled_string(&self, units: &[u16]) -> Option<Ref> {
         self.strings.by_text.get(units).filter(|entry| entry.1).map(|entry| entry.0)
+    }
+
+    /// Whether a late initialiser has used the base's string with these characters.
+    pub fn is_used_by_initializer(&self, units: &[u16]) -> bool {
+        self.pooled_string(units).is_some_and(|string| self.strings.in_initializers.contains(&string))
     }
 }
 
@@ -52,13 +59,15 @@ impl Vm {
 
     /// The base's string with these characters, whatever the current state has interned.
     pub(in crate::jvm) fn shared_string(&mut self, units: &[u16], pools: bool) -> Result<Ref> {
-        let string = match self.base.strings.by_text.get(units) {
-            Some(&(string, is_pooled)) if is_pooled || !pools => return Ok(string),
-            Some(&(string, _)) => string,
-            None => self.add_shared_string(units)?,
-        };
-        self.base.strings.by_text.insert(units.into(), (string, pools));
-        self.base.record(|| if pools { Addition::String(units.into()) } else { Addition::Literal(units.into()) });
+        let known = self.base.strings.by_text.get(units).copied();
+        let string = known.map_or_else(|| self.add_shared_string(units), |entry| Ok(entry.0))?;
+        if known.is_none_or(|(_, is_pooled)| pools && !is_pooled) {
+            self.base.strings.by_text.insert(units.into(), (string, pools));
+            self.base.record(|| if pools { Addition::String(units.into()) } else { Addition::Literal(units.into()) });
+        }
+        if self.heap.is_in_base() && self.shares_states() {
+            self.base.strings.in_initializers.insert(string);
+        }
         Ok(string)
     }
 

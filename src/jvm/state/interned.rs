@@ -8,7 +8,7 @@
 //! literal counts as used once the base has it.
 
 use crate::jvm::class::{Class, Key};
-use crate::jvm::heap::{FIRST_ELEMENT, Ref};
+use crate::jvm::heap::{BASE, FIRST_ELEMENT, Ref};
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
@@ -49,6 +49,14 @@ impl Vm {
         let (before, from) = entries.split_at(order(units) as usize % entries.len());
         let mut run = from.iter().chain(before).map_while(|&entry| Ref(entry).non_null());
         run.find(|&entry| self.string_units(entry) == units)
+    }
+
+    /// Whether a late initialiser has used another string for a text that the state has interned. The initialiser counts
+    /// as having run before the program, so the state is stale.
+    #[inline]
+    pub(in crate::jvm) fn has_rival_string(&self) -> bool {
+        let mut own = self.elements(self.own_table()).iter().filter(|&&string| string >= BASE.end);
+        own.any(|&string| self.base.is_used_by_initializer(&self.string_units(Ref(string))))
     }
 
     /// What a literal gives in the current state. `shared` is its string in the base.

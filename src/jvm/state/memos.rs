@@ -4,9 +4,12 @@
 //! reached. So the packer notes each candidate as it writes the object, and the words are settled afterwards.
 
 use super::pack::{Packer, Reached};
-use crate::jvm::class::Class;
+use crate::jvm::class::{Class, Field, Layout};
 use crate::jvm::heap::{FIRST_FIELD, HASH_WORD, Ref};
 use crate::jvm::housekeeping::CountCopy;
+use crate::jvm::shortcuts::Shortcut;
+use crate::jvm::trap::{Result, Trap};
+use crate::jvm::vm::Vm;
 
 /// A field that has been written: its object, and its position in the output or in the new segment.
 type Written = (Reached, usize);
@@ -47,6 +50,21 @@ impl Candidates {
     /// Whether anything that may hold a copy of a count has been noted.
     pub fn has_copies(&self) -> bool {
         self.keeps_counts || !self.holders.is_empty() || !self.sized_views.is_empty()
+    }
+}
+
+impl Vm {
+    /// Refuses to let a condition read a field that snapshots reset. Unlike the program, it can name private fields.
+    #[inline]
+    pub fn require_kept(&self, field: &Field) -> Result<()> {
+        let Layout { memos, object_memos, modification_count, count_copy, .. } = &field.class.instance;
+        let is_listed = memos.iter().chain(object_memos).chain(modification_count).any(|&it| it == field.offset);
+        let is_reset = is_listed || *count_copy == Some(CountCopy::OfSize);
+        if is_reset && !field.is_static() && self.shares_states() && self.shortcuts().has(Shortcut::Memos) {
+            let name = format!("{}.{}", field.class.java_name(), field.def.name);
+            return Err(Trap::unsupported(format!("a condition that reads {name} (--without memos keeps that field)")));
+        }
+        Ok(())
     }
 }
 

@@ -39,7 +39,7 @@ impl Vm {
         self.reset();
         self.enter_segment(segment).ok_or(Stale)?;
         self.state.hashes.reset();
-        Unpacker::of_snapshot(self).state(words).ok_or(Stale)?;
+        Unpacker::of_snapshot(self).state(words).filter(|()| !self.has_rival_string()).ok_or(Stale)?;
         self.start_slice();
         Ok(())
     }

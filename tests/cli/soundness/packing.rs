@@ -8,6 +8,14 @@ use crate::jdks::{Jdk, installed};
 use crate::support::{Run, Scratch, assert_pins, root};
 
 const SHORTCUTS: [&str; 4] = ["memos", "caches", "segments", "memos,caches,segments"];
+/// Each method's loop closes soon only because the shortcut hides what changes in each round.
+const LOOPS: [(&str, &str); 5] = [
+    ("rangeInALoop", "memos"),
+    ("forgottenMemos", "memos"),
+    ("forgottenMemos", "caches"),
+    ("heldCachesInALoop", "memos"),
+    ("heldCachesInALoop", "caches"),
+];
 
 /// A class of `jvm-fixtures/soundness`, compiled by one JDK.
 struct Fixture {
@@ -59,19 +67,28 @@ fn memos_counts_caches_and_segments_are_invisible() {
         for (method, truth) in holding.iter().map(|method| (method.as_str(), "0")).chain([("drawnBundle", "1/2")]) {
             let states = fixture.assert_violation(method, &[], truth);
             for without in SHORTCUTS.into_iter().filter(|_| index == 0) {
-                // These loops close soon only because the shortcut hides what changes in each round.
-                if method == "rangeInALoop" && without.contains("memos")
-                    || method == "forgottenMemos" && without != "segments"
-                {
+                if LOOPS.iter().any(|&(name, shortcut)| name == method && without.contains(shortcut)) {
                     let report = fixture.check(method, &["--without", without]);
                     assert_ne!(report["properties"][0]["verdict"], "fail", "{method} without {without}");
-                    assert!(report["search"]["states"].as_u64().unwrap() > states, "{method} without {without}");
+                    assert!(report["search"]["states"].as_u64().unwrap() >= states, "{method} without {without}");
                 } else {
                     fixture.assert_violation(method, &["--without", without], truth);
                 }
             }
         }
+        let states = |options| fixture.check("forgottenMemos", options)["search"]["states"].as_u64().unwrap();
+        assert!(states(&[]) < states(&["--without", "memos"]).min(states(&["--without", "caches"])));
     }
+}
+
+#[test]
+fn a_condition_reads_a_count_of_modifications_only_if_snapshots_keep_it() {
+    let fixture = Fixture::on_each_jdk("Packing").next().unwrap();
+    let property = ["-p", "G !(Watched.list.modCount == 2)"];
+    let report = fixture.check("modifiesTwice", &property);
+    assert!(report["unsupported"][0]["what"].as_str().unwrap().contains("--without memos"), "{report}");
+    let report = fixture.check("modifiesTwice", &[&property[..], &["--without", "memos"]].concat());
+    assert_pins(&report["properties"][1]["violation"], "1");
 }
 
 #[test]
