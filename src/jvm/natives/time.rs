@@ -7,6 +7,7 @@
 use super::Registry;
 use super::clock_use::{self, Use};
 use crate::jvm::heap::Ref;
+use crate::jvm::probes::RETURNS;
 use crate::jvm::settings::Seeded;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
@@ -77,7 +78,8 @@ fn nanos(count: i64, unit: i64) -> i128 {
 /// Gives what `show` makes of the nanoseconds since the clock started.
 fn read(vm: &mut Vm, show: impl FnOnce(u64) -> i64) -> Result<i64> {
     let frames = vm.thread.stack.frames();
-    let makes_seed = frames.iter().rev().nth(1).is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
+    let mut callers = frames.iter().rev().skip(1).filter(|frame| frame.method.class.name() != RETURNS);
+    let makes_seed = callers.next().is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
     let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
     let may_wait = match clock_use::of(frames) {
         _ if vm.heap.is_in_base() || makes_seed => return Ok(show(0)),

@@ -105,9 +105,22 @@ pub(super) fn is_initializing_library(vm: &Vm) -> bool {
     innermost_calls(vm).any(|method| !method.class.per_state && method.name() == "<clinit>")
 }
 
-/// Whether the running method has been called to print a number or to join strings. Such work counts as one call, since
-/// the machine defers it if it shows a lazy draw.
-pub(super) fn is_inside_simple_text(vm: &Vm) -> bool {
+/// Whether the running method has been called for work that one run of the library does and another leaves out, though
+/// the program does the same in both: printing a number or joining strings, which the machine defers for a lazy draw, or
+/// loading the JDK's own data into a cache.
+pub(super) fn is_optional_work(vm: &Vm) -> bool {
+    const LOADERS: [&str; 9] = [
+        "java/text/DecimalFormatSymbols",
+        "java/util/ResourceBundle",
+        "java/time/zone/ZoneRulesProvider",
+        "jdk/internal/loader/",
+        "sun/reflect/",
+        "sun/security/jca/",
+        "sun/util/cldr/",
+        "sun/util/locale/",
+        "sun/util/resources/",
+    ];
+    let loads_data = |method: &Method| LOADERS.iter().any(|prefix| method.class.name().starts_with(prefix));
     let makes_text = |method: &Method| {
         let parameters = method.signature().map_or(&[][..], |signature| &signature.params);
         let is_simple =
@@ -118,7 +131,8 @@ pub(super) fn is_inside_simple_text(vm: &Vm) -> bool {
             && (method.is_static()
                 || matches!(method.class.name(), "java/lang/String" | "java/lang/StringBuilder" | "java/util/UUID"))
     };
-    innermost_calls(vm).rev().skip(1).any(makes_text)
+    let mut calls = innermost_calls(vm).rev();
+    calls.next().is_some_and(|running| !running.class.is_program()) && calls.any(|it| makes_text(it) || loads_data(it))
 }
 
 /// Whether the machine is deferring text that shows a lazy draw, or working such text out.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::evaluation::{Compiled, UNDEFINED, View, to_outcome};
-use super::events::{is_initializing_library, is_inside_simple_text, is_making_text};
+use super::events::{is_initializing_library, is_making_text, is_optional_work};
 use super::jpf::{self, ValueAtoms};
 use super::probes::{Place, ProbePlanner, Site, Sites};
 use super::{FinalValue, Naming, Source, Trigger, Watches};
@@ -256,7 +256,7 @@ impl LabelTracker {
         let view = View { probed: vm.stack().frames().len(), ..View::of(vm) };
         let mut observation = self.refresh_settled(vm, &site.conditions, view)?;
         for &(event, by_receiver) in &site.events {
-            if (!by_receiver || self.is_meant(vm, event, site.place)) && !is_inside_simple_text(vm) {
+            if (!by_receiver || self.is_meant(vm, event, site.place)) && !is_optional_work(vm) {
                 observation.events.extend(self.event(vm, event, operand, view)?);
             }
         }
