@@ -55,7 +55,8 @@ impl Prepared {
         if keeps_all_labels {
             watchlist.keep_all_labels();
         }
-        let (watches, warnings) = watchlist.finish();
+        let formulas: Vec<_> = properties.iter().map(|resolved| resolved.property.formula.clone()).collect();
+        let (watches, warnings) = watchlist.finish(&formulas);
         warnings.into_iter().for_each(|warning| session.warn(warning));
         Ok(Self { program: Program::new(spec, watches), properties })
     }

@@ -17,6 +17,8 @@ pub struct Initializer {
     /// What the outcome can depend on. [`Reads::classes`] are the other classes that it uses.
     pub reads: Reads,
     pub draws: bool,
+    /// It has a handler, so it may throw an exception and still succeed.
+    pub catches: bool,
     /// It reads or writes something that the rest of the program can change or see, so it matters when it runs.
     pub interacts: bool,
     /// The names of the methods that it can call.
@@ -45,8 +47,9 @@ impl Initializer {
             Scan { scope, class, main, generators_are_ideal, found, seen, pending, of_objects, reaches_older_objects };
         scan.initialize(class);
         while let Some(method) = scan.pending.pop() {
-            let code = method.def.body.iter().filter_map(|body| body.decode().ok());
-            code.flat_map(|code| code.insns).for_each(|insn| scan.instruction(&insn));
+            let Some(code) = method.def.body.as_ref().and_then(|body| body.decode().ok()) else { continue };
+            scan.found.catches |= !code.handlers.is_empty();
+            code.insns.iter().for_each(|insn| scan.instruction(insn));
         }
         if scan.reaches_older_objects {
             scan.found.reads.include(&scan.of_objects);

@@ -11,7 +11,9 @@ use super::{
 use crate::jvm::class::{Method, java_name};
 use crate::jvm::heap::Heap;
 use crate::jvm::{Classes, Seeded};
-use crate::logic::{BinaryOp, Diagnostic, Expr, Name, Proposition, PropositionKind, Span, nearest, parse_expr};
+use crate::logic::{
+    BinaryOp, Diagnostic, Expr, Formula, Name, Proposition, PropositionKind, Span, nearest, parse_expr,
+};
 use crate::program::term::{Compiler, Initializer, Reads, Scope, Term};
 use crate::program::{ProgramSpec, entry};
 use crate::pts::{AtomId, AtomKind};
@@ -144,9 +146,9 @@ impl Watchlist {
         (0..self.labellers.len()).for_each(|index| _ = self.watch_labeller(index, false));
     }
 
-    /// Also gives all the warnings.
-    pub fn finish(mut self) -> (Watches, Vec<String>) {
-        self.warnings.extend(self.watches.choose_early_classes(&self.named));
+    /// `formulas` are all that will be checked. Also gives the warnings.
+    pub fn finish(mut self, formulas: &[Formula<AtomId>]) -> (Watches, Vec<String>) {
+        self.warnings.extend(self.watches.choose_early_classes(&self.named, formulas));
         (Watches { mentioned: self.scan.mentioned, main: self.main, ..self.watches }, self.warnings)
     }
 

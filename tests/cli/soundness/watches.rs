@@ -115,6 +115,14 @@ fn naming_a_class_does_not_initialise_it() {
 }
 
 #[test]
+fn a_class_draws_early_only_if_no_other_property_can_tell() {
+    let flags = ["-p", "G !(Dice.face == 6)", "--ctl", "EF n == 1", "--exact", "--json"];
+    let report = check("classes", &flags).json();
+    assert_eq!(report["properties"][1]["violation"]["exact"], "1/12");
+    assert_eq!(report["properties"][2]["verdict"], "pass");
+}
+
+#[test]
 fn a_write_is_blamed_on_its_own_line() {
     let source = std::fs::read_to_string(root().join(FILE)).unwrap();
     let line = 1 + source.lines().position(|line| line.trim() == "n = RANDOM.nextInt(2);").unwrap();
