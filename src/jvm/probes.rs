@@ -66,7 +66,7 @@ impl Method {
             ["Math", "StrictMath", "Integer", "Long", "Float", "Double", "String", "StringBuilder"];
         let class = self.class.name();
         class.strip_prefix("java/lang/").is_some_and(|simple| IN_JAVA_LANG.contains(&simple))
-            || matches!(class, "java/util/UUID" | "surely/vm/Console")
+            || matches!(class, "java/io/Writer" | "java/util/UUID" | "surely/vm/Console")
     }
 
     /// Whether it is the Java body of a built-in method, which runs only in the frame that the built-in one began.

@@ -1,4 +1,4 @@
-//! Calls that meet lazy values: the functions of `Math`, the making of text, and natives, which need plain values.
+//! Calls that meet lazy values: the functions of `Math`, which stay lazy, and natives, which need plain values.
 
 use super::function::Function;
 use super::semantics::ELEMENTS;
@@ -11,7 +11,7 @@ use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
 use crate::jvm::lower::TEXT;
 use crate::jvm::natives::is_generator;
-use crate::jvm::trap::{Result, Trap};
+use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
 impl Vm {
@@ -23,32 +23,16 @@ impl Vm {
         self.running().is_some_and(|method| method.class.name() == "surely/vm/Generators")
     }
 
-    fn object(&self, slot: u16) -> Ref {
+    pub(super) fn object(&self, slot: u16) -> Ref {
         Ref(self.operand(slot) as u32)
-    }
-
-    /// Whether an object is a box, a UUID or a string that depends on a draw.
-    pub(in crate::jvm) fn shows_draw(&self, object: Ref) -> bool {
-        const CLASSES: [&str; 6] = [
-            "java/lang/Integer",
-            "java/lang/Long",
-            "java/lang/Float",
-            "java/lang/Double",
-            "java/util/UUID",
-            "java/lang/String",
-        ];
-        self.state.draws.is_in(object) && CLASSES.contains(&self.class_of(object).name())
     }
 
     /// Takes over the library method that is being entered if it need not look at its lazy arguments, and gives its
     /// result if that is known.
     pub(super) fn intercept(&mut self) -> Result<Option<u64>> {
         let Some(method) = self.running() else { return Ok(None) };
-        let (name, descriptor, draws) = (method.name(), &*method.def.descriptor, &self.state.draws);
-        let first_is_lazy = || draws.is_lazy(self.operand(0));
-        let lists_draws = |slot: u16| self.elements(self.object(slot)).iter().any(|&it| self.shows_draw(Ref(it)));
-        let is_deferred = |slot: u16| draws.is_deferred(self.object(slot));
-        match (method.class.name(), name) {
+        let first_is_lazy = || self.state.draws.is_lazy(self.operand(0));
+        match (method.class.name(), method.name()) {
             ("java/lang/Math" | "java/lang/StrictMath", _) => self.intercept_function(method),
             ("java/lang/Double", "doubleToRawLongBits") if first_is_lazy() => {
                 self.apply(Function::DoubleBits, Kind::Double, [self.operand(0); 2], Kind::Long).map(Some)
@@ -56,28 +40,7 @@ impl Vm {
             ("java/lang/Float", "floatToRawIntBits") if first_is_lazy() => {
                 self.apply(Function::FloatBits, Kind::Float, [self.operand(0); 2], Kind::Int).map(Some)
             }
-            ("java/lang/Integer" | "java/lang/Long" | "java/lang/Float" | "java/lang/Double", "toString")
-                if method.is_static() && first_is_lazy() =>
-            {
-                self.defer_text(method)
-            }
-            ("java/util/UUID", "toString") if draws.is_in(self.object(0)) => self.defer_text(method),
-            ("java/lang/StringBuilder", "toString") if is_deferred(0) => self.defer_text(method),
-            ("java/lang/StringBuilder", "append") | ("java/lang/String", "concat") => {
-                let is_text = descriptor.starts_with("(Ljava/lang/String;)");
-                let is_lazy = if is_text { is_deferred(1) } else { draws.is_lazy(self.operand(1)) };
-                if is_lazy || is_deferred(0) { self.defer_text(method) } else { Ok(None) }
-            }
-            ("java/lang/String", "format" | "formatted") if lists_draws(method.argument_kinds().count() as u16 - 1) => {
-                self.defer_text(method)
-            }
-            ("surely/vm/Console", "format") if descriptor.starts_with("(Ljava/util/Locale;") && lists_draws(3) => {
-                let stream = self.field(self.object(0), "descriptor")? as i32;
-                if self.is_read(stream) { Ok(None) } else { self.defer_text(method) }
-            }
-            ("surely/vm/Console", "emit") if is_deferred(1) && !self.is_read(self.operand(0) as i32) => Ok(Some(0)),
-            ("surely/Surely", "event") => self.work_out_text(self.object(0)).map(|()| None),
-            _ => Ok(None),
+            _ => self.intercept_text(method),
         }
     }
 
@@ -110,31 +73,7 @@ impl Vm {
         self.apply(function, kind, slots, result).map(Some)
     }
 
-    /// Hands a method over to its namesake in the class that defers text, if it has one.
-    fn defer_text(&mut self, method: &'static Method) -> Result<Option<u64>> {
-        let receiver = (!method.is_static())
-            .then(|| method.class.descriptor().replace("surely/vm/Console", "java/io/PrintStream"));
-        let parameters = method.def.descriptor.split_inclusive(')').next().unwrap_or_default();
-        let wanted = format!("({}{}", receiver.unwrap_or_default(), &parameters[1..]);
-        let class = self.class(TEXT)?;
-        self.initialize_now(class)?;
-        match class.methods().iter().find(|it| it.name() == method.name() && it.def.descriptor.starts_with(&wanted)) {
-            Some(target) => Err(self.tail_call(target, &[])),
-            None => Ok(None),
-        }
-    }
-
-    /// If an object's text has been deferred, has it worked out and the operation run again.
-    #[inline]
-    pub(super) fn work_out_text(&mut self, object: Ref) -> Result<()> {
-        if !self.state.draws.is_deferred(object) {
-            return Ok(());
-        }
-        let method = self.method(TEXT, "workOut", "(Ljava/lang/Object;)V")?;
-        self.push_call(method, &[object.into()])?;
-        Err(Trap::Resume)
-    }
-
+    /// Runs a native, once all that it can read is plain. The natives that are named here read no lazy number or text.
     pub(super) fn run_native(&mut self, at: Position) -> Result<Event> {
         let Some(method) = self.running() else { return Ok(self.execute::<true>()) };
         let (class, name) = (method.class.name(), method.name());
@@ -180,6 +119,7 @@ impl Vm {
         objects.into_iter().try_for_each(|object| self.settle_places((object, 0), u32::MAX))
     }
 
+    /// Makes plain the lazy numbers that start in a stretch of an object, or its text if that is deferred.
     pub(super) fn settle_places(&mut self, (object, start): Place, bytes: u32) -> Result<()> {
         while let Some(&(place, content)) = self.state.draws.within(object, start..start.saturating_add(bytes)).first()
         {

@@ -9,29 +9,32 @@ mod integers;
 mod interval;
 mod mass;
 mod node;
-
 mod resolve;
 mod semantics;
 mod snapshot;
 mod split;
 mod step;
 mod table;
+mod text;
 mod values;
 mod witness;
 
 use self::node::Node;
 
 pub(super) use self::snapshot::{LiveSlot, read};
-pub use self::table::{Content, Draws};
+pub use self::table::Draws;
 use self::table::{handle, looks_like_handle};
 use super::choice::{Choice, Odds, Role};
 use super::classfile::Kind;
-use super::range::Range;
+use super::range::{Law, Range};
+use super::shortcuts::Shortcut;
 use super::trap::{Result, Stop, Trap};
 use super::vm::Vm;
 
 /// An integer with at most this many values is simply given each of them.
 const FEW: u64 = 1 << 10;
+/// The same limit for a search without lazy draws, which cannot follow a wider draw.
+const ENUMERATED: u64 = 1 << 16;
 
 /// What a machine keeps about lazy draws apart from its state.
 #[derive(Default)]
@@ -68,26 +71,43 @@ impl Vm {
         self.narrate(|| format!("{call} -> {value}"));
         Ok(value)
     }
+
     /// The result of a native that draws from a range. `call` names it in a counterexample.
     #[inline]
     pub(super) fn draw(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
         if range.width() >= FEW {
             return self.draw_lazily(kind, range, call);
         }
+        self.draw_each(kind, range, call)
+    }
+
+    /// A choice among all the values of a range of integers.
+    #[inline]
+    fn draw_each(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
         let point = range.low + self.choose(Role::Draw, Odds::Uniform(range.width() as u32 + 1))? as i64;
         self.narrate(|| format!("{} -> {point}", call()));
         Ok(values::plain(kind, point.into()))
     }
 
-    /// As [`Self::draw`], however few values there are.
+    /// As [`Self::draw`], but the value stays lazy even if there are few, where lazy draws are in use.
     #[inline(never)]
     pub(super) fn draw_lazily(&mut self, kind: Kind, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
         if self.lazy.is_off || !self.shares_states() {
             let point = range.point(self.choose(Role::Draw, Odds::Value(range))? as u64).unwrap_or(range.low);
             let value = if values::is_real(kind) { range.law.number(point).to_bits().into() } else { point.into() };
+            self.narrate(|| call() + &witness::shown(range.law, point));
             return Ok(values::plain(kind, value));
         }
-        self.choose(Role::Lazy, Odds::Uniform(1))?;
+        if !self.settings.shortcuts.has(Shortcut::LazyDraws) {
+            if range.law == Law::Whole && range.width() < ENUMERATED {
+                return self.draw_each(kind, range, call);
+            }
+            return Err(Trap::unsupported("a draw of more than 65,536 values under --without lazy-draws"));
+        }
+        // The one outcome is certain either way. The kind of its weight tells the analysis of CTL, also that of a saved
+        // search, whether the later splits can concern an earlier draw: see `analysis/splits.rs`.
+        let odds = if self.state.draws.is_active() { Odds::Uniform(1) } else { Odds::Counts([1].into()) };
+        self.choose(Role::Lazy, odds)?;
         if !self.state.draws.is_active() {
             if !self.live_slots(looks_like_handle).is_empty() {
                 return Err(Trap::unsupported(step::FORGED));
@@ -101,8 +121,8 @@ impl Vm {
         Err(Trap::Resume)
     }
 
-    /// Lets a property look at lazy values. If one must be split first, `look` meets [`Stop::Choice`], and
-    /// the machine makes that choice when it resumes, unless the wish is withdrawn.
+    /// Lets a property look at lazy values. If a draw must be split first, `look` meets [`Stop::Choice`], and the
+    /// machine makes that split when it resumes, unless [`Self::withdraw_split`] is called before.
     pub fn observe<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
         let was_observing = std::mem::replace(&mut self.lazy.is_observing, true);
         let result = look(self);

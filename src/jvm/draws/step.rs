@@ -32,6 +32,28 @@ impl Position {
     fn is_live(self, slot: Slot) -> bool {
         self.lowered.live(self.op, Phase::Before).iter().any(|live| live.0 == slot)
     }
+
+    /// If nothing uses this operation's result but a branch that follows and compares it with zero: whether that branch
+    /// jumps on a negative result, on zero and on a positive one.
+    pub(super) fn branch_on_sign(self) -> Option<[bool; 3]> {
+        let result = self.lowered.effects[self.op.index()].writes?;
+        let is_unrelated = |&op: &u32| {
+            let effect = &self.lowered.effects[op as usize];
+            matches!(self.lowered.ops[op as usize].get(), Op::Tick(_) | Op::Move(_))
+                && effect.writes != Some(result)
+                && effect.reads.iter().all(|read| read.0 != result)
+        };
+        let next = (self.op.0 + 1..self.lowered.effects.len() as u32).find(|op| !is_unrelated(op))?;
+        let is_dead = |distance: i32| !Self { op: OpId(next.wrapping_add_signed(distance)), ..self }.is_live(result);
+        match meaning(self.lowered.ops.get(next as usize)?.get()) {
+            Semantics::Branch(Kind::Int, slot, Operand::Constant(0), jumps, Jump(distance))
+                if slot == result && is_dead(1) && is_dead(distance) =>
+            {
+                Some(jumps)
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Vm {
@@ -214,7 +236,7 @@ impl Vm {
             Semantics::Negate(kind, slot) => self.negate(kind, self.operand(slot))?,
             Semantics::Convert(from, to, slot) => self.convert(from, to, self.operand(slot))?,
             Semantics::Compare(kind, slots, nan) => {
-                let answers = needed_answers(at, slots.a, [-1, 0, 1, nan]);
+                let answers = needed_answers(at, [-1, 0, 1, nan]);
                 u64::from(self.compare(answers, kind, [self.operand(slots.b), self.operand(slots.c)])? as u32)
             }
             Semantics::Branch(kind, left, right, [less, equal, greater], Jump(distance)) => {
@@ -307,19 +329,8 @@ impl Vm {
 }
 
 /// Makes the results of a comparison equal where the branch that follows does not tell them apart.
-fn needed_answers(at: Position, result: Slot, answers: [i8; 4]) -> [i8; 4] {
-    let ticks = matches!(at.lowered.ops[at.op.index() + 1].get(), Op::Tick(_));
-    let next = Position { op: OpId(at.op.0 + 1 + u32::from(ticks)), ..at };
-    match meaning(at.lowered.ops[next.op.index()].get()) {
-        Semantics::Branch(Kind::Int, slot, Operand::Constant(0), when, Jump(distance))
-            if slot == result
-                && [1, distance]
-                    .iter()
-                    .all(|&to| !Position { op: OpId(next.op.0.wrapping_add_signed(to)), ..at }.is_live(slot)) =>
-        {
-            let jumps = |answer: i8| when[(answer + 1) as usize];
-            answers.map(|answer| (-1..=1).find(|&other| jumps(other) == jumps(answer)).unwrap_or(answer))
-        }
-        _ => answers,
-    }
+fn needed_answers(at: Position, answers: [i8; 4]) -> [i8; 4] {
+    let Some(when) = at.branch_on_sign() else { return answers };
+    let jumps = |answer: i8| when[(answer + 1) as usize];
+    answers.map(|answer| (-1..=1).find(|&other| jumps(other) == jumps(answer)).unwrap_or(answer))
 }

@@ -9,6 +9,7 @@ use super::node::{Graph, Node, NodeId};
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::Ref;
 use crate::jvm::range::Range;
+use crate::jvm::trap::{Result, Trap};
 
 /// A handle is these bits above a node's index. A run that computes such a number itself is not followed.
 const PREFIX: u64 = 0xfff_5d4a_71c3;
@@ -123,13 +124,31 @@ impl Draws {
         self.within(object, 0..u32::MAX)
     }
 
-    pub(in crate::jvm) fn set(&mut self, place: Place, content: Option<Content>) {
+    /// Marks a string or a builder as one whose text is deferred.
+    pub(in crate::jvm) fn defer(&mut self, object: Ref) -> Result<()> {
+        // Without a lazy value the machine inspects no operation, and would take the recipe for characters.
+        if !self.is_active() {
+            return Err(Trap::unsupported("deferring a text that shows no random number"));
+        }
+        self.set((object, 0), Some(Content::Text));
+        Ok(())
+    }
+
+    /// Whether a word of an object stands for a lazy value, so that making the value plain writes to the word.
+    pub(in crate::jvm) fn covers(&self, object: Ref, word: u32) -> bool {
+        self.inside(object).iter().any(|&((_, start), content)| match content {
+            Content::Text => true,
+            Content::Number(storage, _) => (start / 4..=(start + storage.bytes() as u32 - 1) / 4).contains(&word),
+        })
+    }
+
+    pub(super) fn set(&mut self, place: Place, content: Option<Content>) {
         let positions = self.positions(place.0, place.1..place.1 + 1);
         self.places.splice(positions, content.map(|content| (place, content)));
     }
 
-    /// Follows a copy of `bytes` bytes.
-    pub(super) fn copy(&mut self, (source, from): Place, (target, to): Place, bytes: u32) {
+    /// Makes the table agree with a copy of `bytes` bytes from one place to another.
+    pub(in crate::jvm) fn copy(&mut self, (source, from): Place, (target, to): Place, bytes: u32) {
         let moved = self.within(source, from..from + bytes).iter();
         let moved: Vec<_> = moved.map(|&((_, offset), content)| ((target, offset - from + to), content)).collect();
         self.places.splice(self.positions(target, to..to + bytes), moved);

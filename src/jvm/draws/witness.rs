@@ -8,12 +8,12 @@ pub struct Witness {
     /// The range that was drawn from.
     range: Range,
     point: i64,
-    /// The index of the remark that tells of the draw.
+    /// The index of the line of the trace that tells of the draw.
     trace_line: usize,
 }
 
 impl Vm {
-    /// Follows a new draw if a path is being explained. Its remark is the last one.
+    /// Follows a new draw if a path is being explained. The last line of the trace must be the draw's.
     pub(super) fn witness(&mut self, draw: NodeId, range: Range) {
         if let Some(trace_lines) = &self.log.trace {
             self.state.draws.witnessed.push((self.lazy.witnesses.len() as u32, draw));
@@ -40,7 +40,7 @@ impl Vm {
         }
     }
 
-    /// Completes the remarks about the lazy draws so far, and gives the choice that replays each.
+    /// Adds its value to the trace's line for each lazy draw so far, and gives the choice that replays each.
     pub fn take_witnesses(&mut self) -> Vec<u64> {
         let witnesses = std::mem::take(&mut self.lazy.witnesses);
         for &Witness { range, point, trace_line } in &witnesses {
@@ -52,8 +52,8 @@ impl Vm {
     }
 }
 
-/// What follows the name of a call in a remark.
-fn shown(law: Law, point: i64) -> String {
+/// What follows the name of a call in a line of the trace.
+pub fn shown(law: Law, point: i64) -> String {
     match law {
         Law::Whole => format!(" -> {point}"),
         Law::Float => format!(" -> {:?}", law.number(point) as f32),

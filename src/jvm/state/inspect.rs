@@ -31,7 +31,8 @@ impl Vm {
             if self.heap.word(change.object, change.offset) != before {
                 let (owner, is_static) = self.owner(change.object);
                 let is_new = is_static && owner.per_state && !classes.contains(&owner);
-                if !is_new && change.offset != HASH_WORD && self.is_visible(change) {
+                let is_lazy = self.state.draws.covers(change.object, change.offset);
+                if !is_new && !is_lazy && change.offset != HASH_WORD && self.is_visible(change) {
                     effect.get_or_insert_with(|| self.name_place(change));
                 }
                 self.heap.set_unlogged(change.object, change.offset, before);

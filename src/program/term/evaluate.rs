@@ -128,6 +128,9 @@ impl Evaluator<'_> {
 
     fn field(&mut self, object: Ref, field: &Field) -> Result<Value> {
         self.vm.require_kept(field)?;
+        if self.vm.draws().is_deferred(object) {
+            return Err(Trap::unsupported("a condition on a private field of a text that shows a random number").into());
+        }
         let lazy = self.vm.draws().at((if field.is_static() { field.class.holder } else { object }, 4 * field.offset));
         Ok(self.read(field.storage, lazy.unwrap_or_else(|| self.vm.read_field(object, field))))
     }

@@ -87,9 +87,11 @@ impl Callee {
         } else if is_math(outer.class.name()) {
             let is_delegate = is_math(class) && class != outer.class.name() && name == outer.name();
             is_delegate || name != outer.name() && (BENEATH_FUNCTIONS.contains(&name) || name.contains("Bits"))
+        } else if matches!(outer.name(), "equals" | "isBlank" | "isEmpty" | "length" | "strip" | "trim") {
+            ["java/lang/", "java/util/Arrays", "java/util/Objects", "jdk/"].iter().any(|start| class.starts_with(start))
         } else {
-            // A formatter uses much of the library. The calls inside the other makers of text are no events.
-            outer.name().starts_with("format")
+            // A formatter or a writer uses much of the library. The calls inside the other makers of text are no events.
+            outer.name().starts_with("format") || outer.name() == "write"
         }
     }
 

@@ -1,17 +1,43 @@
 package overlay.surely.vm;
 
 import java.io.PrintStream;
-import java.util.IllegalFormatException;
 import java.util.Locale;
 import java.util.UUID;
 
 /**
- * Text that shows a lazy draw, and is worked out only if the program reads it. Until then a string holds a recipe: a
- * number or a UUID, two strings to join, or a locale, a format and its arguments. A builder's recipe is two strings.
- * The machine calls these methods in place of their namesakes in the library.
+ * Text that shows a lazy draw, and is worked out only if the program reads it. The machine calls the methods that are
+ * not private in place of their namesakes in the library.
+ *
+ * <p>Until it is worked out, a string or a builder holds a recipe where its characters would be: a boxed number, a UUID,
+ * a {@link Join} or a {@link Formats.Field}. A recipe never changes, refers to no object of the program, gives at least
+ * one character and cannot throw. So it does not matter when it is followed, or whether it ever is.
  */
 @SuppressWarnings("removal")
 final class Text {
+    /** The text of {@code earlier}, followed by that of {@code piece}. */
+    private static final class Join {
+        /** A join, a string, or a copy of a builder as it was when its text was first deferred. */
+        final Object earlier;
+        /** A string, or the box of a number or a character. */
+        final Object piece;
+
+        Join(Object earlier, Object piece) {
+            this.earlier = earlier;
+            this.piece = piece;
+        }
+    }
+
+    /** A stack, which is null while it is empty. */
+    private static final class Pile {
+        final Object top;
+        final Pile below;
+
+        Pile(Object top, Pile below) {
+            this.top = top;
+            this.below = below;
+        }
+    }
+
     static String toString(int value) {
         return deferred(new Integer(value));
     }
@@ -37,36 +63,35 @@ final class Text {
     }
 
     static String concat(String first, String second) {
-        return deferred(first, second.toString());
+        return second.isEmpty() ? first : deferred(new Join(first, second));
     }
 
     static StringBuilder append(StringBuilder builder, String text) {
-        defer(builder, new Object[] {builder.toString(), text == null ? "null" : text});
-        return builder;
+        return extend(builder, text == null ? "null" : text);
     }
 
     static StringBuilder append(StringBuilder builder, boolean value) {
-        return append(builder, String.valueOf(value));
+        return extend(builder, value ? "true" : "false");
     }
 
     static StringBuilder append(StringBuilder builder, char value) {
-        return append(builder, String.valueOf(value));
+        return extend(builder, new Character(value));
     }
 
     static StringBuilder append(StringBuilder builder, int value) {
-        return append(builder, Integer.toString(value));
+        return extend(builder, new Integer(value));
     }
 
     static StringBuilder append(StringBuilder builder, long value) {
-        return append(builder, Long.toString(value));
+        return extend(builder, new Long(value));
     }
 
     static StringBuilder append(StringBuilder builder, float value) {
-        return append(builder, Float.toString(value));
+        return extend(builder, new Float(value));
     }
 
     static StringBuilder append(StringBuilder builder, double value) {
-        return append(builder, Double.toString(value));
+        return extend(builder, new Double(value));
     }
 
     static String formatted(String format, Object[] arguments) {
@@ -78,81 +103,188 @@ final class Text {
     }
 
     static String format(Locale locale, String format, Object[] arguments) {
-        if (areImmutable(arguments)) {
-            try {
-                String.format(locale, format, standIns(arguments));
-                return deferred(locale, format, arguments.clone());
-            } catch (IllegalFormatException exception) {
-                // The real values decide whether this is thrown, and with what message.
-            }
+        if (Formats.canSeparate(format, arguments)) {
+            return Formats.separately(locale, format, arguments);
         }
         return String.format(locale, format, settled(arguments));
     }
 
-    /** Nobody reads this stream. */
+    /** Nobody reads this stream, so only the exceptions and the calls of {@code toString} matter. */
     static PrintStream format(PrintStream stream, Locale locale, String format, Object[] arguments) {
-        try {
-            return stream.format(locale, format, standIns(arguments));
-        } catch (IllegalFormatException exception) {
-            return stream.format(locale, format, settled(arguments));
+        if (Formats.canSeparate(format, arguments)) {
+            Formats.separately(locale, format, arguments);
+            return stream;
         }
+        return stream.format(locale, format, settled(arguments));
     }
 
-    /** When this returns, the operation that needed the text runs again. */
+    /** Two numbers of one type have the same text exactly if they are the same number. Both objects are strings. */
+    static boolean equals(String one, Object other) {
+        Object recipe = recipe(one), otherRecipe = recipe(other);
+        if (recipe == null) {
+            return equals((String) other, one);
+        } else if (otherRecipe == null && ((String) other).isEmpty()) {
+            return false;
+        } else if (recipe instanceof Number number && otherRecipe == null) {
+            Number parsed = parseLike(number, (String) other);
+            return parsed.toString().equals(other) && areSame(number, parsed);
+        } else if (recipe instanceof Number number && recipe.getClass() == otherRecipe.getClass()) {
+            return areSame(number, (Number) otherRecipe);
+        }
+        return settle(one).equals(settle(other));
+    }
+
+    static String trim(String text) {
+        return startsVisibly(text) && endsVisibly(text) ? text : settle(text).trim();
+    }
+
+    static String strip(String text) {
+        return startsVisibly(text) && endsVisibly(text) ? text : settle(text).strip();
+    }
+
+    static boolean isBlank(String text) {
+        return !startsVisibly(text) && !endsVisibly(text) && settle(text).isBlank();
+    }
+
+    /**
+     * When this returns, the operation that needed the text runs again. Recipes can nest more deeply than calls may, so
+     * the inner ones wait on a stack of their own.
+     */
     static void workOut(Object target) {
-        Object[] recipe = recipe(target);
-        String text = "";
-        while (recipe != null && recipe.length == 2) {
-            text = settle(recipe[1]).toString().concat(text);
-            Object[] first = recipe(recipe[0]);
-            text = first == null ? recipe[0].toString().concat(text) : text;
-            recipe = first;
+        for (Pile waiting = new Pile(target, null); waiting != null; ) {
+            Object next = waiting.top, recipe = recipe(next);
+            Pile withParts = pushDeferredParts(recipe, waiting);
+            if (withParts != waiting) {
+                waiting = withParts;
+                continue;
+            }
+            if (recipe instanceof Join join) {
+                fill(next, next instanceof String ? replay(join).toString() : replay(join));
+            } else if (recipe != null) {
+                fill(next, recipe instanceof Formats.Field field ? field.text() : settle(recipe).toString());
+            }
+            waiting = waiting.below;
         }
-        if (recipe != null && recipe.length == 1) {
-            text = settle(recipe[0]).toString().concat(text);
-        } else if (recipe != null) {
-            text = String.format((Locale) recipe[0], (String) recipe[1], settled((Object[]) recipe[2])).concat(text);
-        }
-        fill(target, target instanceof String ? text : new StringBuilder(text));
     }
 
-    private static String deferred(Object... recipe) {
+    /** A new string with this recipe. */
+    static String deferred(Object recipe) {
         String text = new String();
         defer(text, recipe);
         return text;
     }
 
-    private static boolean areImmutable(Object[] values) {
-        for (Object value : values) {
-            if (value != null && standIn(value) == value && !(value instanceof Boolean || value instanceof Character)) {
-                return false;
+    private static StringBuilder extend(StringBuilder builder, Object piece) {
+        Object earlier = recipe(builder);
+        if (earlier == null) {
+            earlier = new StringBuilder(0);
+            fill(earlier, builder);
+        }
+        defer(builder, new Join(earlier, piece));
+        return builder;
+    }
+
+    private static Pile pushDeferredParts(Object recipe, Pile pile) {
+        Object part = recipe instanceof Formats.Field field ? field.value : recipe;
+        for (; part instanceof Join join; part = join.earlier) {
+            pile = recipe(join.piece) == null ? pile : new Pile(join.piece, pile);
+        }
+        return recipe(part) == null ? pile : new Pile(part, pile);
+    }
+
+    /** Makes the calls of {@code append} that were put off, so the builder gets the capacity that it would have had. */
+    private static StringBuilder replay(Join last) {
+        Pile pieces = null;
+        Object start = last;
+        for (; start instanceof Join join; start = join.earlier) {
+            pieces = new Pile(join.piece, pieces);
+        }
+        StringBuilder builder = new StringBuilder(0);
+        if (start instanceof String text) {
+            builder.append(text);
+        } else {
+            fill(builder, start);
+            Machine.set(builder, "value", ((byte[]) Machine.get(start, "value")).clone());
+        }
+        for (; pieces != null; pieces = pieces.below) {
+            Object piece = settle(pieces.top);
+            if (piece instanceof Integer value) {
+                builder.append(value.intValue());
+            } else if (piece instanceof Long value) {
+                builder.append(value.longValue());
+            } else if (piece instanceof Float value) {
+                builder.append(value.floatValue());
+            } else if (piece instanceof Double value) {
+                builder.append(value.doubleValue());
+            } else if (piece instanceof Character value) {
+                builder.append(value.charValue());
+            } else {
+                builder.append((String) piece);
             }
         }
-        return true;
+        return builder;
     }
 
-    /** A value of the same class that no format accepts unless it accepts them all. Other objects stand for themselves. */
-    private static Object standIn(Object value) {
-        if (value instanceof Integer) {
-            return new Integer(-1);
-        } else if (value instanceof Long) {
-            return new Long(-1);
-        } else if (value instanceof Float) {
-            return new Float(0);
-        } else if (value instanceof Double) {
-            return new Double(0);
-        } else if (value instanceof UUID) {
-            return new UUID(0, 0);
+    /** Whether the first character is known not to be white space. */
+    private static boolean startsVisibly(Object text) {
+        while (true) {
+            Object part = recipe(text) == null ? text : recipe(text);
+            if (!(part instanceof Join)) {
+                return isVisible(part, true);
+            }
+            for (; part instanceof Join join; part = join.earlier) {
+                text = isEmpty(join.piece) ? text : join.piece;
+            }
+            text = isEmpty(part) ? text : part;
         }
-        return value instanceof String ? new String() : value;
     }
 
-    private static Object[] standIns(Object[] values) {
-        Object[] plain = new Object[values.length];
-        for (int i = 0; i < values.length; i++) {
-            plain[i] = isLazy(values[i]) ? standIn(values[i]) : values[i];
+    /** Whether the last character is known not to be white space. */
+    private static boolean endsVisibly(Object text) {
+        while (true) {
+            Object part = recipe(text) == null ? text : recipe(text);
+            if (!(part instanceof Join join)) {
+                return isVisible(part, false);
+            }
+            text = isEmpty(join.piece) ? join.earlier : join.piece;
         }
-        return plain;
+    }
+
+    private static boolean isEmpty(Object part) {
+        return part instanceof CharSequence text && text.length() == 0;
+    }
+
+    /** Looks at one end of a part that is no join and is not empty. */
+    private static boolean isVisible(Object part, boolean atStart) {
+        if (part instanceof Formats.Field field) {
+            return field.isBareNumber();
+        } else if (part instanceof CharSequence text) {
+            return isVisible(text.charAt(atStart ? 0 : text.length() - 1));
+        }
+        return !(part instanceof Character letter) || isVisible(letter.charValue());
+    }
+
+    private static boolean isVisible(char letter) {
+        return letter > ' ' && !Character.isWhitespace(letter);
+    }
+
+    /** The number of the same class that a text stands for. If there is none, it is some number with another text. */
+    private static Number parseLike(Number number, String text) {
+        if (number instanceof Double) {
+            return new Double(parseDouble(text));
+        } else if (number instanceof Float) {
+            return new Float(parseFloat(text));
+        } else if (number instanceof Long) {
+            return new Long(parseLong(text));
+        }
+        return new Integer((int) parseLong(text));
+    }
+
+    private static boolean areSame(Number one, Number other) {
+        if (one instanceof Double || one instanceof Float) {
+            return Double.compare(one.doubleValue(), other.doubleValue()) == 0;
+        }
+        return one.longValue() == other.longValue();
     }
 
     private static Object[] settled(Object[] values) {
@@ -164,17 +296,27 @@ final class Text {
         return values;
     }
 
-    /** Whether it is a box, a UUID or a string that depends on a draw. */
-    private static native boolean isLazy(Object value);
+    /** Whether it is a boxed number, a UUID or a string that depends on a draw. */
+    static native boolean isLazy(Object value);
 
     /** Gives its argument, once the machine has made all of it plain. */
-    private static native Object settle(Object value);
+    static native <T> T settle(T value);
 
-    private static native void defer(Object target, Object[] recipe);
+    /** Whether {@code String.format} accepts plain arguments. No property sees the attempt, or its exception. */
+    static native boolean accepts(String format, Object[] arguments);
 
-    /** Null unless its text is deferred. */
-    private static native Object[] recipe(Object target);
+    private static native void defer(Object target, Object recipe);
+
+    /** Null unless it is a string or a builder whose text is deferred. */
+    private static native Object recipe(Object target);
 
     /** Gives the target the fields of another object of its class. */
     private static native void fill(Object target, Object source);
+
+    /** Unlike the library's methods, these give 0 for a text that is no number, and throw nothing that a property sees. */
+    private static native double parseDouble(String text);
+
+    private static native float parseFloat(String text);
+
+    private static native long parseLong(String text);
 }
