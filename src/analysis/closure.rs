@@ -23,6 +23,20 @@ pub(super) fn before(graph: &impl Graph, goal: &BitVec) -> BitVec {
     nodes(graph).map(|node| graph.successors(node).iter().any(|target| goal[target.index()])).collect()
 }
 
+/// The nodes that a path of at least one step leads to from `sources`.
+pub(super) fn after(graph: &impl Graph, sources: &BitVec) -> BitVec {
+    let mut found: BitVec = BitVec::repeat(false, graph.states());
+    let mut pending: Vec<_> = nodes(graph).filter(|node| sources[node.index()]).collect();
+    while let Some(node) = pending.pop() {
+        for &target in graph.successors(node) {
+            if !found.replace(target.index(), true) && !sources[target.index()] {
+                pending.push(target);
+            }
+        }
+    }
+    found
+}
+
 /// The nodes from which a path stays in `through` until it gets to `goal` or, if `or_forever`, stays there forever.
 pub(super) fn until(graph: &impl Graph, through: &BitVec, goal: &BitVec, or_forever: bool) -> BitVec {
     let passes = |node: StateId| through[node.index()] && !goal[node.index()];

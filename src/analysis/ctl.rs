@@ -3,6 +3,10 @@
 //! Each subformula gets the set of nodes where it is certainly true, and the set where it is possibly true. Every exit
 //! leads to one extra node, of which nothing is known, so no further search can overturn a pass or a failure. Nodes
 //! that the property does not observe are passed through, and do not affect the result.
+//!
+//! After a lazy draw a node can stand for several states of the program, as [`splits`](super::splits) explains. A
+//! subformula is then certain at the node only if it is true in all of them, so the verdict is that of the program with
+//! concrete draws, or unknown.
 
 use bitvec::vec::BitVec;
 
@@ -11,25 +15,60 @@ use super::closure::{self, is_cycle};
 use super::components::for_each_component;
 use super::observed::Observed;
 use super::path::{Path, most_probable_path};
+use super::splits::Mixed;
 use super::view::View;
-use super::{Finding, Holds, Options, Trace, Verdict};
+use super::{Finding, Holds, Limitation, Options, Trace, Verdict};
 use crate::logic::{Formula, Quantifier};
 use crate::pts::{Chain, Graph, Probability, StateId};
 
 pub(super) fn analyse(view: &View, formula: &Formula<usize>, options: Options, budget: &Budget) -> Finding {
-    let start = view.pts.initial();
-    let observed = Observed::new(view, start, view.entry(start).is_some(), view.pts.states(), budget);
+    let (start, states) = (view.pts.initial(), view.pts.states());
+    let is_seen = view.entry(start).is_some();
+    let observed = Observed::new(view, start, is_seen, states, budget);
+    let (finding, has_mixed_nodes) = decide(view, &observed, formula, options, budget);
+    if finding.verdict != Verdict::Unknown || !has_mixed_nodes {
+        return finding;
+    }
+    // Where no draw comes between a letter and a split, the split can be made first, as it is with concrete draws. This
+    // is the second attempt because it can multiply the nodes.
+    drop(observed);
+    let before_splits = view.states_before_splits();
+    let observed = Observed::holding_back(view, (start, is_seen), states, budget, |state| before_splits[state.index()]);
+    decide(view, &observed, formula, options, budget).0
+}
+
+/// Also tells whether some node was mixed.
+fn decide(
+    view: &View,
+    observed: &Observed,
+    formula: &Formula<usize>,
+    options: Options,
+    budget: &Budget,
+) -> (Finding, bool) {
     let chain = &observed.chain;
     let exits: BitVec = closure::nodes(chain).map(|node| chain.distribution(node).has_exit()).collect();
     let passed = observed.nodes(|letter| letter.is_none());
-    let budget = budget.less(chain.bytes());
-    let mut labeller = Labeller { view, observed: &observed, exits, passed, labels: Vec::new(), budget };
+    let mixed = Mixed::find(view, observed);
+    let budget = budget.less(chain.bytes() + mixed.as_ref().map_or(0, Mixed::bytes));
+    let laziness = (mixed.is_some() && exits.not_any()).then_some(Limitation::LazyDraws);
+    let mut labeller = Labeller { view, observed, exits, passed, mixed, labels: Vec::new(), budget };
     let (mut finding, cut_short) = match labeller.add(formula) {
         Ok(root) => (labeller.judge(root, !options.brief), chain.cut_short),
         Err(reason) => (Finding::new(Verdict::Unknown, Holds::Unknown, None), Some(reason)),
     };
-    finding.limitation = cut_short.filter(|_| finding.verdict == Verdict::Unknown).map(Into::into);
-    finding
+    finding.limitation = cut_short.map(Into::into).or(laziness).filter(|_| finding.verdict == Verdict::Unknown);
+    (finding, labeller.mixed.is_some())
+}
+
+/// How true a claim is at a node. Each degree implies the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Degree {
+    /// It is true in every state of the program that the node stands for.
+    Certain,
+    /// It is true in at least one of them. This differs from `Certain` only at mixed nodes.
+    Partial,
+    /// It is not known to be false in all of them.
+    Possible,
 }
 
 /// A labelled subformula, or its negation.
@@ -68,6 +107,8 @@ struct Label {
     operator: Operator,
     certain: Set,
     possible: Set,
+    /// Where its negation is partly true, and where it is itself. `None` where that is the same as being certain.
+    partial: [Option<Set>; 2],
 }
 
 struct Labeller<'a> {
@@ -77,6 +118,7 @@ struct Labeller<'a> {
     exits: BitVec,
     /// The nodes that the property does not observe.
     passed: BitVec,
+    mixed: Option<Mixed>,
     labels: Vec<Label>,
     budget: Budget<'a>,
 }
@@ -95,8 +137,8 @@ impl Labeller<'_> {
     /// The property must hold in the first observed state of every run.
     fn judge(&self, root: Claim, with_paths: bool) -> Finding {
         let initial = self.observed.chain.initial();
-        let fails = |certainly| self.first_observed(&self.set(!root, certainly))[initial.index()];
-        let (verdict, holds, shown) = match (fails(true), fails(false)) {
+        let fails = |degree| self.first_observed(&self.set(!root, degree))[initial.index()];
+        let (verdict, holds, shown) = match (fails(Degree::Partial), fails(Degree::Possible)) {
             (true, _) => (Verdict::Fail, Holds::No, !root),
             (_, false) => (Verdict::Pass, Holds::Surely, root),
             _ => return Finding::new(Verdict::Unknown, Holds::Unknown, None),
@@ -163,7 +205,7 @@ impl Labeller<'_> {
         let constant = formula.atoms().next().is_none().then_some(holds[0]);
         let certain = Set { nodes: nodes.clone(), beyond: constant == Some(true) };
         let possible = Set { nodes, beyond: constant != Some(false) };
-        Ok(self.push(Label { operator: Operator::Propositional, certain, possible }))
+        Ok(self.push(Label { operator: Operator::Propositional, certain, possible, partial: [None, None] }))
     }
 
     fn and(&mut self, operands: &[Claim]) -> Result<Claim, OverBudget> {
@@ -183,9 +225,17 @@ impl Labeller<'_> {
 
     fn label(&mut self, operator: Operator) -> Result<Claim, OverBudget> {
         self.make_room()?;
-        let certain = self.apply(&operator, true);
-        let possible = if self.exits.any() { self.apply(&operator, false) } else { certain.clone() };
-        Ok(self.push(Label { operator, certain, possible }))
+        let partial = self.apply(&operator, Degree::Partial);
+        let is_open = self.exits.any() || self.mixed.is_some();
+        let possible = if is_open { self.apply(&operator, Degree::Possible) } else { partial.clone() };
+        let (certain, partial) = match &self.mixed {
+            None => (partial, [None, None]),
+            Some(mixed) => {
+                let nodes = self.certain_despite(mixed, &operator, &partial.nodes);
+                (Set { nodes, beyond: partial.beyond }, [self.partly_false(&operator), Some(partial)])
+            }
+        };
+        Ok(self.push(Label { operator, certain, possible, partial }))
     }
 
     fn push(&mut self, label: Label) -> Claim {
@@ -194,8 +244,8 @@ impl Labeller<'_> {
     }
 
     fn make_room(&self) -> Result<(), OverBudget> {
-        let nodes = self.passed.len();
-        self.budget.fits(nodes * closure::BYTES_PER_NODE + (self.labels.len() + 4) * (nodes / 4))?;
+        let (nodes, sets) = (self.passed.len(), if self.mixed.is_some() { 4 } else { 2 });
+        self.budget.fits(nodes * closure::BYTES_PER_NODE + (self.labels.len() + 4) * (nodes * sets / 8))?;
         if nodes > Self::SMALL { self.budget.check() } else { Ok(()) }
     }
 
@@ -203,16 +253,28 @@ impl Labeller<'_> {
         &self.labels[claim.label].operator
     }
 
-    /// The observed nodes in which a claim is certainly true, or possibly true if `certainly` is false.
-    fn set(&self, claim: Claim, certainly: bool) -> Set {
-        let Label { certain, possible, .. } = &self.labels[claim.label];
-        let Set { nodes, beyond } = if certainly == claim.positive { certain.clone() } else { possible.clone() };
-        let nodes = if claim.positive { nodes } else { !nodes };
-        Set { nodes: nodes & !self.passed.clone(), beyond: beyond == claim.positive }
+    /// The observed nodes at which a claim is true to this degree.
+    fn set(&self, claim: Claim, degree: Degree) -> Set {
+        let Label { certain, possible, partial, .. } = &self.labels[claim.label];
+        let Set { nodes, beyond } = match (degree, &partial[usize::from(claim.positive)]) {
+            (Degree::Partial, Some(set)) => set.clone(),
+            _ => {
+                let Set { nodes, beyond } =
+                    if (degree == Degree::Possible) == claim.positive { possible } else { certain };
+                Set {
+                    nodes: if claim.positive { nodes.clone() } else { !nodes.clone() },
+                    beyond: *beyond == claim.positive,
+                }
+            }
+        };
+        Set { nodes: nodes & !self.passed.clone(), beyond }
     }
 
-    fn apply(&self, operator: &Operator, certainly: bool) -> Set {
-        let set = |claim| self.set(claim, certainly);
+    /// Where an operator is partly true, or where it is possibly true. Every state of the program that a path's last node
+    /// stands for is reached along that path, so a goal need only be partly true, but the way there must be certain.
+    fn apply(&self, operator: &Operator, degree: Degree) -> Set {
+        let set = |claim| self.set(claim, degree);
+        let throughout = |claim| self.set(claim, if degree == Degree::Partial { Degree::Certain } else { degree });
         let nothing = Set { nodes: BitVec::repeat(false, self.passed.len()), beyond: false };
         match *operator {
             Operator::Propositional => nothing,
@@ -225,12 +287,46 @@ impl Labeller<'_> {
                 let nodes = closure::before(&self.observed.chain, &self.first_observed(&goal));
                 Set { nodes: if goal.beyond { nodes | &self.exits } else { nodes }, ..goal }
             }
-            Operator::ExistsUntil(through, goal) => self.until(set(through).nodes, &set(goal), false),
+            Operator::ExistsUntil(through, goal) => self.until(throughout(through).nodes, &set(goal), false),
             Operator::ExistsAlways(through) => {
-                let Set { nodes, beyond } = set(through);
+                let Set { nodes, beyond } = throughout(through);
                 self.until(nodes, &Set { beyond, ..nothing }, true)
             }
         }
+    }
+
+    /// Where an operator is certain, given the nodes where it is partly true.
+    fn certain_despite(&self, mixed: &Mixed, operator: &Operator, partial: &BitVec) -> BitVec {
+        let chain = &self.observed.chain;
+        let certain = |claim| self.set(claim, Degree::Certain).nodes;
+        let unmixed = |nodes: BitVec| nodes & !mixed.nodes.clone();
+        let known = unmixed(partial.clone());
+        match *operator {
+            Operator::Propositional => known,
+            Operator::Or(ref operands) => operands.iter().fold(known, |any, &operand| any | certain(operand)),
+            Operator::ExistsNext(goal) => {
+                let seen_next = unmixed(self.first_observed(&self.set(goal, Degree::Partial))) | certain(goal);
+                known | mixed.before(chain, &mixed.until(chain, &self.passed, seen_next, false))
+            }
+            Operator::ExistsUntil(through, goal) => {
+                mixed.until(chain, &(certain(through) | &self.passed), known | certain(goal), false)
+            }
+            Operator::ExistsAlways(through) => mixed.until(chain, &(certain(through) | &self.passed), known, true),
+        }
+    }
+
+    /// A disjunction is partly false where one operand is, and all the others are certainly false.
+    fn partly_false(&self, operator: &Operator) -> Option<Set> {
+        let Operator::Or(operands) = operator else { return None };
+        let [mut certain, mut partial] =
+            [Degree::Certain, Degree::Partial].map(|degree| self.set(!operands[0], degree));
+        for &operand in &operands[1..] {
+            let [also_certain, also_partial] = [Degree::Certain, Degree::Partial].map(|it| self.set(!operand, it));
+            partial.nodes = (partial.nodes & &also_certain.nodes) | (also_partial.nodes & &certain.nodes);
+            partial.beyond &= also_certain.beyond;
+            certain.nodes &= also_certain.nodes;
+        }
+        Some(partial)
     }
 
     fn until(&self, through: BitVec, goal: &Set, or_forever: bool) -> Set {
@@ -244,19 +340,20 @@ impl Labeller<'_> {
         self.until(self.passed.clone(), goal, false).nodes
     }
 
-    /// Extends a path that ends where `claim` is certain, to show why it holds. Gives `None` if no single path can show
+    /// Extends a path that ends where `claim` is at least partly true, to show why it holds. Gives `None` if no single path can show
     /// that.
     fn explain(&self, evidence: &mut Evidence, claim: Claim) -> Option<()> {
-        let passable = |through| self.set(through, true).nodes | &self.passed;
+        let passable = |through| self.set(through, Degree::Certain).nodes | &self.passed;
         let goal = match (self.operator(claim), claim.positive) {
             (Operator::Or(operands), positive) => {
                 let mut reasons = operands.iter().map(|&operand| if positive { operand } else { !operand });
                 let end = evidence.end.index();
-                return reasons
-                    .find_map(|reason| self.set(reason, true).nodes[end].then(|| self.explain(evidence, reason))?);
+                return reasons.find_map(|reason| {
+                    self.set(reason, Degree::Partial).nodes[end].then(|| self.explain(evidence, reason))?
+                });
             }
             (&Operator::ExistsNext(goal), true) => {
-                let leading_there = self.first_observed(&self.set(goal, true));
+                let leading_there = self.first_observed(&self.set(goal, Degree::Partial));
                 let step = self.likeliest_step(evidence.end, &leading_there)?;
                 self.extend(evidence, &step);
                 self.go(evidence, &self.passed, goal);
@@ -268,15 +365,15 @@ impl Labeller<'_> {
             (&Operator::ExistsAlways(through), true) => return self.circle(evidence, &passable(through)),
             _ => return None,
         };
-        if self.set(goal, true).nodes[evidence.end.index()] {
+        if self.set(goal, Degree::Partial).nodes[evidence.end.index()] {
             self.explain(evidence, goal);
         }
         Some(())
     }
 
-    /// Takes the most probable way to where `goal` is certain.
+    /// Takes the most probable way to where `goal` is at least partly true.
     fn go(&self, evidence: &mut Evidence, through: &BitVec, goal: Claim) -> Option<()> {
-        let path = self.path(evidence.end, through, &self.set(goal, true).nodes)?;
+        let path = self.path(evidence.end, through, &self.set(goal, Degree::Partial).nodes)?;
         self.extend(evidence, &path);
         Some(())
     }

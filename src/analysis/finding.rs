@@ -92,6 +92,11 @@ pub enum Limitation {
     Budget(#[from] OverBudget),
     #[error("the automaton for this formula is too large; split the formula into several properties")]
     Automaton,
+    #[error(
+        "the verdict depends on the moment at which the value of a wide draw is fixed; check with --without lazy-draws, \
+         which follows draws of up to 65,536 values"
+    )]
+    LazyDraws,
     #[error("the exact fraction was not computed: {0}")]
     Exact(OverBudget),
     #[error(

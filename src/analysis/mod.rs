@@ -20,6 +20,7 @@ mod reach;
 mod sample_paths;
 mod simple;
 mod solver;
+mod splits;
 #[cfg(test)]
 mod tests;
 mod trace;

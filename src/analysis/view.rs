@@ -21,8 +21,8 @@ pub(super) struct Observation {
     /// The letter without its events: what is seen while nothing happens.
     pub calm: Letter,
     pub early: bool,
-    quiet: bool,
-    end: bool,
+    pub quiet: bool,
+    pub end: bool,
 }
 
 /// The letters that a step shows.
@@ -51,7 +51,7 @@ pub(super) struct View<'p> {
     pub pts: &'p Pts,
     observations: Vec<Observation>,
     alphabet: Vec<BitVec>,
-    is_program: bool,
+    pub is_program: bool,
     has_quiet_states: bool,
     has_losses: bool,
     /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever.

@@ -171,7 +171,11 @@ impl JavaModel {
                 Stop::Thrown(exception) => tracker.observe_throw(vm, exception)?,
                 Stop::Exit(status) => {
                     self.exit_status = status;
-                    if tracker.observe_all(vm)?.is_some() && !label_writer.is_early {
+                    // The analysis takes a choice that leads straight to the end for a draw among its outcomes. A lazy
+                    // draw has only one outcome and a split is no draw, so a state must come in between.
+                    let follows_lazy_choice =
+                        words.is_empty() && self.selected.kind == Kind::Choice && self.selected.role != Role::Draw;
+                    if (tracker.observe_all(vm)?.is_some() || follows_lazy_choice) && !label_writer.is_early {
                         label_writer.pass(words, vm, tracker, &[]);
                     }
                     let value = tracker.final_value(vm)?;
@@ -228,7 +232,7 @@ impl JavaModel {
 
 impl Model for JavaModel {
     fn initial(&mut self) -> Result<Reached<'_>, ModelError> {
-        self.selected.is_current = false;
+        (self.selected.kind, self.selected.is_current) = (Kind::Slice, false);
         loop {
             self.words.clear();
             self.shared = None;

@@ -1,6 +1,7 @@
 //! Programs on which a shortcut or a stub could give a wrong verdict, with one module for each kind of fault.
 
 mod generators;
+mod laziness;
 mod packing;
 mod stubs;
 mod watches;
