@@ -4,12 +4,14 @@
 //! to its probability times its target's weight, and starts again with the probability that is left over. The walks
 //! that arrive then have exactly the conditional distribution, however rough the weights and however rare the frontier.
 
+use std::sync::Arc;
+
 use rand::Rng;
 
 use super::budget::Budget;
 use super::components::for_each_component;
 use super::reach::{Goal, Goals, reach};
-use crate::pts::{Chain, Graph, LabelSet, Pts, StateId, StateKind};
+use crate::pts::{AtomId, Chain, Graph, LabelSet, Pts, StateId, StateKind};
 
 /// The weights in cycles are lowered until they change by less than this share, or all cycles have had this much work.
 const SETTLED: f64 = 1e-6;
@@ -17,22 +19,26 @@ const MOST_WORK: usize = 1 << 27;
 /// A draw is given up after this many steps.
 const MOST_STEPS: usize = 1 << 21;
 
-pub struct FrontierPaths<'a> {
-    pts: &'a Pts,
+pub struct FrontierPaths {
+    pub pts: Arc<Pts>,
     weights: Vec<f64>,
-    /// A lower bound on the probability of ending in a wanted frontier state.
+    /// A lower bound on the probability of ending in such a state.
     pub probability: f64,
 }
 
-impl<'a> FrontierPaths<'a> {
-    /// The paths that end in a frontier state whose labels are `wanted`.
-    pub fn new(pts: &'a Pts, wanted: impl Fn(&LabelSet) -> bool, budget: &Budget) -> Self {
+impl FrontierPaths {
+    /// The paths that end in a lost state, or in a frontier state whose labels are `wanted`.
+    pub fn new(shared: &Arc<Pts>, wanted: impl Fn(&LabelSet) -> bool, budget: &Budget) -> Self {
+        let pts = &**shared;
         let wanted: Vec<_> = pts.label_sets().iter().map(wanted).collect();
-        let is_goal = |state| pts.kind(state) == StateKind::Frontier && wanted[pts.label_id(state).0 as usize];
+        let is_goal = |state| match pts.kind(state) {
+            StateKind::Frontier => wanted[pts.label_id(state).0 as usize],
+            kind => matches!(kind, StateKind::Lost(_)),
+        };
         let goals = Goals { stop: |_| None, exit: |state| Goal(is_goal(state).into()) };
         let probability = reach(pts, &goals, budget).of_these(&[Goal(1)]).lower;
 
-        let mut paths = Self { pts, weights: vec![0.0; pts.states()], probability };
+        let mut paths = Self { pts: Arc::clone(shared), weights: vec![0.0; pts.states()], probability };
         let mut work = 0;
         let weigh = |members: &[StateId]| match *members {
             [state] if is_goal(state) => paths.weights[state.index()] = 1.0,
@@ -94,6 +100,27 @@ impl<'a> FrontierPaths<'a> {
     }
 }
 
+/// The number of draws after which a random path of a program's system comes to the frontier, if it does so soon.
+pub fn draws_to_frontier(pts: &Pts, random: &mut impl Rng, most_steps: usize) -> Option<u64> {
+    let (mut state, mut draws) = (pts.initial(), 0);
+    for _ in 0..most_steps {
+        let row = match pts.kind(state) {
+            StateKind::Frontier => return Some(draws),
+            StateKind::Expanded => pts.successors(state),
+            StateKind::Final | StateKind::Lost(_) => return None,
+        };
+        let (distribution, mut point) = (pts.distribution(state), random.random::<f64>());
+        let passes = |&outcome: &usize| {
+            point -= distribution.probability(outcome).approximate();
+            point < 0.0
+        };
+        let even = distribution.uniform().map(|_| random.random_range(0..row.len()));
+        state = row[even.or_else(|| (0..row.len()).find(passes))?];
+        draws += u64::from(!pts.labels(state).contains(AtomId::QUIET));
+    }
+    None
+}
+
 #[cfg(test)]
 mod tests {
     use rand::SeedableRng;
@@ -114,7 +141,7 @@ mod tests {
             6 => uniform([6]),
             _ => None,
         });
-        let paths = FrontierPaths::new(&pts, |_| true, &Budget::UNLIMITED);
+        let paths = FrontierPaths::new(&Arc::new(pts), |_| true, &Budget::UNLIMITED);
         assert!((paths.probability / 2f64.powi(-100) - (2.0 / 3.0 + 1.0)).abs() < 1e-12);
         let (mut random, mut states, mut outcomes) = (Xoshiro256PlusPlus::seed_from_u64(0), Vec::new(), Vec::new());
         let (mut in_third, mut straight) = (0.0, 0.0);

@@ -19,7 +19,7 @@ pub struct Check {
     pub(crate) outputs: Outputs,
     /// Its identity is filled in when the program has been found.
     pub(crate) storage: Storage,
-    pub(crate) sampling: Option<Sampling>,
+    pub(crate) sampling: Sampling,
     pub(crate) cluster: Option<Cluster>,
 }
 

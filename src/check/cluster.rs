@@ -3,10 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::assess;
+use super::audit::Claim;
 use super::plan::Plan;
 use super::progress::Progress;
 use super::questions::Resolved;
-use super::reporting::{CheckOutcome, SearchRecord};
+use super::reporting::{Analysed, CheckOutcome, SearchRecord};
+use super::sample::Estimator;
 use super::split_findings::SplitAnalysis;
 use super::traces::Narration;
 use super::{Check, Cluster, Error, Session};
@@ -39,7 +41,7 @@ impl Check {
     pub(super) fn cooperate(
         &self,
         (hosts, patience): (Hosts, Duration),
-        plan: &Plan,
+        plan: Plan,
         session: &mut Session,
     ) -> Result<CheckOutcome, Error> {
         let alone = |what| Error::new(format!("a cluster cannot search with {what}")).remedy("leave out --hosts");
@@ -49,11 +51,11 @@ impl Check {
             return Err(alone("jpf-label's labellers, whose labels each process would number for itself"));
         }
         let stop = session.stop.clone();
-        let mut link = Link::open(hosts, &shared_facts(self, plan), patience, &stop)?;
+        let mut link = Link::open(hosts, &shared_facts(self, &plan), patience, &stop)?;
 
         let started = Instant::now();
-        let mut progress =
-            Progress::new(self, &plan.prepared, plan.search_options, plan.options.budget.memory, session);
+        let mut estimator = Estimator::new(self.sampling, &plan);
+        let mut progress = Progress::new(self, &plan, (link.me() == Process::FIRST).then_some(&mut estimator), session);
         let Searched { part, stopped_by, unsaved } =
             cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut progress)?;
         let record = SearchRecord::new(progress, stopped_by, started);
@@ -64,15 +66,20 @@ impl Check {
             bytes_sent: link.share(&link.bytes_sent())?.iter().sum(),
             gathered: false,
         };
-        let report = match self.analyse_split(&mut part.split(&mut link)?, plan, &record, session)? {
-            Analysed::InPlace(report) => report,
-            Analysed::Gathered(whole) => {
-                drop(part);
-                crate::search::return_free_pages();
+        let outcome = self.analyse_split(&mut part.split(&mut link)?, &plan, &record, session)?;
+        drop(part);
+        crate::search::return_free_pages();
+        let analysed = match outcome {
+            SplitOutcome::InPlace(found) => {
+                found.map(|found| found.map(|(report, claims)| Analysed { report, claims, pts: None, plan, record }))
+            }
+            SplitOutcome::Gathered(whole) => {
                 summary.gathered = true;
-                whole.map(|pts| self.report_on(&pts, &[], plan, record, session)).transpose()
+                whole.map(|pts| self.analyse(pts, &[], plan, record, session)).transpose()
             }
         };
+        let report =
+            analysed.and_then(|analysed| analysed.map(|it| self.verify(it, &mut estimator, session)).transpose());
 
         // The report counts only if every process is still there to hear of it.
         let mut report = link.agree(report)??;
@@ -87,7 +94,7 @@ impl Check {
         let wishes = [
             ("--exact", self.questions.exact),
             ("--distribution", self.questions.distribution.is_some()),
-            ("--sample", self.sampling.is_some()),
+            ("--sample", self.sampling.is_requested()),
             ("--export", !self.outputs.exports.is_empty()),
             ("the diagram of --report", self.outputs.has_figures()),
             ("JPF's listeners", !plan.launch.application.listeners.is_empty()),
@@ -102,9 +109,9 @@ impl Check {
         plan: &Plan,
         record: &SearchRecord,
         session: &mut Session,
-    ) -> Result<Analysed, ClusterError> {
+    ) -> Result<SplitOutcome, ClusterError> {
         let (properties, stop) = (&plan.prepared.properties, session.stop.clone());
-        let hints = SearchHints::new(&properties.iter().map(|resolved| resolved.property.clone()).collect::<Vec<_>>());
+        let hints = SearchHints::new(&plan.prepared.formulas());
         let reserve = hints.memory_for(split.states(), split.transitions());
         let lack = split.lacks_room(plan.options.budget.memory, reserve)?;
         let budget = record.budget(plan, &stop);
@@ -127,10 +134,10 @@ impl Check {
         let exits = if wants_whole && lack.is_none() { None } else { split_analysis.exits(split)? };
         if (wants_whole || exits.as_ref().is_some_and(|exits| !exits.is_tight())) && lack.is_none() {
             let whole = if let Gathered::Here(pts) = split.gather()? { Some(*pts) } else { None };
-            return Ok(Analysed::Gathered(whole));
+            return Ok(SplitOutcome::Gathered(whole));
         }
         if split.link.me() != Process::FIRST {
-            return Ok(Analysed::InPlace(Ok(None)));
+            return Ok(SplitOutcome::InPlace(Ok(None)));
         }
 
         let limitation = Limitation::Split { mebibytes: lack.unwrap_or(0).div_ceil(1 << 20) };
@@ -139,7 +146,7 @@ impl Check {
         }
         let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[RunEnd::Frontier, RunEnd::Lost]));
         let is_complete = unexplored == Interval::ZERO;
-        let mut narration = Narration::new(&plan.prepared.program, &self.invocation);
+        let mut narration = Narration::new(&plan.prepared.program, &self.invocation, None);
         let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {
             let finding = Finding { limitation: (!is_all).then_some(limitation), ..finding };
             assess::warn_of_vacuity(resolved, &finding, (split.pts.atoms(), is_complete), session);
@@ -152,9 +159,11 @@ impl Check {
             report.unsupported = assess::unsupported(exits.iter().flat_map(|exits| exits.losses()));
             report.search.collision_risk = assess::collision_risk(plan.options.matching, split.states());
             report.assumptions.clone_from(&record.assumptions);
-            Some(report)
+            report
         });
-        Ok(Analysed::InPlace(report))
+        Ok(SplitOutcome::InPlace(
+            report.and_then(|report| narration.claims(&report).map(|claims| Some((report, claims)))),
+        ))
     }
 }
 
@@ -173,7 +182,7 @@ fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &
         ("--time", search_options.time.map(|time| format!("{time:?}"))),
         ("--precision", search_options.precision.map(|precision| format!("{precision:e}"))),
         ("--fail-fast", given(search_options.fail_fast)),
-        ("--sample", check.sampling.map(|sampling| sampling.runs.to_string())),
+        ("--sample", check.sampling.runs.map(|runs| runs.to_string())),
         ("--save", given(options.storage.save.is_some())),
         ("--resume", given(options.storage.resume.is_some())),
     ];
@@ -182,7 +191,7 @@ fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &
 }
 
 /// What only the first process has is missing in the others.
-enum Analysed {
-    InPlace(Result<Option<Report>, Error>),
+enum SplitOutcome {
+    InPlace(Result<Option<(Report, Vec<Claim>)>, Error>),
     Gathered(Option<crate::pts::Pts>),
 }

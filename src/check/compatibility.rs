@@ -37,6 +37,7 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("seeded generators", format!("{:?}", invocation.seeded.unwrap_or_default()).to_lowercase()),
         ("named generators", as_set(&invocation.randomness.generators)),
         ("pinned code", as_set(&invocation.randomness.pinned)),
+        ("--without", check.search_options.shortcuts.to_string()),
         ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
     ];
     Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())

@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::launch::on_large_stack;
 use super::{Error, Invocation, Session, limits};
-use crate::jvm::{Input, Output, Seeded, Settings, Shortcuts};
+use crate::jvm::{Input, Output, Seeded, Settings, Shortcuts, Surroundings};
 use crate::program::{self, ProgramSpec};
 
 pub struct Execution {
     pub invocation: Invocation,
     pub seed: Option<u64>,
-    /// Of a counterexample, which is replayed as the search ran it.
+    /// Of a counterexample, which is replayed as the audit ran it.
     pub choices: Option<Vec<u64>>,
+    /// If this is open, a replay has surroundings 0, and the seed picks those of any other run.
+    pub surroundings: Option<u64>,
     /// Classes that the properties of a check had initialised before the entry method.
     pub early_classes: Vec<String>,
     pub memory: Option<u64>,
@@ -24,6 +28,9 @@ impl Execution {
             let launch = self.invocation.launch(session)?;
             let is_replay = self.choices.is_some();
             let has_input = is_replay || self.invocation.stdin.is_some();
+            let seed = self.seed.unwrap_or_else(rand::random);
+            let surroundings =
+                self.surroundings.unwrap_or_else(|| if is_replay { 0 } else { xxh3_64(&seed.to_le_bytes()) });
             let settings = Settings {
                 stop: Arc::clone(&session.stop),
                 properties: self.invocation.system_properties.clone(),
@@ -33,11 +40,12 @@ impl Execution {
                 seeded: self.invocation.seeded.unwrap_or(if is_replay { Seeded::Ideal } else { Seeded::Concrete }),
                 // A collection needs room for a copy.
                 heap_bytes: limits::memory(self.memory) as u64 / 3,
-                shortcuts: Shortcuts::default(),
+                shortcuts: Shortcuts::NONE,
+                surroundings: Surroundings(surroundings),
             };
-            let seed = self.seed.unwrap_or_else(rand::random);
+
             let spec = ProgramSpec { early_classes: self.early_classes.clone(), ..launch.spec(settings) };
-            program::run(spec, seed, self.choices.as_deref()).map_err(Error::new)
+            program::run(&spec, seed, self.choices.as_deref()).map_err(Error::new)
         })?
     }
 }

@@ -7,10 +7,13 @@ use std::sync::Arc;
 use std::{panic, thread};
 
 use super::jpf::Application;
-use super::{Error, Lookup, Session, Target, output};
-use crate::jvm::{Randomness, Seeded, Settings};
+use super::{Error, Lookup, Session, Target, output, target};
+use crate::jvm::{Randomness, Seeded, Settings, Surroundings};
 use crate::program::ProgramSpec;
 use crate::support::text;
+
+/// A list of choices with more bytes than this goes into a file, and a replay names that.
+const LONGEST_LIST: usize = 2_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Invocation {
@@ -69,7 +72,7 @@ impl Invocation {
     }
 
     /// The `surely run` command that makes these choices in this program, for a POSIX shell.
-    pub(super) fn replay(&self, choices: &[u64], early_classes: &[String]) -> String {
+    pub(super) fn replay(&self, choices: &[u64], early_classes: &[String], surroundings: Surroundings) -> String {
         let mut words = vec![self.target.clone()];
         words.extend(self.overrides.iter().map(|entry| format!("+{entry}")));
         let class_path = std::env::join_paths(&self.lookup.class_path).ok().filter(|joined| !joined.is_empty());
@@ -88,7 +91,12 @@ impl Invocation {
         }
         words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
         words.extend(early_classes.iter().flat_map(|class| ["--initialize".to_owned(), class.clone()]));
-        words.extend(["--choices".to_owned(), choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",")]);
+        if surroundings != Surroundings::default() {
+            words.extend(["--surroundings".to_owned(), surroundings.0.to_string()]);
+        }
+        let list = choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+        let file = (list.len() > LONGEST_LIST).then(|| target::keep_choices(&list)).flatten();
+        words.extend(["--choices".to_owned(), file.map_or(list, |file| format!("@{}", file.display()))]);
         if !self.arguments.is_empty() {
             words.push("--".to_owned());
             words.extend(self.arguments.iter().cloned());
@@ -153,9 +161,9 @@ mod tests {
             seeded: Some(Seeded::Concrete),
             ..Invocation::default()
         };
-        let flags = "-cp 'my classes:lib/*' --seeded concrete -Dn=3 --initialize Deck --choices 0,5";
+        let flags = "-cp 'my classes:lib/*' --seeded concrete -Dn=3 --initialize Deck --surroundings 7 --choices 0,5";
         assert_eq!(
-            invocation.replay(&[0, 5], &["Deck".to_owned()]),
+            invocation.replay(&[0, 5], &["Deck".to_owned()], Surroundings(7)),
             format!(r"surely run 'a.Outer$Inner#run' {flags} -- 'it'\''s' ''")
         );
     }

@@ -1,6 +1,7 @@
 //! The pipeline that joins the parts: from a target and its properties to a report.
 
 mod assess;
+mod audit;
 mod builder;
 mod cluster;
 mod compatibility;
@@ -21,13 +22,19 @@ mod questions;
 pub mod regular;
 mod reporting;
 mod sample;
+mod sampling;
 mod search_options;
 mod session;
+mod shrink;
 mod split_findings;
+mod stall;
 mod stored;
 mod target;
 pub mod timed;
 mod traces;
+mod verify;
+mod violation;
+mod warnings;
 
 pub use builder::Check;
 pub use error::Error;
@@ -37,8 +44,8 @@ pub use model_file::Limits;
 pub use output::{Outputs, write_api_jar};
 pub use questions::{Questions, TimedProperty, Written, threshold};
 pub use reporting::CheckOutcome;
-pub use sample::Sampling;
-pub use search_options::{Cluster, Order, SearchOptions};
+
+pub use search_options::{Cluster, Order, Sampling, SearchOptions};
 pub use session::{Console, Session};
 pub use stored::Analysis;
 pub use target::{Lookup, Target};

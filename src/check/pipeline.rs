@@ -1,15 +1,13 @@
 //! The check of a program: find it, search it, analyse what was found, and write what was asked for.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::launch::on_large_stack;
-use super::progress::Progress;
-use super::reporting::{CheckOutcome, SearchRecord};
+use super::reporting::CheckOutcome;
+use super::sample::Estimator;
 use super::session::Silent;
 use super::{Check, Error, Session, output};
 use crate::report::Report;
-use crate::search::{self, Explored};
 
 impl Check {
     /// Searches and analyses, and prints nothing.
@@ -31,19 +29,14 @@ impl Check {
         self.storage.save.iter().try_for_each(|file| output::verify("--save", file, &["pts"]))?;
         let cluster =
             self.cluster.as_ref().map(|cluster| Ok::<_, Error>((cluster.hosts()?, cluster.patience))).transpose()?;
-        let plan = &self.plan(session)?;
+        let plan = self.plan(session)?;
         if let Some(cluster) = cluster.filter(|(hosts, _)| hosts.count() > 1) {
             return self.cooperate(cluster, plan, session);
         }
 
-        let (stop, started) = (Arc::clone(&session.stop), Instant::now());
-        let mut progress =
-            Progress::new(self, &plan.prepared, plan.search_options, plan.options.budget.memory, session);
-        let Explored { pts, stopped_by, waiting, unsaved } =
-            search::explore(&plan.prepared.program, &plan.options, &stop, &mut progress).map_err(Error::new)?;
-        let record = SearchRecord::new(progress, stopped_by, started);
-        session.faults.extend(unsaved.map(Error::new));
-        let report = self.report_on(&pts, &waiting, plan, record, session)?;
+        let mut estimator = Estimator::new(self.sampling, &plan);
+        let analysed = self.search_and_analyse(plan, Some(&mut estimator), session)?;
+        let report = self.verify(analysed, &mut estimator, session)?;
         Ok(self.publish(report, session).into())
     }
 }

@@ -1,19 +1,36 @@
 //! Finds the program of a check, and settles how it will be searched.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::launch::Launch;
 use super::prepare::Prepared;
 use super::{Check, Error, SearchOptions, Session, compatibility, limits};
-use crate::jvm::{Input, Output, Settings};
+use crate::jvm::{Input, Output, Settings, Surroundings};
 use crate::search::{self, Storage};
 
 /// A program that has been found, and how it will be searched.
+#[derive(Clone)]
 pub struct Plan {
-    pub launch: Launch,
+    pub launch: Arc<Launch>,
     pub search_options: SearchOptions,
     pub options: search::Options,
     pub prepared: Prepared,
+}
+
+impl Plan {
+    /// A further search of the same program with other settings. It stores at most `states`, and is not saved. It gets the
+    /// time that the first search, which began at `started`, has left, and at least a quarter of what that one had.
+    pub fn again(&self, settings: Settings, states: usize, started: Instant) -> Self {
+        let mut plan = self.clone();
+        plan.prepared.program = self.prepared.program.with_settings(settings);
+        plan.options.storage = Storage::default();
+        let budget = &mut plan.options.budget;
+        budget.states = Some(budget.states.map_or(states, |given| given.min(states)));
+        budget.time = budget.time.map(|time| time.saturating_sub(started.elapsed()).max(time / 4));
+        plan.search_options.time = budget.time;
+        plan
+    }
 }
 
 impl Check {
@@ -21,7 +38,7 @@ impl Check {
         let launch = self.invocation.launch(session)?;
         let search_options = self.search_options.or(launch.application.search_options);
         let mut options = search_options.resolve();
-        if self.sampling.is_some() {
+        if self.sampling.is_requested() {
             options.budget.time = search_options.time.map(|time| time / 2);
         }
         let prepared = self.prepare(&launch, &options, session)?;
@@ -29,7 +46,7 @@ impl Check {
             options.storage =
                 Storage { identity: compatibility::of(self, &launch, &prepared)?, ..self.storage.clone() };
         }
-        Ok(Plan { launch, search_options, options, prepared })
+        Ok(Plan { launch: Arc::new(launch), search_options, options, prepared })
     }
 
     fn prepare(&self, launch: &Launch, options: &search::Options, session: &mut Session) -> Result<Prepared, Error> {
@@ -43,6 +60,7 @@ impl Check {
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: limits::heap_bytes(options.budget.memory, options.workers),
             shortcuts: self.search_options.shortcuts,
+            surroundings: Surroundings::default(),
         };
         let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();
         let keeps_all_labels =

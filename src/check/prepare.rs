@@ -1,14 +1,20 @@
 //! Ties the properties to a program that has been found, so that its states carry the atoms that they speak of.
 
+use std::sync::Arc;
+
 use super::questions::{Questions, Resolved, Written, threshold};
 use super::{Error, Session};
+use crate::analysis::{Judge, Property};
+use crate::jvm::comparisons::Recording;
 use crate::logic::{Diagnostic, Span};
-use crate::program::{Annotated, Program, ProgramSpec, Watchlist};
+use crate::program::{Annotated, PlainMachine, Program, ProgramSpec, Watchlist};
 use crate::pts::{Atom, AtomId};
+use crate::search::ModelError;
 
 const DEADLINE_SHAPES: &str = "combine `F[..] p`, `G[..] p`, `G (p -> F[..] q)` and `G (p -> G[..] q)`, or write an \
                                automaton for --timed";
 
+#[derive(Clone)]
 pub struct Prepared {
     pub program: Program,
     /// In the order of the report.
@@ -59,6 +65,22 @@ impl Prepared {
         let (watches, warnings) = watchlist.finish(&formulas);
         warnings.into_iter().for_each(|warning| session.warn(warning));
         Ok(Self { program: Program::new(spec, watches), properties })
+    }
+
+    /// The properties as the analysis takes them.
+    pub fn formulas(&self) -> Vec<Property> {
+        self.properties.iter().map(|resolved| resolved.property.clone()).collect()
+    }
+
+    /// A judge of single runs for all the properties.
+    pub fn judge(&self) -> Judge {
+        Judge::new(self.formulas(), self.atoms())
+    }
+
+    /// A machine for plain runs that the check's stop flag interrupts.
+    pub fn sampling_machine(&self, recording: Recording) -> Result<PlainMachine, ModelError> {
+        let settings = &self.program.spec.settings;
+        self.program.plain_machine(recording, Arc::clone(&settings.stop), settings.heap_bytes)
     }
 
     /// The atoms so far. Labellers add more as the search goes.

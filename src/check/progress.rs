@@ -4,8 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::notes::Notes;
+use super::plan::Plan;
 use super::prepare::Prepared;
 use super::questions::Resolved;
+use super::sample::Estimator;
 use super::search_options::SearchOptions;
 use super::split_findings::SplitAnalysis;
 use super::{Check, Session, limits};
@@ -22,6 +24,14 @@ const FUTILITY: f64 = 16.0;
 /// A live analysis may take as long as the search has, and at least this long.
 const LEAST_TIME: Duration = Duration::from_millis(500);
 
+/// A failure that a random run has shown is announced once the search has taken this long.
+const ANNOUNCE_AFTER: Duration = Duration::from_secs(2);
+/// A search with no budget ends after this long if every property has failed and it has no hope of finishing.
+const HOPELESS_AFTER: Duration = Duration::from_secs(10);
+/// A hopeless search leaves the time after this share to runs, if its frontier is less probable than the second number.
+const SEARCH_SHARE: f64 = 0.85;
+const SMALL_FRONTIER: f64 = 0.25;
+
 pub struct Progress<'a, 'b> {
     session: &'a mut Session<'b>,
     prepared: &'a Prepared,
@@ -29,8 +39,14 @@ pub struct Progress<'a, 'b> {
     options: analysis::Options,
     search_options: SearchOptions,
     memory: usize,
-    /// Someone will see the bounds, so they are computed at every look.
-    is_shown: bool,
+    /// A report will show the bounds over time, so they are computed at every look.
+    has_figures: bool,
+    /// Present if runs may share the time with the search.
+    estimator: Option<&'a mut Estimator>,
+    /// The user has said how long to search, or wants the search itself.
+    is_bounded: bool,
+    /// For each property, whether the user has been told that a run fails it.
+    announced: Vec<bool>,
     notes: Notes,
     pub history: Vec<Sample>,
 }
@@ -38,18 +54,27 @@ pub struct Progress<'a, 'b> {
 impl<'a, 'b> Progress<'a, 'b> {
     pub fn new(
         check: &Check,
-        prepared: &'a Prepared,
-        search_options: SearchOptions,
-        memory: usize,
+        plan: &'a Plan,
+        estimator: Option<&'a mut Estimator>,
         session: &'a mut Session<'b>,
     ) -> Self {
-        let properties: Vec<_> = prepared.properties.iter().map(|resolved| resolved.property.clone()).collect();
+        let (prepared, search_options, memory) = (&plan.prepared, plan.search_options, plan.options.budget.memory);
+        let SearchOptions { time, precision, .. } = search_options;
+        let keeps_system = check.storage.save.is_some() || !check.outputs.exports.is_empty();
+        let asks_more = check.questions.exact || check.questions.distribution.is_some();
         let every_path = check.questions.every_path;
         Self {
-            is_shown: session.console.is_live() || check.outputs.has_figures(),
+            has_figures: check.outputs.has_figures(),
+            estimator,
+            is_bounded: time.is_some()
+                || precision.is_some()
+                || search_options.memory.is_some()
+                || keeps_system
+                || asks_more,
+            announced: vec![false; prepared.properties.len()],
             session,
             prepared,
-            hints: SearchHints::new(&properties),
+            hints: SearchHints::new(&prepared.formulas()),
             options: analysis::Options { exact: false, every_path, program: true, brief: true },
             search_options,
             memory,
@@ -71,9 +96,37 @@ impl<'a, 'b> Progress<'a, 'b> {
 
     /// Whether the bounds are worth computing now.
     fn wants_bounds(&self, states: usize, status: &Status) -> bool {
-        self.is_shown
+        self.has_figures
+            || self.session.console.wants_progress(self.session.elapsed())
             || self.search_options.fail_fast
             || status.waiting_probability < self.search_options.precision_at(states)
+    }
+
+    /// Lets runs have their share of the time, and tells whether they make the rest of the search needless.
+    fn sample(&mut self, system: (Option<&Pts>, usize), elapsed: Duration) -> Option<StopReason> {
+        let (estimator, time) = (self.estimator.as_deref_mut()?, self.search_options.time);
+        if !estimator.interlude(system, elapsed, time) {
+            return None;
+        }
+        let must_hold = |resolved: &Resolved| self.options.every_path || resolved.property.threshold.is_zero();
+        let properties = self.prepared.properties.iter().enumerate();
+        let failed: Vec<_> =
+            properties.filter(|(index, it)| must_hold(it) && estimator.violation(*index).is_some()).collect();
+        let is_hopeless = estimator.share.is_hopeless && estimator.share.frontier > 0.5 && elapsed >= HOPELESS_AFTER;
+        if (self.search_options.fail_fast && !failed.is_empty())
+            || (failed.len() == self.announced.len() && is_hopeless && !self.is_bounded)
+        {
+            return Some(StopReason::Verdict);
+        }
+        for (index, Resolved { name, .. }) in failed.into_iter().filter(|_| elapsed >= ANNOUNCE_AFTER) {
+            if !std::mem::replace(&mut self.announced[index], true) {
+                self.session.console.note(&format!("a random run fails `{name}`; the search goes on to bound its probability, and Ctrl-C or --fail-fast ends it with the report"));
+            }
+        }
+        // The last runs start from the frontier, which pays if that is improbable.
+        let is_late = time.is_some_and(|time| elapsed >= time.mul_f64(SEARCH_SHARE));
+        (is_late && estimator.share.is_hopeless && estimator.share.frontier < SMALL_FRONTIER)
+            .then_some(StopReason::Time)
     }
 
     /// Shows the findings, and tells whether they are good enough. `frontier` bounds the frontier's probability.
@@ -109,6 +162,10 @@ impl<'a, 'b> Progress<'a, 'b> {
 impl SplitObserver for Progress<'_, '_> {
     fn observe_split(&mut self, split: &mut Split<'_>, status: &Status) -> Result<Option<StopReason>, ClusterError> {
         let (states, stop) = (split.states(), Arc::clone(&self.session.stop));
+        // Only the first process samples, and the others wait for it.
+        if split.link.any(self.sample((None, states), status.elapsed).is_some())? {
+            return Ok(Some(StopReason::Verdict));
+        }
         if !split.link.any(self.wants_bounds(states, status))? {
             return Ok(None);
         }
@@ -133,6 +190,10 @@ impl Observer for Progress<'_, '_> {
         let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, &budget);
         let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
         self.judge((pts.states(), status), &findings, || analysis::unexplored(pts, &budget).frontier.upper)
+    }
+
+    fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {
+        self.sample((Some(pts), pts.states()), elapsed)
     }
 
     fn is_decided(&self, labels: &LabelSet) -> bool {

@@ -6,16 +6,17 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::assess::{self, Subject};
+use super::audit::Claim;
 use super::launch::Launch;
 use super::plan::Plan;
 use super::progress::Progress;
+use super::sample::Estimator;
 use super::traces::Narration;
 use super::{Check, Error, Session, diagram, limits};
 use crate::analysis::Budget;
-use crate::jvm::Notice;
 use crate::pts::{self, Graph, Pts, StateId};
 use crate::report::{Report, Sample, Verdict};
-use crate::search::{self, StopReason};
+use crate::search::{self, Explored, StopReason};
 
 /// After a search that was short of time, the analysis gets half as long as the search had, and at least this.
 const LEAST_ANALYSIS_TIME: Duration = Duration::from_secs(10);
@@ -33,12 +34,23 @@ impl From<Report> for CheckOutcome {
     }
 }
 
+/// A search and its analysis, before the audit.
+pub struct Analysed {
+    pub report: Report,
+    /// The paths that the report's verdicts rest on.
+    pub claims: Vec<Claim>,
+    /// The system, unless it is split between processes or void.
+    pub pts: Option<Arc<Pts>>,
+    pub plan: Plan,
+    pub record: SearchRecord,
+}
+
 /// How a search went.
 pub struct SearchRecord {
     pub stopped_by: StopReason,
     pub assumptions: Vec<String>,
     history: Vec<Sample>,
-    started: Instant,
+    pub started: Instant,
     pub searched: Duration,
 }
 
@@ -63,56 +75,66 @@ impl SearchRecord {
 }
 
 impl Check {
-    /// Analyses a whole system, in which the `waiting` states are the most probable of the frontier, and exports it.
-    pub(super) fn report_on(
+    /// Searches in this process alone, and analyses what was found. Runs share the time if there is an estimator.
+    pub(super) fn search_and_analyse(
         &self,
-        pts: &Pts,
+        plan: Plan,
+        estimator: Option<&mut Estimator>,
+        session: &mut Session,
+    ) -> Result<Analysed, Error> {
+        let (stop, started) = (Arc::clone(&session.stop), Instant::now());
+        let mut progress = Progress::new(self, &plan, estimator, session);
+        let Explored { pts, stopped_by, waiting, unsaved } =
+            search::explore(&plan.prepared.program, &plan.options, &stop, &mut progress).map_err(Error::new)?;
+        let record = SearchRecord::new(progress, stopped_by, started);
+        session.faults.extend(unsaved.map(Error::new));
+        self.analyse(pts, &waiting, plan, record, session)
+    }
+
+    /// Analyses a whole system, in which the `waiting` states are the most probable of the frontier.
+    pub(super) fn analyse(
+        &self,
+        pts: Pts,
         waiting: &[(StateId, f64)],
-        plan: &Plan,
+        plan: Plan,
         record: SearchRecord,
         session: &mut Session,
-    ) -> Result<Report, Error> {
-        let (Plan { launch, prepared, options, search_options }, stop) = (plan, Arc::clone(&session.stop));
+    ) -> Result<Analysed, Error> {
+        let (prepared, stop) = (&plan.prepared, Arc::clone(&session.stop));
         let subject = Subject {
             target: &self.invocation.target,
-            pts,
+            pts: &pts,
             stopped_by: assess::stopped_by(record.stopped_by),
             is_program: true,
             questions: &self.questions,
             properties: &prepared.properties,
         };
-        let mut narration = Narration::new(&prepared.program, &self.invocation);
+        let mut narration = Narration::new(&prepared.program, &self.invocation, Some(&pts));
         let mut report =
-            subject.assess(&record.budget(plan, &stop), session, |trace, formula| narration.trace(trace, formula))?;
-        report.frontier = narration.frontier(pts, waiting, &report, record.searched);
-        report.assumptions = record.assumptions;
-        if let Some(sampling) = self.sampling.filter(|_| !report.search.complete) {
-            let deadline = search_options.time.map(|time| (record.started + time).max(Instant::now() + time / 4));
-            let budget = limits::for_analysis(options.budget.memory, deadline, Some(&stop));
-            let subject = (prepared, options, pts, self.questions.every_path);
-            sampling
-                .add_to(&mut report, subject, &budget, session, |trace, formula| narration.trace(trace, formula))?;
-            let news = prepared.program.assumptions().into_iter().filter(|new| !report.assumptions.contains(new));
-            report.assumptions.extend(news.collect::<Vec<_>>());
-        }
-        drop(narration);
-        for notice in prepared.program.notices() {
-            if let Notice::Warning(text) = notice {
-                session.warn(text);
-            }
-        }
-        report.search.collision_risk = assess::collision_risk(options.matching, pts.states());
-        if self.outputs.has_figures() {
-            add_figures(&mut report, record.history, pts, launch, session);
-        }
+            subject.assess(&record.budget(&plan, &stop), session, |trace, formula| narration.trace(trace, formula))?;
+        report.frontier = narration.frontier(&pts, waiting, &report, record.searched);
+        report.assumptions.clone_from(&record.assumptions);
+        report.search.collision_risk = assess::collision_risk(plan.options.matching, pts.states());
+        let claims = narration.claims(&report)?;
+        Ok(Analysed { report, claims, pts: Some(Arc::new(pts)), plan, record })
+    }
 
-        self.outputs.export(pts, session);
+    /// Writes the files that hold the system, and gives the report with its figures.
+    pub(super) fn write_system(&self, analysed: Analysed, session: &mut Session) -> Report {
+        let Analysed { mut report, pts, plan: Plan { launch, prepared, .. }, record, .. } = analysed;
+        if self.outputs.has_figures() {
+            add_figures(&mut report, record.history, pts.as_deref(), &launch, session);
+        }
+        let Some(pts) = pts else { return report };
+        self.outputs.export(&pts, session);
+        // Plain runs may have met labels that no stored state has.
+        let mut labels = prepared.labeller_atoms();
+        labels.retain(|atom| (atom.0 as usize) < pts.atoms().len());
         for &listener in &launch.application.listeners {
-            let name = launch.target.class_name();
-            let written = pts::write_listener(pts, listener, Path::new(&name), &prepared.labeller_atoms());
+            let written = pts::write_listener(&pts, listener, Path::new(&launch.target.class_name()), &labels);
             session.faults.extend(written.err().map(Error::new));
         }
-        Ok(report)
+        report
     }
 
     pub(super) fn publish(&self, report: Report, session: &mut Session) -> Report {
@@ -122,10 +144,13 @@ impl Check {
     }
 }
 
-fn add_figures(report: &mut Report, mut history: Vec<Sample>, pts: &Pts, launch: &Launch, session: &Session) {
+fn add_figures(report: &mut Report, mut history: Vec<Sample>, pts: Option<&Pts>, launch: &Launch, session: &Session) {
+    if pts.is_none() {
+        history.clear();
+    }
     history.push(Sample {
         seconds: session.elapsed().as_secs_f64(),
-        states: pts.states(),
+        states: report.search.states,
         resident: search::resident(),
         violations: report.properties.iter().map(|property| property.violation.clone()).collect(),
     });
@@ -136,5 +161,5 @@ fn add_figures(report: &mut Report, mut history: Vec<Sample>, pts: &Pts, launch:
     let names = positions.filter_map(|at| Some(at.rsplit_once(':')?.0)).collect();
     report.figures.sources = launch.target.sources(&names);
     report.figures.history = history;
-    report.figures.diagram = diagram::of(pts, |state| state.0.into());
+    report.figures.diagram = pts.and_then(|pts| diagram::of(pts, |state| state.0.into()));
 }

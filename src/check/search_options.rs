@@ -92,3 +92,23 @@ pub struct Cluster {
     /// How long to wait for a peer to arrive, or to give a sign of life.
     pub patience: Duration,
 }
+
+/// How random runs estimate what a search has not proven.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sampling {
+    /// The runs that follow the search. If this is open, runs share the time with the search instead.
+    pub runs: Option<u64>,
+    pub confidence: Option<f64>,
+    /// A run is cut off this many steps beyond the frontier.
+    pub steps: Option<u64>,
+}
+
+impl Sampling {
+    pub const DEFAULT_CONFIDENCE: f64 = 0.999;
+    pub const DEFAULT_STEPS: u64 = 10_000;
+
+    /// Whether some runs were asked for, which need the whole stored system and half of the time.
+    pub fn is_requested(self) -> bool {
+        self.runs.is_some_and(|runs| runs > 0)
+    }
+}

@@ -11,8 +11,12 @@ use crate::report::Sample;
 pub trait Console: Send {
     fn warn(&mut self, _text: &str) {}
 
-    /// Whether [`progress`](Self::progress) shows anything. Bounds are not computed for a console that does not.
-    fn is_live(&self) -> bool {
+    /// Tells of something that the report will have too, while the check goes on.
+    fn note(&mut self, _text: &str) {}
+
+    /// Whether [`progress`](Self::progress) would show anything this long after the start. Bounds are not computed
+    /// otherwise.
+    fn wants_progress(&self, _elapsed: Duration) -> bool {
         false
     }
 
@@ -44,6 +48,11 @@ impl<'a> Session<'a> {
             self.console.warn(&text);
             self.warnings.push(text);
         }
+    }
+
+    /// Does `work` with a session that can be stopped like this one, and whose warnings are dropped.
+    pub(super) fn quietly<T>(&self, work: impl FnOnce(&mut Session) -> T) -> T {
+        work(&mut Session::new(&mut Silent, Arc::clone(&self.stop)))
     }
 
     pub(super) fn elapsed(&self) -> Duration {

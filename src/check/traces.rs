@@ -3,26 +3,35 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
+use super::audit::Claim;
 use super::{Error, Invocation};
 use crate::analysis;
+use crate::jvm::Surroundings;
 use crate::logic::Formula;
 use crate::program::{Explanation, Narrator, Program};
-use crate::pts::{AtomId, Chain, Graph, Pts, StateId};
+use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind};
 use crate::report::{Place, Report, Step, Trace};
 
 /// For finding the source lines of the frontier, which is a courtesy.
 const FRONTIER_TIME: Duration = Duration::from_millis(200);
+
+/// The audit follows the loop of a lasso this many times.
+const TURNS: usize = 3;
 
 pub struct Narration<'a> {
     program: &'a Program,
     invocation: &'a Invocation,
     /// Booted when it is first needed.
     narrator: Option<Narrator>,
+    /// The system that the paths are in, unless it is split between processes.
+    pts: Option<&'a Pts>,
+    /// The paths that have been told so far, each with the ticks that following it took.
+    paths: Vec<(analysis::Trace, u64)>,
 }
 
 impl<'a> Narration<'a> {
-    pub fn new(program: &'a Program, invocation: &'a Invocation) -> Self {
-        Self { program, invocation, narrator: None }
+    pub fn new(program: &'a Program, invocation: &'a Invocation, pts: Option<&'a Pts>) -> Self {
+        Self { program, invocation, narrator: None, pts, paths: Vec::new() }
     }
 
     fn narrator(&mut self) -> Result<&mut Narrator, Error> {
@@ -40,22 +49,39 @@ impl<'a> Narration<'a> {
     /// The steps mention only the conditions and events of `formula`.
     pub fn trace(&mut self, path: &analysis::Trace, formula: &Formula<AtomId>) -> Result<Trace, Error> {
         self.narrator()?.focus(formula.atoms().copied());
-        let Explanation { choices, steps, loop_start, .. } = self.explain(&path.outcomes, path.loop_start)?;
-        let has_clock = steps.iter().any(|step| step.sleep > 0);
-        let mut nanoseconds = 0.0;
-        let steps = steps.into_iter().map(|step| {
-            nanoseconds += step.sleep as f64;
-            Step { at: step.at.unwrap_or_default(), text: step.text, time_ms: has_clock.then_some(nanoseconds / 1e6) }
+        let explanation = self.explain(&path.outcomes, path.loop_start)?;
+        self.paths.push((path.clone(), explanation.ticks));
+        let trace = describe_run(explanation, (self.invocation, self.program), self.program.spec.settings.surroundings);
+        Ok(Trace { probability: path.probability, ..trace })
+    }
+
+    /// What the audit must confirm of a report, whose counterexamples and witnesses have been told in their order.
+    pub fn claims(&mut self, report: &Report) -> Result<Vec<Claim>, Error> {
+        let traces = report.properties.iter().enumerate().flat_map(|(index, property)| {
+            property.counterexample.iter().chain(&property.witness).map(move |trace| (index, property, trace))
         });
-        Ok(Trace {
-            probability: path.probability,
-            replay: Some(self.invocation.replay(&choices, &self.program.watches.early_classes)),
-            choices,
-            loop_start: loop_start.map(|(choice, _)| choice),
-            loop_step: loop_start.map(|(_, step)| step),
-            steps: steps.collect(),
-            sampled: false,
-        })
+        let mut claims = Vec::new();
+        for ((index, property, trace), (mut path, mut ticks)) in traces.zip(std::mem::take(&mut self.paths)) {
+            let mut choices = trace.choices.clone();
+            let ends_in_silence = trace.loop_start == Some(choices.len());
+            if let Some(start) = path.loop_start {
+                let end = path.outcomes.len();
+                for _ in 1..TURNS {
+                    path.outcomes.extend_from_within(start..end);
+                    path.states.extend_from_within(start + 1..=end);
+                }
+                if !ends_in_silence {
+                    Explanation { choices, ticks, .. } = self.explain(&path.outcomes, None)?;
+                }
+            }
+            let needs_labels = path.loop_start.is_some() || property.violation.is_none();
+            let labels = self.pts.filter(|_| needs_labels).map(|pts| {
+                let observed = path.states.iter().filter(|&&state| !matches!(pts.kind(state), StateKind::Lost(_)));
+                observed.map(|&state| pts.labels(state).clone()).collect()
+            });
+            claims.push(Claim { property: index, choices, labels, ends_in_silence, steps: path.outcomes.len(), ticks });
+        }
+        Ok(claims)
     }
 
     /// Shares the frontier's probability among source lines as the `waiting` states do, which are its most probable.
@@ -93,6 +119,29 @@ impl<'a> Narration<'a> {
         let mut places: Vec<_> = places.filter(|place| place.probability > 0.0).collect();
         places.sort_by(|one, other| other.probability.total_cmp(&one.probability));
         places
+    }
+}
+
+/// A run as the report shows it, but for its probability.
+pub fn describe_run(
+    explanation: Explanation,
+    (invocation, program): (&Invocation, &Program),
+    surroundings: Surroundings,
+) -> Trace {
+    let Explanation { choices, steps, loop_start, .. } = explanation;
+    let has_clock = steps.iter().any(|step| step.sleep > 0);
+    let mut nanoseconds = 0.0;
+    let steps = steps.into_iter().map(|step| {
+        nanoseconds += step.sleep as f64;
+        Step { at: step.at.unwrap_or_default(), text: step.text, time_ms: has_clock.then_some(nanoseconds / 1e6) }
+    });
+    Trace {
+        replay: Some(invocation.replay(&choices, &program.watches.early_classes, surroundings)),
+        choices,
+        loop_start: loop_start.map(|(choice, _)| choice),
+        loop_step: loop_start.map(|(_, step)| step),
+        steps: steps.collect(),
+        ..Trace::default()
     }
 }
 

@@ -63,7 +63,7 @@ struct SearchFlags {
     /// The temperature of softmax [default: 0.5]
     #[arg(long, value_name = "T", value_parser = values::positive)]
     temperature: Option<f64>,
-    /// Seeds the random strategies and --sample
+    /// Seeds the random strategies and the random runs
     #[arg(long, value_name = "N", value_parser = values::seed, default_value = "0", allow_negative_numbers = true)]
     seed: u64,
     /// Recognise a state by a 128-bit fingerprint, or compare whole states
@@ -85,14 +85,14 @@ struct SearchFlags {
     /// The time between the checkpoints of --save [default: 60s]
     #[arg(long, value_name = "DURATION", value_parser = values::duration, requires = "save")]
     checkpoint_every: Option<Duration>,
-    /// Add a statistical estimate from this many runs into the unexplored part
-    #[arg(long, value_name = "N", value_parser = values::count)]
+    /// Estimate the unexplored part from this many runs; 0 makes none [default: runs share the time with a long search]
+    #[arg(long, value_name = "N", value_parser = values::count_or_zero)]
     sample: Option<u64>,
-    /// The confidence of that estimate [default: 0.999]
-    #[arg(long, value_name = "C", value_parser = values::confidence, requires = "sample")]
+    /// The confidence of an estimate [default: 0.999]
+    #[arg(long, value_name = "C", value_parser = values::confidence)]
     confidence: Option<f64>,
-    /// Cut a sampled run off this many steps beyond the frontier [default: 10000]
-    #[arg(long, value_name = "N", value_parser = values::count, requires = "sample")]
+    /// Cut a sampled run off this many steps beyond the frontier [default: 10000, or more as needed without --sample]
+    #[arg(long, value_name = "N", value_parser = values::count)]
     sample_steps: Option<u64>,
     /// Search on a cluster: a file with one host:port for each process. The link is unauthenticated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "process", help_heading = "Cluster")]
@@ -131,11 +131,7 @@ impl Args {
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);
         let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };
-        let sampling = search.sample.map(|runs| Sampling {
-            runs,
-            confidence: search.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE),
-            steps: search.sample_steps.map_or(Sampling::DEFAULT_STEPS, |steps| steps as usize),
-        });
+        let sampling = Sampling { runs: search.sample, confidence: search.confidence, steps: search.sample_steps };
         let patience = search.peer_timeout.unwrap_or(Link::DEFAULT_PATIENCE);
         let cluster = search.hosts.zip(search.process).map(|(hosts, process)| Cluster { hosts, process, patience });
         let check = Check {

@@ -1,10 +1,12 @@
 //! `surely run`.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::flags::ProgramFlags;
 use super::{terminal, values};
 use crate::check::{Error, Execution, Session};
+use crate::support::text;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,12 +18,16 @@ The exit code is the program's, or 2 if the program cannot be run to its end.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Seeds the draws [default: a new seed each time]
+    /// Seeds the draws and, without --choices, the surroundings [default: a new seed each time]
     #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
     seed: Option<u64>,
-    /// The outcomes of the first draws, as a counterexample lists them
+    /// The outcomes of the first draws, as a counterexample lists them; @FILE reads them from a file
     #[arg(long, value_name = "N,N,…", value_parser = choices)]
     choices: Option<Choices>,
+
+    /// Picks the clock's origin, identity hashes and the order of Set.of [default: by --seed; 0 with --choices]
+    #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
+    surroundings: Option<u64>,
     /// Initialises a class before `main`, as a check does if a property names it; may repeat
     #[arg(long = "initialize", value_name = "CLASS")]
     early_classes: Vec<String>,
@@ -35,8 +41,14 @@ pub struct Args {
 #[derive(Clone)]
 struct Choices(Vec<u64>);
 
-/// Also takes the list as the JSON report has it.
+/// Also takes the list as the JSON report has it, and `@FILE` for a list in a file.
 fn choices(text: &str) -> Result<Choices, String> {
+    let read = text
+        .strip_prefix('@')
+        .map(|file| text::read(Path::new(file)))
+        .transpose()
+        .map_err(|fault| fault.to_string())?;
+    let text = read.as_deref().unwrap_or(text);
     let words = text.split([',', ' ', '\n', '\t', '\r', '[', ']']).filter(|word| !word.is_empty());
     let choices =
         words.map(|word| word.parse().map_err(|_| format!("`{word}` is no outcome; write a list such as 0,5,1")));
@@ -45,11 +57,12 @@ fn choices(text: &str) -> Result<Choices, String> {
 
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
-        let Self { seed, choices, early_classes, memory, program } = self;
+        let Self { seed, choices, surroundings, early_classes, memory, program } = self;
         let execution = Execution {
             invocation: program.invocation()?,
             seed,
             choices: choices.map(|it| it.0),
+            surroundings,
             early_classes,
             memory,
         };

@@ -3,12 +3,16 @@
 #![allow(unsafe_code, reason = "an ioctl tells the terminal's width")]
 
 use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
 
 use crate::check::{Console, Error};
 use crate::report::{Sample, escape, live};
 
 /// A check that ends sooner than this shows no live line.
 const PATIENCE_SECONDS: f64 = 0.25;
+/// Without a terminal, a line of progress is written this often.
+const LINE_INTERVAL: Duration = Duration::from_secs(30);
+
 const ERASE_LINE: &str = "\r\x1b[K";
 
 /// Whether text for `stream` may be coloured, by the conventions of no-color.org and `CLICOLOR_FORCE`.
@@ -53,6 +57,8 @@ fn diagnose(level: &str, colour: &str, text: &str) {
 #[derive(Default)]
 pub struct Screen {
     has_line: bool,
+    /// When the last line of progress went to a stream that is no terminal.
+    last_line: Duration,
 }
 
 impl Screen {
@@ -69,12 +75,23 @@ impl Console for Screen {
         warn(text);
     }
 
-    fn is_live(&self) -> bool {
-        is_interactive(&io::stderr())
+    fn note(&mut self, text: &str) {
+        self.erase();
+        diagnose("note", "\x1b[1;36m", text);
+    }
+
+    fn wants_progress(&self, elapsed: Duration) -> bool {
+        is_interactive(&io::stderr()) || elapsed >= self.last_line + LINE_INTERVAL
     }
 
     fn progress(&mut self, sample: &Sample) {
-        if self.is_live() && sample.seconds >= PATIENCE_SECONDS {
+        let elapsed = Duration::from_secs_f64(sample.seconds);
+        if !is_interactive(&io::stderr()) {
+            if self.wants_progress(elapsed) {
+                self.last_line = LINE_INTERVAL * elapsed.div_duration_f64(LINE_INTERVAL) as u32;
+                _ = writeln!(io::stderr(), "progress: {}", live::line(sample, usize::MAX));
+            }
+        } else if sample.seconds >= PATIENCE_SECONDS {
             self.has_line = true;
             // One write, so the line does not flicker.
             _ = io::stderr().write_all(format!("{ERASE_LINE}{}", live::line(sample, columns())).as_bytes());

@@ -47,6 +47,10 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     Ok(Duration::from_secs_f64((number * seconds).min(CENTURY)))
 }
 
+pub fn count_or_zero(text: &str) -> Result<u64, String> {
+    if text.trim() == "0" { Ok(0) } else { count(text) }
+}
+
 /// A positive whole number, also as `1_000_000`, `1e6` or `1M`.
 pub fn count(text: &str) -> Result<u64, String> {
     let complaint = || "write a whole number of at least 1, such as 5000 or 1e6".to_owned();

@@ -9,12 +9,16 @@ use std::sync::atomic::AtomicBool;
 
 use super::choice::Choice;
 use super::class::Class;
+use super::classfile::{Kind, Relation};
+use super::comparisons::{Comparisons, Recording};
 use super::draws::Draws;
+use super::fuel::Tank;
 use super::heap::Heap;
 use super::link::Classes;
 use super::log::{Notice, TraceLine};
 use super::shortcuts::Shortcuts;
 use super::stack::Stack;
+use super::surroundings::{Entropy, Surroundings};
 use super::trap::Stop;
 use super::vm::Vm;
 
@@ -44,14 +48,59 @@ impl Vm {
     }
 
     /// Ends the slice after this many calls and loop iterations of the program or of the library.
-    #[cfg(test)]
     pub fn end_slice_after(&mut self, ticks: i32) {
         self.fuel.end_slice_after(ticks);
     }
 
-    /// From now on each draw takes one value at once, however many it has.
-    pub fn turn_off_lazy_draws(&mut self) {
+    /// The calls and loop iterations of the program, or of the library, since the program was launched or restored.
+    #[inline]
+    pub fn ticks(&self, tank: Tank) -> u64 {
+        self.fuel.spent(tank)
+    }
+
+    /// How many probes the current run has passed.
+    pub fn probes_passed(&self) -> u64 {
+        self.log.probes
+    }
+
+    /// Makes this a machine for plain runs, which are never packed, and in which each draw takes one value at once.
+    /// Methods that have already run record no comparisons.
+    pub fn run_plainly(&mut self, recording: Recording) {
         self.lazy.is_off = true;
+        self.log.comparisons.recording = recording;
+    }
+
+    /// Whether the machine follows one whole path at a time, as opposed to the states of a search.
+    pub fn is_plain(&self) -> bool {
+        self.lazy.is_off || !self.shares_states()
+    }
+
+    /// Sets the surroundings of the next run, and forgets what the last one read and compared.
+    pub fn begin_run(&mut self, surroundings: Surroundings) {
+        self.settings.surroundings = surroundings;
+        self.log.reads.clear();
+        self.log.probes = 0;
+        self.log.comparisons.restart();
+    }
+
+    /// What the current run has read of its surroundings, each with the first source position at which it did.
+    pub fn entropy_read(&self) -> &[(Entropy, Option<String>)] {
+        &self.log.reads
+    }
+
+    /// Whether the machine records how near comparisons come to going the other way.
+    #[inline]
+    pub fn records_distances(&self) -> bool {
+        self.log.comparisons.recording == Recording::Distances
+    }
+
+    /// Records a comparison that a property has made. `name` tells it from others.
+    pub fn record_comparison(&mut self, name: usize, relation: Relation, kind: Kind, operands: [u64; 2]) {
+        self.log.comparisons.show_in_property(name, relation, kind, operands);
+    }
+
+    pub fn comparisons(&self) -> &Comparisons {
+        &self.log.comparisons
     }
 
     pub fn shortcuts(&self) -> Shortcuts {

@@ -28,13 +28,20 @@ pub struct Fuel {
     withheld: [i32; 2],
     /// Quanta until the slice ends.
     quanta: [u32; 2],
+    /// The ticks that have been spent or are left to spend.
+    granted: [i64; 2],
 }
 
 impl Fuel {
     /// Starts a slice of a state of this size. Larger states get longer slices, to keep the cost of packing in proportion.
     pub fn for_state(words: usize) -> Self {
         let stretch = 1 + (words >> 17) as u32;
-        Self { ticks: [QUANTUM; 2], withheld: [0; 2], quanta: [PROGRAM_QUANTA * stretch, LIBRARY_QUANTA] }
+        Self {
+            ticks: [QUANTUM; 2],
+            withheld: [0; 2],
+            quanta: [PROGRAM_QUANTA * stretch, LIBRARY_QUANTA],
+            granted: [QUANTUM.into(); 2],
+        }
     }
 
     /// Makes the next tick poll.
@@ -46,6 +53,7 @@ impl Fuel {
 
     /// Makes the program's next tick end the slice.
     pub fn request_slice(&mut self) {
+        self.granted[Tank::Program as usize] = self.spent(Tank::Program) as i64;
         self.quanta[Tank::Program as usize] = 0;
         self.ticks[Tank::Program as usize] = 0;
         self.withheld[Tank::Program as usize] = 0;
@@ -60,9 +68,15 @@ impl Fuel {
     }
 
     /// Ends the slice after this many ticks of the program or of the library.
-    #[cfg(test)]
     pub fn end_slice_after(&mut self, ticks: i32) {
-        *self = Self { ticks: [ticks; 2], withheld: [0; 2], quanta: [0; 2] };
+        let granted = [Tank::Program, Tank::Library].map(|tank| self.spent(tank) as i64 + i64::from(ticks));
+        *self = Self { ticks: [ticks; 2], withheld: [0; 2], quanta: [0; 2], granted };
+    }
+
+    /// The ticks of one tank since the state was restored or the program was launched.
+    pub fn spent(&self, tank: Tank) -> u64 {
+        let tank = tank as usize;
+        (self.granted[tank] - i64::from(self.ticks[tank].max(0) + self.withheld[tank])).max(0) as u64
     }
 
     /// Refuels after a tick that found no fuel and will be repeated. Tells whether the slice is over.
@@ -75,6 +89,7 @@ impl Fuel {
             return false;
         }
         self.ticks[tank] = QUANTUM;
+        self.granted[tank] += i64::from(QUANTUM);
         self.quanta[tank] = self.quanta[tank].saturating_sub(1);
         self.quanta[tank] == 0
     }

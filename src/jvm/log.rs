@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use super::comparisons::Comparisons;
+use super::surroundings::Entropy;
+
 #[derive(Default)]
 pub(super) struct Log {
     /// If present, natives describe here what a counterexample should show.
@@ -11,6 +14,11 @@ pub(super) struct Log {
     pub slept: u64,
     /// What the report should say of the runs so far.
     pub notices: BTreeSet<Notice>,
+    /// What the current run has read of its surroundings, each with the first source position at which it did.
+    pub reads: Vec<(Entropy, Option<String>)>,
+    pub comparisons: Comparisons,
+    /// How many probes the current run has passed.
+    pub probes: u64,
     pub transcript: Transcript,
 }
 
@@ -21,11 +29,19 @@ pub enum Notice {
     Assumption(Cow<'static, str>),
     /// What deserves a second look, as a clause in lower case.
     Warning(String),
+    /// The program has read this part of its surroundings.
+    Read(Entropy),
+    /// The program has ended with this status, which is not 0, and with no uncaught exception.
+    ExitStatus(i32),
 }
 
 impl Notice {
     pub fn assumption(&self) -> Option<String> {
-        if let Self::Assumption(text) = self { Some(text.to_string()) } else { None }
+        match self {
+            Self::Assumption(text) => Some(text.to_string()),
+            Self::Read(entropy) => Some(entropy.assumption().to_owned()),
+            Self::Warning(_) | Self::ExitStatus(_) => None,
+        }
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Probes {
     pub after: FxHashMap<InsnId, ProbeId>,
     /// Locals that stay part of the state throughout their scope, even where the method has no more use for them.
     pub keep: Vec<Variable>,
+    /// These come just before an instruction, and each shows the operand that lies so many places below the top.
+    pub operands: FxHashMap<InsnId, Vec<(u8, ProbeId)>>,
     pub takeover: Takeover,
 }
 

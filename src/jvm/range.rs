@@ -117,6 +117,41 @@ impl Range {
         if self.law.is_uniform() { point.abs_diff(self.low) } else { self.law.number(point).to_bits() }
     }
 
+    /// The answer below which `fraction` / 2^64 of a range lies that has not been narrowed. It grows with the fraction.
+    /// For a Gaussian it is within 5e-4 of that, by formula 26.2.23 of Abramowitz and Stegun.
+    pub fn quantile(self, fraction: u64) -> u64 {
+        let share = |part: u64| (part as f64 + 0.5) / 2f64.powi(64);
+        match self.law {
+            Law::Exponential => share(!fraction).ln().abs().to_bits(),
+            Law::Gaussian => {
+                let t = (-2.0 * share(fraction.min(!fraction)).ln()).sqrt();
+                let distance = t
+                    - (2.515_517 + t * (0.802_853 + t * 0.010_328))
+                        / (1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308)));
+                (if fraction < !fraction { -distance } else { distance }).to_bits()
+            }
+            _ => ((u128::from(fraction) * (u128::from(self.width()) + 1)) >> 64) as u64,
+        }
+    }
+
+    /// Draws one of its points, each as likely as its law makes it.
+    pub fn random_point(self, random: &mut impl Rng) -> i64 {
+        if self.law.is_uniform() {
+            return random.random_range(self.low..=self.high);
+        }
+        let [low, high] = [self.low, self.high].map(|point| self.law.number(point));
+        let likeliest = 0f64.clamp(low, high);
+        // The logarithm of the density, relative to that of the likeliest number.
+        let log_density =
+            |x: f64| if self.law == Law::Gaussian { (likeliest - x) * (likeliest + x) / 2.0 } else { likeliest - x };
+        loop {
+            let number = low + (high - low) * random.random::<f64>();
+            if random.random::<f64>().ln() <= log_density(number) {
+                return self.law.point(number).clamp(self.low, self.high);
+            }
+        }
+    }
+
     /// Draws an answer for a range that has not been narrowed.
     pub fn sample(self, random: &mut impl Rng) -> u64 {
         let mut exponential = || (1.0 - random.random::<f64>()).ln().abs();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::shortcuts::Shortcuts;
+use super::surroundings::Surroundings;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -18,6 +19,7 @@ pub struct Settings {
     /// The most memory that one state's objects may take, in bytes.
     pub heap_bytes: u64,
     pub shortcuts: Shortcuts,
+    pub surroundings: Surroundings,
 }
 
 impl Settings {
@@ -32,6 +34,7 @@ impl Settings {
             randomness: Randomness::default(),
             heap_bytes,
             shortcuts: Shortcuts::default(),
+            surroundings: Surroundings::default(),
         }
     }
 }

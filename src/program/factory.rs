@@ -1,13 +1,16 @@
 //! What to run, and what all the workers that run it have in common.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, PoisonError};
 
 use super::entry;
-use super::model::JavaModel;
+use super::model::{JavaModel, Totals};
+use super::plain::PlainMachine;
 use super::watch::{LabelTracker, Watches};
 use crate::jvm::classpath::ClassPath;
-use crate::jvm::{Journal, Notice, Settings, Vm};
+use crate::jvm::comparisons::Recording;
+use crate::jvm::{Journal, Notice, Settings, Shortcuts, Vm};
 use crate::search::{ModelError, ModelFactory};
 
 /// Classes that most checked programs use. Loading them during the boot makes snapshots shorter.
@@ -55,18 +58,43 @@ impl ProgramSpec {
     }
 }
 
+#[derive(Clone)]
 pub struct Program {
-    pub(super) spec: ProgramSpec,
+    pub spec: ProgramSpec,
     pub watches: Arc<Watches>,
     pub(super) journal: Arc<Journal>,
-    pub(super) notices: Arc<Mutex<BTreeSet<Notice>>>,
+    totals: Arc<Totals>,
 }
 
 impl Program {
     /// Whether the program can be started shows when the first model is made.
     pub fn new(mut spec: ProgramSpec, watches: Watches) -> Self {
         spec.early_classes.extend(watches.early_classes.iter().cloned());
-        Self { spec, watches: Arc::new(watches), journal: Arc::default(), notices: Arc::default() }
+        Self { spec, watches: Arc::new(watches), journal: Arc::default(), totals: Arc::default() }
+    }
+
+    /// The same program with other settings, for a search of its own.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        let (spec, watches) = (ProgramSpec { settings, ..self.spec.clone() }, Arc::clone(&self.watches));
+        Self { spec, watches, journal: Arc::default(), totals: Arc::default() }
+    }
+
+    /// A machine for plain runs of the program. `heap_bytes` bounds their objects, and `stop` interrupts them.
+    pub fn plain_machine(
+        &self,
+        recording: Recording,
+        stop: Arc<AtomicBool>,
+        heap_bytes: u64,
+    ) -> Result<PlainMachine, ModelError> {
+        // Splitting is approximate whatever it runs on, and it needs the speed.
+        let shortcuts = if recording == Recording::Distances { self.spec.settings.shortcuts } else { Shortcuts::NONE };
+        let settings = Settings { stop, heap_bytes, shortcuts, ..self.spec.settings.clone() };
+        PlainMachine::new(&ProgramSpec { settings, ..self.spec.clone() }, &self.watches, recording)
+    }
+
+    /// The calls and loop iterations that the searches so far have run.
+    pub fn ticks(&self) -> u64 {
+        self.totals.ticks.load(Ordering::Relaxed)
     }
 
     /// What the search has relied on so far.
@@ -76,7 +104,7 @@ impl Program {
 
     /// All that the report should say of the runs so far.
     pub fn notices(&self) -> BTreeSet<Notice> {
-        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.totals.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }
 
@@ -86,7 +114,7 @@ impl ModelFactory for Program {
     fn model(&self) -> Result<JavaModel, ModelError> {
         let (vm, tracker) =
             self.spec.boot(Some(self.journal.clone()), self.watches.clone()).map_err(ModelError::Unusable)?;
-        Ok(JavaModel::new(vm, tracker, self.notices.clone()))
+        Ok(JavaModel::new(vm, tracker, self.totals.clone()))
     }
 
     fn journal(&self, from: usize) -> Vec<Vec<u8>> {

@@ -1,11 +1,13 @@
 //! A Java program as a model for the search.
 
+mod chooser;
 mod encoding;
 mod entry;
 mod factory;
 mod label_writer;
 mod model;
 mod outcomes;
+mod plain;
 mod rule_runner;
 pub mod rules;
 mod run;
@@ -15,7 +17,10 @@ mod term;
 mod trace;
 mod watch;
 
+pub use self::chooser::{Chooser, Noting, Rest, Script, quantile};
 pub use self::factory::{Program, ProgramSpec};
+pub use self::outcomes::{position, probability};
+pub use self::plain::{Limits, PlainMachine, RunEnd};
 pub use self::run::run;
 pub use self::trace::{Explanation, Narrator};
 pub use self::watch::{Annotated, SIGNAL_PREFIX, Watches, Watchlist};

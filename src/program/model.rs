@@ -1,6 +1,7 @@
 //! Runs the machine from one stored state to the next.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use smallvec::SmallVec;
@@ -9,12 +10,20 @@ use super::encoding::{self, Kind};
 use super::label_writer::LabelWriter;
 use super::outcomes::Outcomes;
 use super::watch::LabelTracker;
-use crate::jvm::{Image, Notice, Odds, Role, Segment, Stale, Stop, Trap, Vm};
+use crate::jvm::{Image, Notice, Odds, Role, Segment, Stale, Stop, Tank, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
 const UNSPLIT: &str = "a condition that reads a random number at a sleep or a throw";
 const TOO_MANY_RUNS: &str = "following so many runs of a nondeterministic timed automaton";
+
+/// What all the models of one program have met and done.
+#[derive(Default)]
+pub(super) struct Totals {
+    pub notices: Mutex<BTreeSet<Notice>>,
+    /// The calls and loop iterations of the models that are gone.
+    pub ticks: AtomicU64,
+}
 
 pub struct JavaModel {
     pub(super) vm: Vm,
@@ -25,12 +34,14 @@ pub struct JavaModel {
     pub(super) exit_status: i32,
     selected: Selected,
     /// The state that has been reached.
-    words: Vec<u32>,
+    pub(super) words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
     labels: LabelSet,
     loss: Loss,
-    notices: Arc<Mutex<BTreeSet<Notice>>>,
+    totals: Arc<Totals>,
     notices_shared: usize,
+    /// The ticks that have yet to be added to the totals.
+    pub(super) ticks: u64,
 }
 
 struct Selected {
@@ -48,6 +59,12 @@ struct Selected {
     is_current: bool,
 }
 
+impl Drop for JavaModel {
+    fn drop(&mut self) {
+        self.totals.ticks.fetch_add(self.ticks, Ordering::Relaxed);
+    }
+}
+
 impl From<Stale> for ModelError {
     fn from(_: Stale) -> Self {
         Self::Stale
@@ -55,7 +72,7 @@ impl From<Stale> for ModelError {
 }
 
 impl JavaModel {
-    pub(super) fn new(vm: Vm, tracker: LabelTracker, notices: Arc<Mutex<BTreeSet<Notice>>>) -> Self {
+    pub(super) fn new(vm: Vm, tracker: LabelTracker, totals: Arc<Totals>) -> Self {
         let selected = Selected {
             kind: Kind::Slice,
             role: Role::Draw,
@@ -77,8 +94,9 @@ impl JavaModel {
             shared: None,
             labels: LabelSet::default(),
             loss: Loss { what: String::new(), at: None },
-            notices,
+            totals,
             notices_shared: 0,
+            ticks: 0,
         }
     }
 
@@ -110,12 +128,9 @@ impl JavaModel {
 
     /// Runs to the next state at which the machine waits or ends, writing it after the states that it passes.
     fn advance(&mut self) -> Result<(), ModelError> {
-        match self.run_to_wait() {
-            Ok(_) if std::mem::take(&mut self.label_writer.clocks.is_overwhelmed) => {
-                self.words.clear();
-                encoding::write_loss(&mut self.words, &Loss { what: TOO_MANY_RUNS.into(), at: None });
-                Ok(())
-            }
+        let reached = self.run_to_wait();
+        self.ticks += self.vm.ticks(Tank::Program) + self.vm.ticks(Tank::Library);
+        match reached.and_then(|kind| self.check_clocks().map(|()| kind)) {
             Ok(Some(kind)) => self.pack(kind),
             Ok(None) => Ok(()),
             Err(Stop::Unsupported(what)) => {
@@ -132,9 +147,34 @@ impl JavaModel {
         }
     }
 
+    /// Fails, and drops the labels that have been written, if a timed automaton had more runs than can be followed.
+    #[inline]
+    pub(super) fn check_clocks(&mut self) -> Result<(), Stop> {
+        if std::mem::take(&mut self.label_writer.clocks.is_overwhelmed) {
+            self.words.clear();
+            return Err(Stop::Unsupported(TOO_MANY_RUNS.into()));
+        }
+        Ok(())
+    }
+
+    /// Puts the machine before the program's first instruction.
+    pub(super) fn launch(&mut self) -> Result<(), Trap> {
+        self.words.clear();
+        self.shared = None;
+        self.tracker.resume(&[]);
+        self.label_writer.begin(true, false);
+        self.vm.launch()
+    }
+
+    /// Leaves out of later traces the conditions and events that are not among `atoms`.
+    pub(super) fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
+        let atoms: Vec<_> = atoms.chain([AtomId::INIT]).collect();
+        self.tracker.focus = [self.tracker.watches.behind(&atoms), atoms].concat();
+    }
+
     /// Gives the kind of state to pack, unless the program is over. An error is a stop that it cannot go on from.
     #[inline]
-    fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
+    pub(super) fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
         let Self { vm, tracker, label_writer, words, .. } = self;
         loop {
             let stop = vm.resume();
@@ -171,6 +211,9 @@ impl JavaModel {
                 Stop::Thrown(exception) => tracker.observe_throw(vm, exception)?,
                 Stop::Exit(status) => {
                     self.exit_status = status;
+                    if status != 0 && !vm.has_died() {
+                        vm.notice(Notice::ExitStatus(status));
+                    }
                     // The analysis takes a choice that leads straight to the end for a draw among its outcomes. A lazy
                     // draw has only one outcome and a split is no draw, so a state must come in between.
                     let follows_lazy_choice =
@@ -206,7 +249,11 @@ impl JavaModel {
     fn reached(&mut self) -> Result<Reached<'_>, ModelError> {
         if self.vm.notices().len() != self.notices_shared {
             self.notices_shared = self.vm.notices().len();
-            self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(self.vm.notices().iter().cloned());
+            self.totals
+                .notices
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .extend(self.vm.notices().iter().cloned());
         }
         let (kind, mut rest) = encoding::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
         let caches = match (kind, encoding::destination(&self.words).ok_or(Stale)?) {
@@ -234,15 +281,11 @@ impl Model for JavaModel {
     fn initial(&mut self) -> Result<Reached<'_>, ModelError> {
         (self.selected.kind, self.selected.is_current) = (Kind::Slice, false);
         loop {
-            self.words.clear();
-            self.shared = None;
-            match self.vm.launch() {
+            match self.launch() {
                 Ok(()) => {}
                 Err(Trap::Stop(Stop::Interrupted)) => return Err(ModelError::Interrupted),
                 Err(trap) => return Err(ModelError::Unusable(self.vm.describe(&trap))),
             }
-            self.tracker.resume(&[]);
-            self.label_writer.begin(true, false);
             match self.advance() {
                 Err(ModelError::Stale) => self.vm.restart_transcript(),
                 outcome => return outcome.and_then(|()| self.reached()),

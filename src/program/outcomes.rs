@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use crate::jvm::Odds;
-use crate::pts::Weights;
+use crate::pts::{Distribution, Probability, Weights};
 
 /// How many lists of weights are remembered, since finding their fractions is slow.
 const REMEMBERED: usize = 1 << 10;
@@ -35,7 +35,7 @@ impl Outcomes {
                     masses.iter().map(|mass| RBig::from_parts(mass.clone().into(), sum.clone())).collect(),
                 )
             }
-            // A replay passes the answer itself as the outcome.
+            // Only a plain run has such a draw, and it needs no weights.
             Odds::Value(_) => Weights::Uniform(1),
             Odds::Weights(weights) => {
                 self.answers.extend((0..weights.len()).filter(|&answer| weights[answer] > 0.0));
@@ -52,16 +52,28 @@ impl Outcomes {
     pub fn answer(&self, outcome: usize) -> usize {
         self.answers.get(outcome).copied().unwrap_or(outcome)
     }
+}
 
-    /// The outcome that gives an answer to a choice with these odds, unless it is impossible.
-    pub fn with_answer(&self, odds: &Odds, answer: usize) -> Option<usize> {
-        if let Odds::Value(range) = odds {
-            return range.point(answer as u64).map(|_| answer);
-        }
-        if self.answers.is_empty() {
-            return (answer < self.weights.outcomes()).then_some(answer);
-        }
-        self.answers.binary_search(&answer).ok()
+/// How likely an answer to a draw of a plain run is. That of a continuous distribution is rounded down to 0.
+pub fn probability(odds: &Odds, answer: u64) -> Probability {
+    let of = |weights, outcome| Distribution::new(weights).probability(outcome);
+    let (outcome, outcomes) = position(odds, answer);
+    match odds {
+        Odds::Weights(weights) => of(fractions(weights), outcome as usize),
+        Odds::Value(range) if !range.law.is_uniform() => Probability::ZERO,
+        Odds::Value(range) => Probability::from_ratio(&UBig::ONE, &(UBig::from(range.width()) + UBig::ONE)),
+        _ => Probability::from_ratio(&UBig::ONE, &outcomes.into()),
+    }
+}
+
+/// The position of an answer among those that a draw of a plain run can give, and their number, or 0 if that is vast.
+pub fn position(odds: &Odds, answer: u64) -> (u64, u64) {
+    let possible = |weights: &[f64]| weights.iter().filter(|&&weight| weight > 0.0).count() as u64;
+    match odds {
+        Odds::Uniform(outcomes) => (answer, (*outcomes).into()),
+        Odds::Weights(weights) => (possible(&weights[..answer as usize]), possible(weights)),
+        Odds::Value(range) if range.law.is_uniform() => (answer, range.width().wrapping_add(1)),
+        Odds::Value(_) | Odds::Counts(_) | Odds::Masses(_) => (answer, 0),
     }
 }
 

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 
-use rand::{Rng, SeedableRng};
+use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::model::JavaModel;
-use super::trace::Place;
-use super::{Program, ProgramSpec, Watches};
-use crate::jvm::{Odds, Stop, Trap};
+use super::ProgramSpec;
+use super::chooser::{Rest, Script, draw};
+use super::plain::{Limits, PlainMachine, RunEnd};
+use crate::jvm::comparisons::Recording;
+use crate::jvm::{Stop, Trap};
 use crate::pts::Loss;
-use crate::search::{ModelError, ModelFactory};
+use crate::search::ModelError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum RunError {
@@ -31,28 +32,28 @@ impl From<ModelError> for RunError {
     }
 }
 
-/// Gives the program's exit status. With `choices`, it runs exactly as in a search, and draws once they are used up.
-pub fn run(spec: ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32, RunError> {
-    let status = match choices {
-        Some(choices) => {
-            Program::new(spec, Watches::default()).model()?.retry_while_stale(|model| model.replay(choices, seed))?
-        }
-        None => run_freely(&spec, seed),
-    };
+/// Gives the program's exit status. With `choices`, it runs as the audit of a check does, and draws once they are used up.
+pub fn run(spec: &ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32, RunError> {
+    let status = choices.map_or_else(|| run_freely(spec, seed), |choices| replay(spec, choices, seed));
     // Java's own streams do not report a failure to write either.
     _ = std::io::stdout().flush();
     status
 }
 
-fn draw(odds: &Odds, random: &mut impl Rng) -> usize {
-    match odds {
-        Odds::Uniform(outcomes) => random.random_range(0..*outcomes) as usize,
-        Odds::Value(range) => range.sample(random) as usize,
-        // Only a search has lazy draws to split.
-        Odds::Counts(_) | Odds::Masses(_) => 0,
-        Odds::Weights(weights) => {
-            rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index))
-        }
+fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64) -> Result<i32, RunError> {
+    let mut machine = PlainMachine::new(spec, &Default::default(), Recording::Nothing)?;
+    machine.ends_loops = false;
+    let mut script = Script::new(choices, Rest::Random(seed));
+    match machine.run(&mut script, &Limits::NONE)? {
+        RunEnd::Exited(status) => Ok(status),
+        RunEnd::Lost(loss) => Err(RunError::Unsupported(loss)),
+        RunEnd::Loops | RunEnd::Stopped | RunEnd::CutOff => Err(RunError::Unusable(format!(
+            "choice {} of --choices is {}, which the draw at {} cannot give; replay with the program and the arguments \
+             that were checked",
+            script.position + 1,
+            choices.get(script.position).copied().unwrap_or_default(),
+            machine.vm().source_position().unwrap_or_default()
+        ))),
     }
 }
 
@@ -63,7 +64,7 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     let mut stop = vm.resume();
     loop {
         stop = match stop {
-            Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random)),
+            Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random) as usize),
             Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept | Stop::Stale => {
                 vm.resume()
             }
@@ -74,36 +75,5 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
             Stop::Invalid(message) => return Err(RunError::Unusable(message.into())),
             Stop::Interrupted => return Err(RunError::Interrupted),
         }
-    }
-}
-
-impl JavaModel {
-    fn replay(&mut self, choices: &[u64], seed: u64) -> Result<Result<i32, RunError>, ModelError> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut choices = (1..).zip(choices);
-        let mut impossible = String::new();
-        self.vm.turn_off_lazy_draws();
-        let place = self.walk(|model| {
-            if !model.is_at_choice() {
-                return Some(0);
-            }
-            let odds = &model.vm.choice().odds;
-            let Some((number, &choice)) = choices.next() else {
-                return model.outcomes.with_answer(odds, draw(odds, &mut random));
-            };
-            model.outcomes.with_answer(odds, choice as usize).or_else(|| {
-                let at = model.vm.source_position().unwrap_or_default();
-                impossible = format!(
-                    "choice {number} of --choices is {choice}, which the draw at {at} cannot give; replay with the \
-                     program and the arguments that were checked"
-                );
-                None
-            })
-        })?;
-        Ok(match place {
-            Place::End => Ok(self.exit_status),
-            Place::Lost(loss) => Err(RunError::Unsupported(loss)),
-            Place::State(..) => Err(RunError::Unusable(impossible)),
-        })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Program;
 use super::model::JavaModel;
 use crate::jvm::{Role, TraceLine};
-use crate::pts::{AtomId, Loss};
+use crate::pts::AtomId;
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
 #[derive(Default)]
@@ -17,28 +17,28 @@ pub struct Explanation {
     pub loop_start: Option<(usize, usize)>,
     /// The position of the choice that the path ends at, if it ends at one.
     pub position: Option<String>,
+    /// The calls and loop iterations that following the path took.
+    pub ticks: u64,
 }
 
 /// Where a walk has come to.
-pub enum Place {
+enum Place {
     State(Vec<u32>, Option<Arc<SharedPart>>),
     End,
-    Lost(Loss),
 }
 
 impl From<Reached<'_>> for Place {
     fn from(reached: Reached<'_>) -> Self {
         match reached {
             Reached::State { snapshot, .. } => Self::State(snapshot.words.to_vec(), snapshot.shared.cloned()),
-            Reached::Final(_) => Self::End,
-            Reached::Lost(loss) => Self::Lost(loss.clone()),
+            Reached::Final(_) | Reached::Lost(_) => Self::End,
         }
     }
 }
 
 impl JavaModel {
     /// Follows the outcomes that `next` gives for each selected state, until it gives none or the program is over.
-    pub(super) fn walk(&mut self, mut next: impl FnMut(&mut Self) -> Option<usize>) -> Result<Place, ModelError> {
+    fn walk(&mut self, mut next: impl FnMut(&mut Self) -> Option<usize>) -> Result<Place, ModelError> {
         let mut place = Place::from(self.initial()?);
         while let Place::State(words, shared) = &place {
             self.select(Snapshot { words, shared: shared.as_ref() })?;
@@ -49,7 +49,7 @@ impl JavaModel {
     }
 
     /// Repeats `attempt` until the base stops changing under it.
-    pub(super) fn retry_while_stale<T>(
+    fn retry_while_stale<T>(
         &mut self,
         mut attempt: impl FnMut(&mut Self) -> Result<T, ModelError>,
     ) -> Result<T, ModelError> {
@@ -66,7 +66,7 @@ impl JavaModel {
     fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
         let mut explanation = Explanation::default();
         let mut outcomes = outcomes.iter().enumerate();
-        let mut lazy_choices = Vec::new();
+        let (mut lazy_choices, ticks) = (Vec::new(), self.ticks);
         self.vm.take_witnesses();
         self.vm.replace_trace(Some(Vec::new()));
         // The machine runs ahead of the states that it only passes, and so do its remarks.
@@ -97,6 +97,7 @@ impl JavaModel {
             explanation.choices[index] = witness;
         }
         explanation.steps = self.vm.replace_trace(None).unwrap_or_default();
+        explanation.ticks = self.ticks - ticks;
         if let Place::State(..) = place {
             explanation.steps.truncate(trace_lines);
             if self.is_at_start() {
@@ -121,8 +122,15 @@ impl Program {
 impl Narrator {
     /// Leaves out of later explanations the conditions and events that are not among these.
     pub fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
-        let atoms: Vec<_> = atoms.chain([AtomId::INIT]).collect();
-        self.0.tracker.focus = [self.0.tracker.watches.behind(&atoms), atoms].concat();
+        self.0.focus(atoms);
+    }
+
+    /// The choices of a random run among those that take `outcomes` from the initial state.
+    pub fn random_choices(&mut self, outcomes: &[u32], seed: u64) -> Result<Vec<u64>, ModelError> {
+        self.0.vm.draw_witnesses(Some(seed));
+        let explanation = self.explain(outcomes, None);
+        self.0.vm.draw_witnesses(None);
+        Ok(explanation?.choices)
     }
 
     /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.

@@ -13,6 +13,7 @@ mod store;
 pub mod testing;
 mod weights;
 mod wide;
+mod word;
 
 pub use chain::{Chain, Graph, StateId};
 pub use decimal::{parse_decimal, parse_number};
@@ -22,3 +23,4 @@ pub use probability::{Interval, Probability};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};
 pub use weights::{Distribution, Weights, digit_bytes};
 pub use wide::Wide;
+pub use word::{Ending, Word};

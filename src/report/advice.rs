@@ -2,7 +2,10 @@
 //!
 //! Every unknown property gets at least one piece of advice.
 
-use super::{PropertyReport, Report, StoppedBy, Verdict, number};
+use super::{Growth, PropertyReport, Report, StoppedBy, Verdict, number};
+
+/// A failed property whose interval is wider than this is told what keeps it so.
+const WIDE: f64 = 0.01;
 
 impl Report {
     /// Gives each unknown property at least one piece of advice, the most promising first.
@@ -10,12 +13,28 @@ impl Report {
         for index in 0..self.properties.len() {
             if self.properties[index].verdict == Verdict::Unknown {
                 self.properties[index].advice = self.advice(&self.properties[index]);
+            } else if self.properties[index].violation.iter().any(|it| it.upper - it.lower > WIDE)
+                && self.properties[index].verdict == Verdict::Fail
+            {
+                self.properties[index].advice = self.growth.iter().flat_map(Growth::advice).collect();
             }
         }
     }
 
     fn advice(&self, property: &PropertyReport) -> Vec<String> {
         let mut advice = Vec::new();
+        if self.search.is_void {
+            return vec!["report the warning above as a fault of surely".to_owned()];
+        }
+        if self.search.complete
+            && property.limitation.is_none()
+            && self.warnings.iter().any(|it| it.contains(&format!("`{}` depends on", property.name)))
+        {
+            return vec![
+                "make the program independent of its surroundings: pass it a clock, and use ordered collections"
+                    .to_owned(),
+            ];
+        }
         let lost: f64 = self.unsupported.iter().map(|unsupported| unsupported.probability).sum();
         if let Some(worst) = self.unsupported.first().filter(|_| lost > property.max_violation) {
             let place = worst.at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
@@ -43,6 +62,7 @@ impl Report {
             StoppedBy::Verdict => Some("leave out --fail-fast"),
             StoppedBy::Interrupt => Some("let it run longer; with --save and --resume no work is lost"),
         };
+        advice.extend(self.growth.iter().flat_map(Growth::advice));
         advice.extend(further.map(str::to_owned));
         let has_frontier = !search.stored && search.stopped_by != StoppedBy::Exhausted;
         if has_frontier && small.is_none() && property.violation.is_some() && property.estimate.is_none() {
@@ -52,5 +72,38 @@ impl Report {
             advice.push("remove what keeps the search from completing, such as a depth limit".to_owned());
         }
         advice
+    }
+}
+
+impl Growth {
+    fn advice(&self) -> Vec<String> {
+        let draws = self.draws.iter().map(|draw| {
+            let values =
+                if draw.values > 1 << 32 { "too many".to_owned() } else { number::grouped(draw.values as usize) };
+            format!("{} ({values} values, {})", draw.at, number::counted(draw.times as usize, "time"))
+        });
+        let variables = self.variables.iter().map(|variable| {
+            let at = variable.at.as_ref().map_or(String::new(), |at| format!(" at {at}"));
+            format!(
+                "`{}`{at} ({} values in {})",
+                variable.name,
+                variable.values,
+                number::counted(self.runs as usize, "run")
+            )
+        });
+        let sentence = |start: &str, items: Vec<String>, end: &str| {
+            (!items.is_empty()).then(|| format!("{start} {}; {end}", items.join(", ")))
+        };
+        let draws = sentence(
+            "the draws that multiply the states are at",
+            draws.collect(),
+            "make fewer or smaller ones, or fix them with --pin",
+        );
+        let variables = sentence(
+            "the states differ most in",
+            variables.collect(),
+            "keep only what later code needs, such as a count in place of a history",
+        );
+        draws.into_iter().chain(variables).collect()
     }
 }

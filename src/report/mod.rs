@@ -25,7 +25,7 @@ pub use answer::Answer;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use text::Colour;
 pub use value::{
-    Bounds, ClusterSummary, Distribution, Estimate, FinalValue, Holds, Place, PropertyKind, PropertyReport, Report,
-    SearchSummary, Step, StoppedBy, Trace, Unsupported,
+    AuditSummary, Bounds, ClusterSummary, Distribution, Estimate, FinalValue, GrowingDraw, GrowingVariable, Growth,
+    Holds, Method, Place, PropertyKind, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported,
 };
 pub use verdict::Verdict;

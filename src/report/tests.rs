@@ -14,6 +14,8 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         collision_risk: None,
         stored,
         cluster: None,
+        audit: None,
+        is_void: false,
     };
     let property = PropertyReport {
         name: "p".to_owned(),

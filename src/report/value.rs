@@ -25,6 +25,9 @@ pub struct Report {
     /// The source lines at which most of the frontier waits, most probable first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) frontier: Vec<Place>,
+    /// What multiplies the states of a search that has stalled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) growth: Option<Growth>,
     /// What the result relies on, such as a fixed clock.
     pub assumptions: Vec<String>,
     /// What deserves a second look, such as a proposition that never held.
@@ -44,10 +47,18 @@ impl Report {
             distribution: None,
             unsupported: Vec::new(),
             frontier: Vec::new(),
+            growth: None,
             assumptions: Vec::new(),
             warnings: Vec::new(),
             figures: Figures::default(),
         }
+    }
+
+    /// Takes back all that the search has said.
+    pub(crate) fn void(&mut self) {
+        self.properties.iter_mut().for_each(PropertyReport::void);
+        (self.distribution, self.unsupported, self.frontier) = Default::default();
+        (self.search.complete, self.search.unexplored, self.search.is_void) = (false, 1.0, true);
     }
 
     /// The worst verdict of any property.
@@ -86,6 +97,19 @@ pub struct SearchSummary {
     pub(crate) stored: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cluster: Option<ClusterSummary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) audit: Option<AuditSummary>,
+    /// Plain runs have contradicted the search, so the report has none of its numbers.
+    #[serde(skip)]
+    pub(crate) is_void: bool,
+}
+
+/// How plain runs have tested a search.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct AuditSummary {
+    pub runs: u64,
+    /// How many searches they have contradicted.
+    pub disagreements: u64,
 }
 
 impl SearchSummary {
@@ -94,7 +118,7 @@ impl SearchSummary {
         unexplored: f64,
         stopped_by: StoppedBy,
     ) -> Self {
-        let (seconds, collision_risk, stored, cluster) = Default::default();
+        let (seconds, collision_risk, stored, cluster, audit, is_void) = Default::default();
         let complete = unexplored == 0.0;
         Self {
             states,
@@ -107,6 +131,8 @@ impl SearchSummary {
             collision_risk,
             stored,
             cluster,
+            audit,
+            is_void,
         }
     }
 }
@@ -171,6 +197,16 @@ pub struct PropertyReport {
     pub(crate) advice: Vec<String>,
 }
 
+impl PropertyReport {
+    /// Takes back all that the search has said of it.
+    pub(crate) fn void(&mut self) {
+        (self.verdict, self.holds) = (Verdict::Unknown, Holds::Unknown);
+        self.violation = self.violation.take().map(|_| Bounds::new(0.0, 1.0));
+        self.progress = self.progress.map(|_| 0.0);
+        (self.estimate, self.counterexample, self.witness, self.limitation) = Default::default();
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum PropertyKind {
@@ -216,10 +252,49 @@ impl Bounds {
 /// A confidence interval from sampled runs. Unlike [`Bounds`], it is not proven.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Estimate {
+    /// The likeliest value.
+    pub value: f64,
     pub lower: f64,
     pub upper: f64,
     pub confidence: f64,
     pub runs: u64,
+    pub method: Method,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    /// Independent runs, for which the confidence is exact.
+    Sampling,
+    /// Multilevel splitting, whose interval is only approximate.
+    Splitting,
+}
+
+/// The draws and the variables that multiply the states, the worst first.
+#[derive(Clone, Debug, Serialize)]
+pub struct Growth {
+    pub draws: Vec<GrowingDraw>,
+    pub variables: Vec<GrowingVariable>,
+    /// The number of runs whose variables were compared.
+    pub runs: u64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct GrowingDraw {
+    pub at: String,
+    /// The most values that one draw there can have, up to 2^64 - 1.
+    pub values: u64,
+    /// How often a run draws there before it is as deep as the search.
+    pub times: u64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct GrowingVariable {
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<String>,
+    /// How many different values it had in the runs that were compared.
+    pub values: u64,
 }
 
 /// One run, or a lasso: a run that ends by repeating a loop forever.

@@ -3,7 +3,9 @@
 //! They are not escaped here, so each form must escape them.
 
 use super::number::{self, counted};
-use super::{Estimate, Holds, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported, Verdict};
+use super::{
+    Estimate, Holds, Method, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported, Verdict,
+};
 
 impl Verdict {
     pub(super) fn word(self) -> &'static str {
@@ -19,6 +21,7 @@ impl SearchSummary {
     /// `complete search, 14 states`.
     pub(super) fn extent(&self) -> String {
         let extent = match self.stopped_by {
+            _ if self.is_void => "search contradicted by plain runs",
             _ if self.complete && self.stored => "complete chain",
             _ if self.complete => "complete search",
             StoppedBy::Exhausted if self.stored => "partly explored chain",
@@ -40,7 +43,7 @@ impl SearchSummary {
     }
 
     pub(super) fn remainder(&self) -> Option<String> {
-        (!self.complete).then(|| {
+        (!self.complete && !self.is_void).then(|| {
             format!("runs of probability at most {} leave the explored part", number::at_most(self.unexplored))
         })
     }
@@ -106,12 +109,19 @@ impl PropertyReport {
 
 impl Estimate {
     fn sentence(self) -> String {
-        format!(
-            "estimate from {}, not proven: {} at confidence {}",
-            counted(self.runs as usize, "run"),
-            number::interval(self.lower, self.upper),
-            self.confidence
-        )
+        let (runs, value) = (counted(self.runs as usize, "run"), number::roughly(self.value, 3));
+        let interval = number::interval(self.lower, self.upper);
+        match self.method {
+            Method::Sampling if self.lower == 0.0 => {
+                format!("estimate from {runs}, not proven: {interval} at confidence {}", self.confidence)
+            }
+            Method::Sampling => {
+                format!("estimate from {runs}, not proven: about {value}, {interval} at confidence {}", self.confidence)
+            }
+            Method::Splitting => {
+                format!("approximate estimate by splitting {runs}, not proven: about {value}, probably {interval}")
+            }
+        }
     }
 }
 

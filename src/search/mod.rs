@@ -22,7 +22,7 @@ mod options;
 mod pages;
 mod replay;
 mod saved;
-mod simulator;
+
 mod stop;
 mod store;
 mod table;
@@ -38,5 +38,5 @@ pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snap
 pub use observer::{Observer, Status};
 pub use options::{Budget, Matching, Options, StopReason, Strategy};
 pub use saved::{FileError, Saved, Storage, open};
-pub use simulator::{Ending, RunObserver, Simulator};
+
 pub use workers::STACK_BYTES;

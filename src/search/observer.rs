@@ -15,6 +15,12 @@ pub trait Observer: Send {
         None
     }
 
+    /// Lets the caller use the cores for work of its own. It is called between any two batches, `elapsed` after the
+    /// search began, so it must be quick when it has nothing to do. A reason ends the search.
+    fn interlude(&mut self, _pts: &Pts, _elapsed: Duration) -> Option<StopReason> {
+        None
+    }
+
     /// Whether every property is decided on each path that enters a state with these labels. Such a state is stored
     /// but not expanded. Asked once for each label set.
     fn is_decided(&self, _labels: &LabelSet) -> bool {

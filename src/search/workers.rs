@@ -276,6 +276,9 @@ impl Shared<'_> {
             action(self.store, self.observer);
             backoff.done(states, now);
         }
+        if let Some(reason) = self.observer.interlude(&self.store.pts, now - search_began) {
+            return Some(reason);
+        }
         if !self.observations.is_due(states, now) {
             return None;
         }

@@ -1,129 +1,213 @@
-//! `--sample`: narrows the proven bounds statistically, with runs that go on from the frontier.
+//! Estimates from random plain runs, for what a search has not proven.
 //!
-//! The frontier has probability f. A run through it that violates a property, although its explored prefix left that
-//! open, is not in the proven lower bound. So f times the share of such runs adds to that bound, and f times the share
-//! of runs that satisfy the property comes off the upper one. Undecided runs help neither end.
+//! Runs share the time with a search that does not finish soon, and go on after it from its frontier. A run that violates
+//! a property is a proof. Anything else that runs show is an estimate, which never decides a verdict.
 
-mod bundle;
-mod results;
-mod runner;
+mod estimate;
+mod pool;
+mod series;
+mod share;
+mod splitting;
+mod tally;
+mod worker;
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use self::bundle::{Counts, ViolatingRun};
-use self::runner::Runner;
-use crate::analysis::{Budget, FrontierPaths, Property, SearchHints, Trace, least_proportion};
-use crate::pts::{Atom, Interval, Pts};
-use crate::report::Estimate;
-use crate::search::{ModelError, ModelFactory, STACK_BYTES};
+use self::pool::Pool;
+use self::series::Series;
+use self::share::TimeShare;
+use self::splitting::Splitting;
+use self::worker::{Source, Worker};
+use super::plan::Plan;
+use super::prepare::Prepared;
+use super::{Error, Sampling, SearchOptions};
+use crate::analysis::FrontierPaths;
+use crate::jvm::Notice;
+use crate::logic::Logic;
+use crate::program::{Limits, Program};
+use crate::pts::{Graph, Pts};
+use crate::search::{self, ModelError};
 
-/// A thread takes this many runs at a time.
-const SHARE: u64 = 256;
-/// What a further thread is taken to need.
-const THREAD_BYTES: usize = 48 << 20;
+/// What a sampling thread is taken to need besides its program's objects.
+const THREAD_BYTES: usize = 24 << 20;
+/// A step stands for this many calls and loop iterations of the program, and for 32 times as many of the library.
+const STEP_TICKS: u64 = 10_000;
+/// A run's steps are limited so that a counterexample of them fits: each is taken to need this many bytes.
+const STEP_BYTES: usize = 512;
+const MOST_OBSERVATIONS: u64 = 1 << 17;
+/// A property is rare while fewer runs than this have violated it, once there have been so many runs.
+const FEW_VIOLATIONS: u64 = 10;
+const RUNS_BEFORE_SPLITTING: u64 = 2_000;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Sampling {
-    pub runs: u64,
-    pub confidence: f64,
-    /// A run is cut off this many steps beyond the frontier.
-    pub steps: usize,
-}
-
-impl Sampling {
-    pub const DEFAULT_CONFIDENCE: f64 = 0.999;
-    pub const DEFAULT_STEPS: usize = 10_000;
-}
-
-pub struct Sampler<'a> {
-    pub plan: Sampling,
-    pub seed: u64,
-    pub pts: &'a Pts,
-    /// In LTL.
-    pub properties: &'a [&'a Property],
-    pub hints: &'a SearchHints,
-    pub atoms: &'a (dyn Fn() -> Vec<Atom> + Sync),
-}
-
-/// What the runs showed of one property that their explored prefixes had not.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    counts: Counts,
-    violating_run: Option<ViolatingRun>,
-}
-
-impl Tally {
-    fn count(&mut self, (whole, violating_run): (Counts, Option<ViolatingRun>), prefix: Counts) {
-        self.counts.violating += whole.violating.saturating_sub(prefix.violating);
-        self.counts.satisfying += whole.satisfying.saturating_sub(prefix.satisfying);
-        self.violating_run = self.violating_run.into_iter().chain(violating_run).min();
-    }
-}
-
-/// The result for one property.
-pub struct Sampled {
+pub struct Estimator {
     plan: Sampling,
-    frontier: f64,
-    counts: Counts,
-    pub violation: Option<Trace>,
+    /// Runs share the time with the search, since no number of them was given.
+    pub is_automatic: bool,
+    prepared: Arc<Prepared>,
+    seed: u64,
+    workers: usize,
+    memory: usize,
+    pool: Pool<Worker>,
+    /// Runs from the start of the program, and runs from the frontier of the finished search.
+    from_start: Series,
+    from_frontier: Option<Series>,
+    splitting: Splitting,
+    /// A run is cut off after this many steps.
+    steps: u64,
+    /// Whether the last round has raised that number.
+    has_raised_steps: bool,
+    /// For each property, whether runs can still tell something about it.
+    open: Vec<bool>,
+    /// The time that independent runs have had, and the time that splitting has.
+    spent: [Duration; 2],
+    pub share: TimeShare,
+    /// Whether further runs would tell much more, as of the last round.
+    wants_more: bool,
+    is_search_over: bool,
+    failure: Option<Error>,
 }
 
-impl Sampled {
-    pub fn estimate(&self, proven: Interval) -> Estimate {
-        let Sampling { runs, confidence, .. } = self.plan;
-        let share = |count| self.frontier * least_proportion(count, runs, (1.0 - confidence) / 2.0);
-        let lower = (proven.lower + share(self.counts.violating)).next_down().clamp(proven.lower, proven.upper);
-        let upper = (proven.upper - share(self.counts.satisfying)).next_up().clamp(lower, proven.upper);
-        Estimate { lower, upper, confidence, runs }
+impl Estimator {
+    pub fn new(sampling: Sampling, plan: &Plan) -> Self {
+        let SearchOptions { states, depth, .. } = plan.search_options;
+        let (properties, seed) = (&plan.prepared.properties, plan.options.seed);
+        Self {
+            plan: sampling,
+            is_automatic: sampling.runs.is_none() && states.is_none() && depth.is_none(),
+            prepared: Arc::new(plan.prepared.clone()),
+            seed,
+            workers: plan.options.workers.get(),
+            memory: plan.options.budget.memory,
+            pool: Pool::new(),
+            from_start: Series::new(Source { seed, frontier: None }, properties.len(), sampling.runs),
+            from_frontier: None,
+            splitting: Splitting::new(properties.len()),
+            steps: sampling.steps.unwrap_or(Sampling::DEFAULT_STEPS),
+            has_raised_steps: false,
+            open: properties.iter().map(|resolved| resolved.property.logic == Logic::Ltl).collect(),
+            spent: [Duration::ZERO; 2],
+            share: TimeShare::default(),
+            wants_more: true,
+            is_search_over: false,
+            failure: None,
+        }
     }
-}
 
-impl Sampler<'_> {
-    /// One result for each property. There are no runs if nothing waits in the frontier, and fewer if the budget ends.
-    pub fn sample<F: ModelFactory>(
-        &self,
-        factory: &F,
-        workers: usize,
-        budget: &Budget,
-    ) -> Result<Vec<Sampled>, ModelError> {
-        let paths = FrontierPaths::new(self.pts, |labels| !self.hints.is_decided(labels), budget);
-        let wanted = if paths.probability > 0.0 { self.plan.runs } else { 0 };
-        let next = AtomicU64::new(0);
-        let workers = workers.min(1 + budget.memory / 2 / THREAD_BYTES).min(wanted.div_ceil(SHARE) as usize);
-        let work = || {
-            let mut runner = Runner::new(self, &paths, factory.model()?);
-            let (mut tallies, mut runs) = (vec![Tally::default(); self.properties.len()], 0);
-            while let first = next.fetch_add(SHARE, Ordering::Relaxed)
-                && first < wanted
-                && budget.check().is_ok()
-            {
-                runs += runner.sample(first..wanted.min(first + SHARE), &mut tallies, budget)?;
-            }
-            let traces =
-                tallies.iter().map(|tally| Ok(tally.violating_run.map(|run| runner.trace(run)).transpose()?.flatten()));
-            let traces: Vec<_> = traces.collect::<Result<_, ModelError>>()?;
-            Ok::<_, ModelError>((runs, tallies, traces))
-        };
-        let shares = thread::scope(|scope| {
-            let spawn = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-            let others: Vec<_> = (1..workers).filter_map(spawn).collect();
-            let own = (workers > 0).then(work);
-            let joined =
-                others.into_iter().map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            own.into_iter().chain(joined).collect::<Result<Vec<_>, _>>()
-        })?;
+    /// Makes a round of runs if a search that began `elapsed` ago owes one, and tells whether it did. `time` is the
+    /// search's budget, and `pts` its system unless that is split between processes.
+    pub fn interlude(
+        &mut self,
+        (pts, states): (Option<&Pts>, usize),
+        elapsed: Duration,
+        time: Option<Duration>,
+    ) -> bool {
+        if !self.is_automatic || self.failure.is_some() {
+            return false;
+        }
+        let Some(length) = self.share.due(elapsed, states, self.wants_more) else { return false };
+        let began = Instant::now();
+        self.round(length.min(time.map_or(length, |time| time.saturating_sub(elapsed))), None);
+        self.wants_more = !self.is_precise();
+        if let Some(pts) = pts.filter(|pts| pts.states() > 0) {
+            let by_memory = self.memory as f64 / search::resident() as f64;
+            let reach = time.map_or(by_memory, |time| time.div_duration_f64(elapsed).min(by_memory));
+            self.share.forecast(pts, self.from_start.longest, reach);
+        }
+        self.share.spend(began.elapsed());
+        true
+    }
 
-        let plan = Sampling { runs: shares.iter().map(|(runs, ..)| runs).sum(), ..self.plan };
-        let result = |property: usize| {
-            let mut total = Tally::default();
-            shares.iter().for_each(|(_, tallies, _)| {
-                total.count((tallies[property].counts, tallies[property].violating_run), Counts::default())
-            });
-            let first = shares.iter().find(|(_, tallies, _)| tallies[property].violating_run == total.violating_run);
-            let violation = first.and_then(|(.., traces)| traces[property].clone());
-            Sampled { plan, frontier: paths.probability, counts: total.counts, violation }
+    /// Later runs follow these paths into the unexplored part of a search of `program`.
+    pub fn start_from_frontier(&mut self, paths: FrontierPaths, program: &Program) {
+        let source = Source { seed: !self.seed, frontier: Some((paths, program.clone())) };
+        self.from_frontier = Some(Series::new(source, self.open.len(), self.plan.runs));
+    }
+
+    /// Notes that the search is over, and which properties it has left open.
+    pub fn end_search(&mut self, is_open: impl Fn(usize) -> bool) {
+        self.is_search_over = true;
+        self.open.iter_mut().enumerate().for_each(|(index, open)| *open &= is_open(index));
+    }
+
+    fn series(&self) -> impl Iterator<Item = &Series> {
+        std::iter::once(&self.from_start).chain(&self.from_frontier)
+    }
+
+    /// The series that runs are now added to.
+    fn current(&self) -> &Series {
+        self.from_frontier.as_ref().unwrap_or(&self.from_start)
+    }
+
+    /// Whether so few runs violate an open property that splitting may tell more.
+    fn is_rare(&self, property: usize) -> bool {
+        let is_seen = |series: &Series| series.tally.counts[property].violating >= FEW_VIOLATIONS;
+        self.open[property] && !self.series().any(is_seen)
+    }
+
+    /// Makes runs for about this long, and tells whether more can be made. A run that is under way at `deadline`, or by
+    /// default a further `length` later, is cut off.
+    pub fn round(&mut self, length: Duration, deadline: Option<Instant>) -> bool {
+        let room = self.memory.saturating_sub(search::resident()) / 2;
+        // A running search may have left no room for a thread.
+        let least = usize::from(self.is_search_over);
+        self.pool.grow(
+            self.workers.min(self.pool.size() + room / THREAD_BYTES).min(1 + self.memory / 8 / THREAD_BYTES).max(least),
+        );
+        let began = Instant::now();
+        let limits = Limits {
+            draws: self.steps,
+            observations: self.steps.min(MOST_OBSERVATIONS) as usize,
+            probes: u64::MAX,
+            program_ticks: self.steps.saturating_mul(STEP_TICKS),
+            library_ticks: self.steps.saturating_mul(32 * STEP_TICKS),
+            deadline: deadline.or(self.is_automatic.then(|| began + 2 * length)),
         };
-        Ok((0..self.properties.len()).map(result).collect())
+        let rare: Vec<_> = (0..self.open.len()).map(|property| self.is_rare(property)).collect();
+        let has_room = self.splitting.has_begun() || room >= self.pool.size() * THREAD_BYTES;
+        let may_split = self.is_automatic
+            && has_room
+            && rare.contains(&true)
+            && self.series().any(|it| it.tally.runs >= RUNS_BEFORE_SPLITTING);
+        let splits = may_split && self.spent[1] < self.spent[0].mul_f64(self.splitting.worth());
+        let outcome = if splits {
+            self.splitting.round(&self.pool, (&self.prepared, self.seed), &rare, began + length, limits)
+        } else {
+            let series = self.from_frontier.as_mut().unwrap_or(&mut self.from_start);
+            series.round(&self.pool, &self.prepared, began + length, limits).map(|round| self.adjust_steps(round))
+        };
+        self.spent[usize::from(splits)] += began.elapsed();
+        if let Err(ModelError::Unusable(cause)) = &outcome {
+            self.failure = Some(Error::new(cause));
+        }
+        outcome.is_ok() && self.pool.size() > 0 && !self.current().is_finished()
+    }
+
+    /// Lets runs go on longer if those that are cut off widen the estimate more than chance does. Any limit is sound,
+    /// since a run that is cut off counts against both ends.
+    fn adjust_steps(&mut self, series::Round { runs, cut_off }: series::Round) {
+        let most = (self.memory / STEP_BYTES) as u64;
+        let dominates = cut_off as f64 / runs as f64 > (self.current().tally.runs as f64).sqrt().recip().min(0.5);
+        self.has_raised_steps = self.is_automatic && self.plan.steps.is_none() && dominates && self.steps < most;
+        if self.has_raised_steps {
+            self.steps = most.min(8 * self.steps);
+        }
+    }
+
+    /// The choices of a run that violates a property.
+    pub fn violation(&self, property: usize) -> Option<&[u64]> {
+        let sampled = self.series().find_map(|series| series.violations[property].as_deref());
+        sampled.or(self.splitting.violations[property].as_deref())
+    }
+
+    /// Fails if a run has shown the input to be unusable.
+    pub fn check(&mut self) -> Result<(), Error> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// What the runs have noticed that the report should say.
+    pub fn notices(&self) -> BTreeSet<Notice> {
+        self.pool.run(|worker, _| worker.notices()).into_iter().flatten().collect()
     }
 }

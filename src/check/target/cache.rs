@@ -23,7 +23,7 @@ const LIFETIME: Duration = Duration::from_secs(30 * 86_400);
 pub struct Cache {
     folder: PathBuf,
     /// Stands in for the user's cache where that cannot be written, and is removed with this value.
-    _stand_in: Option<TempDir>,
+    stand_in: Option<TempDir>,
 }
 
 impl Cache {
@@ -38,13 +38,13 @@ impl Cache {
             folder.canonicalize()
         };
         if let Some(Ok(folder)) = folder.map(usable) {
-            return Ok(Self { folder, _stand_in: None });
+            return Ok(Self { folder, stand_in: None });
         }
         let stand_in = TempDir::new().map_err(|cause| {
             Error::new(format!("there is no folder to compile into: {cause}"))
                 .remedy("set SURELY_CACHE to a writable folder")
         })?;
-        Ok(Self { folder: stand_in.path().to_owned(), _stand_in: Some(stand_in) })
+        Ok(Self { folder: stand_in.path().to_owned(), stand_in: Some(stand_in) })
     }
 
     /// The path of a jar with these contents.
@@ -54,6 +54,12 @@ impl Cache {
             output::write(&jar, contents)?;
         }
         Ok(jar)
+    }
+
+    /// The path of a file with this text, unless the cache will not outlive the process.
+    pub fn lasting_text(&self, text: &str) -> Option<PathBuf> {
+        let file = self.folder.join(format!("{:032x}.txt", xxh3_128(text.as_bytes())));
+        (self.stand_in.is_none() && (touch(&file) || output::write(&file, text.as_bytes()).is_ok())).then_some(file)
     }
 
     /// The folder of classes that `compilation` makes, which is run only if need be.

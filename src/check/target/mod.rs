@@ -256,6 +256,11 @@ impl Search<'_> {
     }
 }
 
+/// Keeps a long list of choices in the cache, for a replay to read. Gives its file if there can be one.
+pub fn keep_choices(list: &str) -> Option<PathBuf> {
+    Cache::open().ok()?.lasting_text(list)
+}
+
 /// The Java API, as `surely jar` writes it.
 pub fn api_jar() -> Result<Vec<u8>, Error> {
     classpath::api_jar().map_err(|cause| Error::new(format!("cannot make the jar of the Java API: {cause}")))

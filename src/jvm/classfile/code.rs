@@ -45,6 +45,14 @@ pub struct Code {
     pub variables: Vec<Variable>,
 }
 
+impl Code {
+    /// The source line of an instruction, if the class was compiled with line numbers.
+    pub fn line(&self, at: InsnId) -> Option<u16> {
+        let stretches = self.lines.partition_point(|line| line.0 <= at);
+        Some(self.lines[stretches.checked_sub(1)?].1)
+    }
+}
+
 /// Catches what the instructions `start..end` throw.
 #[derive(Clone, Debug)]
 pub struct Handler {

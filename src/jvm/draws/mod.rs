@@ -43,6 +43,8 @@ pub struct Lazy {
     pub is_off: bool,
     planner: split::Planner,
     witnesses: Vec<witness::Witness>,
+    /// If present, witnesses are drawn from it.
+    witness_source: Option<rand_xoshiro::Xoshiro256PlusPlus>,
     /// The operations that have been inspected since the last collection.
     steps: usize,
     /// Whether the running operation has narrowed a draw.

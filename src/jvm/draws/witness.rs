@@ -1,5 +1,8 @@
 //! Gives each lazy draw of a counterexample a value that leads along the same path, to show and to replay.
 
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::node::{Node, NodeId};
 use crate::jvm::range::{Law, Range};
 use crate::jvm::vm::Vm;
@@ -13,24 +16,26 @@ pub struct Witness {
 }
 
 impl Vm {
+    /// With a seed, later witnesses are drawn from their ranges as the program would draw them. Otherwise they are typical.
+    pub fn draw_witnesses(&mut self, seed: Option<u64>) {
+        self.lazy.witness_source = seed.map(Xoshiro256PlusPlus::seed_from_u64);
+    }
     /// Follows a new draw if a path is being explained. The last line of the trace must be the draw's.
     pub(super) fn witness(&mut self, draw: NodeId, range: Range) {
         if let Some(trace_lines) = &self.log.trace {
             self.state.draws.witnessed.push((self.lazy.witnesses.len() as u32, draw));
-            self.lazy.witnesses.push(Witness {
-                range,
-                point: range.typical_point(),
-                trace_line: trace_lines.len() - 1,
-            });
+            let point =
+                self.lazy.witness_source.as_mut().map_or_else(|| range.typical_point(), |it| range.random_point(it));
+            self.lazy.witnesses.push(Witness { range, point, trace_line: trace_lines.len() - 1 });
         }
     }
 
     pub(super) fn update_witnesses(&mut self) {
-        let graph = &self.state.draws.graph;
+        let (graph, random) = (&self.state.draws.graph, &mut self.lazy.witness_source);
         for &(index, draw) in &self.state.draws.witnessed {
             let Some(witness) = self.lazy.witnesses.get_mut(index as usize) else { continue };
-            let point = |node: NodeId| match graph[node] {
-                Node::Draw(range) => range.typical_point(),
+            let mut point = |node: NodeId| match graph[node] {
+                Node::Draw(range) => random.as_mut().map_or_else(|| range.typical_point(), |it| range.random_point(it)),
                 Node::Real(bits) => witness.range.law.point(f64::from_bits(bits)),
                 _ => 0,
             };

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering;
 use super::Event;
 use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::{Code, flags};
+use crate::jvm::comparisons::Comparisons;
 use crate::jvm::fuel::Tank;
 use crate::jvm::lower::{Lowered, OpId, Slot, verify};
 use crate::jvm::probes::Probes;
@@ -65,10 +66,16 @@ impl Vm {
     }
 
     fn handle(&mut self, event: Event) -> Result<()> {
+        self.log.probes += u64::from(matches!(event, Event::Probe(..)));
         match event {
             Event::Trap(trap) => Err(trap),
             Event::Choice => Err(Stop::Choice.into()),
             Event::Returned(_) | Event::Stepped => Ok(()),
+
+            Event::Probe(probe, operand) if Comparisons::owns(probe) => {
+                self.log.comparisons.show(probe, operand, &self.heap);
+                Ok(())
+            }
             Event::Probe(..) if self.is_nested() => Ok(()),
             Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
             Event::Poll(tank) => self.poll(tank),
@@ -202,7 +209,8 @@ impl Vm {
             (Some(native), _) => Lowered::from_native(method, native, &plan(&Code::default())),
             (None, Some(body)) => {
                 let code = body.decode().map_err(|error| malformed(&error))?;
-                let probes = plan(&code);
+                let mut probes = plan(&code);
+                self.log.comparisons.plan(method, &code, &mut probes);
                 let lowered = Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?;
                 if !method.class.is_trusted() {
                     let mut load = |name: &str| self.classes.load(name, &mut self.heap).ok();

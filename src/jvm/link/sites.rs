@@ -109,6 +109,13 @@ impl Vm {
         }
         let (class, offset, wide) = (field.class, field.offset, width(field.storage.kind()) == 2);
         let ready = field.is_static() && self.is_ready(caller, class)?;
+        // The salt may change from one run to the next, so an instruction that reads it stays unlinked.
+        if access == Access::GetStatic
+            && let Some(salt) = self.read_salt(field)
+        {
+            self.complete_operation(salt);
+            return Err(Trap::Resume);
+        }
         let site = || &*Box::leak(Box::new(StaticSite { class, offset, wide }));
         Ok(match (access, wide) {
             (Access::GetField, false) => Op::Get32(slots, offset),

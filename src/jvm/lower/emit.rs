@@ -94,6 +94,9 @@ impl<'a> Emitter<'a> {
         let (at, first) = (self.out.at, self.next_op());
         let kept = self.kept_locals();
         self.probe(self.probes.before.get(&at).copied());
+        for &(depth, probe) in self.probes.operands.get(&at).into_iter().flatten() {
+            self.probe_showing(depth.into(), probe);
+        }
         self.instruction(insn)?;
         if flow::falls_through(insn) {
             self.probe(self.probes.after.get(&at).copied());
@@ -117,11 +120,14 @@ impl<'a> Emitter<'a> {
     }
 
     fn probe(&mut self, probe: Option<ProbeId>) {
-        if let Some(probe) = probe {
-            let shown = self.out.stack.last().copied().map(|top| self.out.read(top));
-            let slots = Slots { b: shown.map_or(0, |shown| shown.0), ..Slots::default() };
-            self.out.emit(Op::Probe(slots, probe), None, shown.as_slice());
-        }
+        probe.into_iter().for_each(|probe| self.probe_showing(0, probe));
+    }
+
+    /// Emits a probe that shows the operand at this depth below the top of the stack, if there is one.
+    fn probe_showing(&mut self, depth: usize, probe: ProbeId) {
+        let shown = self.out.stack.iter().rev().nth(depth).copied().map(|operand| self.out.read(operand));
+        let slots = Slots { b: shown.map_or(0, |shown| shown.0), ..Slots::default() };
+        self.out.emit(Op::Probe(slots, probe), None, shown.as_slice());
     }
 
     /// The next instruction, if nothing can come between it and this one.

@@ -142,9 +142,7 @@ impl Lowered {
     }
 
     pub fn line(&self, op: OpId) -> Option<u16> {
-        let at = self.effects.get(op.index())?.at;
-        let stretches = self.code.lines.partition_point(|line| line.0 <= at);
-        Some(self.code.lines[stretches.checked_sub(1)?].1)
+        self.code.line(self.effects.get(op.index())?.at)
     }
 
     /// The handlers that cover an operation, in the order in which they are tried.

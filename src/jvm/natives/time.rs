@@ -9,8 +9,13 @@ use super::clock_use::{self, Use};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::RETURNS;
 use crate::jvm::settings::Seeded;
+use crate::jvm::surroundings::Entropy;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
+
+/// The names of the two clocks, whose origins the surroundings move apart.
+const DATE: &[u8] = b"date";
+const NANO_TIME: &[u8] = b"nanoTime";
 
 const MILLISECOND: i64 = 1_000_000;
 const SECOND: i64 = 1_000 * MILLISECOND;
@@ -46,11 +51,13 @@ pub fn register(registry: &mut Registry) {
         .class("java/lang/System")
         .add("nanoTime", |vm: &mut Vm| {
             vm.state.seeds.note_tick();
-            read(vm, |elapsed| FIRST_NANO_TIME.wrapping_add(elapsed as i64))
+            read(vm, NANO_TIME, |elapsed| FIRST_NANO_TIME.wrapping_add(elapsed as i64))
         })
-        .add("currentTimeMillis", |vm: &mut Vm| read(vm, |elapsed| (date(elapsed) / i128::from(MILLISECOND)) as i64));
+        .add("currentTimeMillis", |vm: &mut Vm| {
+            read(vm, DATE, |elapsed| (date(elapsed) / i128::from(MILLISECOND)) as i64)
+        });
     registry.class("jdk/internal/misc/VM").add("getNanoTimeAdjustment", |vm: &mut Vm, offset: i64| {
-        read(vm, |elapsed| {
+        read(vm, DATE, |elapsed| {
             let difference = date(elapsed) - nanos(offset, SECOND);
             if difference.abs() < nanos(1 << 32, SECOND) { difference as i64 } else { -1 }
         })
@@ -75,8 +82,8 @@ fn nanos(count: i64, unit: i64) -> i128 {
     i128::from(count) * i128::from(unit)
 }
 
-/// Gives what `show` makes of the nanoseconds since the clock started.
-fn read(vm: &mut Vm, show: impl FnOnce(u64) -> i64) -> Result<i64> {
+/// Gives what `show` makes of the nanoseconds since the origin that `clock` has in surroundings 0.
+fn read(vm: &mut Vm, clock: &[u8], show: impl FnOnce(u64) -> i64) -> Result<i64> {
     let frames = vm.thread.stack.frames();
     let mut callers = frames.iter().rev().skip(1).filter(|frame| frame.method.class.name() != RETURNS);
     let makes_seed = callers.next().is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
@@ -90,6 +97,7 @@ fn read(vm: &mut Vm, show: impl FnOnce(u64) -> i64) -> Result<i64> {
         Use::Open => !vm.is_nested(),
     };
     vm.assume(ASSUMPTION);
+    vm.read_entropy(Entropy::Clock);
     let scalars = &mut vm.state.scalars;
     scalars.clock.get_or_insert(0);
     scalars.clock_readings = scalars.clock_readings.saturating_add(may_wait.into());
@@ -98,7 +106,7 @@ fn read(vm: &mut Vm, show: impl FnOnce(u64) -> i64) -> Result<i64> {
         vm.assume(WAITING);
         advance(vm, step, Passing::Waiting)?;
     }
-    let shown = show(vm.state.scalars.clock.unwrap_or(0));
+    let shown = show(vm.state.scalars.clock.unwrap_or(0).saturating_add(vm.settings.surroundings.clock_offset(clock)));
     if step > 0 {
         stop_for_deadlines(vm, shown as u64)?;
     }
@@ -164,7 +172,8 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
         return pass(vm, time.into());
     }
     vm.assume(ASSUMPTION);
-    let now = date(*vm.state.scalars.clock.get_or_insert(0));
+    let elapsed = *vm.state.scalars.clock.get_or_insert(0);
+    let now = date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(DATE)));
     pass(vm, nanos(time, MILLISECOND) - now)
 }
 

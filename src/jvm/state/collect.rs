@@ -11,6 +11,23 @@ const NURSERY_WORDS: u64 = 1 << 19;
 impl Vm {
     /// No call from Rust may be under way.
     pub(in crate::jvm) fn collect(&mut self) -> Result<()> {
+        self.pack_and_restore().map(drop)
+    }
+
+    /// A hash of all that the machine can still read, with nothing left out, unless the state has more words than
+    /// `most_words`. Only hashes from one machine can be compared. The machine must have stopped at the end of a slice.
+    pub fn fingerprint(&mut self, most_words: usize) -> Option<u128> {
+        if self.packing.survivors as usize + self.heap.changes().len() > most_words {
+            return None;
+        }
+        let mut words = self.pack_and_restore().ok()?;
+        for change in self.heap.changes() {
+            words.extend([change.object.0, change.offset, self.heap.word(change.object, change.offset)]);
+        }
+        Some(xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&words)))
+    }
+
+    fn pack_and_restore(&mut self) -> Result<Vec<u32>> {
         let mut words = Vec::new();
         self.pack_for(Purpose::Collect, &mut words);
         let (answer, seeds) = (self.thread.answer, std::mem::take(&mut self.state.seeds));
@@ -19,7 +36,7 @@ impl Vm {
         self.plan_collection();
         let high_water = std::mem::take(&mut self.packing.high_water);
         self.heap.release(self.heap.soft_limit + NURSERY_WORDS as u32..high_water);
-        restored.ok_or_else(|| Trap::unsupported("a heap that ill-typed code has damaged"))
+        restored.map(|()| words).ok_or_else(|| Trap::unsupported("a heap that ill-typed code has damaged"))
     }
 
     #[inline]

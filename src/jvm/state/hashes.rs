@@ -1,13 +1,21 @@
-//! Identity hashes that survive a snapshot and do not keep a loop from closing.
+//! Identity hashes that survive a snapshot, and that do not keep a loop over hash tables from closing.
 //!
-//! An object's header holds a number, of which its hash is a fixed function. A new object gets the smallest number
-//! that no object had when the state was restored, so a loop that hashes short-lived objects comes back to its start.
+//! An object's header holds a number, and its hash is a function of that number and of the surroundings. Once the program
+//! can have seen a hash, no later object gets the same number: the state keeps the greatest such number. A hash that only
+//! the library's tables have seen dies with its object, and a search gives its number out again.
 
-use crate::jvm::class::Key;
+use crate::jvm::class::{Key, Method};
+use crate::jvm::classfile::flags;
 use crate::jvm::heap::{BASE, HASH_WORD, Ref};
+use crate::jvm::shortcuts::Shortcut;
+use crate::jvm::surroundings::Entropy;
 use crate::jvm::vm::Vm;
 
-const ASSUMPTION: &str = "Identity hash codes are fixed, and so is the order of collections that depend on them.";
+/// In the header of a base object: a table of the base may depend on its hash, which therefore no surroundings change.
+const PINNED: u32 = u32::MAX;
+/// In the header of a base object: the state has seen a hash that depends on the surroundings. The state goes stale if
+/// an initialiser pins the object later.
+const SALTED: u32 = u32::MAX - 1;
 
 #[derive(Clone, Default)]
 pub struct Hashes {
@@ -42,10 +50,12 @@ impl Hashes {
         &self.taken
     }
 
-    fn give(&mut self, frozen: &[u32]) -> u32 {
+    /// The least number above `floor` that no object of the restored state or of its segment has.
+    fn give(&mut self, floor: u32, frozen: &[u32]) -> u32 {
         if self.last_given == 0 {
             self.taken.sort_unstable();
         }
+        self.last_given = self.last_given.max(floor);
         loop {
             self.last_given = self.last_given.wrapping_add(1).max(1);
             if self.taken.binary_search(&self.last_given).is_err() && frozen.binary_search(&self.last_given).is_err() {
@@ -60,19 +70,75 @@ impl Vm {
         if object.is_null() {
             return 0;
         }
-        let key = if object.0 >= BASE.end {
-            self.assume(ASSUMPTION);
-            if self.heap.word(object, HASH_WORD) == 0 {
-                let number = self.state.hashes.give(self.packing.segments.hashes());
-                self.heap.set_word(object, HASH_WORD, number);
-            }
-            Key(self.heap.word(object, HASH_WORD).into())
+        let salt = self.settings.surroundings.bits(b"hashes");
+        let (key, varies) = if object.0 >= BASE.end {
+            (Key(self.hash_number(object).into()), true)
+        } else {
+            (self.key_in_base(object), self.mark_in_base(object, salt.is_some()))
+        };
+        if varies {
+            self.read_entropy(Entropy::IdentityHash);
+        }
+        let key = salt.filter(|_| varies).map_or(key, |salt| key.derive(&salt.to_le_bytes()));
+        (key.derive(&[]).0 >> 33).max(1) as i32
+    }
+
+    fn hash_number(&mut self, object: Ref) -> u32 {
+        if self.heap.word(object, HASH_WORD) == 0 {
+            let number = self.state.hashes.give(self.state.scalars.last_seen_hash, self.packing.segments.hashes());
+            self.heap.set_word(object, HASH_WORD, number);
+        }
+        let number = self.heap.word(object, HASH_WORD);
+        if number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
+            self.state.scalars.last_seen_hash = number;
+        }
+        number
+    }
+
+    /// Whether the running native's result is of no use to the program once the object is dead.
+    fn may_reuse_hash(&self, object: Ref) -> bool {
+        let is_immortal = self.class_of(object).def.flags & flags::ENUM != 0;
+        let caller = self.thread.stack.frames().iter().rev().nth(1);
+        self.settings.shortcuts.has(Shortcut::HashReuse)
+            && (is_immortal || caller.is_some_and(|caller| only_finds_a_bucket(caller.method)))
+    }
+
+    /// A name for a base object that does not depend on which classes were loaded to resolve properties.
+    fn key_in_base(&mut self, object: Ref) -> Key {
+        if self.classes.is_mirror_class(self.class_of(object)) {
+            self.classes.of_mirror(&self.heap, object).key.derive(b"mirror")
         } else if object.0 < self.base.sealed_top || !self.shares_states() {
             Key(u64::from(object.0) << 32)
         } else {
             self.name_new_objects();
             self.key_of(object)
-        };
-        (key.derive(&[]).0 >> 33).max(1) as i32
+        }
+    }
+
+    /// Notes in a base object's header who has hashed it, and tells whether its hash may vary with the surroundings.
+    fn mark_in_base(&mut self, object: Ref, is_salted: bool) -> bool {
+        if !self.heap.is_in_base() {
+            let varies = self.heap.word(object, HASH_WORD) != PINNED;
+            if varies && is_salted {
+                self.heap.set_word(object, HASH_WORD, SALTED);
+            }
+            return varies;
+        } else if is_salted {
+            self.heap.set_word(object, HASH_WORD, PINNED);
+        } else {
+            // No hash changes in these surroundings, so no state needs to go stale.
+            self.heap.set_unlogged(object, HASH_WORD, PINNED);
+        }
+        false
+    }
+}
+
+/// Whether a method of the library keeps a key's hash only beside that key, and hands it to nobody.
+fn only_finds_a_bucket(method: &Method) -> bool {
+    match method.class.name() {
+        "java/util/HashMap" | "java/util/IdentityHashMap" | "java/util/WeakHashMap" => method.name() == "hash",
+        "java/util/ImmutableCollections$SetN" | "java/util/ImmutableCollections$MapN" => method.name() == "probe",
+        "java/util/Hashtable" | "java/util/concurrent/ConcurrentHashMap" => method.name() != "hashCode",
+        _ => false,
     }
 }

@@ -19,6 +19,7 @@ impl Vm {
 
         let (slept, result) = (self.log.slept, self.observe(|vm| vm.with_spare_room(work)));
         self.state.draws.restore_places(draws);
+        self.state.scalars.last_seen_hash = scalars.last_seen_hash;
 
         // Reading the clock starts it, which is no change that the program could notice.
         let scalars = super::Scalars { clock: scalars.clock.or(self.state.scalars.clock), ..scalars };

@@ -18,6 +18,7 @@ mod pack;
 mod segment;
 mod sites;
 mod unpack;
+mod variables;
 mod weak;
 
 pub use self::hashes::Hashes;
@@ -25,6 +26,7 @@ pub use self::image::Image;
 pub use self::interned::OwnStrings;
 pub use self::segment::Segment;
 pub use self::unpack::Stale;
+pub use self::variables::Variable;
 use super::class::{Class, Status};
 use super::draws::Draws;
 use super::heap::YOUNG;
@@ -58,6 +60,8 @@ pub struct Scalars {
     pub clock_readings: u32,
     /// The position in the sequence of values that pinned draws take.
     pub pinned_draws: u64,
+    /// The greatest number behind an identity hash that the program can have seen.
+    pub last_seen_hash: u32,
 }
 
 impl Scalars {
@@ -65,7 +69,7 @@ impl Scalars {
     fn pack(self, has_permit: bool, out: &mut Vec<u32>) {
         let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
         let has_counts = self.clock_readings != 0 || self.pinned_draws != 0;
-        out.extend([flags | u32::from(has_counts) << 3, self.input_position]);
+        out.extend([flags | u32::from(has_counts) << 3, self.input_position, self.last_seen_hash]);
         out.extend(self.clock.iter().flat_map(|&clock| [clock as u32, (clock >> 32) as u32]));
         if has_counts {
             out.extend([self.clock_readings, self.pinned_draws as u32, (self.pinned_draws >> 32) as u32]);
@@ -73,11 +77,14 @@ impl Scalars {
     }
 
     fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<(Self, bool)> {
-        let (flags, input_position) = (next()?, next()?);
+        let (flags, input_position, last_seen_hash) = (next()?, next()?, next()?);
         let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
         let (clock_readings, pinned_draws) =
             if flags & 8 == 0 { (0, 0) } else { (next()?, u64::from(next()?) | u64::from(next()?) << 32) };
-        Some((Self { died: flags & 1 != 0, input_position, clock, clock_readings, pinned_draws }, flags & 2 != 0))
+        Some((
+            Self { died: flags & 1 != 0, input_position, clock, clock_readings, pinned_draws, last_seen_hash },
+            flags & 2 != 0,
+        ))
     }
 }
 

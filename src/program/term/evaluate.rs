@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::value::{Type, Value, boxed_in, primitive};
+use super::value::{Type, Value, boxed_in, primitive, promoted};
 use super::{Local, Term, members};
 use crate::jvm::class::{Class, Field, Method, Status};
-use crate::jvm::classfile::Storage;
+use crate::jvm::classfile::{Relation, Storage};
 use crate::jvm::heap::{FIRST_ELEMENT, Ref};
 use crate::jvm::{Stop, Trap, Vm};
 use crate::logic::BinaryOp;
@@ -87,6 +87,9 @@ impl Evaluator<'_> {
             Term::Binary(BinaryOp::Or, left, right) => Ok(Value::Boolean(self.truth(left)? || self.truth(right)?)),
             Term::Binary(operator, left, right) => {
                 let (left, right) = (self.value(left)?, self.value(right)?);
+                if self.vm.records_distances() {
+                    self.record_comparison(term, *operator, left, right);
+                }
                 self.binary(*operator, left, right)
             }
             Term::Join(left, right) => {
@@ -158,6 +161,25 @@ impl Evaluator<'_> {
         let Value::Object(object) = value else { return Ok(value) };
         let class = self.vm.class_of(object.non_null().ok_or(Fault::Undefined)?);
         boxed_in(class).and_then(|_| class.field("value")).map_or(Ok(value), |field| self.field(object, field))
+    }
+
+    /// Tells the machine the operands of a term that compares two numbers.
+    #[cold]
+    fn record_comparison(&mut self, term: &Term, operator: BinaryOp, left: Value, right: Value) -> Option<()> {
+        let relation = match operator {
+            BinaryOp::Eq => Relation::Eq,
+            BinaryOp::Ne => Relation::Ne,
+            BinaryOp::Lt => Relation::Lt,
+            BinaryOp::Le => Relation::Le,
+            BinaryOp::Gt => Relation::Gt,
+            BinaryOp::Ge => Relation::Ge,
+            _ => return None,
+        };
+        let (left, right) = (self.unboxed(left).ok()?, self.unboxed(right).ok()?);
+        let storage = promoted(left.storage(), right.storage())?;
+        let operands = [left.cast(storage)?.bits(), right.cast(storage)?.bits()];
+        self.vm.record_comparison(std::ptr::from_ref(term).addr(), relation, storage.kind(), operands);
+        Some(())
     }
 
     /// Strings and boxed numbers are compared by what they hold.

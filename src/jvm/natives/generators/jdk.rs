@@ -229,7 +229,7 @@ fn register_internal(registry: &mut Registry) {
         .ignore("localInit")
         .refuse("nextSeed", "the seed of ThreadLocalRandom")
         // A skip list's levels would keep equal maps apart. With an odd number it has none.
-        .add("nextSecondarySeed", |vm: &mut Vm| if vm.shares_states() { Ok(1) } else { Err(vm.run_original()) });
+        .add("nextSecondarySeed", |vm: &mut Vm| if vm.is_plain() { Err(vm.run_original()) } else { Ok(1) });
     registry.class("java/math/BigInteger").add("passesMillerRabin", |vm: &mut Vm, _: Ref, _: i32, source: Ref| {
         if source.is_null() || is_ideal(vm, source)? {
             vm.assume(PRIMES);

@@ -1,0 +1,132 @@
+//! Whether a run of a program is a path of the system that a search has stored for it.
+//!
+//! The system has states that a run lacks: the ends of slices, and the splits of lazy draws. A split may go any way, so
+//! the system is followed like a nondeterministic automaton. A run that leaves the explored part conforms.
+
+use rustc_hash::FxHashSet;
+
+use crate::pts::{Atom, AtomId, Chain, Graph, LabelSet, Pts, StateId, StateKind, Word};
+
+/// A run conforms if this many pairs of a state and a position in the run have not shown otherwise.
+const MOST_PAIRS: usize = 1 << 16;
+
+/// One draw of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Drawn {
+    /// The position of its value among those that it can have, and their number.
+    pub outcome: u64,
+    pub outcomes: u64,
+    /// A search may have kept it a range.
+    pub may_be_lazy: bool,
+}
+
+#[derive(PartialEq)]
+enum Token {
+    Draw(Drawn),
+    Labels(LabelSet),
+}
+
+/// Compares labels without the atoms whose timing depends on where states are stored.
+pub struct Comparer<'a> {
+    pub atoms: &'a [Atom],
+    pub is_hidden: &'a dyn Fn(AtomId) -> bool,
+}
+
+impl Comparer<'_> {
+    fn visible(&self, labels: &LabelSet) -> LabelSet {
+        let mut labels = labels.clone();
+        labels.atoms.retain(|&mut atom| atom != AtomId::QUIET && !(self.is_hidden)(atom));
+        labels
+    }
+
+    /// The visible labels of a state that follows `before`, if they show a change or an event.
+    fn news(&self, before: Option<&LabelSet>, now: &LabelSet) -> Option<LabelSet> {
+        let is_early = now.contains(AtomId::EARLY);
+        let now = self.visible(now);
+        (!is_early && before.is_none_or(|before| self.visible(before).conditions(self.atoms) != now)).then_some(now)
+    }
+
+    /// What some labels show one after the other, without repeats.
+    pub fn changes<'l>(&self, labels: impl Iterator<Item = &'l LabelSet>) -> Vec<LabelSet> {
+        let mut before = None;
+        labels.filter_map(|now| self.news(before.replace(now), now)).collect()
+    }
+
+    fn tokens(&self, word: &Word, draws: &[Drawn]) -> Vec<Token> {
+        let (mut tokens, mut draws, mut before) = (Vec::new(), draws.iter().copied().map(Token::Draw), None);
+        for observation in &word.observations {
+            tokens.extend(draws.by_ref().take(observation.draws as usize));
+            tokens.extend(self.news(before.replace(&observation.labels), &observation.labels).map(Token::Labels));
+        }
+        tokens.extend(draws.take(word.draws as usize));
+        tokens
+    }
+
+    /// Whether `pts` has a path with these draws and this word, for as long as the run stays in the explored part.
+    pub fn conforms(&self, pts: &Pts, word: &Word, draws: &[Drawn]) -> bool {
+        let tokens = self.tokens(word, draws);
+        let first_lazy = tokens.iter().position(|token| matches!(token, Token::Draw(drawn) if drawn.may_be_lazy));
+        let mut pending = Vec::from_iter(self.enter(pts, None, pts.initial(), &tokens, 0));
+        let mut seen = FxHashSet::default();
+        while let Some((state, at)) = pending.pop() {
+            if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > MOST_PAIRS {
+                return true;
+            } else if !seen.insert((state, at)) {
+                continue;
+            }
+            let row = pts.successors(state);
+            let may_be_silent = row.len() == 1 || first_lazy.is_some_and(|first| first < at);
+            let drawn = match tokens[at] {
+                Token::Draw(drawn) if drawn.outcomes == row.len() as u64 => Some(row[drawn.outcome as usize]),
+                Token::Draw(drawn) if drawn.may_be_lazy && row.len() == 1 => Some(row[0]),
+                _ => None,
+            };
+            // Only the labels of a state between the start and the end say whether a draw leads to it.
+            let follows_draw = |target: StateId| {
+                let is_inner = pts.kind(target) != StateKind::Final && !matches!(pts.kind(target), StateKind::Lost(_));
+                let is_told = is_inner && !pts.labels(state).contains(AtomId::EARLY);
+                is_told.then(|| !pts.labels(target).contains(AtomId::QUIET))
+            };
+            let silent = row.iter().filter(|&&target| may_be_silent && follows_draw(target) != Some(true));
+            let drawn = drawn.filter(|&target| follows_draw(target) != Some(false));
+            let steps = silent.map(|&target| (target, at)).chain(drawn.map(|target| (target, at + 1)));
+            pending.extend(steps.filter_map(|(target, at)| self.enter(pts, Some(state), target, &tokens, at)));
+        }
+        false
+    }
+
+    /// The position in `tokens` after a step into `state`, unless the state shows something else than the run did.
+    fn enter(
+        &self,
+        pts: &Pts,
+        from: Option<StateId>,
+        state: StateId,
+        tokens: &[Token],
+        at: usize,
+    ) -> Option<(StateId, usize)> {
+        if at >= tokens.len() || matches!(pts.kind(state), StateKind::Lost(_)) {
+            return Some((state, at));
+        }
+        match self.news(from.map(|from| pts.labels(from)), pts.labels(state)) {
+            None => Some((state, at)),
+            Some(labels) => (tokens[at] == Token::Labels(labels)).then_some((state, at + 1)),
+        }
+    }
+}
+
+/// What properties see of a path of a program's stored system.
+pub fn word_along(pts: &Pts, states: &[StateId], word: &mut Word) {
+    word.clear();
+    for (index, &state) in states.iter().enumerate() {
+        let labels = pts.labels(state);
+        if labels.contains(AtomId::EARLY) || matches!(pts.kind(state), StateKind::Lost(_)) {
+            continue;
+        }
+        let is_silent_end = labels.contains(AtomId::END) && index > 0 && pts.successors(states[index - 1]).len() == 1;
+        word.draws += u32::from(!labels.contains(AtomId::QUIET) && !labels.contains(AtomId::INIT) && !is_silent_end);
+        let conditions = word.observations.last().map(|last| last.labels.conditions(pts.atoms()));
+        if conditions.is_none_or(|it| !labels.atoms.iter().filter(|&&atom| atom != AtomId::QUIET).eq(&it.atoms)) {
+            word.push(labels.clone());
+        }
+    }
+}

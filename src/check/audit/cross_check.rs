@@ -1,0 +1,91 @@
+//! Compares random plain runs with what a search has stored and reported.
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{Audit, Auditor, Run, comparing};
+use crate::analysis::Drawn;
+use crate::check::Error;
+use crate::check::plan::Plan;
+use crate::jvm::{Odds, Vm};
+use crate::program::{Limits, Noting, Rest, RunEnd, Script, position};
+use crate::pts::Pts;
+use crate::report::{Holds, Report};
+
+/// The runs of the smallest search get this many ticks between them, which is a few milliseconds.
+const LEAST_WORK: u64 = 1 << 18;
+/// Those of a larger search get this fraction of its work.
+const WORK_FRACTION: u64 = 48;
+/// What storing a transition costs, in ticks.
+const TRANSITION_TICKS: u64 = 16;
+/// The first run may take as long as the search did, up to this many ticks, so that most programs are run to an end.
+const FIRST_RUN_TICKS: u64 = 1 << 22;
+/// A plain run fills the library's caches afresh.
+const LIBRARY_TICKS: u64 = 1 << 23;
+const MOST_RUNS: u64 = 1 << 12;
+/// A run's draws and observations are kept for the comparison.
+const MOST_STEPS: u64 = 1 << 15;
+
+/// The work of a search in ticks. It is rounded to a power of two, since workers may repeat a little of it.
+pub(super) fn search_work(plan: &Plan, report: &Report) -> u64 {
+    let work = plan.prepared.program.ticks() + TRANSITION_TICKS * report.search.transitions as u64;
+    1 << work.max(1).ilog2()
+}
+
+fn drawn(vm: &Vm, answer: u64) -> (u64, Drawn) {
+    let odds = &vm.choice().odds;
+    let (outcome, outcomes) = position(odds, answer);
+    (answer, Drawn { outcome, outcomes, may_be_lazy: matches!(odds, Odds::Value(_)) })
+}
+
+impl Auditor {
+    pub(super) fn cross_check(
+        &mut self,
+        plan: &Plan,
+        report: &Report,
+        pts: Option<&Pts>,
+        audit: &mut Audit,
+    ) -> Result<(), Error> {
+        let searched = search_work(plan, report);
+        let mut work_left = LEAST_WORK.max(searched / WORK_FRACTION);
+        for number in 0..MOST_RUNS {
+            let ticks = if number == 0 { work_left.max((2 * searched).min(FIRST_RUN_TICKS)) } else { work_left };
+            let steps = (ticks >> 7).min(MOST_STEPS);
+            let limits = Limits {
+                draws: steps,
+                observations: steps as usize,
+                probes: ticks >> 2,
+                program_ticks: ticks,
+                library_ticks: if number == 0 { ticks.max(LIBRARY_TICKS) } else { ticks },
+                deadline: None,
+            };
+            let rest =
+                Rest::Random(xxh3_64_with_seed(&[&number.to_le_bytes()[..], b"audit"].concat(), plan.options.seed));
+            let mut chooser = Noting::new(Script::new(&[], rest), drawn);
+            let (end, judgements) = self.run(&mut chooser, &limits)?;
+            let (choices, draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();
+            let run = Run { choices, surroundings: self.machine.surroundings };
+            self.runs += 1;
+            audit.first_run.get_or_insert((draws.len() as u64, matches!(end, RunEnd::Exited(_) | RunEnd::Loops)));
+            audit.note_violations(&run, &judgements);
+
+            let word = &self.machine.word;
+            if pts.is_some_and(|pts| !comparing(&plan.prepared.atoms(), |it| it.conforms(pts, word, &draws))) {
+                audit.disagree(&run, || "a plain run takes a path that the search does not have".to_owned());
+            }
+            for (property, judgement) in report.properties.iter().zip(&judgements) {
+                if judgement.is_violated() && matches!(property.holds, Holds::Surely | Holds::AlmostSurely) {
+                    audit.disagree(&run, || {
+                        format!("a plain run violates `{}`, and the search says none does", property.name)
+                    });
+                }
+            }
+            self.note_reader(&[], rest, limits, judgements);
+            work_left = work_left.saturating_sub(self.machine.work() + 4 * draws.len() as u64);
+            if draws.is_empty() || audit.disagreement.is_some() || (work_left < LEAST_WORK / 16 && number > 0) {
+                break;
+            }
+            work_left = work_left.max(LEAST_WORK / 16);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! The audit: plain runs, which take none of the search's shortcuts, test what a search has found.
+//!
+//! Every path that a verdict rests on is run plainly, and some random runs are compared with the stored system. The
+//! audit's budgets are counts of calls and loop iterations, so its result does not depend on the speed of the machine.
+
+mod confirm;
+mod cross_check;
+mod surroundings;
+
+use std::sync::Arc;
+
+pub use self::confirm::Claim;
+pub use self::surroundings::Dependence;
+use super::Error;
+use super::plan::Plan;
+use crate::analysis::{Comparer, Judge, Judgement};
+use crate::jvm::comparisons::Recording;
+use crate::jvm::{Notice, Surroundings};
+use crate::program::{Chooser, Limits, PlainMachine, RunEnd, SIGNAL_PREFIX};
+use crate::pts::{Atom, AtomId, Pts};
+use crate::report::Report;
+
+/// The search's memory has been freed, so a plain run's objects may take this fraction of the budget.
+const HEAP_FRACTION: u64 = 6;
+
+/// One run of the program, which `surely run` can repeat.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    pub choices: Vec<u64>,
+    pub surroundings: Surroundings,
+}
+
+/// A plain run that contradicts the search.
+pub struct Disagreement {
+    pub run: Run,
+    /// What the run shows, as a clause.
+    pub what: String,
+}
+
+/// What the audit of one search has found.
+#[derive(Default)]
+pub struct Audit {
+    pub disagreement: Option<Disagreement>,
+    /// For each property, a plain run that violates it.
+    pub violations: Vec<Option<Run>>,
+    pub dependence: Dependence,
+    /// The number of draws in the first random run, and whether that run was followed to its end.
+    pub first_run: Option<(u64, bool)>,
+}
+
+/// The one plain machine of a check's main thread.
+pub struct Auditor {
+    pub machine: PlainMachine,
+    judge: Judge,
+    /// How many plain runs have been compared with a search.
+    pub runs: u64,
+    /// The runs of the current audit that have read their surroundings.
+    readers: Vec<surroundings::Reader>,
+}
+
+impl Auditor {
+    pub fn new(plan: &Plan) -> Result<Self, Error> {
+        let program = &plan.prepared.program;
+        let heap_bytes = program.spec.settings.heap_bytes.max(plan.options.budget.memory as u64 / HEAP_FRACTION);
+        // The signal that ends a search must not end its audit, whose work is bounded.
+        let machine = program.plain_machine(Recording::Path, Arc::default(), heap_bytes).map_err(Error::new)?;
+        Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Vec::new() })
+    }
+
+    /// Tests a search's report, and its system if that is in this process.
+    pub fn audit(&mut self, plan: &Plan, report: &Report, claims: &[Claim], pts: Option<&Pts>) -> Result<Audit, Error> {
+        let mut audit = Audit { violations: vec![None; report.properties.len()], ..Audit::default() };
+        self.machine.surroundings = plan.prepared.program.spec.settings.surroundings;
+        self.readers.clear();
+        for claim in claims {
+            self.confirm(claim, plan, report, &mut audit)?;
+        }
+        self.cross_check(plan, report, pts, &mut audit)?;
+        if audit.disagreement.is_none() && self.machine.surroundings == Surroundings::default() {
+            audit.dependence = self.vary_surroundings(plan, report)?;
+        }
+        Ok(audit)
+    }
+
+    /// Makes a plain run, and judges it for each property.
+    pub fn run(&mut self, chooser: &mut impl Chooser, limits: &Limits) -> Result<(RunEnd, Vec<Judgement>), Error> {
+        let end = self.machine.run(chooser, limits).map_err(Error::new)?;
+        Ok((end, self.judge.judge(&self.machine.word).to_vec()))
+    }
+
+    /// What the plain runs have noticed that the report should say.
+    pub fn notices(&self) -> impl Iterator<Item = Notice> {
+        self.machine.vm().notices().iter().cloned()
+    }
+}
+
+impl Audit {
+    fn disagree(&mut self, run: &Run, what: impl FnOnce() -> String) {
+        self.disagreement.get_or_insert_with(|| Disagreement { run: run.clone(), what: what() });
+    }
+
+    fn note_violations(&mut self, run: &Run, judgements: &[Judgement]) {
+        for (known, _) in self.violations.iter_mut().zip(judgements).filter(|(_, it)| it.is_violated()) {
+            known.get_or_insert_with(|| run.clone());
+        }
+    }
+}
+
+/// Compares labels without the signals of timed properties, which a search raises only where it stores a state.
+fn comparing<T>(atoms: &[Atom], work: impl FnOnce(&Comparer) -> T) -> T {
+    let is_hidden = |atom: AtomId| atoms.get(atom.0 as usize).is_some_and(|it| it.name.starts_with(SIGNAL_PREFIX));
+    work(&Comparer { atoms, is_hidden: &is_hidden })
+}

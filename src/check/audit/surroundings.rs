@@ -1,0 +1,128 @@
+//! Repeats plain runs with the same draws in other surroundings, if they have read the clock, an identity hash or the
+//! order of `Set.of`. A search knows only one set of surroundings, whereas a real JVM has others at each start.
+
+use super::cross_check::search_work;
+use super::{Auditor, Run};
+use crate::analysis::Judgement;
+use crate::check::Error;
+use crate::check::plan::Plan;
+use crate::jvm::comparisons::Side;
+use crate::jvm::{Entropy, Surroundings};
+use crate::program::{Limits, Noting, Rest, Script};
+use crate::pts::Word;
+use crate::report::Report;
+
+/// The runs of the smallest search are repeated for this many ticks, and those of a larger one for a fraction of its work.
+const LEAST_WORK: u64 = 1 << 19;
+const WORK_FRACTION: u64 = 64;
+/// There are at least and at most this many repeats, whatever they cost.
+const REPEATS: std::ops::RangeInclusive<u64> = 6..=256;
+/// At most this many runs are repeated.
+const MOST_READERS: usize = 16;
+/// At most this many surroundings are kept for a property.
+const MOST_SUSPECTS: usize = 3;
+
+/// A run that has read its surroundings, and what it showed.
+pub(super) struct Reader {
+    given: Vec<u64>,
+    rest: Rest,
+    limits: Limits,
+    reads: Vec<(Entropy, Option<String>)>,
+    path: Vec<(Side, u32)>,
+    word: Word,
+    judgements: Vec<Judgement>,
+}
+
+/// How runs with the same draws differ between surroundings.
+#[derive(Default)]
+pub struct Dependence {
+    /// What those runs have read, and where, as a noun phrase. It is empty if no two runs differ.
+    pub cause: String,
+    /// The first line at which two runs branch differently.
+    pub branch: Option<String>,
+    /// For each property.
+    pub properties: Vec<PropertyDependence>,
+}
+
+#[derive(Clone, Default)]
+pub struct PropertyDependence {
+    /// Surroundings in which a run may differ for this property from the same run in the search's.
+    pub suspects: Vec<Surroundings>,
+    /// Some run violates the property in one set of surroundings and satisfies it in another.
+    pub is_certain: bool,
+    /// A run in other surroundings that violates the property.
+    pub violation: Option<Run>,
+}
+
+impl Auditor {
+    /// Keeps the last run, which a script with `given` and `rest` has made, if it has read its surroundings.
+    pub(super) fn note_reader(&mut self, given: &[u64], rest: Rest, limits: Limits, judgements: Vec<Judgement>) {
+        let vm = self.machine.vm();
+        if !vm.entropy_read().is_empty() && self.readers.len() < MOST_READERS {
+            let (reads, path) = (vm.entropy_read().to_vec(), vm.comparisons().path().to_vec());
+            let word = self.machine.word.clone();
+            self.readers.push(Reader { given: given.to_vec(), rest, limits, reads, path, word, judgements });
+        }
+    }
+
+    pub(super) fn vary_surroundings(&mut self, plan: &Plan, report: &Report) -> Result<Dependence, Error> {
+        let readers = std::mem::take(&mut self.readers);
+        let mut dependence = Dependence {
+            properties: vec![PropertyDependence::default(); report.properties.len()],
+            ..Dependence::default()
+        };
+        let mut work_left = LEAST_WORK.max(search_work(plan, report) / WORK_FRACTION);
+        for (number, reader) in (1..=*REPEATS.end()).zip(readers.iter().cycle()) {
+            self.machine.surroundings = Surroundings(number);
+            let mut chooser = Noting::answers(Script::new(&reader.given, reader.rest));
+            let (_, judgements) = self.run(&mut chooser, &reader.limits)?;
+            self.runs += 1;
+            self.compare(
+                reader,
+                &Run { choices: chooser.notes, surroundings: Surroundings(number) },
+                &judgements,
+                &mut dependence,
+            );
+            work_left = work_left.saturating_sub(self.machine.work());
+            if work_left == 0 && number >= *REPEATS.start() {
+                break;
+            }
+        }
+        self.machine.surroundings = Surroundings::default();
+        Ok(dependence)
+    }
+
+    /// Notes how the last run, which is `run`, differs from the one that it repeats.
+    fn compare(&self, reader: &Reader, run: &Run, judgements: &[Judgement], dependence: &mut Dependence) {
+        let (comparisons, word) = (self.machine.vm().comparisons(), &self.machine.word);
+        // Either run may have been cut off, and a little sooner than the other.
+        let branch = reader.path.iter().zip(comparisons.path()).find(|(before, now)| before != now);
+        let looks_different =
+            reader.word.observations.iter().zip(&word.observations).any(|(before, now)| before != now);
+        let mut differs = branch.is_some() || looks_different;
+        for ((property, &before), &now) in dependence.properties.iter_mut().zip(&reader.judgements).zip(judgements) {
+            let is_open = before == Judgement::Undecided || now == Judgement::Undecided;
+            let is_opposite = !is_open && before.is_violated() != now.is_violated();
+            if now.is_violated() && !before.is_violated() {
+                property.violation.get_or_insert_with(|| run.clone());
+            }
+            if is_opposite || (is_open && looks_different) || now.is_violated() && !before.is_violated() {
+                differs = true;
+                property.is_certain |= is_opposite;
+                if property.suspects.len() < MOST_SUSPECTS {
+                    property.suspects.push(run.surroundings);
+                }
+            }
+        }
+        if differs && dependence.cause.is_empty() {
+            let read = |(entropy, at): &(Entropy, Option<String>)| match at {
+                Some(at) => format!("{} (read at {at})", entropy.name()),
+                None => entropy.name().to_owned(),
+            };
+            dependence.cause = reader.reads.iter().map(read).collect::<Vec<_>>().join(" or ");
+        }
+        if dependence.branch.is_none() {
+            dependence.branch = branch.and_then(|(&(side, _), _)| comparisons.position(side));
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! What all the runs so far say of each property, and whether more of them are worth making.
+
+use super::Estimator;
+use super::series::Series;
+use crate::check::audit::{Disagreement, Run};
+use crate::pts::Interval;
+use crate::report::{Estimate, Method, Report};
+
+const ANYTHING: Interval = Interval { lower: 0.0, upper: 1.0 };
+/// Runs contradict a search only if chance would make them do so less often than this.
+const CONTRADICTION_RISK: f64 = 1e-12;
+/// An estimate is precise once it is this narrow, and rests on so many violating runs.
+const PRECISE_WIDTH: f64 = 1e-3;
+const PRECISE_VIOLATIONS: u64 = 1_000;
+/// After this many runs, and fruitless splitting, a violation is not expected any more.
+const ENOUGH_RUNS: u64 = 1 << 23;
+/// After this many runs it shows whether runs get further than the search did.
+const TRIAL_RUNS: u64 = 64;
+
+impl Estimator {
+    /// The estimate for a property with these proven bounds, if runs have told anything.
+    pub fn estimate(&self, property: usize, proven: Interval) -> Option<Estimate> {
+        let confidence = self.plan.confidence.unwrap_or(crate::check::Sampling::DEFAULT_CONFIDENCE);
+        let within = |value: f64| value.clamp(proven.lower, proven.upper);
+        let by_splitting = self.splitting.estimate(property).filter(|_| self.is_rare(property));
+        if let Some((value, Interval { lower, upper })) = by_splitting.filter(|it| it.1.upper >= proven.lower) {
+            let (runs, method) = (self.splitting.runs, Method::Splitting);
+            return Some(Estimate {
+                value: within(value),
+                lower: within(lower),
+                upper: within(upper),
+                confidence,
+                runs,
+                method,
+            });
+        }
+
+        // Whether there is a second series depends on what the first has shown, so each has half of the risk.
+        let risk = (1.0 - confidence) / if self.is_automatic { 2.0 } else { 1.0 };
+        let intervals =
+            self.series().filter(|it| it.tally.runs > 0).map(|it| (it, it.interval(property, proven, risk)));
+        let intervals: Vec<_> = intervals.collect();
+        let lower = within(intervals.iter().map(|(_, it)| it.lower).fold(0.0, f64::max));
+        let upper = within(intervals.iter().map(|(_, it)| it.upper).fold(1.0, f64::min)).max(lower);
+        let width = |it: &Interval| it.upper - it.lower;
+        let (narrowest, _) = intervals.iter().min_by(|(_, one), (_, other)| width(one).total_cmp(&width(other)))?;
+        let value = narrowest.value(property, proven).map_or(lower.midpoint(upper), |value| value.clamp(lower, upper));
+        let runs = intervals.iter().map(|(series, _)| series.tally.checked_runs()).sum();
+        let is_news = upper - lower < 0.99 * (proven.upper - proven.lower);
+        (is_news || !self.is_automatic).then_some(Estimate {
+            value,
+            lower,
+            upper,
+            confidence,
+            runs,
+            method: Method::Sampling,
+        })
+    }
+
+    /// A disagreement if the runs from the start violate a property far more often, or far less, than a report allows.
+    pub fn contradiction(&self, report: &Report) -> Option<Disagreement> {
+        report.properties.iter().enumerate().find_map(|(index, property)| {
+            let (proven, tally) = (property.violation.as_ref()?, &self.from_start.tally);
+            let Interval { lower, upper } = self.from_start.interval(index, ANYTHING, CONTRADICTION_RISK);
+            let violation = self.violation(index);
+            (lower > proven.upper || upper < proven.lower || (violation.is_some() && proven.upper == 0.0)).then(|| {
+                let (violating, name) = (tally.counts[index].violating, &property.name);
+                let what = format!(
+                    "{violating} of {} plain runs violate `{name}`, which the search's bounds do not allow",
+                    tally.runs
+                );
+                Disagreement { run: Run { choices: violation.unwrap_or_default().to_vec(), ..Run::default() }, what }
+            })
+        })
+    }
+
+    /// Whether further runs would add little for any open property.
+    pub fn is_precise(&self) -> bool {
+        let Series { tally, .. } = self.current();
+        (0..self.open.len()).filter(|&property| self.open[property]).all(|property| {
+            let counts = tally.counts[property];
+            // About the width of the interval, without the cost of computing it.
+            let share = counts.violating as f64 / tally.runs as f64;
+            let width = 10.0 * self.current().weight() * (share * (1.0 - share) / tally.runs as f64).sqrt();
+            match self.is_rare(property) {
+                true if self.splitting.estimate(property).is_some() => self.splitting.is_precise(property),
+                true => tally.runs >= ENOUGH_RUNS && self.splitting.is_fruitless(),
+                false => {
+                    tally.runs >= ENOUGH_RUNS || (counts.violating >= PRECISE_VIOLATIONS && width <= PRECISE_WIDTH)
+                }
+            }
+        })
+    }
+
+    /// Whether runs fail to decide what the search has left open, as they do where the program cannot be followed.
+    /// `unexplored` is the probability of leaving the explored part.
+    pub fn is_futile(&self, unexplored: f64) -> bool {
+        let (series, open) = (self.current(), (0..self.open.len()).filter(|&property| self.open[property]));
+        let undecided =
+            |property: usize| 1.0 - series.tally.counts[property].decided() as f64 / series.tally.runs as f64;
+        let least = if self.from_frontier.is_some() { 1.0 } else { 0.9 * unexplored };
+        series.tally.runs >= TRIAL_RUNS && !self.has_raised_steps && open.map(undecided).all(|share| share >= least)
+    }
+
+    /// The number of runs that have been made of those that were asked for.
+    pub fn runs(&self) -> u64 {
+        self.current().tally.runs
+    }
+}

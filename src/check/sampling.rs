@@ -1,0 +1,120 @@
+//! The runs that follow a search, and what they add to its report.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::audit::{Auditor, Run};
+use super::reporting::Analysed;
+use super::sample::Estimator;
+use super::{Check, Error, Session, limits};
+use crate::analysis::{FrontierPaths, SearchHints};
+use crate::pts::Interval;
+use crate::report::{Bounds, Holds, Sample};
+use crate::search::{self, StopReason};
+
+/// Runs start from the frontier if that is at most this probable. Otherwise the way there costs more than it saves.
+const MOST_FRONTIER: f64 = 0.75;
+/// Without `--time`, runs go on for a quarter as long as the search took, within this range.
+const UNTIMED: std::ops::RangeInclusive<Duration> = Duration::from_secs(2)..=Duration::from_secs(30);
+/// The first round is this long. Later ones grow with the time so far, up to the second length.
+const ROUNDS: std::ops::RangeInclusive<Duration> = Duration::from_millis(10)..=Duration::from_millis(250);
+/// An interval narrower than this needs no estimate, unless a number of runs was given.
+const NARROW: f64 = 1e-12;
+
+impl Check {
+    /// Makes the runs that follow a search, and adds to the report what all runs have shown.
+    pub(super) fn add_samples(
+        &self,
+        analysed: &mut Analysed,
+        estimator: &mut Estimator,
+        auditor: &mut Auditor,
+        session: &mut Session,
+    ) -> Result<(), Error> {
+        estimator.check()?;
+        if analysed.report.search.complete || (!estimator.is_automatic && !self.sampling.is_requested()) {
+            return Ok(());
+        }
+        let is_wide = |bounds: &Bounds| bounds.upper - bounds.lower > NARROW || self.sampling.runs.is_some();
+        let wide: Vec<_> =
+            analysed.report.properties.iter().map(|it| it.violation.as_ref().is_some_and(is_wide)).collect();
+        estimator.end_search(|index| wide[index]);
+        let is_ended_by_user = match analysed.record.stopped_by {
+            StopReason::Interrupt => true,
+            StopReason::Verdict => estimator.is_automatic,
+            StopReason::Precision => estimator.is_automatic && analysed.report.unsupported.is_empty(),
+            _ => false,
+        };
+        if wide.contains(&true) && !is_ended_by_user {
+            self.sample_after_search(analysed, estimator, session);
+            estimator.check()?;
+        }
+
+        let Analysed { report, plan, .. } = analysed;
+        for index in 0..report.properties.len() {
+            if let Some(choices) = estimator.violation(index).filter(|_| report.properties[index].holds != Holds::No) {
+                let run = Run { choices: choices.to_vec(), ..Run::default() };
+                auditor.runs += 1;
+                self.add_violation((report, index), &run, plan, auditor)?;
+            }
+            let property = &mut report.properties[index];
+            let proven = property.violation.as_ref().filter(|_| wide[index]);
+            property.estimate =
+                proven.and_then(|it| estimator.estimate(index, Interval { lower: it.lower, upper: it.upper }));
+        }
+        Ok(())
+    }
+
+    fn sample_after_search(&self, analysed: &Analysed, estimator: &mut Estimator, session: &mut Session) {
+        let (Analysed { report, plan, record, pts, .. }, stop) = (analysed, Arc::clone(&session.stop));
+        let began = Instant::now();
+        let deadline = match (plan.search_options.time, estimator.is_automatic) {
+            (Some(time), true) => Some((record.started + time).max(began + time / 32)),
+            (Some(time), false) => Some((record.started + time).max(began + time / 4)),
+            (None, true) => Some(began + (record.searched / 4).clamp(*UNTIMED.start(), *UNTIMED.end())),
+            (None, false) => None,
+        };
+        if let Some(pts) = pts.as_ref().filter(|_| report.search.unexplored <= MOST_FRONTIER) {
+            let hints = SearchHints::new(&plan.prepared.formulas());
+            let budget = limits::for_analysis(plan.options.budget.memory, deadline, Some(&stop));
+            let paths = FrontierPaths::new(pts, |labels| !hints.is_decided(labels), &budget);
+            if paths.probability > 0.0 {
+                estimator.start_from_frontier(paths, &plan.prepared.program);
+            }
+        }
+        let must_fail =
+            |index: usize| self.questions.every_path || plan.prepared.properties[index].property.threshold.is_zero();
+        loop {
+            let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+            let length = (began.elapsed() / 2).clamp(*ROUNDS.start(), *ROUNDS.end()).min(left);
+            // A run may take as long as all the rounds before it, so that one which never ends leaves time for others.
+            let cut_off = if estimator.is_automatic {
+                deadline.min(Some(Instant::now() + began.elapsed() + 16 * length))
+            } else {
+                deadline
+            };
+            let is_over = left.is_zero() || stop.load(Ordering::Relaxed) || !estimator.round(length, cut_off);
+            let has_failed =
+                || (0..report.properties.len()).any(|index| must_fail(index) && estimator.violation(index).is_some());
+            let is_enough = || {
+                estimator.is_precise()
+                    || estimator.is_futile(report.search.unexplored)
+                    || (plan.search_options.fail_fast && has_failed())
+            };
+            if is_over || (estimator.is_automatic && is_enough()) {
+                break;
+            }
+            let violations = report.properties.iter().map(|property| property.violation.clone()).collect();
+            let seconds = session.elapsed().as_secs_f64();
+            session.console.progress(&Sample {
+                seconds,
+                states: report.search.states,
+                resident: search::resident(),
+                violations,
+            });
+        }
+        if let Some(wanted) = self.sampling.runs.filter(|&wanted| estimator.runs() < wanted) {
+            session.warn(format!("sampling was stopped after {} of {wanted} runs", estimator.runs()));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Where a plain run gets the answers to its draws.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::jvm::{Odds, Vm};
+
+pub trait Chooser {
+    /// The run begins. It may begin again, and must then get the same answers.
+    fn begin(&mut self);
+
+    /// An answer that the draw at which `vm` has stopped can give. With none, the run ends there.
+    fn choose(&mut self, vm: &Vm) -> Option<u64>;
+}
+
+/// What a run does when its given answers are used up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rest {
+    Stop,
+    /// It draws, from a generator with this seed.
+    Random(u64),
+    /// It takes the first possible answers. So it does in place of a given answer that is impossible.
+    First,
+}
+
+/// Some answers, and a rule for the draws that follow them. A given answer that is impossible ends the run.
+pub struct Script<'a> {
+    given: &'a [u64],
+    rest: Rest,
+    random: Xoshiro256PlusPlus,
+    /// How many draws have been answered.
+    pub position: usize,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(given: &'a [u64], rest: Rest) -> Self {
+        Self { given, rest, random: Xoshiro256PlusPlus::from_seed([1; 32]), position: 0 }
+    }
+}
+
+impl Chooser for Script<'_> {
+    fn begin(&mut self) {
+        self.position = 0;
+        if let Rest::Random(seed) = self.rest {
+            self.random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        }
+    }
+
+    #[inline]
+    fn choose(&mut self, vm: &Vm) -> Option<u64> {
+        let odds = &vm.choice().odds;
+        let answer = match (self.given.get(self.position), self.rest) {
+            (Some(&answer), _) if is_possible(odds, answer) => answer,
+            (_, Rest::First) => (0..).find(|&answer| is_possible(odds, answer))?,
+
+            (None, Rest::Random(_)) => draw(odds, &mut self.random),
+            (Some(_), _) | (None, Rest::Stop) => return None,
+        };
+        self.position += 1;
+        Some(answer)
+    }
+}
+
+/// Keeps what `note` makes of each draw of a run and its answer.
+pub struct Noting<C, T> {
+    pub chooser: C,
+    note: fn(&Vm, u64) -> T,
+    pub notes: Vec<T>,
+}
+
+impl<C, T> Noting<C, T> {
+    pub fn new(chooser: C, note: fn(&Vm, u64) -> T) -> Self {
+        Self { chooser, note, notes: Vec::new() }
+    }
+}
+
+impl<C> Noting<C, u64> {
+    pub fn answers(chooser: C) -> Self {
+        Self::new(chooser, |_, answer| answer)
+    }
+}
+
+impl<C: Chooser, T> Chooser for Noting<C, T> {
+    fn begin(&mut self) {
+        self.notes.clear();
+        self.chooser.begin();
+    }
+
+    fn choose(&mut self, vm: &Vm) -> Option<u64> {
+        let answer = self.chooser.choose(vm)?;
+        self.notes.push((self.note)(vm, answer));
+        Some(answer)
+    }
+}
+
+fn is_possible(odds: &Odds, answer: u64) -> bool {
+    match odds {
+        Odds::Uniform(outcomes) => answer < u64::from(*outcomes),
+        Odds::Value(range) => range.point(answer).is_some(),
+        Odds::Weights(weights) => weights.get(answer as usize).is_some_and(|&weight| weight > 0.0),
+        // Only a search has lazy draws to split.
+        Odds::Counts(_) | Odds::Masses(_) => answer == 0,
+    }
+}
+
+#[inline]
+pub(super) fn draw(odds: &Odds, random: &mut impl Rng) -> u64 {
+    match odds {
+        Odds::Uniform(outcomes) => random.random_range(0..*outcomes).into(),
+        Odds::Value(range) => range.sample(random),
+        Odds::Counts(_) | Odds::Masses(_) => 0,
+        Odds::Weights(weights) => {
+            rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index) as u64)
+        }
+    }
+}
+
+/// The answer below which `fraction` / 2^64 of a draw's probability lies.
+pub fn quantile(odds: &Odds, fraction: u64) -> u64 {
+    match odds {
+        Odds::Uniform(outcomes) => ((u128::from(fraction) * u128::from(*outcomes)) >> 64) as u64,
+        Odds::Value(range) => range.quantile(fraction),
+        Odds::Counts(_) | Odds::Masses(_) => 0,
+        Odds::Weights(weights) => {
+            let mut rest = fraction as f64 / 2f64.powi(64);
+            let passes = |&weight: &f64| {
+                rest -= weight;
+                rest < 0.0
+            };
+            weights.iter().position(passes).or(weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0) as u64
+        }
+    }
+}
