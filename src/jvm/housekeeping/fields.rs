@@ -54,7 +54,7 @@ const COUNTING: &[&str] = &[
     "java/util/TreeMap",
 ];
 
-/// The entries of a range of a `TreeMap`. The view remembers its size, and in `sizeModCount` the map's count at the time.
+/// The entries of a range of a `TreeMap`, which remember their number, and in `sizeModCount` the map's count then.
 const SIZED_VIEW: &str = "java/util/TreeMap$NavigableSubMap$EntrySetView";
 
 /// Which collection's count of modifications an object or a frame may have a copy of.

@@ -51,8 +51,8 @@ impl Vm {
         run.find(|&entry| self.string_units(entry) == units)
     }
 
-    /// Whether a late initialiser has used another string for a text that the state has interned. The initialiser counts
-    /// as having run before the program, so the state is stale.
+    /// Whether a late initialiser has used another string for a text that the state has interned. The initialiser
+    /// counts as having run before the program, so the state is stale.
     #[inline]
     pub(in crate::jvm) fn has_rival_string(&self) -> bool {
         let mut own = self.elements(self.own_table()).iter().filter(|&&string| string >= BASE.end);
