@@ -4,6 +4,7 @@ import os
 import shutil
 from collections import Counter
 from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -94,9 +95,9 @@ class Workload:
     def truth(self) -> Fraction:
         return ANSWERS[self.name][1](*self.arguments)
 
-    def check(self, bench: Bench, classes: Path, *, workers: int = CORES, runs: int = 3) -> Measurement:
+    def check(self, bench: Bench, classes: Path, *, workers: int = CORES, runs: int = 3, extra: Sequence[Word] = ()) -> Measurement:
         """Measures a complete search, whose interval must contain the truth and have a relative width of 1e-9."""
-        options: list[Word] = ["-p", f"G !{self.flag}", "--workers", workers, "--precision", 0, "--json"]
+        options: list[Word] = ["-p", f"G !{self.flag}", "--workers", workers, "--precision", 0, "--json", *extra]
         command = [bench.binary, "check", self.name, "-cp", classes, *options, "--", *self.arguments]
         run = bench.median(on_one_core(command) if workers == 1 else command, runs=runs, codes=VERDICTS)
         lower, upper = bounds(run)

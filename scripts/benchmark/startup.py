@@ -17,6 +17,7 @@ def tables(bench: Bench) -> Iterator[Table]:
         runs[f"surely check {name}"] = run = bench.surely("check", name, "-cp", classes, "--json", runs=RUNS)
         if not run.json()["search"]["complete"]:
             raise BenchError(f"the search of {name} is not complete")
+        runs[f"surely check {name} --no-audit"] = bench.surely("check", name, "-cp", classes, "--no-audit", runs=RUNS)
     runs["java Empty"] = bench.median(["java", "-cp", classes, "Empty"], runs=RUNS)
     for command, run in runs.items():
         table.add(f"`{command}`", f"{run.seconds:.3f}", f"{run.peak_mib:.0f}")

@@ -33,6 +33,7 @@ pub struct SearchOptions {
     pub precision: Option<f64>,
     pub fail_fast: bool,
     pub shortcuts: Shortcuts,
+    pub skips_audit: bool,
 }
 
 impl SearchOptions {

@@ -141,6 +141,7 @@ pub fn describe_run(
         loop_start: loop_start.map(|(choice, _)| choice),
         loop_step: loop_start.map(|(_, step)| step),
         steps: steps.collect(),
+        surroundings: Some(surroundings.0).filter(|&number| number != 0),
         ..Trace::default()
     }
 }

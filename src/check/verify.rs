@@ -30,13 +30,18 @@ impl Check {
     /// Audits a search, adds what plain runs show, and writes the files that hold its system.
     pub(super) fn verify(
         &self,
-        analysed: Analysed,
+        mut analysed: Analysed,
         estimator: &mut Estimator,
         session: &mut Session,
     ) -> Result<Report, Error> {
+        if self.search_options.skips_audit && analysed.report.search.complete {
+            let notices = analysed.plan.prepared.program.notices();
+            warnings::add(&mut analysed, &notices, None, session);
+            return Ok(self.write_system(analysed, session));
+        }
         let mut auditor = Auditor::new(&analysed.plan)?;
         let mut first = Audited::of(analysed, &mut auditor)?;
-        if first.audit.disagreement.is_none() {
+        if first.audit.disagreement.is_none() && !self.search_options.skips_audit {
             first.audit.disagreement = estimator.contradiction(&first.analysed.report);
         }
         let (Audited { mut analysed, audit }, disagreements) =
@@ -59,7 +64,8 @@ impl Check {
         let notices =
             analysed.plan.prepared.program.notices().into_iter().chain(auditor.notices()).chain(estimator.notices());
         warnings::add(&mut analysed, &notices.collect(), audit.first_run, session);
-        analysed.report.search.audit = Some(AuditSummary { runs: auditor.runs, disagreements });
+        analysed.report.search.audit =
+            (!self.search_options.skips_audit).then_some(AuditSummary { runs: auditor.runs, disagreements });
         drop(auditor);
         Ok(self.write_system(analysed, session))
     }

@@ -73,6 +73,10 @@ struct SearchFlags {
     #[arg(long, value_name = "SHORTCUTS", value_delimiter = ',')]
     without: Vec<Shortcut>,
 
+    /// Do not test the search against plain runs
+    #[arg(long)]
+    no_audit: bool,
+
     /// Threads to search with [default: all cores]
     #[arg(long, value_name = "N", value_parser = values::workers)]
     workers: Option<NonZeroUsize>,
@@ -127,6 +131,7 @@ impl Args {
             depth: search.max_depth,
             precision: search.precision,
             fail_fast: search.fail_fast,
+            skips_audit: search.no_audit,
             shortcuts: search.without.into_iter().fold(Shortcuts::default(), Shortcuts::without),
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);

@@ -24,18 +24,31 @@ pub enum Shortcut {
 pub struct Shortcuts {
     /// One bit for each shortcut that is turned off.
     off: u8,
+    /// A shortcut that is taken wrongly on purpose, to test the audit, and whether that goes on when it is turned off.
+    #[cfg(test)]
+    pub broken: Option<(Shortcut, bool)>,
 }
 
 impl Shortcuts {
-    pub const NONE: Self = Self { off: u8::MAX };
+    pub const NONE: Self = Self {
+        off: u8::MAX,
+        #[cfg(test)]
+        broken: None,
+    };
 
     #[inline]
     pub fn has(self, shortcut: Shortcut) -> bool {
         self.off & 1 << shortcut as u8 == 0
     }
 
-    pub fn without(self, shortcut: Shortcut) -> Self {
-        Self { off: self.off | 1 << shortcut as u8 }
+    pub fn without(mut self, shortcut: Shortcut) -> Self {
+        self.off |= 1 << shortcut as u8;
+        self
+    }
+
+    #[cfg(test)]
+    pub fn is_broken(self, shortcut: Shortcut) -> bool {
+        self.broken.is_some_and(|(broken, always)| broken == shortcut && (always || self.has(shortcut)))
     }
 }
 

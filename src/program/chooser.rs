@@ -19,6 +19,8 @@ pub enum Rest {
     Stop,
     /// It draws, from a generator with this seed.
     Random(u64),
+    /// It draws likewise, but often takes improbable answers: those at the ends of a range, and those of small weight.
+    Skewed(u64),
     /// It takes the first possible answers. So it does in place of a given answer that is impossible.
     First,
 }
@@ -41,7 +43,7 @@ impl<'a> Script<'a> {
 impl Chooser for Script<'_> {
     fn begin(&mut self) {
         self.position = 0;
-        if let Rest::Random(seed) = self.rest {
+        if let Rest::Random(seed) | Rest::Skewed(seed) = self.rest {
             self.random = Xoshiro256PlusPlus::seed_from_u64(seed);
         }
     }
@@ -53,6 +55,7 @@ impl Chooser for Script<'_> {
             (Some(&answer), _) if is_possible(odds, answer) => answer,
             (_, Rest::First) => (0..).find(|&answer| is_possible(odds, answer))?,
 
+            (None, Rest::Skewed(_)) => draw_skewed(odds, &mut self.random),
             (None, Rest::Random(_)) => draw(odds, &mut self.random),
             (Some(_), _) | (None, Rest::Stop) => return None,
         };
@@ -113,6 +116,18 @@ pub(super) fn draw(odds: &Odds, random: &mut impl Rng) -> u64 {
             rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index) as u64)
         }
     }
+}
+
+fn draw_skewed(odds: &Odds, random: &mut impl Rng) -> u64 {
+    let answer = match odds {
+        Odds::Value(_) if random.random() => {
+            let near_end = random.random::<u64>() >> random.random_range(0..64);
+            quantile(odds, if random.random() { near_end } else { !near_end })
+        }
+        Odds::Weights(weights) => random.random_range(0..weights.len() as u64),
+        _ => draw(odds, random),
+    };
+    if is_possible(odds, answer) { answer } else { draw(odds, random) }
 }
 
 /// The answer below which `fraction` / 2^64 of a draw's probability lies.

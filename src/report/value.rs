@@ -316,6 +316,9 @@ pub struct Trace {
     /// Sampling found it, so there may be more probable ones.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub sampled: bool,
+    /// What `surely run --surroundings` takes, unless that is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub surroundings: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -93,6 +93,9 @@ impl PropertyReport {
     /// The trace to show, under its heading.
     pub(super) fn trace(&self) -> Option<(String, &Trace)> {
         let (noun, trace) = match (&self.counterexample, &self.witness) {
+            (Some(trace @ Trace { surroundings: Some(number), .. }), _) => {
+                return Some((format!("counterexample in other surroundings (number {number})"), trace));
+            }
             (Some(trace), _) if trace.sampled => ("counterexample found by sampling", trace),
             (Some(trace), _) if trace.loop_start.is_some() => ("counterexample that ends in a loop", trace),
             (Some(trace), _) => ("most probable counterexample", trace),

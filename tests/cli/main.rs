@@ -13,6 +13,7 @@ mod class_path;
 mod cluster;
 mod deadlines;
 mod differential;
+mod estimates;
 mod gallery;
 mod jpf;
 mod library;

@@ -32,6 +32,14 @@ pub fn surely<S: AsRef<OsStr>>(args: impl IntoIterator<Item = S>) -> Run {
     Run::of(command().args(args))
 }
 
+/// Runs the replay of a JSON counterexample as a shell would.
+pub fn replay(counterexample: &Value) -> Run {
+    let (binary, line) = (command(), counterexample["replay"].as_str().unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &line.replacen("surely", "\"$0\"", 1)]).arg(binary.get_program()).current_dir(root());
+    Run::of(shell.envs(binary.get_envs().filter_map(|(name, value)| Some((name, value?)))))
+}
+
 /// The path of a program in `jvm-fixtures/examples`.
 pub fn example(name: &str) -> String {
     format!("jvm-fixtures/examples/{name}.java")

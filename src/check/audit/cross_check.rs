@@ -58,8 +58,9 @@ impl Auditor {
                 library_ticks: if number == 0 { ticks.max(LIBRARY_TICKS) } else { ticks },
                 deadline: None,
             };
-            let rest =
-                Rest::Random(xxh3_64_with_seed(&[&number.to_le_bytes()[..], b"audit"].concat(), plan.options.seed));
+            let seed = xxh3_64_with_seed(&[&number.to_le_bytes()[..], b"audit"].concat(), plan.options.seed);
+            // A run must conform however improbable it is, and faults gather at the ends of ranges.
+            let rest = if number % 2 == 0 { Rest::Random(seed) } else { Rest::Skewed(seed) };
             let mut chooser = Noting::new(Script::new(&[], rest), drawn);
             let (end, judgements) = self.run(&mut chooser, &limits)?;
             let (choices, draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();

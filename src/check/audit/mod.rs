@@ -6,6 +6,8 @@
 mod confirm;
 mod cross_check;
 mod surroundings;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -71,6 +73,9 @@ impl Auditor {
     pub fn audit(&mut self, plan: &Plan, report: &Report, claims: &[Claim], pts: Option<&Pts>) -> Result<Audit, Error> {
         let mut audit = Audit { violations: vec![None; report.properties.len()], ..Audit::default() };
         self.machine.surroundings = plan.prepared.program.spec.settings.surroundings;
+        if plan.search_options.skips_audit {
+            return Ok(audit);
+        }
         self.readers.clear();
         for claim in claims {
             self.confirm(claim, plan, report, &mut audit)?;

@@ -116,6 +116,8 @@ impl Vm {
             }
             self.lazy.steps = 0;
         }
+        #[cfg(test)]
+        let range = if self.shortcuts().is_broken(Shortcut::LazyDraws) { range.halves()[0] } else { range };
         let node = self.state.draws.graph.add(Node::Draw(range));
         self.narrate(call);
         self.witness(node, range);

@@ -102,6 +102,10 @@ impl Packer<'_> {
             }
         }
         match self.vm.role(change) {
+            #[cfg(test)]
+            _ if self.vm.shortcuts().is_broken(Shortcut::Segments) && object.0 >= BASE.end => None,
+            #[cfg(test)]
+            _ if self.vm.shortcuts().is_broken(Shortcut::Caches) => None,
             Role::Scratch if self.vm.shortcuts().has(Shortcut::Caches) => None,
             Role::Cache if self.separates_caches => Some(Role::Cache),
             _ => Some(Role::State),

@@ -97,6 +97,10 @@ impl Vm {
 
     /// Whether the running native's result is of no use to the program once the object is dead.
     fn may_reuse_hash(&self, object: Ref) -> bool {
+        #[cfg(test)]
+        if self.shortcuts().is_broken(Shortcut::HashReuse) {
+            return true;
+        }
         let is_immortal = self.class_of(object).def.flags & flags::ENUM != 0;
         let caller = self.thread.stack.frames().iter().rev().nth(1);
         self.settings.shortcuts.has(Shortcut::HashReuse)

@@ -358,6 +358,12 @@ impl Packer<'_> {
                 if self.resets_memos {
                     self.note_housekeeping(reached, first);
                 }
+                #[cfg(test)]
+                if let Some(field) = class.field("notAMemo")
+                    && self.vm.shortcuts().is_broken(Shortcut::Memos)
+                {
+                    self.out[first + (field.offset - FIRST_FIELD) as usize] = 0;
+                }
                 self.encode_references(first, &class.instance.references);
             }
             _ => {}

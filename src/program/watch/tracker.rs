@@ -64,6 +64,8 @@ impl LabelTracker {
         let planner = ProbePlanner::new(watches.clone(), is_sparse);
         let sites = planner.sites.clone();
         let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.final_value.is_none();
+        #[cfg(test)]
+        let is_idle = is_idle || spec.settings.shortcuts.is_broken(Shortcut::Probes);
         let watcher = (!is_idle).then(|| Box::new(planner) as Box<dyn Watcher>);
         let stops = Stops {
             watcher,

@@ -1,0 +1,69 @@
+//! Breaks each shortcut on purpose, and sees that the audit keeps the wrong verdict out of the report.
+
+use crate::check::Check;
+use crate::jvm::Shortcut::{self, Caches, HashReuse, LazyDraws, Memos, Probes, Segments};
+use crate::report::{PropertyReport, Report, Verdict};
+
+const PROGRAM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/soundness/Sabotage.java");
+
+/// The shortcut, the entry method, the formula, and the probability that the formula is violated.
+const CASES: [(Shortcut, &str, &str, f64); 10] = [
+    (Memos, "fieldFails", "G !uncaught", 0.5),
+    (Memos, "fieldHolds", "G !uncaught", 0.0),
+    (Caches, "propertyFails", "G !uncaught", 0.5),
+    (Caches, "propertyHolds", "G !uncaught", 0.0),
+    (Segments, "tableFails", "G !uncaught", 0.5),
+    (Segments, "tableHolds", "G !uncaught", 0.0),
+    (Probes, "blink", "G !lit", 0.5),
+    (Probes, "alwaysBlink", "F lit", 0.0),
+    (LazyDraws, "upperHalf", "G !uncaught", 0.25),
+    (HashReuse, "freshHash", "G !uncaught", 0.0),
+];
+
+fn check(method: &str, formula: &str, broken: (Shortcut, bool), is_audited: bool) -> Report {
+    let mut check = Check::new(format!("{PROGRAM}#{method}")).property(formula).memory(4 << 30);
+    check.search_options.shortcuts.broken = Some(broken);
+    check.search_options.skips_audit = !is_audited;
+    check.sampling.runs = Some(200);
+    check.run().unwrap()
+}
+
+fn verdict_of(truth: f64) -> Verdict {
+    if truth == 0.0 { Verdict::Pass } else { Verdict::Fail }
+}
+
+fn contains(property: &PropertyReport, truth: f64) -> bool {
+    property.violation.as_ref().is_some_and(|bounds| bounds.lower <= truth && truth <= bounds.upper)
+}
+
+#[test]
+fn a_broken_shortcut_is_caught_and_the_search_is_done_again_without_it() {
+    for (shortcut, method, formula, truth) in CASES {
+        let unaudited = check(method, formula, (shortcut, false), false);
+        let wrong = if truth == 0.0 { Verdict::Fail } else { Verdict::Pass };
+        assert_eq!(unaudited.properties[1].verdict, wrong, "{method} must be wrong without the audit");
+
+        let report = check(method, formula, (shortcut, false), true);
+        let property = &report.properties[1];
+        assert!(report.search.audit.unwrap().disagreements > 0 && report.search.complete, "{method}\n{report}");
+        assert!(property.verdict == verdict_of(truth) && contains(property, truth), "{method}\n{report}");
+        assert!(report.warnings.iter().any(|it| it.contains("disagreed with itself") && it.contains("surely run")));
+    }
+}
+
+#[test]
+fn a_fault_that_no_search_avoids_leaves_only_what_plain_runs_show() {
+    for (shortcut, method, formula, truth) in CASES.into_iter().filter(|case| matches!(case.0, Memos | Caches)) {
+        let report = check(method, formula, (shortcut, true), true);
+        let property = &report.properties[1];
+        let expected = if truth == 0.0 { Verdict::Unknown } else { Verdict::Fail };
+        assert!(
+            property.verdict == expected && contains(property, truth) && !report.search.complete,
+            "{method}\n{report}"
+        );
+        assert!(
+            property.estimate.is_some_and(|it| it.lower <= truth && truth <= it.upper && it.upper - it.lower < 0.3)
+        );
+        assert!(report.warnings.iter().any(|it| it.contains("disagrees with itself") && it.contains("surely run")));
+    }
+}
