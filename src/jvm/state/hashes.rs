@@ -140,7 +140,10 @@ impl Vm {
 /// Whether a method of the library keeps a key's hash only beside that key, and hands it to nobody.
 fn only_finds_a_bucket(method: &Method) -> bool {
     match method.class.name() {
-        "java/util/HashMap" | "java/util/IdentityHashMap" | "java/util/WeakHashMap" => method.name() == "hash",
+        "java/util/HashMap"
+        | "java/util/IdentityHashMap"
+        | "java/util/WeakHashMap"
+        | "java/io/ObjectOutputStream$HandleTable" => method.name() == "hash",
         "java/util/ImmutableCollections$SetN" | "java/util/ImmutableCollections$MapN" => method.name() == "probe",
         "java/util/Hashtable" | "java/util/concurrent/ConcurrentHashMap" => method.name() != "hashCode",
         _ => false,
