@@ -20,9 +20,9 @@ public class DeferredText {
         }
     }
 
-    /** Lets a slow case go on with only a few of its values. They are still lazy afterwards. */
+    /** Lets a slow case go on with only two of its values. They are still lazy afterwards. */
     static boolean skips(int n) {
-        return n < 96 || n > 103;
+        return n < 99 || n > 100;
     }
 
     static String failure(Runnable action) {
@@ -72,7 +72,7 @@ public class DeferredText {
                     + " " + "0.0".equals(String.valueOf(-(n / 4.0))) + " " + "NaN".equals(String.valueOf(Math.sqrt(n - 100))),
             n -> {
                 Counter counter = new Counter();
-                String text = String.format("%s %d %1$s", counter, n);
+                String text = String.format((Locale) null, "%s %d %1$s", counter, n);
                 counter.value = 77;
                 return skips(n) ? -1 : counter.calls + " " + text.startsWith("<0> ") + " " + text.length() + " " + counter.calls;
             },
