@@ -90,7 +90,7 @@ public class DeferredText {
                         + failure(() -> String.format("%-d", n)) + " " + failure(() -> String.format("%d %d", n, "x"));
             },
             n -> {
-                String text = String.format("%2$s|%s|%<+05d|%%|%n%s|%1$,d|%3$-6b|%3$S", n, "b", "c" + n);
+                String text = String.format((Locale) null, "%2$s|%s|%<+05d|%%|%n%s|%1$,d|%3$-6b|%3$.2s", n, "b", "c" + n);
                 return skips(n) ? -1 : text;
             },
             n -> {
