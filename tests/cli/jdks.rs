@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use crate::support::{Run, command, root};
+use crate::support::{Run, command, root, setting};
 
 const RELEASES: std::ops::RangeInclusive<u32> = 17..=25;
 /// HotSpot starts sooner with these.
@@ -41,6 +41,11 @@ pub fn installed() -> Vec<Jdk> {
     jdks.sort_by_key(|jdk| jdk.release);
     assert!(!jdks.is_empty(), "the tests need a JDK from {RELEASES:?}");
     jdks
+}
+
+/// The installed JDKs, or only those of the release that `SURELY_RELEASE` names.
+pub fn chosen() -> impl Iterator<Item = Jdk> {
+    installed().into_iter().filter(|jdk| setting("SURELY_RELEASE", jdk.release.into()) == u64::from(jdk.release))
 }
 
 impl Jdk {

@@ -19,12 +19,17 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The binary, with no input, no colour and a compilation cache that all tests share.
+/// The binary, with no input, no colour and a compilation cache that all tests share. `SURELY` names another build.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_surely"));
+    let mut command = Command::new(std::env::var_os("SURELY").unwrap_or(env!("CARGO_BIN_EXE_surely").into()));
     command.current_dir(root()).stdin(Stdio::null()).env_remove("CLICOLOR_FORCE").env_remove("CLASSPATH");
     command.env("SURELY_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
     command
+}
+
+/// The number in an environment variable, with which a seeded test is made longer or given other seeds.
+pub fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
 }
 
 /// Runs the binary to its end.
@@ -97,7 +102,7 @@ impl Run {
 }
 
 /// The ends of a JSON interval, exactly.
-fn ends(interval: &Value) -> [RBig; 2] {
+pub fn ends(interval: &Value) -> [RBig; 2] {
     ["lower", "upper"].map(|end| {
         let end = interval[end].as_f64().unwrap_or_else(|| panic!("not an interval: {interval}"));
         RBig::try_from(end).unwrap()

@@ -10,7 +10,7 @@ use std::{env, thread};
 use crate::jdks::{Jdk, installed};
 use crate::support::{Run, root};
 
-const SUITE: &str = "jvm-fixtures/differential";
+pub const SUITE: &str = "jvm-fixtures/differential";
 
 /// Programs compiled by one JDK, in a folder that also remembers what `java` made of them.
 struct Compiled<'a> {
@@ -85,7 +85,7 @@ fn assert_agree(jdk: &Jdk, sources: &[(String, String)]) {
 }
 
 /// Each of the suite's folders is named after the release that its programs need.
-fn suite_for(jdk: &Jdk) -> Vec<(String, String)> {
+pub fn suite_for(jdk: &Jdk) -> Vec<(String, String)> {
     let folders = (17..=jdk.release).flat_map(|release| fs::read_dir(root().join(SUITE).join(release.to_string())));
     let read =
         |file: PathBuf| (file.file_stem().unwrap().to_str().unwrap().to_owned(), fs::read_to_string(file).unwrap());

@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::jdks;
-use crate::support::{Run, Scratch};
+use crate::support::{Run, Scratch, setting};
 
 /// In each form, `#` stands for a smaller expression and `?` for a constant.
 struct Grammar {
@@ -105,7 +105,6 @@ impl Grammar {
     }
 
     fn check(&self, usual_count: u64) {
-        let setting = |name: &str, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
         let count = setting("SURELY_EXPRESSIONS", usual_count);
         let program = self.program(count, &mut Xoshiro256PlusPlus::seed_from_u64(setting("SURELY_SEED", 1)));
         let (jdk, scratch) = (jdks::installed().remove(0), Scratch::new());

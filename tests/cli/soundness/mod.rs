@@ -1,8 +1,11 @@
 //! Programs on which a shortcut or a stub could give a wrong verdict, with one module for each kind of fault.
 
 mod audit;
+mod enumeration;
 mod generators;
 mod laziness;
 mod packing;
+mod pauses;
 mod stubs;
+mod truth;
 mod watches;
