@@ -116,7 +116,10 @@ impl Comparisons {
 
     /// Takes in the operand that one of its probes shows.
     pub(super) fn show(&mut self, ProbeId(probe): ProbeId, operand: u64, heap: &Heap) {
-        if probe & 1 == 0 {
+        // An initialiser in the base belongs to no run.
+        if heap.is_in_base() {
+            return;
+        } else if probe & 1 == 0 {
             self.first = Some(operand);
             return;
         }
