@@ -150,6 +150,7 @@ pub fn describe(
         witness: finding.witness.as_ref().map(&mut narrate).transpose()?,
         limitation: finding.limitation.map(|limitation| limitation.to_string()),
         advice: Vec::new(),
+        narrowing: Vec::new(),
     })
 }
 

@@ -10,6 +10,7 @@ use super::plan::Plan;
 use super::reporting::Analysed;
 use super::sample::Estimator;
 use super::{Check, Error, Session, stall, warnings};
+use crate::analysis::Limitation;
 use crate::jvm::{Entropy, Notice, Settings, Shortcut, Shortcuts, Surroundings};
 use crate::report::{AuditSummary, Holds, PropertyReport, Report, Verdict};
 use crate::search::{StopReason, Storage};
@@ -17,6 +18,8 @@ use crate::search::{StopReason, Storage};
 /// A search without shortcuts may not close where the first one did. It gets so many times the states of that one.
 const STATES_FACTOR: usize = 16;
 const LEAST_STATES: usize = 100_000;
+/// A search with concrete draws, for CTL, stores at most this many states.
+const CONCRETE_STATES: usize = 1_000_000;
 /// A search is repeated in other surroundings only if it has at most this many transitions.
 const MOST_REPEATED_TRANSITIONS: usize = 2_000_000;
 
@@ -56,6 +59,7 @@ impl Check {
                 self.add_violation((&mut analysed.report, index), run, &analysed.plan, &mut auditor)?;
             }
         }
+        self.resolve_lazy_branching(&mut analysed, &mut auditor, session)?;
         self.add_samples(&mut analysed, estimator, &mut auditor, session)?;
         if !audit.dependence.cause.is_empty() {
             self.weigh_surroundings(&mut analysed, &audit.dependence, &mut auditor, session)?;
@@ -127,6 +131,31 @@ impl Check {
             session.warn(format!("the checker disagreed with itself, so the report is of a new search with --without {shortcuts}; {evidence}"));
         }
         Ok((audited, disagreements))
+    }
+
+    /// Decides the CTL properties that lazy draws have left open, if a small search with concrete draws can.
+    fn resolve_lazy_branching(
+        &self,
+        analysed: &mut Analysed,
+        auditor: &mut Auditor,
+        session: &mut Session,
+    ) -> Result<(), Error> {
+        let Analysed { report, plan, record, .. } = analysed;
+        let is_open = |property: &PropertyReport| property.limitation == Some(Limitation::LazyDraws.to_string());
+        if !report.properties.iter().any(is_open) || record.stopped_by == StopReason::Interrupt {
+            return Ok(());
+        }
+        let settings = &plan.prepared.program.spec.settings;
+        let settings = Settings { shortcuts: settings.shortcuts.without(Shortcut::LazyDraws), ..settings.clone() };
+        let plan = plan.again(settings, CONCRETE_STATES, record.started);
+        let concrete =
+            session.quietly(|session| Audited::of(self.search_and_analyse(plan, None, session)?, auditor))?;
+        for (property, decided) in report.properties.iter_mut().zip(concrete.analysed.report.properties) {
+            if is_open(property) && decided.verdict != Verdict::Unknown && concrete.audit.disagreement.is_none() {
+                *property = decided;
+            }
+        }
+        Ok(())
     }
 
     /// Where a search without some shortcuts is saved. It replaces the void one, and continues none.

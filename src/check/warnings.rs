@@ -41,7 +41,10 @@ pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Optio
                 .to_owned(),
         );
     }
-    if whole.is_some_and(|pts| pts.label_sets().iter().all(|labels| !labels.contains(AtomId::END))) {
+    report.search.endless =
+        whole.is_some_and(|pts| pts.label_sets().iter().all(|labels| !labels.contains(AtomId::END)));
+    // A program with properties of its own may well be meant to run forever.
+    if report.search.endless && report.properties.len() == 1 {
         session.warn("no run ends; -p 'F end' makes that a failure, if the program should end".to_owned());
     }
 }

@@ -15,6 +15,13 @@ const CLOCK_SPREAD: u64 = 4_000 * 86_400 * 1_000_000_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Surroundings(pub u64);
 
+/// The two clocks of a JVM, whose origins are unrelated.
+#[derive(Clone, Copy)]
+pub(super) enum Clock {
+    Date,
+    NanoTime,
+}
+
 /// A part of the surroundings that a program can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Entropy {
@@ -51,9 +58,14 @@ impl Surroundings {
         (self.0 != 0).then(|| Key(self.0).derive(purpose).0)
     }
 
-    /// The nanoseconds by which the clock with this name starts later than in surroundings 0.
-    pub(super) fn clock_offset(self, clock: &[u8]) -> u64 {
-        self.bits(clock).map_or(0, |bits| bits % CLOCK_SPREAD)
+    /// The nanoseconds by which a clock starts later than in surroundings 0.
+    pub(super) fn clock_offset(self, clock: Clock) -> u64 {
+        let offset = |purpose: &[u8]| self.bits(purpose).map_or(0, |bits| bits % CLOCK_SPREAD);
+        match clock {
+            Clock::NanoTime => offset(b"nanoTime"),
+            // A wait until some millisecond then takes as long in all surroundings.
+            Clock::Date => offset(b"date") / 1_000_000 * 1_000_000,
+        }
     }
 }
 

@@ -16,7 +16,7 @@ impl Report {
             } else if self.properties[index].violation.iter().any(|it| it.upper - it.lower > WIDE)
                 && self.properties[index].verdict == Verdict::Fail
             {
-                self.properties[index].advice = self.growth.iter().flat_map(Growth::advice).collect();
+                self.properties[index].narrowing = self.growth.iter().flat_map(Growth::advice).collect();
             }
         }
     }

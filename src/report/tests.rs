@@ -16,6 +16,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         cluster: None,
         audit: None,
         is_void: false,
+        endless: false,
     };
     let property = PropertyReport {
         name: "p".to_owned(),
@@ -32,6 +33,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         witness: None,
         limitation: None,
         advice: Vec::new(),
+        narrowing: Vec::new(),
     };
     let mut report = Report::new("App".to_owned(), search, vec![property]);
     report.advise();

@@ -103,7 +103,11 @@ impl Page<'_, '_> {
         self.heading(&property.name)?;
         self.line(&format!("{} ({})", property.answer(), search.extent()))?;
         property.details(search).iter().try_for_each(|detail| self.line(detail))?;
-        property.advice.iter().try_for_each(|advice| self.line(&format!("next: {advice}")))?;
+        property
+            .advice
+            .iter()
+            .chain(&property.narrowing)
+            .try_for_each(|advice| self.line(&format!("next: {advice}")))?;
         if let Some((heading, trace)) = property.trace() {
             writeln!(self.out)?;
             self.line(&heading)?;

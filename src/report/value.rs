@@ -102,6 +102,9 @@ pub struct SearchSummary {
     /// Plain runs have contradicted the search, so the report has none of its numbers.
     #[serde(skip)]
     pub(crate) is_void: bool,
+    /// The search is complete, and no run of the program ends.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) endless: bool,
 }
 
 /// How plain runs have tested a search.
@@ -118,7 +121,7 @@ impl SearchSummary {
         unexplored: f64,
         stopped_by: StoppedBy,
     ) -> Self {
-        let (seconds, collision_risk, stored, cluster, audit, is_void) = Default::default();
+        let (seconds, collision_risk, stored, cluster, audit, is_void, endless) = Default::default();
         let complete = unexplored == 0.0;
         Self {
             states,
@@ -133,6 +136,7 @@ impl SearchSummary {
             cluster,
             audit,
             is_void,
+            endless,
         }
     }
 }
@@ -195,6 +199,9 @@ pub struct PropertyReport {
     /// What to try next. An unknown verdict always has some.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) advice: Vec<String>,
+    /// What would narrow the wide interval of a property that has failed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) narrowing: Vec<String>,
 }
 
 impl PropertyReport {

@@ -39,7 +39,8 @@ impl SearchSummary {
     /// `14 states, 22 transitions, 0.08 s`.
     pub(super) fn effort(&self) -> String {
         let (states, transitions) = (counted(self.states, "state"), counted(self.transitions, "transition"));
-        format!("{states}, {transitions}, {}", number::seconds(self.seconds))
+        let endless = if self.endless { "no run ends; " } else { "" };
+        format!("{endless}{states}, {transitions}, {}", number::seconds(self.seconds))
     }
 
     pub(super) fn remainder(&self) -> Option<String> {

@@ -9,13 +9,9 @@ use super::clock_use::{self, Use};
 use crate::jvm::heap::Ref;
 use crate::jvm::probes::RETURNS;
 use crate::jvm::settings::Seeded;
-use crate::jvm::surroundings::Entropy;
+use crate::jvm::surroundings::{Clock, Entropy};
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
-
-/// The names of the two clocks, whose origins the surroundings move apart.
-const DATE: &[u8] = b"date";
-const NANO_TIME: &[u8] = b"nanoTime";
 
 const MILLISECOND: i64 = 1_000_000;
 const SECOND: i64 = 1_000 * MILLISECOND;
@@ -51,13 +47,13 @@ pub fn register(registry: &mut Registry) {
         .class("java/lang/System")
         .add("nanoTime", |vm: &mut Vm| {
             vm.state.seeds.note_tick();
-            read(vm, NANO_TIME, |elapsed| FIRST_NANO_TIME.wrapping_add(elapsed as i64))
+            read(vm, Clock::NanoTime, |elapsed| FIRST_NANO_TIME.wrapping_add(elapsed as i64))
         })
         .add("currentTimeMillis", |vm: &mut Vm| {
-            read(vm, DATE, |elapsed| (date(elapsed) / i128::from(MILLISECOND)) as i64)
+            read(vm, Clock::Date, |elapsed| (date(elapsed) / i128::from(MILLISECOND)) as i64)
         });
     registry.class("jdk/internal/misc/VM").add("getNanoTimeAdjustment", |vm: &mut Vm, offset: i64| {
-        read(vm, DATE, |elapsed| {
+        read(vm, Clock::Date, |elapsed| {
             let difference = date(elapsed) - nanos(offset, SECOND);
             if difference.abs() < nanos(1 << 32, SECOND) { difference as i64 } else { -1 }
         })
@@ -83,7 +79,7 @@ fn nanos(count: i64, unit: i64) -> i128 {
 }
 
 /// Gives what `show` makes of the nanoseconds since the origin that `clock` has in surroundings 0.
-fn read(vm: &mut Vm, clock: &[u8], show: impl FnOnce(u64) -> i64) -> Result<i64> {
+fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64> {
     let frames = vm.thread.stack.frames();
     let mut callers = frames.iter().rev().skip(1).filter(|frame| frame.method.class.name() != RETURNS);
     let makes_seed = callers.next().is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
@@ -173,7 +169,7 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
     }
     vm.assume(ASSUMPTION);
     let elapsed = *vm.state.scalars.clock.get_or_insert(0);
-    let now = date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(DATE)));
+    let now = date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(Clock::Date)));
     pass(vm, nanos(time, MILLISECOND) - now)
 }
 

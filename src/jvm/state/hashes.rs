@@ -5,9 +5,10 @@
 //! the library's tables have seen dies with its object, and a search gives its number out again.
 
 use crate::jvm::class::{Key, Method};
-use crate::jvm::classfile::flags;
+use crate::jvm::classfile::{Insn, flags};
 use crate::jvm::heap::{BASE, HASH_WORD, Ref};
 use crate::jvm::shortcuts::Shortcut;
+use crate::jvm::stack::Frame;
 use crate::jvm::surroundings::Entropy;
 use crate::jvm::vm::Vm;
 
@@ -104,7 +105,7 @@ impl Vm {
         let is_immortal = self.class_of(object).def.flags & flags::ENUM != 0;
         let caller = self.thread.stack.frames().iter().rev().nth(1);
         self.settings.shortcuts.has(Shortcut::HashReuse)
-            && (is_immortal || caller.is_some_and(|caller| only_finds_a_bucket(caller.method)))
+            && (is_immortal || caller.is_some_and(|caller| only_finds_a_bucket(caller.method) || drops_result(caller)))
     }
 
     /// A name for a base object that does not depend on which classes were loaded to resolve properties.
@@ -135,6 +136,12 @@ impl Vm {
         }
         false
     }
+}
+
+/// Whether a frame throws away the result of the call that it is making.
+fn drops_result(caller: &Frame) -> bool {
+    let Some((lowered, op)) = caller.position() else { return false };
+    matches!(lowered.code.insns.get(lowered.effects[op.index()].at.0 as usize + 1), Some(Insn::Pop(_)))
 }
 
 /// Whether a method of the library keeps a key's hash only beside that key, and hands it to nobody.

@@ -82,7 +82,7 @@ impl Vm {
         out.push(Variable { name, at, digest });
     }
 
-    /// Of the classes and the primitive contents of all that an object reaches.
+    /// Of the classes and the primitive contents of all that an object reaches, without what a snapshot leaves out.
     fn digest(&self, root: Ref) -> u64 {
         let (mut words, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), VecDeque::from([root]));
         while let Some(object) = pending.pop_front().filter(|_| words.len() < DIGESTED_WORDS) {
@@ -94,7 +94,16 @@ impl Vm {
             let holds_references = class.element_storage() == Some(Storage::Ref);
             words.push(class.id.0);
             for offset in (FIRST_FIELD..self.size_of(object, class)).take(DIGESTED_WORDS) {
-                let word = self.heap.word(object, offset);
+                let (word, layout) = (self.heap.word(object, offset), &class.instance);
+                if layout
+                    .memos
+                    .iter()
+                    .chain(&layout.object_memos)
+                    .chain(&layout.modification_count)
+                    .any(|&it| it == offset)
+                {
+                    continue;
+                }
                 if (holds_references && offset > FIRST_FIELD) || class.instance.references.contains(&offset) {
                     pending.push_back(Ref(word));
                 } else {

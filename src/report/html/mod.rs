@@ -107,7 +107,7 @@ impl Page<'_, '_> {
         for detail in property.details(search) {
             writeln!(self.out, r#"<p class="sentence">{}</p>"#, text(&detail))?;
         }
-        for advice in &property.advice {
+        for advice in property.advice.iter().chain(&property.narrowing) {
             writeln!(self.out, "<p><strong>Next:</strong> {}</p>", text(advice))?;
         }
         if let Some((heading, trace)) = property.trace() {
