@@ -143,9 +143,14 @@ fn ctl_decides_a_loop_whose_draws_do_not_outlive_their_rounds() {
 }
 
 #[test]
-fn ctl_is_unknown_with_a_reason_where_another_draw_comes_before_the_split() {
+fn ctl_needs_concrete_draws_where_another_draw_comes_before_the_split() {
+    let scratch = Scratch::new();
+    let saved = scratch.path("search.pts");
     let formulas = ["EF won", "AG (phase == 1 -> AF phase == 2)", "AG !won", "EX AG !won"];
-    let report = check("interleaved", &ctl_options(formulas)).json();
+    // A ticket of 500 or more can never win.
+    let report = check("interleaved", &[&ctl_options(formulas)[..], &["--save", &saved]].concat()).json();
+    assert_eq!(verdicts(&report), ["pass", "pass", "fail", "pass"]);
+    let report = surely(["analyze", &saved, "--json"]).json();
     assert_eq!(verdicts(&report), ["pass", "pass", "fail", "unknown"]);
     assert!(report["properties"][4]["limitation"].as_str().unwrap().contains("--without lazy-draws"), "{report}");
 }
