@@ -95,7 +95,9 @@ class Workload:
     def truth(self) -> Fraction:
         return ANSWERS[self.name][1](*self.arguments)
 
-    def check(self, bench: Bench, classes: Path, *, workers: int = CORES, runs: int = 3, extra: Sequence[Word] = ()) -> Measurement:
+    def check(
+        self, bench: Bench, classes: Path, *, workers: int = CORES, runs: int = 3, extra: Sequence[Word] = ()
+    ) -> Measurement:
         """Measures a complete search, whose interval must contain the truth and have a relative width of 1e-9."""
         options: list[Word] = ["-p", f"G !{self.flag}", "--workers", workers, "--precision", 0, "--json", *extra]
         command = [bench.binary, "check", self.name, "-cp", classes, *options, "--", *self.arguments]

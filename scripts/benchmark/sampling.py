@@ -23,7 +23,11 @@ LOOP = """public class Loop {
 SAMPLED = [("Sort 50 300", 100_000), ("Queens 30", 100_000), ("Balls 400 70", 100_000)]
 COMPLETE = ["Balls 20 5", "Sort 15 60", "Queens 12", "Gossip 6 9"]
 SIXES = sum(comb(60, count) * 5 ** (60 - count) for count in range(32, 61))
-RARE = [("queue", 33, Fraction(1, 2**33 - 1)), ("sum", 14, Fraction(1, factorial(14))), ("buffer", 31, Fraction(SIXES, 6**60))]
+RARE = [
+    ("queue", 33, Fraction(1, 2**33 - 1)),
+    ("sum", 14, Fraction(1, factorial(14))),
+    ("buffer", 31, Fraction(SIXES, 6**60)),
+]
 
 
 def speed(bench: Bench) -> Table:
@@ -78,7 +82,11 @@ def splitting(bench: Bench) -> Table:
         ratio = estimate["value"] / float(truth)
         interval = f"{estimate['lower']:.2e} to {estimate['upper']:.2e}"
         table.add(
-            f"`Rare#{method} {size}`", f"{float(truth):.2e}", f"{estimate['value']:.2e}", interval, f"{max(ratio, 1 / ratio):.2f}"
+            f"`Rare#{method} {size}`",
+            f"{float(truth):.2e}",
+            f"{estimate['value']:.2e}",
+            interval,
+            f"{max(ratio, 1 / ratio):.2f}",
         )
     return table
 
