@@ -1,3 +1,5 @@
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Random;
 import java.util.function.IntUnaryOperator;
 
@@ -20,6 +22,40 @@ public class Base {
         Failure(int code, Throwable cause) {
             super("code " + code, cause);
             this.code = code;
+        }
+    }
+
+    static final class Holder implements Cloneable {
+        static final VarHandle WIDE;
+
+        static {
+            try {
+                WIDE = MethodHandles.lookup().findVarHandle(Holder.class, "wide", long.class);
+            } catch (ReflectiveOperationException e) {
+                throw new InternalError(e);
+            }
+        }
+
+        short narrow;
+        char letter;
+        long wide;
+        float real;
+
+        Object reflect(String field) {
+            try {
+                return Holder.class.getDeclaredField(field).get(this);
+            } catch (ReflectiveOperationException e) {
+                throw new InternalError(e);
+            }
+        }
+
+        @Override
+        public Holder clone() {
+            try {
+                return (Holder) super.clone();
+            } catch (CloneNotSupportedException e) {
+                throw new InternalError(e);
+            }
         }
     }
 
@@ -93,7 +129,7 @@ public class Base {
         try {
             return (IntUnaryOperator) loader.loadClass(name).getConstructor().newInstance();
         } catch (ReflectiveOperationException e) {
-            throw new AssertionError(e);
+            throw new InternalError(e);
         }
     }
 }

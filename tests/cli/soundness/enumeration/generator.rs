@@ -15,7 +15,7 @@ use crate::support::root;
 /// What a source file of programs starts with.
 pub const IMPORTS: &str = "import java.math.*; import java.nio.*; import java.nio.charset.*; import java.util.*;
 import java.util.concurrent.*; import java.util.concurrent.atomic.*; import java.util.function.*;
-import java.util.stream.*;\n";
+import java.util.regex.*; import java.util.stream.*; import java.io.*; import java.time.*;\n";
 /// From this depth on, every rule takes its first alternative.
 const DEEPEST: usize = 7;
 /// The most combinations of a program's narrow draws, without a wide draw and beside one.
