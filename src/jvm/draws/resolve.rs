@@ -77,6 +77,8 @@ impl Vm {
         if let Some(plan) = self.lazy.planner.recall(&question) {
             return Ok(plan);
         }
+        // A plan can take as long as a whole slice of plain code.
+        self.check_stop_flag()?;
         let mut planner = std::mem::take(&mut self.lazy.planner);
         let plan = self.with_library(|library| Rc::new(planner.plan(&question, library)));
         if let Ok(plan) = &plan {

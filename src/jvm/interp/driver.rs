@@ -140,7 +140,7 @@ impl Vm {
 
     /// Stops if the stop flag is set. An initialiser that runs in the base is never abandoned, since every later state
     /// depends on it.
-    pub(super) fn check_stop_flag(&self) -> Result<()> {
+    pub(in crate::jvm) fn check_stop_flag(&self) -> Result<()> {
         if self.settings.stop.load(Ordering::Relaxed) && !self.heap.is_in_base() {
             return Err(Stop::Interrupted.into());
         }
