@@ -135,12 +135,19 @@ public class OwnGenerators {
     }
 
     static void sameMillisecond() {
-        new Random(System.currentTimeMillis()).setSeed(System.currentTimeMillis());
+        new Random(System.currentTimeMillis()); new Random().setSeed(System.currentTimeMillis());
+    }
+
+    static void seedAgain() {
+        Random random = new Random(42);
+        random.nextBoolean();
+        random.setSeed(42);
     }
 
     static void differentSeeds() throws Exception {
         Random random = new Random().nextBoolean() ? new Random(42) : new Random(42);
         new SplittableRandom(42);
+        new Random(5).setSeed(5);
         new Random(7) {};
         new Random(System.nanoTime());
         new Random(System.nanoTime());

@@ -89,6 +89,7 @@ fn a_seed_that_one_run_uses_twice_gives_a_warning() {
     let places = format!("same seed twice, at OwnGenerators.java:{line} and at OwnGenerators.java:{}", line + 1);
     check("sameSeed", &[]).exits(0).says(&places);
     check("sameMillisecond", &[]).exits(0).says("same seed twice, both times at");
+    check("seedAgain", &[]).exits(0).says("same seed twice");
     for run in [check("differentSeeds", &[]), check("sameSeed", &["--seeded", "concrete"])] {
         let run = run.exits(0);
         assert!(!(run.stdout + &run.stderr).contains("same seed"));

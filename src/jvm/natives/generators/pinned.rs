@@ -46,9 +46,10 @@ pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
     }
 }
 
-/// The bits for the running native's draw, if that is pinned.
+/// Counts the running native's draw, and gives its bits if it is pinned.
 #[inline]
 fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
+    vm.state.seeds.count_draw();
     if vm.settings.randomness.pinned.is_empty() || vm.heap.is_in_base() || !is_pinned(vm) {
         return None;
     }

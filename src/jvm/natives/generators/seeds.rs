@@ -29,6 +29,7 @@ pub struct Seeds {
     uses: FxHashMap<Key, Use>,
     /// How often the virtual clock may have stood still where a real one moves.
     ticks: u64,
+    draws: u64,
     /// The value of the last draw from a wide range. A counterexample may give many such draws the same value.
     last_drawn: Option<u64>,
 }
@@ -38,6 +39,9 @@ struct Use {
     method: &'static Method,
     line: Option<u16>,
     ticks: u64,
+    draws: u64,
+    /// Null if a static method is about to make it.
+    generator: Ref,
 }
 
 impl Seeds {
@@ -51,6 +55,11 @@ impl Seeds {
     /// Says that a seed from the clock would differ from the last one on a real machine.
     pub fn note_tick(&mut self) {
         self.ticks += 1;
+    }
+
+    #[inline]
+    pub(super) fn count_draw(&mut self) {
+        self.draws += 1;
     }
 
     #[inline]
@@ -103,9 +112,13 @@ pub fn discard(vm: &mut Vm, algorithm: &Class, Seed(numbers): Seed) {
     let is_callers = |class: &Class| class.is_program() && !passes_draws_on(class);
     let caller = vm.thread.stack.frames().iter().rev().find(|frame| is_callers(frame.method.class));
     let (Some(numbers), Some(caller), false) = (numbers, caller, vm.is_nested()) else { return };
+    let Some(running) = vm.thread.stack.frames().last().map(|frame| frame.method) else { return };
+    let generator = if running.is_static() { Ref::NULL } else { Ref(vm.operand(0) as u32) };
     let seeds = &mut vm.state.seeds;
-    let (this, has_room) =
-        (Use { method: caller.method, line: caller.line(), ticks: seeds.ticks }, seeds.uses.len() < CAPACITY);
+    let (this, has_room) = (
+        Use { method: caller.method, line: caller.line(), ticks: seeds.ticks, draws: seeds.draws, generator },
+        seeds.uses.len() < CAPACITY,
+    );
     let earlier = match seeds.uses.entry(algorithm.key.derive(bytemuck::cast_slice(&numbers))) {
         Entry::Occupied(mut entry) => entry.insert(this),
         Entry::Vacant(entry) => {
@@ -115,7 +128,8 @@ pub fn discard(vm: &mut Vm, algorithm: &Class, Seed(numbers): Seed) {
             return;
         }
     };
-    if earlier.ticks != this.ticks && numbers.iter().any(|number| number.unsigned_abs() >= LARGE) {
+    let was_unused = running.name() == "setSeed" && (earlier.generator, earlier.draws) == (generator, this.draws);
+    if was_unused || earlier.ticks != this.ticks && numbers.iter().any(|number| number.unsigned_abs() >= LARGE) {
         return;
     }
     let [first, second] = [earlier, this].map(|it| it.method.source_position(it.line));
