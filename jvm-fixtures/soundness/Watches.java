@@ -171,6 +171,39 @@ public class Watches {
         }
     }
 
+    static class Announced {
+        static int face = 1 + RANDOM.nextInt(6);
+
+        static {
+            System.out.println("rolled");
+        }
+    }
+
+    static void lateDraw() {
+        RANDOM.nextBoolean();
+        n = Announced.face;
+    }
+
+    /** Only the first call of each kind makes a view or fills a cache, and with it an object. */
+    static void housekeeping() throws Exception {
+        var map = new java.util.HashMap<String, String>();
+        map.keySet();
+        if (RANDOM.nextBoolean()) Watches.class.getDeclaredField("n");
+        RANDOM.nextBoolean();
+        n = 1;
+        map.keySet();
+        n = 2;
+        Watches.class.getDeclaredField("n");
+    }
+
+    static void endlessList() {
+        var list = new java.util.ArrayList<Boolean>();
+        while (true) {
+            list.add(RANDOM.nextBoolean());
+            list.clear();
+        }
+    }
+
     static void line() {
         n = RANDOM.nextInt(2);
 

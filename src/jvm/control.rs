@@ -107,6 +107,11 @@ impl Vm {
         self.settings.shortcuts
     }
 
+    /// Whether the library's caches are kept out of a state's identity.
+    pub(super) fn hides_caches(&self) -> bool {
+        self.shortcuts().has(super::Shortcut::Caches) && !self.stops.in_housekeeping
+    }
+
     /// Replaces the flag that interrupts the machine.
     pub fn set_stop_flag(&mut self, flag: Arc<AtomicBool>) {
         self.settings.stop = flag;

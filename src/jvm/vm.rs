@@ -51,6 +51,8 @@ pub struct Stops {
     pub at_throws: bool,
     /// Whether every sleep stops it with [`Stop::Slept`](super::Stop::Slept).
     pub at_sleeps: bool,
+    /// Whether a probe may stop it while the library fills a memo or a cache. Those then count as state.
+    pub in_housekeeping: bool,
 }
 
 /// What the machine itself needs of the library.

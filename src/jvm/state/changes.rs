@@ -5,6 +5,7 @@ use crate::jvm::class::{Class, ClassId, Layout};
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, HOLDER, Ref};
 use crate::jvm::housekeeping::{self, Role};
+#[cfg(test)]
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::vm::Vm;
 
@@ -88,6 +89,7 @@ impl Packer<'_> {
         if let (class, false) = self.vm.owner(object)
             && before == 0
             && self.resets_memos
+            && !self.vm.stops.in_housekeeping
         {
             let memo = self.vm.heap.reference(object, offset);
             if class.instance.memos.contains(&offset) {
@@ -106,7 +108,7 @@ impl Packer<'_> {
             _ if self.vm.shortcuts().is_broken(Shortcut::Segments) && object.0 >= BASE.end => None,
             #[cfg(test)]
             _ if self.vm.shortcuts().is_broken(Shortcut::Caches) => None,
-            Role::Scratch if self.vm.shortcuts().has(Shortcut::Caches) => None,
+            Role::Scratch if self.vm.hides_caches() => None,
             Role::Cache if self.separates_caches => Some(Role::Cache),
             _ => Some(Role::State),
         }

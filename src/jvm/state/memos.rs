@@ -74,8 +74,10 @@ impl Packer<'_> {
     pub fn note_housekeeping(&mut self, reached: Reached, first: usize) {
         let (layout, owner) = (&reached.class.instance, reached.object);
         let position = |offset: u32| first + (offset - FIRST_FIELD) as usize;
-        layout.memos.iter().for_each(|&offset| self.out[position(offset)] = 0);
-        for &offset in &layout.object_memos {
+        let (memos, object_memos): (&[u32], &[u32]) =
+            if self.vm.stops.in_housekeeping { (&[], &[]) } else { (&layout.memos, &layout.object_memos) };
+        memos.iter().for_each(|&offset| self.out[position(offset)] = 0);
+        for &offset in object_memos {
             let memo = Ref(self.out[position(offset)]);
             if !self.is_in_caches() && self.can_be_made_again(memo, owner) {
                 self.out[position(offset)] = 0;

@@ -152,7 +152,7 @@ impl Vm {
             self.name_new_classes();
         }
         let mut scratch = self.packing.scratch.take().unwrap_or_default();
-        let (mut keeps_shared_memos, mut separates_caches) = (false, self.shortcuts().has(Shortcut::Caches));
+        let (mut keeps_shared_memos, mut separates_caches) = (false, self.hides_caches());
         let summary = loop {
             let packer = Packer {
                 movable: if freezes { BASE.end } else { YOUNG.start },

@@ -82,7 +82,7 @@ impl Callee {
         let MethodName { class, name, .. } = &self.method;
         let (class, name) = (class.as_str(), name.as_str());
         let is_math = |class| matches!(class, "java/lang/Math" | "java/lang/StrictMath");
-        if !self.is_in_library || outer.is_built_in() || self.acts_on_surroundings() {
+        if !self.may_serve_library() || outer.is_built_in() {
             false
         } else if is_math(outer.class.name()) {
             let is_delegate = is_math(class) && class != outer.class.name() && name == outer.name();
@@ -93,6 +93,11 @@ impl Callee {
             // A formatter or a writer uses much of the library. The calls inside the other makers of text are no events.
             outer.name().starts_with("format") || outer.name() == "write"
         }
+    }
+
+    /// Whether the library may call it for a computation of its own.
+    pub fn may_serve_library(&self) -> bool {
+        self.is_in_library && !self.acts_on_surroundings()
     }
 
     /// Whether it draws, prints, or concerns time or threads, as no computation of a number or a text does.

@@ -13,6 +13,8 @@ pub const UNDEFINED: &str = "undefined";
 pub struct Compiled {
     pub term: Term,
     runs_code: bool,
+    /// What [`Self::holds`] gives while the term needs a class whose initialiser draws.
+    pub is_presumed: bool,
     /// These three are as in [`Reads`].
     starts_from_classes: bool,
     classes: Vec<&'static Class>,
@@ -50,6 +52,7 @@ impl Compiled {
         Self {
             runs_code: term.runs_code(),
             term,
+            is_presumed: false,
             starts_from_classes: reads.starts_from_classes,
             classes,
             classes_of_initializers,
@@ -72,7 +75,8 @@ impl Compiled {
     /// What cannot be evaluated is false. `text` names the term in an error.
     #[inline]
     pub fn holds(&self, vm: &mut Vm, view: View, text: &str) -> Result<bool, Stop> {
-        let (truth, effect) = self.evaluate(vm, view, self.runs_code, |it| it.truth(&self.term));
+        let (truth, effect) =
+            self.evaluate(vm, view, self.runs_code, self.is_presumed.then_some(true), |it| it.truth(&self.term));
         let truth = to_outcome(truth, text)?;
         match effect {
             None => Ok(truth == Some(true)),
@@ -84,12 +88,12 @@ impl Compiled {
 
     /// The value of a field or a local of a primitive type.
     pub fn primitive(&self, vm: &mut Vm, view: View) -> Result<Value, Fault> {
-        self.evaluate(vm, view, false, |it| it.value(&self.term).and_then(|value| it.plain(value))).0
+        self.evaluate(vm, view, false, None, |it| it.value(&self.term).and_then(|value| it.plain(value))).0
     }
 
     /// How the term, or a part of it, prints.
     pub fn text(&self, vm: &mut Vm, view: View, part: &Term) -> Result<String, Fault> {
-        self.evaluate(vm, view, true, |it| it.text(part)).0
+        self.evaluate(vm, view, true, None, |it| it.text(part)).0
     }
 
     #[inline]
@@ -98,20 +102,27 @@ impl Compiled {
         vm: &mut Vm,
         view: View,
         runs_code: bool,
+        presumed: Option<T>,
         work: impl Fn(&mut Evaluator) -> Result<T, Fault>,
     ) -> Evaluated<T> {
         let look = |vm: &mut Vm| {
             let work = |vm: &mut Vm| work(&mut view.evaluator(vm));
             if runs_code { vm.inspect(work) } else { (work(vm), None) }
         };
-        if any_is(&self.classes, Status::New) { self.as_if_initialized(vm, look) } else { look(vm) }
+        if any_is(&self.classes, Status::New) { self.as_if_initialized(vm, presumed, look) } else { look(vm) }
     }
 
-    /// A class whose initialiser draws or ends the program stays uninitialised, so what needs it is undefined.
+    /// A class whose initialiser draws or ends the program stays uninitialised, so what needs it is `presumed`, or
+    /// else undefined.
     #[cold]
-    fn as_if_initialized<T>(&self, vm: &mut Vm, look: impl Fn(&mut Vm) -> Evaluated<T>) -> Evaluated<T> {
+    fn as_if_initialized<T>(
+        &self,
+        vm: &mut Vm,
+        presumed: Option<T>,
+        look: impl Fn(&mut Vm) -> Evaluated<T>,
+    ) -> Evaluated<T> {
         let cannot_be_tried = |stop: &Stop| is_draw(stop) || matches!(stop, Stop::Exit(_));
-        let mut skipped: Vec<&Class> = Vec::new();
+        let (mut skipped, mut awaits_draw): (Vec<&Class>, _) = (Vec::new(), false);
         loop {
             let attempt = |vm: &mut Vm| {
                 for &class in self.classes.iter().filter(|class| !skipped.contains(class)) {
@@ -123,10 +134,16 @@ impl Compiled {
             };
             match vm.inspect(attempt).0 {
                 Ok((Err(Fault::Stop(stop)), _)) if !skipped.is_empty() && cannot_be_tried(&stop) => {
-                    return (Err(Fault::Undefined), None);
+                    return (presumed.filter(|_| awaits_draw).ok_or(Fault::Undefined), None);
+                }
+                Ok((Err(Fault::Undefined), effect)) if awaits_draw => {
+                    return (presumed.ok_or(Fault::Undefined), effect);
                 }
                 Ok(evaluated) => return evaluated,
-                Err((class, stop)) if cannot_be_tried(&stop) => skipped.push(class),
+                Err((class, stop)) if cannot_be_tried(&stop) => {
+                    skipped.push(class);
+                    awaits_draw |= is_draw(&stop);
+                }
                 Err((_, stop)) => return (Err(Fault::Stop(stop)), None),
             }
         }

@@ -201,7 +201,7 @@ impl Watchlist {
         initialize: bool,
     ) -> Result<(), Diagnostic> {
         let reads = self.reads(&source, initialize)?;
-        self.watches.conditions.push(Condition { text, source, naming, reads });
+        self.watches.conditions.push(Condition { text, source, naming, reads, is_presumed: false });
         Ok(())
     }
 

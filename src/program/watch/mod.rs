@@ -85,6 +85,8 @@ struct Condition {
     source: Source,
     naming: Naming,
     reads: Reads,
+    /// Whether it counts as true while it needs a class whose initialiser draws and has yet to run.
+    is_presumed: bool,
 }
 
 struct Event {

@@ -72,6 +72,7 @@ impl LabelTracker {
             at_throws: watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
                 || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()),
             at_sleeps: watches.conditions.iter().any(|it| it.reads.anything || !is_sparse) || watches.is_timed(),
+            in_housekeeping: watches.sees_housekeeping(),
         };
         let mut vm =
             Vm::boot(spec.class_path.clone(), spec.settings.clone(), stops).map_err(|error| error.to_string())?;
@@ -84,8 +85,12 @@ impl LabelTracker {
             let (classes, heap) = vm.loader();
             source.compile(classes, heap, &watches.mentioned).map(|term| Compiled::new(vm, term, reads))
         };
-        let conditions = watches.conditions.iter().map(|it| compile(&it.source, &it.reads));
-        let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
+        let conditions = watches.conditions.iter().map(|it| {
+            let mut compiled = compile(&it.source, &it.reads)?;
+            compiled.is_presumed = it.is_presumed;
+            Ok(compiled)
+        });
+        let conditions = conditions.collect::<Result<Vec<_>, Diagnostic>>()?;
         let final_term = match &watches.final_value {
             Some(FinalValue::Of { source, reads, .. }) => Some(compile(source, reads)?),
             _ => None,

@@ -111,7 +111,33 @@ fn naming_a_class_does_not_initialise_it() {
             ("G !(Loaded.face == 3)", "1/8"),
         ],
     );
-    check("classes", &["-p", "G Loaded.face >= 0"]).exits(1).says("false until the program has initialised it");
+    check("classes", &["-p", "G Loaded.face >= 0"]).exits(0).says("only once the program has initialised it");
+}
+
+#[test]
+fn the_time_before_a_late_draw_decides_no_formula() {
+    violations(
+        "lateDraw",
+        &[
+            ("G Announced.face >= 1", "0"),
+            ("G Announced.face < 6", "1/6"),
+            ("F Announced.face == 2", "5/6"),
+            ("F !(Announced.face <= 4)", "2/3"),
+            ("Announced.face != 3 U end", "1/6"),
+            ("G (Announced.face > 3 -> F n > 4)", "1/6"),
+        ],
+    );
+    check("lateDraw", &["-p", "G Announced.face > 1", "-p", "F Announced.face > 1"])
+        .says("no value suits all its uses");
+}
+
+#[test]
+fn an_event_sees_the_library_fill_a_memo_or_a_cache_only_once() {
+    let formulas = ["G (n == 1 -> !called(Object.new))", "G (n == 2 -> !called(Class.getDeclaredFields0))"];
+    let flags = ["-p", formulas[0], "-p", formulas[1], "--no-audit", "--exact", "--json"];
+    let report = check("housekeeping", &flags).json();
+    assert_eq!([1, 2].map(|index| &report["properties"][index]["violation"]["exact"]), ["0", "1/2"]);
+    violations("endlessList", &[("G F called(java.util.List.add)", "0")]);
 }
 
 #[test]
