@@ -39,6 +39,49 @@ public class Surroundings {
         assert new HashSet<>(List.of(Suit.class, Surroundings.class)).iterator().next() == Suit.class;
     }
 
+    /** Every run reads the clock, and one in a hundred depends on it. */
+    static void seldom() {
+        long start = System.nanoTime();
+        if (random.nextInt(100) == 37) assert start % 2 == 0;
+    }
+
+    static void almostNever() {
+        if (random.nextInt(1000) == 37 && random.nextInt(1000) == 37) assert System.nanoTime() % 2 == 0;
+    }
+
+    static int id;
+
+    /** Picks from tables of new objects, whose order changes if they get the hashes of dead ones. */
+    static void pickFromNewTables() {
+        class Node { int id; }
+        for (int round = 0; round < 3; round++) {
+            Set<Node> nodes = new HashSet<>();
+            for (int i = 0; i < 3; i++) {
+                Node node = new Node();
+                node.id = i;
+                nodes.add(node);
+            }
+            id = new ArrayList<>(nodes).get(random.nextInt(3)).id;
+            random.nextBoolean();
+        }
+    }
+
+    /** A list without levels makes 780 comparisons, and one with them about 250. */
+    static void skipList() {
+        Map<Integer, Integer> map = new java.util.concurrent.ConcurrentSkipListMap<>((a, b) -> 0 * id++ + a - b);
+        for (int i = 0; i < 40; i++) map.put(i, i);
+    }
+
+    static String picked;
+
+    static void fairPick() {
+        picked = new ArrayList<>(Set.of("a", "b", "c")).get(random.nextInt(3));
+    }
+
+    static void unfairPick() {
+        picked = new ArrayList<>(Set.of("a", "b", "c")).get(random.nextInt(2));
+    }
+
     /** Which draw fails depends on the order, and the probability is 1/4 in every order. */
     static void symmetricPick() {
         List<Suit> suits = new ArrayList<>(new HashSet<>(List.of(Suit.values())));

@@ -12,7 +12,7 @@ use super::sample::Estimator;
 use super::{Check, Error, Session, stall, warnings};
 use crate::analysis::Limitation;
 use crate::jvm::{Entropy, Notice, Settings, Shortcut, Shortcuts, Surroundings};
-use crate::report::{AuditSummary, Holds, PropertyReport, Report, Verdict};
+use crate::report::{AuditSummary, Bounds, Distribution, Holds, PropertyReport, Report, Verdict};
 use crate::search::{StopReason, Storage};
 
 /// A search without shortcuts may not close where the first one did. It gets so many times the states of that one.
@@ -64,6 +64,9 @@ impl Check {
         if !audit.dependence.cause.is_empty() {
             self.weigh_surroundings(&mut analysed, &audit.dependence, &mut auditor, session)?;
         }
+        if !is_void && !self.search_options.skips_audit {
+            warnings::add_unvaried(&analysed, &audit.dependence.varied, session);
+        }
         stall::diagnose(&mut analysed, &mut auditor)?;
         let notices =
             analysed.plan.prepared.program.notices().into_iter().chain(auditor.notices()).chain(estimator.notices());
@@ -84,6 +87,7 @@ impl Check {
     ) -> Result<(Audited, u64), Error> {
         let states = LEAST_STATES.max(STATES_FACTOR * audited.analysed.report.search.states);
         let (mut disagreements, mut first) = (0, None);
+        let without_reuse = audited.analysed.plan.prepared.program.spec.settings.shortcuts.without(Shortcut::HashReuse);
         while let Some(Disagreement { run, what }) = &audited.audit.disagreement {
             let Analysed { plan, record, .. } = &audited.analysed;
             let program = &plan.prepared.program;
@@ -128,6 +132,10 @@ impl Check {
         }
         if let Some(evidence) = first {
             let shortcuts = audited.analysed.plan.prepared.program.spec.settings.shortcuts;
+            // Other identity hashes are no fault, and they rightly lead a program elsewhere if it depends on them.
+            if disagreements == 1 && shortcuts == without_reuse && !audited.audit.dependence.cause.is_empty() {
+                return Ok((audited, 0));
+            }
             session.warn(format!("the checker disagreed with itself, so the report is of a new search with --without {shortcuts}; {evidence}"));
         }
         Ok((audited, disagreements))
@@ -174,7 +182,7 @@ impl Check {
         auditor: &mut Auditor,
         session: &mut Session,
     ) -> Result<(), Error> {
-        let Dependence { cause, branch, properties } = dependence;
+        let Dependence { cause, branch, properties, value_suspects, .. } = dependence;
         let mut others: Vec<(Surroundings, Option<Report>)> = Vec::new();
         let mut is_any_void = false;
         for (index, property) in properties.iter().enumerate() {
@@ -212,6 +220,23 @@ impl Check {
                 property.violation.as_ref().filter(|_| analysed.report.properties[index].holds != Holds::No)
             {
                 self.add_violation((&mut analysed.report, index), run, &analysed.plan, auditor)?;
+            }
+        }
+        for &surroundings in value_suspects {
+            let other = match others.iter().position(|other| other.0 == surroundings) {
+                Some(known) => others.swap_remove(known).1,
+                None => self.search_in(surroundings, analysed, auditor, session)?,
+            };
+            let Some(own) = &mut analysed.report.distribution else { break };
+            if !other.and_then(|other| other.distribution).is_some_and(|other| is_same_distribution(own, &other)) {
+                is_any_void = true;
+                session.warn(format!(
+                    "the distribution of `{}` depends on {cause}, which a real JVM changes at each start; the search's \
+                     bounds do not hold",
+                    own.of
+                ));
+                own.void();
+                break;
             }
         }
         if !is_any_void {
@@ -263,6 +288,15 @@ fn fewer_shortcuts(shortcuts: Shortcuts, has_read_hashes: bool) -> Option<Shortc
 
 fn is_same_answer(one: &PropertyReport, other: &PropertyReport) -> bool {
     let bounds = one.violation.as_ref().zip(other.violation.as_ref());
-    one.verdict == other.verdict
-        && bounds.is_none_or(|(one, other)| one.lower <= other.upper && other.lower <= one.upper)
+    one.verdict == other.verdict && bounds.is_none_or(|(one, other)| overlap(one, other))
+}
+
+fn is_same_distribution(one: &Distribution, other: &Distribution) -> bool {
+    let mut pairs = one.values.iter().zip(&other.values);
+    one.values.len() == other.values.len()
+        && pairs.all(|(one, other)| one.value == other.value && overlap(&one.probability, &other.probability))
+}
+
+fn overlap(one: &Bounds, other: &Bounds) -> bool {
+    one.lower <= other.upper && other.lower <= one.upper
 }

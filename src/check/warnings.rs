@@ -5,11 +5,28 @@ use std::collections::BTreeSet;
 
 use super::Session;
 use super::reporting::Analysed;
-use crate::jvm::Notice;
+use crate::jvm::{Entropy, Notice};
 use crate::pts::{AtomId, Graph, Pts};
+use crate::report::Verdict;
 
 /// At most this many exit statuses are listed.
 const MOST_STATUSES: usize = 5;
+
+/// Warns if a pass rests on a part of the surroundings that the search has read, and that is not among those `varied`.
+pub fn add_unvaried(analysed: &Analysed, varied: &[Entropy], session: &mut Session) {
+    let unvaried = |notice| match notice {
+        Notice::Read(entropy) if !varied.contains(&entropy) => Some(entropy.name()),
+        _ => None,
+    };
+    let names: Vec<_> = analysed.plan.prepared.program.notices().into_iter().filter_map(unvaried).collect();
+    if !names.is_empty() && analysed.report.properties.iter().any(|property| property.verdict == Verdict::Pass) {
+        session.warn(format!(
+            "some runs read {}, which a real JVM changes at each start, and no run of the audit got there; the result \
+             is for one fixed choice of that",
+            names.join(" or ")
+        ));
+    }
+}
 
 /// `first_run` has the number of draws of a random plain run, and whether that run was followed to its end.
 pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Option<(u64, bool)>, session: &mut Session) {

@@ -349,6 +349,12 @@ pub struct Distribution {
 }
 
 impl Distribution {
+    /// Keeps the values, and takes back every number.
+    pub(crate) fn void(&mut self) {
+        self.values.iter_mut().for_each(|value| value.probability = Bounds::new(0.0, 1.0));
+        self.mean = None;
+    }
+
     /// At most `limit` values, in their usual order.
     pub(super) fn most_probable(&self, limit: usize) -> Vec<&FinalValue> {
         let mut rows: Vec<_> = self.values.iter().enumerate().collect();

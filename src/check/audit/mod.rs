@@ -57,7 +57,7 @@ pub struct Auditor {
     /// How many plain runs have been compared with a search.
     pub runs: u64,
     /// The runs of the current audit that have read their surroundings.
-    readers: Vec<surroundings::Reader>,
+    readers: surroundings::Readers,
 }
 
 impl Auditor {
@@ -66,7 +66,7 @@ impl Auditor {
         let heap_bytes = program.spec.settings.heap_bytes.max(plan.options.budget.memory as u64 / HEAP_FRACTION);
         // The signal that ends a search must not end its audit, whose work is bounded.
         let machine = program.plain_machine(Recording::Path, Arc::default(), heap_bytes).map_err(Error::new)?;
-        Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Vec::new() })
+        Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Default::default() })
     }
 
     /// Tests a search's report, and its system if that is in this process.
@@ -76,7 +76,7 @@ impl Auditor {
         if plan.search_options.skips_audit {
             return Ok(audit);
         }
-        self.readers.clear();
+        self.readers = Default::default();
         for claim in claims {
             self.confirm(claim, plan, report, &mut audit)?;
         }

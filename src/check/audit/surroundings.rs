@@ -1,6 +1,8 @@
 //! Repeats plain runs with the same draws in other surroundings, if they have read the clock, an identity hash or the
 //! order of `Set.of`. A search knows only one set of surroundings, whereas a real JVM has others at each start.
 
+use rustc_hash::FxHashSet;
+
 use super::cross_check::search_work;
 use super::{Auditor, Run};
 use crate::analysis::Judgement;
@@ -17,13 +19,23 @@ const LEAST_WORK: u64 = 1 << 19;
 const WORK_FRACTION: u64 = 64;
 /// There are at least and at most this many repeats, whatever they cost.
 const REPEATS: std::ops::RangeInclusive<u64> = 6..=256;
-/// At most this many runs are repeated.
-const MOST_READERS: usize = 16;
+/// At most this many runs are repeated that cover something new. Others fill their number up to half of it.
+const MOST_READERS: usize = 32;
 /// At most this many surroundings are kept for a property.
 const MOST_SUSPECTS: usize = 3;
 
+/// The runs that will be repeated.
+#[derive(Default)]
+pub(super) struct Readers {
+    /// Each of these was the first to take some branch, or to read some part of the surroundings at some line.
+    novel: Vec<Reader>,
+    others: Vec<Reader>,
+    sides: FxHashSet<Side>,
+    reads: Vec<(Entropy, Option<String>)>,
+}
+
 /// A run that has read its surroundings, and what it showed.
-pub(super) struct Reader {
+struct Reader {
     given: Vec<u64>,
     rest: Rest,
     limits: Limits,
@@ -42,6 +54,10 @@ pub struct Dependence {
     pub branch: Option<String>,
     /// For each property.
     pub properties: Vec<PropertyDependence>,
+    /// Surroundings in which a run ends with another value of the expression whose distribution is asked for.
+    pub value_suspects: Vec<Surroundings>,
+    /// What the repeated runs have read.
+    pub varied: Vec<Entropy>,
 }
 
 #[derive(Clone, Default)]
@@ -57,22 +73,34 @@ pub struct PropertyDependence {
 impl Auditor {
     /// Keeps the last run, which a script with `given` and `rest` has made, if it has read its surroundings.
     pub(super) fn note_reader(&mut self, given: &[u64], rest: Rest, limits: Limits, judgements: Vec<Judgement>) {
-        let vm = self.machine.vm();
-        if !vm.entropy_read().is_empty() && self.readers.len() < MOST_READERS {
-            let (reads, path) = (vm.entropy_read().to_vec(), vm.comparisons().path().to_vec());
-            let word = self.machine.word.clone();
-            self.readers.push(Reader { given: given.to_vec(), rest, limits, reads, path, word, judgements });
+        let (vm, Readers { novel, others, sides, reads: known_reads }) = (self.machine.vm(), &mut self.readers);
+        let (reads, path) = (vm.entropy_read(), vm.comparisons().path());
+        if reads.is_empty() || novel.len() == MOST_READERS {
+            return;
+        }
+        let covered = sides.len() + known_reads.len();
+        sides.extend(path.iter().map(|&(side, _)| side));
+        for read in reads {
+            if !known_reads.contains(read) {
+                known_reads.push(read.clone());
+            }
+        }
+        let is_novel = sides.len() + known_reads.len() > covered;
+        if is_novel || novel.len() + others.len() < MOST_READERS / 2 {
+            let (given, reads, path, word) = (given.to_vec(), reads.to_vec(), path.to_vec(), self.machine.word.clone());
+            if is_novel { novel } else { others }.push(Reader { given, rest, limits, reads, path, word, judgements });
         }
     }
 
     pub(super) fn vary_surroundings(&mut self, plan: &Plan, report: &Report) -> Result<Dependence, Error> {
-        let readers = std::mem::take(&mut self.readers);
+        let Readers { novel, others, reads, .. } = std::mem::take(&mut self.readers);
         let mut dependence = Dependence {
             properties: vec![PropertyDependence::default(); report.properties.len()],
+            varied: reads.into_iter().map(|(entropy, _)| entropy).collect(),
             ..Dependence::default()
         };
         let mut work_left = LEAST_WORK.max(search_work(plan, report) / WORK_FRACTION);
-        for (number, reader) in (1..=*REPEATS.end()).zip(readers.iter().cycle()) {
+        for (number, reader) in (1..=*REPEATS.end()).zip(novel.iter().chain(&others).cycle()) {
             self.machine.surroundings = Surroundings(number);
             let mut chooser = Noting::answers(Script::new(&reader.given, reader.rest));
             let (_, judgements) = self.run(&mut chooser, &reader.limits)?;
@@ -100,6 +128,13 @@ impl Auditor {
         let looks_different =
             reader.word.observations.iter().zip(&word.observations).any(|(before, now)| before != now);
         let mut differs = branch.is_some() || looks_different;
+        let values = [&reader.word, word].map(|word| word.observations.last().and_then(|it| it.labels.value.as_ref()));
+        if matches!(values, [Some(before), Some(now)] if before != now) {
+            differs = true;
+            if dependence.value_suspects.len() < MOST_SUSPECTS {
+                dependence.value_suspects.push(run.surroundings);
+            }
+        }
         for ((property, &before), &now) in dependence.properties.iter_mut().zip(&reader.judgements).zip(judgements) {
             let is_open = before == Judgement::Undecided || now == Judgement::Undecided;
             let is_opposite = !is_open && before.is_violated() != now.is_violated();

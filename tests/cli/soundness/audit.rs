@@ -36,6 +36,37 @@ fn a_verdict_that_depends_on_the_surroundings_is_a_failure_that_replays_and_has_
 }
 
 #[test]
+fn a_dependence_on_a_branch_that_few_runs_take_is_found() {
+    replay(&check("seldom").exits(1).json()["properties"][0]["counterexample"]).exits(1).says("AssertionError");
+}
+
+#[test]
+fn a_pass_warns_of_a_reading_that_the_audit_has_not_reached() {
+    assert!(warnings(&check("almostNever").exits(0).json()).contains("no run of the audit got there"));
+}
+
+#[test]
+fn an_order_that_reused_hashes_change_is_no_fault_of_the_checker() {
+    let report = surely(["check", &target("pickFromNewTables"), "-p", "G id != 1", "--json"]).exits(1).json();
+    assert_pins(&report["properties"][1]["violation"], "19/27");
+    assert_eq!(report["search"]["audit"]["disagreements"], 0, "{report}");
+}
+
+#[test]
+fn a_skip_list_has_its_levels_without_the_shortcut() {
+    surely(["check", &target("skipList"), "-p", "G id < 700", "--without", "memos"]).exits(0).says("levels are fixed");
+}
+
+#[test]
+fn a_distribution_stands_only_if_other_surroundings_give_it_too() {
+    let of = |method| surely(["check", &target(method), "--distribution", "picked", "--json"]).json();
+    assert_pins(&of("fairPick")["distribution"]["values"][0], "1/3");
+    let unfair = of("unfairPick");
+    assert_contains(&unfair["distribution"]["values"][0], "1/3");
+    assert!(warnings(&unfair).contains("the distribution of `picked` depends on"), "{unfair}");
+}
+
+#[test]
 fn a_threshold_is_not_decided_where_the_surroundings_matter() {
     surely(["check", &target("setOrder"), "--max-violation", "0.5"]).exits(3).says("independent of its surroundings");
 }

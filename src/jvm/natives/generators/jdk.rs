@@ -11,10 +11,13 @@ use crate::jvm::classfile::Kind;
 use crate::jvm::heap::{FIRST_FIELD, Ref};
 use crate::jvm::range::Range;
 use crate::jvm::settings::Seeded;
+use crate::jvm::shortcuts::Shortcut;
+use crate::jvm::stack::Frame;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
 const PRIMES: &str = "BigInteger's test for primes uses fixed witnesses, and is taken to be right.";
+const LEVELS: &str = "A skip list's random levels are fixed, and so are the comparisons that it makes.";
 
 const RANDOM: &str = "java/util/Random";
 const SPLITTABLE: &str = "java/util/SplittableRandom";
@@ -228,8 +231,7 @@ fn register_internal(registry: &mut Registry) {
         .class("java/util/concurrent/ThreadLocalRandom")
         .ignore("localInit")
         .refuse("nextSeed", "the seed of ThreadLocalRandom")
-        // A skip list's levels would keep equal maps apart. With an odd number it has none.
-        .add("nextSecondarySeed", |vm: &mut Vm| if vm.is_plain() { Err(vm.run_original()) } else { Ok(1) });
+        .add("nextSecondarySeed", secondary_seed);
     registry.class("java/math/BigInteger").add("passesMillerRabin", |vm: &mut Vm, _: Ref, _: i32, source: Ref| {
         if source.is_null() || is_ideal(vm, source)? {
             vm.assume(PRIMES);
@@ -238,6 +240,16 @@ fn register_internal(registry: &mut Registry) {
         }
         Err::<(), _>(vm.run_original())
     });
+}
+
+/// A skip list's levels would keep equal maps apart. With an odd number it has none, which only a comparator that
+/// counts its calls can tell.
+fn secondary_seed(vm: &mut Vm) -> Result<i32> {
+    let is_skip_list = |frame: &Frame| frame.method.class.name() == "java/util/concurrent/ConcurrentSkipListMap";
+    if vm.thread.stack.frames().iter().rev().nth(1).is_some_and(is_skip_list) {
+        vm.assume(LEVELS);
+    }
+    if vm.is_plain() || !vm.shortcuts().has(Shortcut::Memos) { Err(vm.run_original()) } else { Ok(1) }
 }
 
 fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
