@@ -43,6 +43,23 @@ public class Rare {
         for (int i = 0; i < 60; i++) if (random.nextInt(6) == 5) positions[count++] = i;
     }
 
+    /** 10^-n: every one of n attempts fails. */
+    static void retries(String[] args) {
+        List<Integer> delays = new ArrayList<>();
+        for (int attempt = Integer.parseInt(args[0]); attempt > 0; attempt--) {
+            for (int i = 0; i < 3; i++) delays.add(random.nextInt(1000));
+            if (random.nextInt(10) > 0) return;
+        }
+        throw new IllegalStateException("gave up after " + delays);
+    }
+
+    /** 2^-n: no coin shows heads, and their number divides. */
+    static void divide(String[] args) {
+        List<Boolean> coins = new ArrayList<>();
+        for (int i = Integer.parseInt(args[0]); i > 0; i--) coins.add(random.nextBoolean());
+        sixes = 100 / Collections.frequency(coins, true);
+    }
+
     /** As {@link #buffer}, for a property on {@link #sixes}. */
     static void dice() {
         StringBuilder log = new StringBuilder();

@@ -59,4 +59,23 @@ public class Wide {
             if (i >= 5) assert value < 700 : history;
         }
     }
+
+    static int position;
+
+    /** Never ends. With probability 1 it passes every position. */
+    static void walk() {
+        for (long history = 1; history != 0; history = 31 * history + position | 1) position += random.nextInt(3) - 1;
+    }
+
+    /** 1/2, after more draws than a run is given at first. */
+    static void slow() {
+        long sum = 0;
+        for (int i = 0; i < 200_000; i++) sum = 3 * sum + random.nextInt(2);
+        assert (sum & 1) == 0;
+    }
+
+    /** 1/8. The one failing run is so probable that counting it twice shows. */
+    static void threeHeads() {
+        assert !(random.nextBoolean() && random.nextBoolean() && random.nextBoolean());
+    }
 }

@@ -27,6 +27,7 @@ RARE = [
     ("queue", 33, Fraction(1, 2**33 - 1)),
     ("sum", 14, Fraction(1, factorial(14))),
     ("buffer", 31, Fraction(SIXES, 6**60)),
+    ("retries", 11, Fraction(1, 10**11)),
 ]
 
 

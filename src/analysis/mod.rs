@@ -34,7 +34,7 @@ pub use budget::{Budget, OverBudget};
 pub use conformance::{Comparer, Drawn, word_along};
 pub use exits::unexplored;
 pub use finding::{Bounds, Finding, Holds, Limitation, Options, Property, Verdict};
-pub use judge::{Judge, Judgement};
+pub use judge::{Extent, Judge, Judgement};
 pub use property::{SearchHints, analyse};
 pub use sample_paths::{FrontierPaths, draws_to_frontier};
 pub use simple::Simple;

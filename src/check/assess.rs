@@ -46,7 +46,6 @@ impl Subject<'_> {
 
         let mut properties = Vec::new();
         for (resolved, finding) in self.properties.iter().zip(&findings) {
-            warn_of_vacuity(resolved, finding, (pts.atoms(), pts.is_complete()), session);
             properties.push(describe(resolved, finding, pts.atoms(), &mut narrate)?);
         }
         let size = (pts.states(), pts.transitions(), pts.bytes());
@@ -67,21 +66,15 @@ impl Subject<'_> {
     }
 }
 
-pub fn warn_of_vacuity(
-    resolved: &Resolved,
-    finding: &Finding,
-    (atoms, is_complete): (&[Atom], bool),
-    session: &mut Session,
-) {
-    let never_true = finding.never_true.iter().filter_map(|atom| atoms.get(atom.0 as usize));
-    for atom in never_true.filter(|atom| !atom.name.starts_with(SIGNAL_PREFIX)) {
-        let extent = if is_complete { "" } else { " in the explored part" };
-        session.warn(format!("`{}` is never true{extent}, so `{}` may be vacuous", atom.name, resolved.name));
-    }
-}
-
 /// Adds what is known only at the very end.
 pub fn conclude(mut report: Report, session: &mut Session) -> Report {
+    let extent = if report.search.complete { "" } else { " in the explored part" };
+    // A sampled run has gone beyond the explored part.
+    for property in report.properties.iter().filter(|it| it.counterexample.as_ref().is_none_or(|it| !it.sampled)) {
+        for atom in &property.never_true {
+            session.warn(format!("`{atom}` is never true{extent}, so `{}` may be vacuous", property.name));
+        }
+    }
     report.search.seconds = session.elapsed().as_secs_f64();
     report.warnings.clone_from(&session.warnings);
     report.advise();
@@ -118,6 +111,7 @@ pub fn describe(
     mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
 ) -> Result<PropertyReport, Error> {
     let is_signal = |atom: &AtomId| atoms.get(atom.0 as usize).is_some_and(|atom| atom.name.starts_with(SIGNAL_PREFIX));
+    let never_true = finding.never_true.iter().filter(|atom| !is_signal(atom));
     let mut narrate = |trace| narrate(trace, &resolved.property.formula);
     let threshold = &resolved.property.threshold;
     let max_violation = threshold.to_f64().value();
@@ -151,6 +145,7 @@ pub fn describe(
         limitation: finding.limitation.map(|limitation| limitation.to_string()),
         advice: Vec::new(),
         narrowing: Vec::new(),
+        never_true: never_true.filter_map(|atom| Some(atoms.get(atom.0 as usize)?.name.clone())).collect(),
     })
 }
 

@@ -70,9 +70,16 @@ impl Check {
         drop(part);
         crate::search::return_free_pages();
         let analysed = match outcome {
-            SplitOutcome::InPlace(found) => {
-                found.map(|found| found.map(|(report, claims)| Analysed { report, claims, pts: None, plan, record }))
-            }
+            SplitOutcome::InPlace(found) => found.map(|found| {
+                found.map(|(report, claims)| Analysed {
+                    report,
+                    claims,
+                    searched_lower: Vec::new(),
+                    pts: None,
+                    plan,
+                    record,
+                })
+            }),
             SplitOutcome::Gathered(whole) => {
                 summary.gathered = true;
                 whole.map(|pts| self.analyse(pts, &[], plan, record, session)).transpose()
@@ -145,11 +152,11 @@ impl Check {
             session.warn(format!("there is no result for {}: {limitation}", wishes.join(" or ")));
         }
         let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[RunEnd::Frontier, RunEnd::Lost]));
-        let is_complete = unexplored == Interval::ZERO;
+
         let mut narration = Narration::new(&plan.prepared.program, &self.invocation, None);
         let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {
             let finding = Finding { limitation: (!is_all).then_some(limitation), ..finding };
-            assess::warn_of_vacuity(resolved, &finding, (split.pts.atoms(), is_complete), session);
+
             assess::describe(resolved, &finding, split.pts.atoms(), |trace, formula| narration.trace(trace, formula))
         };
         let report = properties.iter().zip(findings).map(describe).collect::<Result<_, _>>().map(|properties| {

@@ -39,6 +39,8 @@ pub struct Analysed {
     pub report: Report,
     /// The paths that the report's verdicts rest on.
     pub claims: Vec<Claim>,
+    /// For each property, the search's own lower bound. It is needed only with the system.
+    pub searched_lower: Vec<f64>,
     /// The system, unless it is split between processes or void.
     pub pts: Option<Arc<Pts>>,
     pub plan: Plan,
@@ -116,7 +118,9 @@ impl Check {
         report.assumptions.clone_from(&record.assumptions);
         report.search.collision_risk = assess::collision_risk(plan.options.matching, pts.states());
         let claims = narration.claims(&report)?;
-        Ok(Analysed { report, claims, pts: Some(Arc::new(pts)), plan, record })
+        let searched_lower =
+            report.properties.iter().map(|it| it.violation.as_ref().map_or(0.0, |it| it.lower)).collect();
+        Ok(Analysed { report, claims, searched_lower, pts: Some(Arc::new(pts)), plan, record })
     }
 
     /// Writes the files that hold the system, and gives the report with its figures.

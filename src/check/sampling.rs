@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::audit::{Auditor, Run};
+use super::audit::Auditor;
 use super::reporting::Analysed;
 use super::sample::Estimator;
 use super::{Check, Error, Session, limits};
@@ -50,17 +50,28 @@ impl Check {
             estimator.check()?;
         }
 
-        let Analysed { report, plan, .. } = analysed;
+        let Analysed { report, plan, searched_lower, .. } = analysed;
         for index in 0..report.properties.len() {
-            if let Some(choices) = estimator.violation(index).filter(|_| report.properties[index].holds != Holds::No) {
-                let run = Run { choices: choices.to_vec(), ..Run::default() };
+            if let Some(run) = estimator.violation(index).filter(|_| report.properties[index].holds != Holds::No) {
                 auditor.runs += 1;
-                self.add_violation((report, index), &run, plan, auditor)?;
+                if !self.add_violation((report, index), run, plan, auditor)? {
+                    let replay = self.invocation.replay(
+                        &run.choices,
+                        &plan.prepared.program.watches.early_classes,
+                        run.surroundings,
+                    );
+                    session.warn(format!(
+                        "a random run violated `{}`, but not when it was repeated: {replay}",
+                        report.properties[index].name
+                    ));
+                }
             }
             let property = &mut report.properties[index];
-            let proven = property.violation.as_ref().filter(|_| wide[index]);
-            property.estimate =
-                proven.and_then(|it| estimator.estimate(index, Interval { lower: it.lower, upper: it.upper }));
+            let Some(&Bounds { lower, upper, .. }) = property.violation.as_ref().filter(|_| wide[index]) else {
+                continue;
+            };
+            let searched = Interval { lower: searched_lower.get(index).copied().unwrap_or(0.0), upper };
+            property.estimate = estimator.estimate(index, searched, Interval { lower, upper });
         }
         Ok(())
     }
@@ -86,7 +97,8 @@ impl Check {
             |index: usize| self.questions.every_path || plan.prepared.properties[index].property.threshold.is_zero();
         loop {
             let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-            let length = (began.elapsed() / 2).clamp(*ROUNDS.start(), *ROUNDS.end()).min(left);
+            let length =
+                (began.elapsed() / 2).clamp(*ROUNDS.start(), *ROUNDS.end()).max(estimator.share.least_round).min(left);
             // A run may take as long as all the rounds before it, so that one which never ends leaves time for others.
             let cut_off = if estimator.is_automatic {
                 deadline.min(Some(Instant::now() + began.elapsed() + 16 * length))
@@ -113,8 +125,13 @@ impl Check {
                 violations,
             });
         }
-        if let Some(wanted) = self.sampling.runs.filter(|&wanted| estimator.runs() < wanted) {
-            session.warn(format!("sampling was stopped after {} of {wanted} runs", estimator.runs()));
+        let (Some(wanted), (made, cut_off)) = (self.sampling.runs, estimator.runs()) else { return };
+        if made < wanted {
+            session.warn(format!("sampling was stopped after {made} of {wanted} runs"));
+        }
+        if 2 * cut_off > made {
+            session
+                .warn(format!("{cut_off} of {made} sampled runs were cut off; --sample-steps lets runs go on longer"));
         }
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! Every candidate is run plainly, so the result is a real violation. The work is counted in ticks, so it repeats.
 
+use std::time::Instant;
+
 use super::Error;
-use super::audit::Auditor;
-use crate::analysis::Judgement;
+use super::audit::{Auditor, Run};
+use crate::analysis::{Extent, Judgement};
 use crate::program::{Limits, Noting, Rest, RunEnd, Script};
 
 /// Shrinking stops after this many ticks, which is some tenths of a second.
@@ -14,78 +16,96 @@ const SHRINKING_WORK: u64 = 1 << 24;
 const FIRST_TICKS: u64 = 1 << 20;
 const MOST_TICKS: u64 = 1 << 40;
 
-/// The simplest answers found, up to the violation, and limits within which a run shows it. There are none if the run
-/// with `choices` does not violate the property.
-pub fn shrink(auditor: &mut Auditor, property: usize, choices: &[u64]) -> Result<Option<(Vec<u64>, Limits)>, Error> {
-    let mut shrinker =
-        Shrinker { auditor, property, limits: Limits::NONE, choices: choices.to_vec(), work_left: SHRINKING_WORK };
-    if !shrinker.find_limits()? {
-        return Ok(None);
+/// A violating run in its simplest form.
+pub struct Shrunk {
+    /// Its answers up to the violation.
+    pub choices: Vec<u64>,
+    pub extent: Extent,
+    /// Within these the run shows the violation.
+    pub limits: Limits,
+}
+
+/// Shrinks a run until `deadline` at the latest. Gives nothing if the run does not violate the property.
+pub fn shrink(
+    auditor: &mut Auditor,
+    property: usize,
+    run: &Run,
+    deadline: Option<Instant>,
+) -> Result<Option<Shrunk>, Error> {
+    let mut ticks = FIRST_TICKS.max(2 * run.work);
+    loop {
+        let limits = Limits {
+            observations: (ticks >> 4) as usize,
+            program_ticks: ticks,
+            library_ticks: ticks << 5,
+            ..Limits::NONE
+        };
+        let (end, found) = violation(auditor, property, Script::new(&run.choices, Rest::Stop), limits)?;
+        if let Some(best) = found {
+            let work_left = SHRINKING_WORK.saturating_sub(auditor.machine.work());
+            let mut shrinker = Shrinker { auditor, property, best, work_left, deadline };
+            shrinker.shrink()?;
+            return Ok(Some(shrinker.best));
+        } else if end != RunEnd::CutOff || ticks >= MOST_TICKS {
+            return Ok(None);
+        }
+        ticks <<= 3;
     }
-    shrinker.shrink()?;
-    Ok(Some((shrinker.choices, shrinker.limits)))
+}
+
+/// Runs a script, and gives the run up to its violation if there is one.
+fn violation(
+    auditor: &mut Auditor,
+    property: usize,
+    script: Script,
+    limits: Limits,
+) -> Result<(RunEnd, Option<Shrunk>), Error> {
+    let mut chooser = Noting::answers(script);
+    let (end, judgements) = auditor.run(&mut chooser, &limits)?;
+    let Judgement::Violated(mut extent) = judgements[property] else { return Ok((end, None)) };
+    let word = &auditor.machine.word;
+    if extent.loops {
+        (extent.observations, extent.draws) = (word.observations.len(), 0);
+    } else {
+        chooser.notes.truncate((word.draws_within(extent.observations) + u64::from(extent.draws)) as usize);
+    }
+    Ok((end, Some(Shrunk { choices: chooser.notes, extent, limits: Limits { deadline: None, ..limits } })))
 }
 
 struct Shrinker<'a> {
     auditor: &'a mut Auditor,
     property: usize,
-    limits: Limits,
-    /// Those of the simplest violating run so far, up to its violation.
-    choices: Vec<u64>,
+    best: Shrunk,
     work_left: u64,
+    deadline: Option<Instant>,
 }
 
 impl Shrinker<'_> {
-    /// Finds limits within which the run shows its violation, and tells whether there are any.
-    fn find_limits(&mut self) -> Result<bool, Error> {
-        let mut ticks = FIRST_TICKS;
-        loop {
-            let observations = (ticks >> 6) as usize;
-            self.limits = Limits { observations, program_ticks: ticks, library_ticks: ticks << 5, ..Limits::NONE };
-            let (end, violating) = self.violating_choices(&self.choices.clone(), Rest::Stop)?;
-            if let Some(choices) = violating {
-                self.choices = choices;
-                return Ok(true);
-            } else if end != RunEnd::CutOff || ticks >= MOST_TICKS {
-                return Ok(false);
-            }
-            ticks <<= 3;
-        }
-    }
-
-    /// Runs the program, and gives its answers up to the violation if there is one.
-    fn violating_choices(&mut self, given: &[u64], rest: Rest) -> Result<(RunEnd, Option<Vec<u64>>), Error> {
-        let mut chooser = Noting::answers(Script::new(given, rest));
-        let limits = Limits { draws: self.choices.len() as u64 + u64::from(rest == Rest::Stop), ..self.limits };
-        let (end, judgements) = self.auditor.run(&mut chooser, &limits)?;
-        self.work_left = self.work_left.saturating_sub(self.auditor.machine.work());
-        let Judgement::Violated(extent) = judgements[self.property] else { return Ok((end, None)) };
-        if !extent.loops {
-            let draws = self.auditor.machine.word.draws_within(extent.observations) + u64::from(extent.draws);
-            chooser.notes.truncate(draws as usize);
-        }
-        Ok((end, Some(chooser.notes)))
-    }
-
     /// Keeps the run with these edited answers if it violates the property and is simpler, and tells whether it did.
     fn attempt(&mut self, edit: impl FnOnce(&mut Vec<u64>)) -> Result<bool, Error> {
-        let mut edited = self.choices.clone();
+        let mut edited = self.best.choices.clone();
         edit(&mut edited);
-        if self.work_left == 0 || edited == self.choices {
+        // Copying the answers is work too.
+        self.work_left = self.work_left.saturating_sub(edited.len() as u64 / 16);
+        if self.work_left == 0 || edited == self.best.choices {
             return Ok(false);
         }
-        let simpler = self.violating_choices(&edited, Rest::First)?.1;
-        let simpler = simpler.filter(|it| (it.len(), it) < (self.choices.len(), &self.choices));
-        Ok(simpler.map(|choices| self.choices = choices).is_some())
+        let limits = Limits { draws: self.best.choices.len() as u64, deadline: self.deadline, ..self.best.limits };
+        let (_, found) = violation(self.auditor, self.property, Script::new(&edited, Rest::First), limits)?;
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        self.work_left = if is_late { 0 } else { self.work_left.saturating_sub(self.auditor.machine.work()) };
+        let simpler =
+            found.filter(|it| (it.choices.len(), &it.choices) < (self.best.choices.len(), &self.best.choices));
+        Ok(simpler.map(|found| self.best = found).is_some())
     }
 
     fn shrink(&mut self) -> Result<(), Error> {
         loop {
-            let before = self.choices.clone();
+            let before = self.best.choices.clone();
             self.edit_blocks(|choices, block| drop(choices.drain(block)))?;
             self.edit_blocks(|choices, block| choices[block].fill(0))?;
             self.lower_each()?;
-            if self.choices == before || self.work_left == 0 {
+            if self.best.choices == before || self.work_left == 0 {
                 return Ok(());
             }
         }
@@ -93,13 +113,13 @@ impl Shrinker<'_> {
 
     /// Tries an edit on blocks of answers, from all of them down to single ones.
     fn edit_blocks(&mut self, edit: impl Fn(&mut Vec<u64>, std::ops::Range<usize>)) -> Result<(), Error> {
-        let mut size = self.choices.len().next_power_of_two();
+        let mut size = self.best.choices.len().next_power_of_two();
         while size > 0 {
             let mut start = 0;
-            while start < self.choices.len() && self.work_left > 0 {
-                let (length, block) = (self.choices.len(), start..self.choices.len().min(start + size));
+            while start < self.best.choices.len() && self.work_left > 0 {
+                let (length, block) = (self.best.choices.len(), start..self.best.choices.len().min(start + size));
                 self.attempt(|choices| edit(choices, block))?;
-                start += if self.choices.len() < length { 0 } else { size };
+                start += if self.best.choices.len() < length { 0 } else { size };
             }
             // A draw often belongs with one or two others, so small blocks come in every size.
             size = if size > 4 { size / 2 } else { size - 1 };
@@ -111,11 +131,11 @@ impl Shrinker<'_> {
     fn lower_each(&mut self) -> Result<(), Error> {
         for with_equals in [true, false] {
             let mut index = 0;
-            while index < self.choices.len() && self.work_left > 0 {
+            while index < self.best.choices.len() && self.work_left > 0 {
                 let mut least = 0;
-                while let Some(&old) = self.choices.get(index).filter(|&&old| least < old && self.work_left > 0) {
+                while let Some(&old) = self.best.choices.get(index).filter(|&&old| least < old && self.work_left > 0) {
                     let new = if least == 0 { 0 } else { least.midpoint(old) };
-                    let end = if with_equals { self.choices.len() } else { index + 1 };
+                    let end = if with_equals { self.best.choices.len() } else { index + 1 };
                     let lower = |choices: &mut Vec<u64>| {
                         choices[index..end].iter_mut().filter(|it| **it == old).for_each(|it| *it = new)
                     };

@@ -1,17 +1,22 @@
 //! Makes a plain run that violates a property into the report's counterexample. Such a run is a proof: the property is
 //! violated with at least the probability of that run.
 
+use std::time::Instant;
+
 use dashu_ratio::RBig;
 
 use super::audit::{Auditor, Run};
 use super::plan::Plan;
-use super::shrink::shrink;
+use super::shrink::{Shrunk, shrink};
 use super::traces::describe_run;
 use super::{Check, Error};
-use crate::analysis::Judgement;
+
 use crate::program::{Noting, Rest, Script, probability};
 use crate::pts::Probability;
 use crate::report::{Holds, Report, Trace, Verdict};
+
+/// Shrinking may take this fraction of `--time`.
+const SHRINKING_FRACTION: u32 = 16;
 
 impl Check {
     /// Adds a run that violates the property at `index` to the report, in a shorter and simpler form if there is one.
@@ -49,15 +54,12 @@ impl Check {
         plan: &Plan,
         auditor: &mut Auditor,
     ) -> Result<Option<Trace>, Error> {
-        let Some((choices, limits)) = shrink(auditor, property, &run.choices)? else { return Ok(None) };
-
-        let mut chooser = Noting::new(Script::new(&choices, Rest::Stop), |vm, it| probability(&vm.choice().odds, it));
-        let Judgement::Violated(extent) = auditor.run(&mut chooser, &limits)?.1[property] else { return Ok(None) };
-        let shown = if extent.loops {
-            (auditor.machine.word.observations.len(), 0)
-        } else {
-            (extent.observations, extent.draws)
+        let deadline = plan.search_options.time.map(|time| Instant::now() + time / SHRINKING_FRACTION);
+        let Some(Shrunk { choices, extent, limits }) = shrink(auditor, property, run, deadline)? else {
+            return Ok(None);
         };
+        let mut chooser = Noting::new(Script::new(&choices, Rest::Stop), |vm, it| probability(&vm.choice().odds, it));
+        let shown = (extent.observations, extent.draws);
         let focus = plan.prepared.properties[property].property.formula.atoms().copied();
         let mut explanation = auditor.machine.explain(&mut chooser, &limits, focus, shown).map_err(Error::new)?;
         explanation.loop_start = explanation.loop_start.filter(|_| extent.loops);

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::class::Method;
-use super::classfile::{Code, Insn, InsnId, Kind, Relation};
+use super::classfile::{Arithmetic, Code, Insn, InsnId, Kind, Relation};
 use super::heap::{Heap, Ref};
 use super::probes::{ProbeId, Probes};
 
@@ -25,7 +25,7 @@ pub enum Recording {
     Nothing,
     /// The way that each branch goes.
     Path,
-    /// For each side of each comparison, and for each check of an array's bounds, the least distance from taking it.
+    /// For each side of each comparison, and for each check of an array's bounds or of a divisor, the least distance from taking it.
     Distances,
 }
 
@@ -94,6 +94,9 @@ impl Comparisons {
                 (Insn::Switch { .. }, _) if !has_bounds => (Test::Switch, &[0], [false; 2]),
                 (Insn::ArrayLoad(_), _) if has_bounds => (Test::Bounds, &[1, 0], [false; 2]),
                 (Insn::ArrayStore(_), _) if has_bounds => (Test::Bounds, &[2, 1], [false; 2]),
+                (&Insn::Arithmetic(Arithmetic::Div | Arithmetic::Rem, kind), _) if has_bounds && is_whole(kind) => {
+                    (Test::Relation(Relation::Eq, kind), &[0], [false, true])
+                }
                 _ => continue,
             };
             let at = InsnId(at as u32);

@@ -34,6 +34,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         limitation: None,
         advice: Vec::new(),
         narrowing: Vec::new(),
+        never_true: Vec::new(),
     };
     let mut report = Report::new("App".to_owned(), search, vec![property]);
     report.advise();

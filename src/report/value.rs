@@ -202,6 +202,9 @@ pub struct PropertyReport {
     /// What would narrow the wide interval of a property that has failed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) narrowing: Vec<String>,
+    /// Its propositions that hold in no stored state.
+    #[serde(skip)]
+    pub(crate) never_true: Vec<String>,
 }
 
 impl PropertyReport {
@@ -210,7 +213,7 @@ impl PropertyReport {
         (self.verdict, self.holds) = (Verdict::Unknown, Holds::Unknown);
         self.violation = self.violation.take().map(|_| Bounds::new(0.0, 1.0));
         self.progress = self.progress.map(|_| 0.0);
-        (self.estimate, self.counterexample, self.witness, self.limitation) = Default::default();
+        (self.estimate, self.counterexample, self.witness, self.limitation, self.never_true) = Default::default();
     }
 }
 
@@ -266,6 +269,9 @@ pub struct Estimate {
     pub confidence: f64,
     pub runs: u64,
     pub method: Method,
+    /// With splitting, which covers only the ways of failing that it has found: the upper bound from independent runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sampled_upper: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

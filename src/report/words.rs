@@ -122,9 +122,11 @@ impl Estimate {
             Method::Sampling => {
                 format!("estimate from {runs}, not proven: about {value}, {interval} at confidence {}", self.confidence)
             }
-            Method::Splitting => {
-                format!("approximate estimate by splitting {runs}, not proven: about {value}, probably {interval}")
-            }
+            Method::Splitting => format!(
+                "approximate estimate by splitting {runs}, not proven: about {value}, probably {interval}, for the ways of \
+                 failing that it found; sampling gives at most {} for all",
+                number::at_most(self.sampled_upper.unwrap_or(1.0))
+            ),
         }
     }
 }

@@ -33,6 +33,23 @@ fn a_likely_failure_is_found_by_default_and_replays() {
 }
 
 #[test]
+fn a_failure_is_found_in_runs_that_are_slow_or_never_end() {
+    assert_eq!(first_failure("Wide#walk", &["-p", "G position < 45"])["properties"][1]["verdict"], "fail");
+    assert_eq!(first_failure("Wide#slow", &[])["properties"][0]["verdict"], "fail");
+}
+
+#[test]
+fn a_sampled_counterexample_is_not_counted_twice() {
+    let property = &check("Wide#threeHeads", &["--max-depth", "2", "--sample", "4000"])["properties"][0];
+    assert!(
+        property["counterexample"]["sampled"] == true && number(&property["violation"]["lower"]) > 0.12,
+        "{property}"
+    );
+    assert_contains(&property["estimate"], "1/8");
+    assert!(number(&property["estimate"]["upper"]) < 0.15, "{property}");
+}
+
+#[test]
 fn a_partial_search_and_sample_0_make_no_runs() {
     for options in [["--max-states", "300"], ["--max-depth", "2"], ["--sample", "0"]] {
         let method = if options[0] == "--sample" { "Wide#digit" } else { "Wide#password" };
@@ -96,11 +113,30 @@ fn estimates_miss_the_truth_no_more_often_than_their_confidence_allows() {
     assert!(f64::from(misses) <= RISK * trials + 2.0 * (RISK * (1.0 - RISK) * trials).sqrt());
 }
 
+/// These checks stop when a run has failed, so the number of runs depends on what the runs show.
+#[test]
+fn estimates_hold_although_the_number_of_runs_is_not_fixed() {
+    let programs =
+        [("Wide#digit", 0.1), ("Wide#digitInARange", 0.0125), ("Wide#gaussianTail", 0.022_750_131_948_179_2)];
+    let mut misses = 0;
+    for (method, truth) in programs {
+        for seed in 0..10 {
+            let report = first_failure(method, &["--confidence", "0.75", "--seed", &seed.to_string()]);
+            let property = &report["properties"][0];
+            let interval = if property["estimate"].is_null() { &property["violation"] } else { &property["estimate"] };
+            misses += u32::from(!(number(&interval["lower"])..=number(&interval["upper"])).contains(&truth));
+        }
+    }
+    assert!(misses <= 30 / 4, "{misses}");
+}
+
 #[test]
 fn splitting_finds_a_rare_failure_that_replays() {
     for (method, size, exception) in [
         ("Rare#queue", "30", "overflow"),
         ("Rare#sum", "13", "IllegalStateException"),
+        ("Rare#retries", "10", "gave up"),
+        ("Rare#divide", "40", "ArithmeticException"),
         ("Rare#buffer", "31", "ArrayIndexOutOfBoundsException"),
     ] {
         let property = &first_failure(method, &["--", size])["properties"][0];

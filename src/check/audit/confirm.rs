@@ -39,7 +39,7 @@ impl Auditor {
         report: &Report,
         audit: &mut Audit,
     ) -> Result<(), Error> {
-        let run = Run { choices: claim.choices.clone(), surroundings: self.machine.surroundings };
+        let run = Run { choices: claim.choices.clone(), surroundings: self.machine.surroundings, work: claim.ticks };
         self.runs += 1;
         for factor in [1, RETRY_FACTOR] {
             let ticks = |spare: u64| (2 * claim.ticks + spare).saturating_mul(factor);

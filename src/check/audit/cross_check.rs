@@ -64,7 +64,7 @@ impl Auditor {
             let mut chooser = Noting::new(Script::new(&[], rest), drawn);
             let (end, judgements) = self.run(&mut chooser, &limits)?;
             let (choices, draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();
-            let run = Run { choices, surroundings: self.machine.surroundings };
+            let run = Run { choices, surroundings: self.machine.surroundings, work: self.machine.work() };
             self.runs += 1;
             audit.first_run.get_or_insert((draws.len() as u64, matches!(end, RunEnd::Exited(_) | RunEnd::Loops)));
             audit.note_violations(&run, &judgements);

@@ -22,14 +22,16 @@ use crate::program::{Chooser, Limits, PlainMachine, RunEnd, SIGNAL_PREFIX};
 use crate::pts::{Atom, AtomId, Pts};
 use crate::report::Report;
 
-/// The search's memory has been freed, so a plain run's objects may take this fraction of the budget.
-const HEAP_FRACTION: u64 = 6;
+/// The search's memory has been freed, so a plain run's objects may take this fraction of what is left of the budget.
+const HEAP_FRACTION: u64 = 8;
 
 /// One run of the program, which `surely run` can repeat.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
     pub choices: Vec<u64>,
     pub surroundings: Surroundings,
+    /// About the ticks that it takes, or 0 if that is not known.
+    pub work: u64,
 }
 
 /// A plain run that contradicts the search.
@@ -63,7 +65,8 @@ pub struct Auditor {
 impl Auditor {
     pub fn new(plan: &Plan) -> Result<Self, Error> {
         let program = &plan.prepared.program;
-        let heap_bytes = program.spec.settings.heap_bytes.max(plan.options.budget.memory as u64 / HEAP_FRACTION);
+        let room = plan.options.budget.memory.saturating_sub(crate::search::resident());
+        let heap_bytes = program.spec.settings.heap_bytes.max(room as u64 / HEAP_FRACTION);
         // The signal that ends a search must not end its audit, whose work is bounded.
         let machine = program.plain_machine(Recording::Path, Arc::default(), heap_bytes).map_err(Error::new)?;
         Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Default::default() })

@@ -107,7 +107,7 @@ impl Auditor {
             self.runs += 1;
             self.compare(
                 reader,
-                &Run { choices: chooser.notes, surroundings: Surroundings(number) },
+                &Run { choices: chooser.notes, surroundings: Surroundings(number), work: self.machine.work() },
                 &judgements,
                 &mut dependence,
             );

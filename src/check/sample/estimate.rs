@@ -2,7 +2,8 @@
 
 use super::Estimator;
 use super::series::Series;
-use crate::check::audit::{Disagreement, Run};
+use crate::check::Sampling;
+use crate::check::audit::Disagreement;
 use crate::pts::Interval;
 use crate::report::{Estimate, Method, Report};
 
@@ -18,34 +19,40 @@ const ENOUGH_RUNS: u64 = 1 << 23;
 const TRIAL_RUNS: u64 = 64;
 
 impl Estimator {
-    /// The estimate for a property with these proven bounds, if runs have told anything.
-    pub fn estimate(&self, property: usize, proven: Interval) -> Option<Estimate> {
-        let confidence = self.plan.confidence.unwrap_or(crate::check::Sampling::DEFAULT_CONFIDENCE);
+    /// The estimate for a property, if runs have told anything. `searched` are the search's own bounds, which runs from
+    /// the frontier add to. A violating run may have raised the `proven` ones above them.
+    pub fn estimate(&self, property: usize, searched: Interval, proven: Interval) -> Option<Estimate> {
+        let confidence = self.plan.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE);
         let within = |value: f64| value.clamp(proven.lower, proven.upper);
-        let by_splitting = self.splitting.estimate(property).filter(|_| self.is_rare(property));
-        if let Some((value, Interval { lower, upper })) = by_splitting.filter(|it| it.1.upper >= proven.lower) {
-            let (runs, method) = (self.splitting.runs, Method::Splitting);
-            return Some(Estimate {
-                value: within(value),
-                lower: within(lower),
-                upper: within(upper),
-                confidence,
-                runs,
-                method,
-            });
-        }
-
         // Whether there is a second series depends on what the first has shown, so each has half of the risk.
         let risk = (1.0 - confidence) / if self.is_automatic { 2.0 } else { 1.0 };
         let intervals =
-            self.series().filter(|it| it.tally.runs > 0).map(|it| (it, it.interval(property, proven, risk)));
+            self.series().filter(|it| it.checked_runs() > 0).map(|it| (it, it.interval(property, searched, risk)));
         let intervals: Vec<_> = intervals.collect();
         let lower = within(intervals.iter().map(|(_, it)| it.lower).fold(0.0, f64::max));
         let upper = within(intervals.iter().map(|(_, it)| it.upper).fold(1.0, f64::min)).max(lower);
+
+        let by_splitting =
+            self.splitting.estimate(property).filter(|(_, it)| self.is_rare(property) && it.upper >= lower);
+        if let Some((value, found)) = by_splitting {
+            let [value, low, high] = [value, found.lower, found.upper].map(|value| value.clamp(lower, upper));
+            let (runs, method) = (self.splitting.runs, Method::Splitting);
+            return Some(Estimate {
+                value,
+                lower: low,
+                upper: high,
+                confidence,
+                runs,
+                method,
+                sampled_upper: Some(upper),
+            });
+        }
+
         let width = |it: &Interval| it.upper - it.lower;
         let (narrowest, _) = intervals.iter().min_by(|(_, one), (_, other)| width(one).total_cmp(&width(other)))?;
-        let value = narrowest.value(property, proven).map_or(lower.midpoint(upper), |value| value.clamp(lower, upper));
-        let runs = intervals.iter().map(|(series, _)| series.tally.checked_runs()).sum();
+        let value =
+            narrowest.value(property, searched).map_or(lower.midpoint(upper), |value| value.clamp(lower, upper));
+        let (runs, method) = (intervals.iter().map(|(series, _)| series.checked_runs()).sum(), Method::Sampling);
         let is_news = upper - lower < 0.99 * (proven.upper - proven.lower);
         (is_news || !self.is_automatic).then_some(Estimate {
             value,
@@ -53,7 +60,8 @@ impl Estimator {
             upper,
             confidence,
             runs,
-            method: Method::Sampling,
+            method,
+            sampled_upper: None,
         })
     }
 
@@ -69,7 +77,7 @@ impl Estimator {
                     "{violating} of {} plain runs violate `{name}`, which the search's bounds do not allow",
                     tally.runs
                 );
-                Disagreement { run: Run { choices: violation.unwrap_or_default().to_vec(), ..Run::default() }, what }
+                Disagreement { run: violation.cloned().unwrap_or_default(), what }
             })
         })
     }
@@ -99,11 +107,11 @@ impl Estimator {
         let undecided =
             |property: usize| 1.0 - series.tally.counts[property].decided() as f64 / series.tally.runs as f64;
         let least = if self.from_frontier.is_some() { 1.0 } else { 0.9 * unexplored };
-        series.tally.runs >= TRIAL_RUNS && !self.has_raised_steps && open.map(undecided).all(|share| share >= least)
+        series.tally.runs >= TRIAL_RUNS && !self.has_raised_limits && open.map(undecided).all(|share| share >= least)
     }
 
-    /// The number of runs that have been made of those that were asked for.
-    pub fn runs(&self) -> u64 {
-        self.current().tally.runs
+    /// How many of the runs that were asked for have been made, and how many of those were cut off.
+    pub fn runs(&self) -> (u64, u64) {
+        (self.current().tally.runs, self.current().cut_off)
     }
 }

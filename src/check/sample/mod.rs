@@ -20,6 +20,7 @@ use self::series::Series;
 use self::share::TimeShare;
 use self::splitting::Splitting;
 use self::worker::{Source, Worker};
+use super::audit::Run;
 use super::plan::Plan;
 use super::prepare::Prepared;
 use super::{Error, Sampling, SearchOptions};
@@ -35,7 +36,7 @@ const THREAD_BYTES: usize = 24 << 20;
 /// A step stands for this many calls and loop iterations of the program, and for 32 times as many of the library.
 const STEP_TICKS: u64 = 10_000;
 /// A run's steps are limited so that a counterexample of them fits: each is taken to need this many bytes.
-const STEP_BYTES: usize = 512;
+const STEP_BYTES: usize = 2_048;
 const MOST_OBSERVATIONS: u64 = 1 << 17;
 /// A property is rare while fewer runs than this have violated it, once there have been so many runs.
 const FEW_VIOLATIONS: u64 = 10;
@@ -56,8 +57,8 @@ pub struct Estimator {
     splitting: Splitting,
     /// A run is cut off after this many steps.
     steps: u64,
-    /// Whether the last round has raised that number.
-    has_raised_steps: bool,
+    /// Whether the last round has raised that number, or the length of rounds.
+    has_raised_limits: bool,
     /// For each property, whether runs can still tell something about it.
     open: Vec<bool>,
     /// The time that independent runs have had, and the time that splitting has.
@@ -66,6 +67,8 @@ pub struct Estimator {
     /// Whether further runs would tell much more, as of the last round.
     wants_more: bool,
     is_search_over: bool,
+    /// What the runs of threads that are gone have noticed.
+    notices: BTreeSet<Notice>,
     failure: Option<Error>,
 }
 
@@ -85,12 +88,13 @@ impl Estimator {
             from_frontier: None,
             splitting: Splitting::new(properties.len()),
             steps: sampling.steps.unwrap_or(Sampling::DEFAULT_STEPS),
-            has_raised_steps: false,
+            has_raised_limits: false,
             open: properties.iter().map(|resolved| resolved.property.logic == Logic::Ltl).collect(),
             spent: [Duration::ZERO; 2],
             share: TimeShare::default(),
             wants_more: true,
             is_search_over: false,
+            notices: BTreeSet::new(),
             failure: None,
         }
     }
@@ -106,6 +110,7 @@ impl Estimator {
         if !self.is_automatic || self.failure.is_some() {
             return false;
         }
+        let is_first = self.pool.size() == 0;
         let Some(length) = self.share.due(elapsed, states, self.wants_more) else { return false };
         let began = Instant::now();
         self.round(length.min(time.map_or(length, |time| time.saturating_sub(elapsed))), None);
@@ -115,7 +120,8 @@ impl Estimator {
             let reach = time.map_or(by_memory, |time| time.div_duration_f64(elapsed).min(by_memory));
             self.share.forecast(pts, self.from_start.longest, reach);
         }
-        self.share.spend(began.elapsed());
+        // Booting the machines is paid once, and must not keep later rounds from coming.
+        self.share.spend(if is_first { began.elapsed().min(2 * length) } else { began.elapsed() });
         true
     }
 
@@ -150,7 +156,11 @@ impl Estimator {
     /// default a further `length` later, is cut off.
     pub fn round(&mut self, length: Duration, deadline: Option<Instant>) -> bool {
         let room = self.memory.saturating_sub(search::resident()) / 2;
-        // A running search may have left no room for a thread.
+        // A running search comes first: when its memory gets short, the threads give theirs back.
+        if !self.is_search_over && room < self.pool.size() * THREAD_BYTES / 3 {
+            self.notices = self.notices();
+            self.pool = Pool::new();
+        }
         let least = usize::from(self.is_search_over);
         self.pool.grow(
             self.workers.min(self.pool.size() + room / THREAD_BYTES).min(1 + self.memory / 8 / THREAD_BYTES).max(least),
@@ -165,7 +175,8 @@ impl Estimator {
             deadline: deadline.or(self.is_automatic.then(|| began + 2 * length)),
         };
         let rare: Vec<_> = (0..self.open.len()).map(|property| self.is_rare(property)).collect();
-        let has_room = self.splitting.has_begun() || room >= self.pool.size() * THREAD_BYTES;
+        let has_room =
+            room >= self.pool.size() * if self.splitting.has_begun() { THREAD_BYTES / 2 } else { THREAD_BYTES };
         let may_split = self.is_automatic
             && has_room
             && rare.contains(&true)
@@ -175,7 +186,9 @@ impl Estimator {
             self.splitting.round(&self.pool, (&self.prepared, self.seed), &rare, began + length, limits)
         } else {
             let series = self.from_frontier.as_mut().unwrap_or(&mut self.from_start);
-            series.round(&self.pool, &self.prepared, began + length, limits).map(|round| self.adjust_steps(round))
+            series
+                .round(&self.pool, &self.prepared, began + length, limits)
+                .map(|round| self.raise_limits(round, length))
         };
         self.spent[usize::from(splits)] += began.elapsed();
         if let Err(ModelError::Unusable(cause)) = &outcome {
@@ -186,19 +199,28 @@ impl Estimator {
 
     /// Lets runs go on longer if those that are cut off widen the estimate more than chance does. Any limit is sound,
     /// since a run that is cut off counts against both ends.
-    fn adjust_steps(&mut self, series::Round { runs, cut_off }: series::Round) {
-        let most = (self.memory / STEP_BYTES) as u64;
-        let dominates = cut_off as f64 / runs as f64 > (self.current().tally.runs as f64).sqrt().recip().min(0.5);
-        self.has_raised_steps = self.is_automatic && self.plan.steps.is_none() && dominates && self.steps < most;
-        if self.has_raised_steps {
-            self.steps = most.min(8 * self.steps);
+    fn raise_limits(&mut self, series::Round { runs, cut_off, late }: series::Round, length: Duration) {
+        let (most, series) =
+            ((self.memory / STEP_BYTES) as u64, self.from_frontier.as_mut().unwrap_or(&mut self.from_start));
+        let chance = (series.tally.runs as f64).sqrt().recip().min(0.2);
+        let dominates = |count: u64| self.is_automatic && count as f64 / runs as f64 > chance;
+        let raises_steps = dominates(cut_off) && self.plan.steps.is_none() && self.steps < most;
+        self.has_raised_limits = raises_steps || dominates(late);
+        if raises_steps {
+            self.steps = most.min(16 * self.steps);
+        }
+        if dominates(late) {
+            self.share.least_round = 3 * length;
+        }
+        if self.has_raised_limits {
+            series.restart_if_cut_off();
         }
     }
 
     /// The choices of a run that violates a property.
-    pub fn violation(&self, property: usize) -> Option<&[u64]> {
-        let sampled = self.series().find_map(|series| series.violations[property].as_deref());
-        sampled.or(self.splitting.violations[property].as_deref())
+    pub fn violation(&self, property: usize) -> Option<&Run> {
+        let sampled = self.series().find_map(|series| series.violations[property].as_ref());
+        sampled.or(self.splitting.violations[property].as_ref())
     }
 
     /// Fails if a run has shown the input to be unusable.
@@ -208,6 +230,6 @@ impl Estimator {
 
     /// What the runs have noticed that the report should say.
     pub fn notices(&self) -> BTreeSet<Notice> {
-        self.pool.run(|worker, _| worker.notices()).into_iter().flatten().collect()
+        self.pool.run(|worker, _| worker.notices()).into_iter().flatten().chain(self.notices.clone()).collect()
     }
 }

@@ -40,6 +40,8 @@ pub struct TimeShare {
     spent: Duration,
     /// The seconds that the search had had, and its depth, when that was first measured.
     first: Option<(f64, f64)>,
+    /// A round waits until it can be this long, since shorter ones have cut runs off.
+    pub least_round: Duration,
     pub is_hopeless: bool,
     /// About how likely a path is to come to the frontier.
     pub frontier: f64,
@@ -51,10 +53,10 @@ impl TimeShare {
     pub fn due(&mut self, elapsed: Duration, states: usize, wants_more: bool) -> Option<Duration> {
         let share = if self.is_hopeless && wants_more { LARGE_SHARE } else { SMALL_SHARE };
         self.credit += share * elapsed.saturating_sub(std::mem::replace(&mut self.updated, elapsed)).as_secs_f64();
-        let least = (elapsed / 32).clamp(SHORTEST_ROUND, LONGEST_ROUND);
+        let least = (elapsed / 32).clamp(SHORTEST_ROUND, LONGEST_ROUND).max(self.least_round);
         let has_begun = elapsed >= if states < FEW_STATES { START_UP } else { SOON };
         (has_begun && self.credit >= least.as_secs_f64())
-            .then(|| Duration::from_secs_f64(self.credit).min(2 * LONGEST_ROUND))
+            .then(|| Duration::from_secs_f64(self.credit).min(least.max(2 * LONGEST_ROUND)))
     }
 
     pub fn spend(&mut self, time: Duration) {

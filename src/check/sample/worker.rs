@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::time::Instant;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -10,6 +11,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::splitting::Splitter;
 use super::tally::Counts;
 use crate::analysis::{FrontierPaths, Judge, Judgement, word_along};
+use crate::check::audit::Run;
 use crate::check::prepare::Prepared;
 use crate::jvm::Notice;
 use crate::jvm::comparisons::Recording;
@@ -29,9 +31,11 @@ pub struct Block {
     pub runs: Range<u64>,
     /// For each property, the runs that decide it although the explored part of their paths does not.
     pub counts: Vec<Counts>,
-    /// For each property that was asked for, the choices of the first run that violates it.
-    pub violations: Vec<Option<Vec<u64>>>,
+    /// For each property that was asked for, the first run that violates it.
+    pub violations: Vec<Option<Run>>,
+    /// The runs that were cut off by their steps, and those that were by the time.
     pub cut_off: u64,
+    pub late: u64,
     /// The most draws that a run made.
     pub longest: u64,
 }
@@ -46,6 +50,8 @@ pub struct Sampler {
     machine: PlainMachine,
     judge: Judge,
     narrator: Option<Narrator>,
+    /// Those of the last run.
+    choices: Vec<u64>,
 }
 
 impl AsMut<Option<Splitter>> for Worker {
@@ -62,6 +68,7 @@ impl Worker {
                 machine: prepared.sampling_machine(Recording::Nothing)?,
                 judge: prepared.judge(),
                 narrator: None,
+                choices: Vec::new(),
             },
         };
         Ok(self.sampler.insert(sampler))
@@ -82,7 +89,7 @@ impl Sampler {
         wanted: &[bool],
     ) -> Result<Block, ModelError> {
         let (counts, violations) = (vec![Counts::default(); wanted.len()], vec![None; wanted.len()]);
-        let mut block = Block { runs: runs.clone(), counts, violations, cut_off: 0, longest: 0 };
+        let mut block = Block { runs: runs.clone(), counts, violations, cut_off: 0, late: 0, longest: 0 };
         let (mut given, mut explored) = (Vec::new(), vec![Judgement::Undecided; wanted.len()]);
         for number in runs {
             let seed = xxh3_64_with_seed(&number.to_le_bytes(), source.seed);
@@ -92,10 +99,15 @@ impl Sampler {
                 continue;
             }
             let limits = Limits { draws: limits.draws.saturating_add(given.len() as u64), ..*limits };
-            let mut script = Script::new(&given, Rest::Random(seed));
-            block.cut_off += u64::from(self.machine.run(&mut script, &limits)? == RunEnd::CutOff);
-            block.longest = block.longest.max(script.position as u64);
-            let mut choices = None;
+            let mut chooser = Noting::answers(Script::new(&given, Rest::Random(seed)));
+            chooser.notes = std::mem::take(&mut self.choices);
+            let end = self.machine.run(&mut chooser, &limits)?;
+            self.choices = chooser.notes;
+            if end == RunEnd::CutOff {
+                let is_late = limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+                *(if is_late { &mut block.late } else { &mut block.cut_off }) += 1;
+            }
+            block.longest = block.longest.max(self.choices.len() as u64);
             for (index, judgement) in self.judge.judge(&self.machine.word).iter().enumerate() {
                 let counts = &mut block.counts[index];
                 match judgement {
@@ -105,13 +117,8 @@ impl Sampler {
                     Judgement::Undecided => {}
                 }
                 if judgement.is_violated() && wanted[index] && block.violations[index].is_none() {
-                    if choices.is_none() {
-                        // The answers are not kept as a run goes, so it is made again, as far as it got.
-                        let mut chooser = Noting::answers(Script::new(&given, Rest::Random(seed)));
-                        self.machine.run(&mut chooser, &Limits { draws: script.position as u64, ..limits })?;
-                        choices = Some(chooser.notes);
-                    }
-                    block.violations[index].clone_from(&choices);
+                    block.violations[index] =
+                        Some(Run { choices: self.choices.clone(), work: self.machine.work(), ..Run::default() });
                 }
             }
         }

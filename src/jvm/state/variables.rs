@@ -36,7 +36,15 @@ impl Vm {
         for (depth, frame) in frames.rev().take(FRAMES) {
             let Some((lowered, op)) = frame.position() else { continue };
             let at = lowered.effects[op.index()].at;
-            for &(slot, kind) in lowered.live(op, stack.phase(depth)) {
+            // In `sum = 31 * sum + draw()` the local is dead during the draw, and its value waits on the operand stack.
+            let (code, live) = (&lowered.code, lowered.live(op, stack.phase(depth)));
+            let rest_of_line =
+                (at.0..code.insns.len() as u32).take_while(|&next| code.line(InsnId(next)) == code.line(at));
+            let assigned = rest_of_line.filter_map(|next| match code.insns[next as usize] {
+                Insn::Store(kind, slot) if kind != Kind::Ref && !live.contains(&(slot, kind)) => Some((slot, kind)),
+                _ => None,
+            });
+            for (slot, kind) in live.iter().copied().chain(assigned) {
                 let mut locals = lowered.code.variables.iter();
                 let Some(local) = locals.find(|it| it.slot == slot && (it.start..it.end).contains(&at)) else {
                     continue;

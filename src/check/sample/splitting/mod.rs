@@ -15,6 +15,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::replica::{Outcome, Replica, Simulator, Survey};
 use super::pool::Pool;
+use crate::check::audit::Run;
 use crate::check::prepare::Prepared;
 use crate::jvm::comparisons::{Recording, Side};
 use crate::program::{Limits, PlainMachine};
@@ -33,7 +34,7 @@ const MOST_CANDIDATES: usize = 12;
 const DEVIATIONS: f64 = 3.3;
 /// An estimate is precise if its relative standard deviation is below this.
 const PRECISE: f64 = 0.03;
-/// There is no estimate if more than this share of the runs was cut off.
+/// There is no estimate if more than this share of the runs was cut off or could not be followed.
 const MOST_CUT_OFF: f64 = 0.01;
 
 /// One estimate for each property: the sum of one replica for each side that leads to violations.
@@ -77,7 +78,7 @@ impl Splitter {
     /// Makes a few runs. Gives a pass when one is over.
     fn step(&mut self) -> Result<Option<Pass>, ModelError> {
         if let Some(survey) = &mut self.survey {
-            self.longest = self.longest.max(self.simulator.run(&[], None)?.variates.len());
+            self.longest = self.longest.max(self.simulator.run(&[], &[], false)?.variates.len());
             let comparisons = self.simulator.machine.vm().comparisons();
             survey.add(comparisons);
             if survey.runs >= SURVEY_RUNS.max(2 * self.size) {
@@ -124,8 +125,8 @@ impl Splitter {
 /// What splitting has found on all threads.
 pub struct Splitting {
     passes: Vec<Pass>,
-    /// For each property, the choices of a run that violates it.
-    pub violations: Vec<Option<Vec<u64>>>,
+    /// For each property, a run that violates it.
+    pub violations: Vec<Option<Run>>,
     pub runs: u64,
     cut_off: u64,
 }

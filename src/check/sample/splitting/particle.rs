@@ -37,11 +37,12 @@ pub struct Particle {
     pub is_counted_elsewhere: bool,
 }
 
-/// Answers draws from a parent's variates, and from fresh ones after those or once some levels are met.
+/// Answers draws from a parent's variates, and then from fresh ones.
 pub struct Follower<'a> {
     parent: &'a [u64],
-    /// With none, the parent is followed to its end.
-    levels: Option<&'a [Level]>,
+    levels: &'a [Level],
+    /// Whether the parent is left once the levels are met, as opposed to being followed to its end.
+    is_freed: bool,
     seed: u64,
     random: Xoshiro256PlusPlus,
     pub variates: Vec<u64>,
@@ -50,9 +51,9 @@ pub struct Follower<'a> {
 }
 
 impl<'a> Follower<'a> {
-    pub fn new(parent: &'a [u64], levels: Option<&'a [Level]>, seed: u64) -> Self {
+    pub fn new(parent: &'a [u64], (levels, is_freed): (&'a [Level], bool), seed: u64) -> Self {
         let variates = Vec::with_capacity(parent.len());
-        Self { parent, levels, seed, random: Xoshiro256PlusPlus::seed_from_u64(seed), variates, needed: None }
+        Self { parent, levels, is_freed, seed, random: Xoshiro256PlusPlus::seed_from_u64(seed), variates, needed: None }
     }
 }
 
@@ -63,10 +64,10 @@ impl Chooser for Follower<'_> {
     }
 
     fn choose(&mut self, vm: &Vm) -> Option<u64> {
-        if self.needed.is_none() && self.levels.is_some_and(|levels| levels.iter().all(|level| level.is_met(vm))) {
+        if self.needed.is_none() && self.levels.iter().all(|level| level.is_met(vm)) {
             self.needed = Some(self.variates.len());
         }
-        let inherited = self.parent.get(self.variates.len()).filter(|_| self.needed.is_none());
+        let inherited = self.parent.get(self.variates.len()).filter(|_| !self.is_freed || self.needed.is_none());
         let variate = inherited.copied().unwrap_or_else(|| self.random.random());
         self.variates.push(variate);
         Some(quantile(&vm.choice().odds, variate))

@@ -9,6 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::particle::{Follower, Level, Particle, perturb};
 use crate::analysis::Judge;
+use crate::check::audit::Run;
 use crate::jvm::comparisons::{Comparisons, Side};
 use crate::program::{Limits, Noting, PlainMachine, RunEnd};
 use crate::search::ModelError;
@@ -37,28 +38,28 @@ pub struct Simulator {
     pub limits: Limits,
     /// One bit for each property that is aimed at.
     pub wanted: u64,
-    /// For each property, the choices of a run that violates it.
-    pub violations: Vec<Option<Vec<u64>>>,
+    /// For each property, a run that violates it.
+    pub violations: Vec<Option<Run>>,
     pub runs: u64,
+    /// The runs that were cut off, or could not be followed.
     pub cut_off: u64,
 }
 
 impl Simulator {
-    /// Runs a child of the `parent` variates, which is free once it meets the `levels`.
-    pub fn run(&mut self, parent: &[u64], levels: Option<&[Level]>) -> Result<Particle, ModelError> {
-        let mut follower = Follower::new(parent, levels, self.random.random());
-        self.cut_off += u64::from(self.machine.run(&mut follower, &self.limits)? == RunEnd::CutOff);
+    /// Runs a child of the `parent` variates, which takes fresh ones once it meets the `levels` if it `is_freed`.
+    pub fn run(&mut self, parent: &[u64], levels: &[Level], is_freed: bool) -> Result<Particle, ModelError> {
+        let mut chooser = Noting::answers(Follower::new(parent, (levels, is_freed), self.random.random()));
+        let end = self.machine.run(&mut chooser, &self.limits)?;
+        self.cut_off += u64::from(matches!(end, RunEnd::CutOff | RunEnd::Lost(_)));
         self.runs += 1;
         let judgements = self.judge.judge(&self.machine.word).iter().take(64).enumerate();
         let violated =
             judgements.fold(0, |bits, (index, it)| bits | u64::from(it.is_violated()) << index) & self.wanted;
-        let Follower { variates, needed, .. } = follower;
-        for (index, known) in self.violations.iter_mut().take(64).enumerate() {
-            if violated >> index & 1 == 1 && known.is_none() {
-                let mut chooser = Noting::answers(Follower::new(&variates, None, 0));
-                self.machine.run(&mut chooser, &Limits { draws: variates.len() as u64, ..self.limits })?;
-                *known = Some(chooser.notes);
-            }
+        let Noting { chooser: Follower { variates, needed, .. }, notes: choices, .. } = chooser;
+        for (_, known) in
+            self.violations.iter_mut().take(64).enumerate().filter(|(index, _)| violated >> index & 1 == 1)
+        {
+            known.get_or_insert_with(|| Run { choices: choices.clone(), work: self.machine.work(), ..Run::default() });
         }
         Ok(Particle { needed: needed.unwrap_or(variates.len()), variates, violated, ..Particle::default() })
     }
@@ -164,7 +165,7 @@ impl Replica {
         let particle = if let Stage::Growing = self.stage {
             self.descend(index, simulator)?
         } else {
-            let particle = simulator.run(&self.parents[index].variates, None)?;
+            let particle = simulator.run(&self.parents[index].variates, &[], false)?;
             if let Stage::Surveying(survey) = &mut self.stage {
                 survey.add(simulator.machine.vm().comparisons());
             }
@@ -192,7 +193,8 @@ impl Replica {
             if turn > 0 {
                 perturb(&mut variates, self.span, &mut simulator.random);
             }
-            let child = simulator.run(&variates, Some(&self.levels))?;
+            // A move is taken only sometimes, so it must keep what follows the level. Fresh draws there are always taken.
+            let child = simulator.run(&variates, &self.levels, turn == 0)?;
             if self.levels.iter().all(|level| level.is_met(simulator.machine.vm())) {
                 let child = self.measured(child, simulator);
                 self.refreshed += usize::from(turn == 0 && child.distance != self.parents[parent].distance);
