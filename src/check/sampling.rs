@@ -51,7 +51,7 @@ impl Check {
         }
 
         let Analysed { report, plan, searched_lower, .. } = analysed;
-        for index in 0..report.properties.len() {
+        for (index, &is_wide) in wide.iter().enumerate() {
             if let Some(run) = estimator.violation(index).filter(|_| report.properties[index].holds != Holds::No) {
                 auditor.runs += 1;
                 if !self.add_violation((report, index), run, plan, auditor)? {
@@ -67,7 +67,7 @@ impl Check {
                 }
             }
             let property = &mut report.properties[index];
-            let Some(&Bounds { lower, upper, .. }) = property.violation.as_ref().filter(|_| wide[index]) else {
+            let Some(&Bounds { lower, upper, .. }) = property.violation.as_ref().filter(|_| is_wide) else {
                 continue;
             };
             let searched = Interval { lower: searched_lower.get(index).copied().unwrap_or(0.0), upper };

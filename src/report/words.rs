@@ -116,7 +116,7 @@ impl Estimate {
         let (runs, value) = (counted(self.runs as usize, "run"), number::roughly(self.value, 3));
         let interval = number::interval(self.lower, self.upper);
         match self.method {
-            Method::Sampling if self.lower == 0.0 => {
+            Method::Sampling if self.value <= self.lower => {
                 format!("estimate from {runs}, not proven: {interval} at confidence {}", self.confidence)
             }
             Method::Sampling => {

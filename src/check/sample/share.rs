@@ -16,7 +16,7 @@ use crate::pts::{Graph, Pts};
 const SOON: Duration = Duration::from_millis(200);
 /// Nor does one that is still this small, for at most the longer time: it is busy loading classes.
 const FEW_STATES: usize = 2_000;
-const START_UP: Duration = Duration::from_secs(2);
+const START_UP: Duration = Duration::from_secs(1);
 const SMALL_SHARE: f64 = 0.09;
 const LARGE_SHARE: f64 = 0.7;
 const SHORTEST_ROUND: Duration = Duration::from_millis(15);
@@ -26,6 +26,8 @@ const WALKS: usize = 256;
 const WALK_STEPS: usize = 1 << 17;
 /// The growth of the depth is judged once the search has had this many times as long as at the first measurement.
 const BASELINE: f64 = 3.0;
+/// A search that has no baseline after this many seconds is slow.
+const SLOW_START: f64 = 1.0;
 /// A search is hopeless if it seems to need this many times its budget.
 const MARGIN: f64 = 30.0;
 /// The depth is taken to grow at least with this power of the time.
@@ -78,8 +80,13 @@ impl TimeShare {
         let depth = (depths.iter().sum::<u64>() as f64 / depths.len() as f64).max(1.0);
         let searched = self.updated.saturating_sub(self.spent).as_secs_f64();
         let first = *self.first.get_or_insert((searched, depth));
+        // Until there is a baseline, a slow search is compared with its first state.
+        let growth = match searched >= BASELINE * first.0 {
+            true => Some(first),
+            false => (searched >= SLOW_START).then(|| (searched / pts.states() as f64, 1.0)),
+        };
         self.is_hopeless =
-            searched >= BASELINE * first.0 && time_factor(first, (searched, depth), longest as f64) > MARGIN * reach;
+            growth.is_some_and(|then| time_factor(then, (searched, depth), longest as f64) > MARGIN * reach);
     }
 }
 
