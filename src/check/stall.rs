@@ -20,6 +20,8 @@ use crate::search::StopReason;
 const RUNS: u64 = 64;
 /// The runs get this many ticks between them.
 const WORK: u64 = 1 << 22;
+/// A run's objects may take this many bytes.
+const HEAP_BYTES: u64 = 2 << 20;
 /// A run makes at most this many draws.
 const DEEPEST: u64 = 1 << 12;
 /// The advice names at most this many draws, and as many variables.
@@ -47,6 +49,7 @@ pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Er
             probes: WORK >> 3,
             program_ticks: WORK,
             library_ticks: WORK,
+            heap_bytes: HEAP_BYTES,
             ..Limits::NONE
         };
         let note = |vm: &Vm, answer| {

@@ -15,6 +15,8 @@ use crate::program::{Noting, Rest, Script, probability};
 use crate::pts::Probability;
 use crate::report::{Holds, Report, Trace, Verdict};
 
+/// A run of more ticks than this is worth booting a faster machine for.
+const LONG_RUN: u64 = 1 << 20;
 /// Shrinking may take this fraction of `--time`.
 const SHRINKING_FRACTION: u32 = 16;
 
@@ -28,6 +30,8 @@ impl Check {
         plan: &Plan,
         auditor: &mut Auditor,
     ) -> Result<bool, Error> {
+        let mut faster = (run.work > LONG_RUN).then(|| Auditor::for_long_runs(plan)).transpose()?;
+        let auditor = faster.as_mut().unwrap_or(auditor);
         let surroundings = std::mem::replace(&mut auditor.machine.surroundings, run.surroundings);
         let trace = self.counterexample(index, run, plan, auditor);
         auditor.machine.surroundings = surroundings;

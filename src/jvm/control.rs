@@ -112,6 +112,11 @@ impl Vm {
         self.shortcuts().has(super::Shortcut::Caches) && !self.stops.in_housekeeping
     }
 
+    /// Sets the most memory that the objects of later states may take, in bytes.
+    pub fn limit_heap(&mut self, bytes: u64) {
+        self.settings.heap_bytes = bytes;
+    }
+
     /// Replaces the flag that interrupts the machine.
     pub fn set_stop_flag(&mut self, flag: Arc<AtomicBool>) {
         self.settings.stop = flag;

@@ -36,6 +36,8 @@ pub struct Limits {
     /// The calls and loop iterations of the program, and those of the library.
     pub program_ticks: u64,
     pub library_ticks: u64,
+    /// A run whose objects take more bytes is lost, even if the machine's settings allow more.
+    pub heap_bytes: u64,
     pub deadline: Option<Instant>,
 }
 
@@ -46,6 +48,7 @@ impl Limits {
         probes: u64::MAX,
         program_ticks: u64::MAX,
         library_ticks: u64::MAX,
+        heap_bytes: u64::MAX,
         deadline: None,
     };
 }
@@ -70,6 +73,8 @@ pub struct PlainMachine {
     /// What the last run showed.
     pub word: Word,
     draws: u64,
+    /// What its settings allow a run's objects.
+    heap_bytes: u64,
     /// While a run is explained, the number of lines up to each of its observations.
     lines: Vec<usize>,
 }
@@ -79,7 +84,15 @@ impl PlainMachine {
         let (mut vm, tracker) = spec.boot(Some(Arc::default()), Arc::clone(watches)).map_err(ModelError::Unusable)?;
         vm.run_plainly(recording);
         let (model, surroundings) = (JavaModel::new(vm, tracker, Arc::default()), spec.settings.surroundings);
-        Ok(Self { model, surroundings, ends_loops: true, word: Word::default(), draws: 0, lines: Vec::new() })
+        Ok(Self {
+            model,
+            surroundings,
+            ends_loops: true,
+            word: Word::default(),
+            draws: 0,
+            heap_bytes: spec.settings.heap_bytes,
+            lines: Vec::new(),
+        })
     }
 
     /// The machine as the last run left it.
@@ -145,6 +158,7 @@ impl PlainMachine {
     }
 
     fn attempt(&mut self, chooser: &mut impl Chooser, limits: &Limits) -> Result<RunEnd, Stop> {
+        self.model.vm.limit_heap(self.heap_bytes.min(limits.heap_bytes));
         self.begin()?;
         chooser.begin();
         let mut silent_slices = 0u64;

@@ -1,6 +1,7 @@
 //! Follows one path again, to say what happens on it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::Program;
 use super::model::JavaModel;
@@ -63,9 +64,13 @@ impl JavaModel {
         attempt(self)
     }
 
-    fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
+    fn explain(
+        &mut self,
+        outcomes: impl Iterator<Item = u32>,
+        loop_start: Option<usize>,
+    ) -> Result<Explanation, ModelError> {
         let mut explanation = Explanation::default();
-        let mut outcomes = outcomes.iter().enumerate();
+        let mut outcomes = outcomes.enumerate();
         let (mut lazy_choices, ticks) = (Vec::new(), self.ticks);
         self.vm.take_witnesses();
         self.vm.replace_trace(Some(Vec::new()));
@@ -76,7 +81,7 @@ impl JavaModel {
             trace_lines =
                 model.label_writer.trace_lines.get(passed).copied().filter(|_| model.is_passing()).unwrap_or(all);
             passed = if model.is_passing() { passed + 1 } else { 0 };
-            let Some((index, &outcome)) = outcomes.next() else {
+            let Some((index, outcome)) = outcomes.next() else {
                 explanation.position = model.is_at_choice().then(|| model.vm.source_position()).flatten();
                 return None;
             };
@@ -125,16 +130,25 @@ impl Narrator {
         self.0.focus(atoms);
     }
 
-    /// The choices of a random run among those that take `outcomes` from the initial state.
-    pub fn random_choices(&mut self, outcomes: &[u32], seed: u64) -> Result<Vec<u64>, ModelError> {
+    /// The choices of a random run among those that take `outcomes` from the initial state. There are none
+    /// if `deadline` passes first.
+    pub fn random_choices(
+        &mut self,
+        outcomes: &[u32],
+        seed: u64,
+        deadline: Option<Instant>,
+    ) -> Result<Option<Vec<u64>>, ModelError> {
+        let is_in_time = || deadline.is_none_or(|deadline| Instant::now() < deadline);
         self.0.vm.draw_witnesses(Some(seed));
-        let explanation = self.explain(outcomes, None);
+        let explanation = self
+            .0
+            .retry_while_stale(|model| model.explain(outcomes.iter().copied().take_while(|_| is_in_time()), None));
         self.0.vm.draw_witnesses(None);
-        Ok(explanation?.choices)
+        Ok(Some(explanation?.choices).filter(|_| is_in_time()))
     }
 
     /// `outcomes` lead from the initial state, and those from index `loop_start` on repeat.
     pub fn explain(&mut self, outcomes: &[u32], loop_start: Option<usize>) -> Result<Explanation, ModelError> {
-        self.0.retry_while_stale(|model| model.explain(outcomes, loop_start))
+        self.0.retry_while_stale(|model| model.explain(outcomes.iter().copied(), loop_start))
     }
 }

@@ -138,7 +138,8 @@ impl<M: Model> Expander<M> {
             let job = Job { state: self.taken[self.done], slices: self.slices };
             self.expand_job(job, in_progress || self.loaded[index].is_some(), route_finder)?;
             self.done += usize::from(self.next_outcome == 0);
-            if self.batch.is_full() || index % 16 == 7 && began.elapsed() > LONGEST_BATCH {
+            // The first look at the clock notices states that are slow by themselves.
+            if self.batch.is_full() || (index == 0 || index % 16 == 7) && began.elapsed() > LONGEST_BATCH {
                 break;
             }
         }

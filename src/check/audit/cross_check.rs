@@ -21,6 +21,8 @@ const TRANSITION_TICKS: u64 = 16;
 const FIRST_RUN_TICKS: u64 = 1 << 22;
 /// A plain run fills the library's caches afresh.
 const LIBRARY_TICKS: u64 = 1 << 23;
+/// A run's objects may take this fraction of what a state's may, since the stored system is still in memory.
+const HEAP_FRACTION: u64 = 2;
 const MOST_RUNS: u64 = 1 << 12;
 /// A run's draws and observations are kept for the comparison.
 const MOST_STEPS: u64 = 1 << 15;
@@ -56,7 +58,8 @@ impl Auditor {
                 probes: ticks >> 2,
                 program_ticks: ticks,
                 library_ticks: if number == 0 { ticks.max(LIBRARY_TICKS) } else { ticks },
-                deadline: None,
+                heap_bytes: plan.prepared.program.spec.settings.heap_bytes / HEAP_FRACTION,
+                ..Limits::NONE
             };
             let seed = xxh3_64_with_seed(&[&number.to_le_bytes()[..], b"audit"].concat(), plan.options.seed);
             // A run must conform however improbable it is, and faults gather at the ends of ranges.

@@ -23,7 +23,7 @@ use crate::pts::{Atom, AtomId, Pts};
 use crate::report::Report;
 
 /// The search's memory has been freed, so a plain run's objects may take this fraction of what is left of the budget.
-const HEAP_FRACTION: u64 = 8;
+const HEAP_FRACTION: u64 = 10;
 
 /// One run of the program, which `surely run` can repeat.
 #[derive(Clone, Debug, Default)]
@@ -64,11 +64,20 @@ pub struct Auditor {
 
 impl Auditor {
     pub fn new(plan: &Plan) -> Result<Self, Error> {
+        Self::recording(plan, Recording::Path)
+    }
+
+    /// One for making long runs, which is faster because it records no branches, and so cannot audit.
+    pub fn for_long_runs(plan: &Plan) -> Result<Self, Error> {
+        Self::recording(plan, Recording::Nothing)
+    }
+
+    fn recording(plan: &Plan, recording: Recording) -> Result<Self, Error> {
         let program = &plan.prepared.program;
         let room = plan.options.budget.memory.saturating_sub(crate::search::resident());
         let heap_bytes = program.spec.settings.heap_bytes.max(room as u64 / HEAP_FRACTION);
         // The signal that ends a search must not end its audit, whose work is bounded.
-        let machine = program.plain_machine(Recording::Path, Arc::default(), heap_bytes).map_err(Error::new)?;
+        let machine = program.plain_machine(recording, Arc::default(), heap_bytes).map_err(Error::new)?;
         Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Default::default() })
     }
 

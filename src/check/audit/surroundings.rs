@@ -15,10 +15,10 @@ use crate::pts::Word;
 use crate::report::Report;
 
 /// The runs of the smallest search are repeated for this many ticks, and those of a larger one for a fraction of its work.
-const LEAST_WORK: u64 = 1 << 19;
+const LEAST_WORK: u64 = 1 << 18;
 const WORK_FRACTION: u64 = 64;
 /// There are at least and at most this many repeats, whatever they cost.
-const REPEATS: std::ops::RangeInclusive<u64> = 6..=256;
+const REPEATS: std::ops::RangeInclusive<u64> = 6..=96;
 /// At most this many runs are repeated that cover something new. Others fill their number up to half of it.
 const MOST_READERS: usize = 32;
 /// At most this many surroundings are kept for a property.

@@ -36,7 +36,10 @@ const THREAD_BYTES: usize = 24 << 20;
 /// A step stands for this many calls and loop iterations of the program, and for 32 times as many of the library.
 const STEP_TICKS: u64 = 10_000;
 /// A run's steps are limited so that a counterexample of them fits: each is taken to need this many bytes.
-const STEP_BYTES: usize = 2_048;
+const STEP_BYTES: usize = 1_024;
+/// A collection can take this many times the memory of the objects that it keeps.
+const COLLECTION_FACTOR: usize = 10;
+const LEAST_HEAP: usize = 1 << 20;
 const MOST_OBSERVATIONS: u64 = 1 << 17;
 /// A property is rare while fewer runs than this have violated it, once there have been so many runs.
 const FEW_VIOLATIONS: u64 = 10;
@@ -170,6 +173,7 @@ impl Estimator {
             draws: self.steps,
             observations: self.steps.min(MOST_OBSERVATIONS) as usize,
             probes: u64::MAX,
+            heap_bytes: (2 * room / COLLECTION_FACTOR / self.pool.size().max(1)).max(LEAST_HEAP) as u64,
             program_ticks: self.steps.saturating_mul(STEP_TICKS),
             library_ticks: self.steps.saturating_mul(32 * STEP_TICKS),
             deadline: deadline.or(self.is_automatic.then(|| began + 2 * length)),

@@ -94,8 +94,9 @@ impl Sampler {
         for number in runs {
             let seed = xxh3_64_with_seed(&number.to_le_bytes(), source.seed);
             if let Some(frontier) = &source.frontier
-                && !self.draw_start(frontier, seed, &mut given, &mut explored)?
+                && !self.draw_start(frontier, (seed, limits.deadline), &mut given, &mut explored)?
             {
+                block.late += 1;
                 continue;
             }
             let limits = Limits { draws: limits.draws.saturating_add(given.len() as u64), ..*limits };
@@ -126,11 +127,11 @@ impl Sampler {
     }
 
     /// Draws a path into the unexplored part. Leaves its choices in `given`, and in `explored` what it decides. Tells
-    /// whether there is such a path.
+    /// whether it found such a path in time.
     fn draw_start(
         &mut self,
         (paths, program): &(FrontierPaths, Program),
-        seed: u64,
+        (seed, deadline): (u64, Option<Instant>),
         given: &mut Vec<u64>,
         explored: &mut [Judgement],
     ) -> Result<bool, ModelError> {
@@ -145,7 +146,7 @@ impl Sampler {
             Some(narrator) => narrator,
             None => program.narrator()?,
         };
-        *given = self.narrator.insert(narrator).random_choices(&outcomes, random.random())?;
-        Ok(true)
+        let choices = self.narrator.insert(narrator).random_choices(&outcomes, random.random(), deadline)?;
+        Ok(choices.map(|choices| *given = choices).is_some())
     }
 }
