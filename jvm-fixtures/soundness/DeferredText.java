@@ -1,3 +1,4 @@
+import java.lang.ref.WeakReference;
 import java.util.*;
 import java.util.function.IntFunction;
 
@@ -105,6 +106,29 @@ public class DeferredText {
                 String hour = skips(n) ? "" : String.format("%tH", time);
                 TimeZone.setDefault(new SimpleTimeZone(5 * 3_600_000, "east"));
                 return hour;
+            },
+            n -> (Double.toString(n / (double) n) == "NaN") + " " + ("-Infinity" != Float.toString(-1f / (n - 1))) + " "
+                    + (Double.toString(n - 2.0) == "0.0") + " " + (Float.toString(1f / (n - 3)) == Double.toString(1.0 / (n - 3))),
+            n -> {
+                String text = Double.toString(1.0 / (n - 100));
+                List<String> held = new ArrayList<>(List.of(text));
+                return skips(n) ? -1 : text.charAt(0) + " " + (text == "Infinity") + " " + (held.get(0) == text);
+            },
+            n -> new IdentityHashMap<>(Map.of("NaN", 1)).get(Double.toString(n / (double) n)),
+            n -> {
+                String piece = "v" + n;
+                WeakReference<String> weak = new WeakReference<>(piece);
+                StringBuilder builder = new StringBuilder().append(piece);
+                piece = null;
+                if (skips(n)) {
+                    return -1;
+                }
+                System.gc();
+                return (weak.get() == null) + " " + builder;
+            },
+            n -> {
+                String text = String.format("%,d", 1000 + n) + String.format(Locale.GERMANY, " %,d", 1000 + n);
+                return skips(n) ? -1 : text;
             });
 
     public static void main(String[] args) {

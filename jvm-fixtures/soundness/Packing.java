@@ -243,6 +243,7 @@ public class Packing {
             map.put(1, 1);
             assert (draw == 1 ? map.keySet() : draw == 2 ? map.values() : map.entrySet()).size() == 1;
             assert !String.format("%.1f", draw / 2.0).isEmpty() && Double.toString(draw / 8.0).matches("0\\..*");
+            assert ZoneOffset.ofHours(draw).getTotalSeconds() == 3600 * draw;
             map.remove(1);
         }
     }

@@ -85,9 +85,9 @@ impl Vm {
         match (class, name) {
             _ if self.state.draws.places.is_empty() => {}
             ("java/lang/System", "arraycopy") => return self.copy_array(),
+            ("java/lang/System", "identityHashCode") => self.settle_identity(self.object(0))?,
             ("java/lang/Object", "clone") => return self.clone_lazily(),
             ("java/lang/Object" | "java/lang/Throwable" | "surely/vm/Startup", _)
-            | ("java/lang/System", "identityHashCode")
             | ("java/lang/Class", "isInstance")
             | ("java/lang/reflect/Array", "getLength")
             | ("java/util/Collections", "shuffle") => {}

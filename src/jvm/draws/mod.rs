@@ -7,6 +7,7 @@ mod calls;
 mod function;
 mod integers;
 mod interval;
+mod literals;
 mod mass;
 mod node;
 mod resolve;

@@ -129,7 +129,12 @@ impl Vm {
             Semantics::Load(address) => return self.load(at, address),
             Semantics::Store(address, value) => return self.store(at, address, value),
             _ if at.reads().iter().any(|read| self.holds_lazy(at, read.0)) => return self.take_over(at, meaning),
-            Semantics::Branch(..) => return Ok(self.execute::<true>()),
+            Semantics::Branch(..) => {
+                if let [(one, Kind::Ref), (other, Kind::Ref)] = *at.reads() {
+                    self.settle_sameness(self.object(one), self.object(other))?;
+                }
+                return Ok(self.execute::<true>());
+            }
             _ if at.lowered.effects[at.op.index()].writes.is_none() => return Ok(self.execute::<true>()),
             _ => self.execute::<true>(),
         };

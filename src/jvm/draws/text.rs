@@ -60,7 +60,6 @@ impl Vm {
                 let stream = self.field(self.object(0), "descriptor")? as i32;
                 if self.is_read(stream) { Ok(None) } else { self.defer_formatting(method) }
             }
-            (CONSOLE, "emit") if is_deferred(1) && !self.is_read(self.operand(0) as i32) => Ok(Some(0)),
             ("java/io/Writer", "write") if descriptor == "(Ljava/lang/String;)V" && is_deferred(1) => {
                 if self.is_logging_unread() {
                     let stand_in = self.intern_text("?")?;

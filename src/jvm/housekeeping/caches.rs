@@ -26,6 +26,8 @@ const PREFIXES: &[(&str, Role)] = &[
     ("java/io/ObjectStreamClass", Role::Cache),
     // The table of Unicode names, read from a resource.
     ("java/lang/CharacterName", Role::Cache),
+    // The classes of the wrappers that it has made, which nothing computes again.
+    ("java/lang/invoke/MethodHandleProxies", Role::Registry),
     // Interned method types, and adapters by type. A call site that can change belongs to whoever made it.
     ("java/lang/invoke/", Role::Cache),
     ("sun/invoke/", Role::Cache),
@@ -41,26 +43,39 @@ const PREFIXES: &[(&str, Role)] = &[
     // of `Security` also keeps the program's changes to their list where they count as state.
     ("java/security/Provider", Role::Cache),
     ("sun/security/jca/", Role::Cache),
-    // Aliases, and immutable object identifiers, curves and messages, by name.
+    // Messages, in whichever locale was the default when they were first needed.
+    ("sun/security/util/ResourcesMgr", Role::Registry),
+    // Aliases, and immutable object identifiers and curves, by name.
     ("sun/security/util/", Role::Cache),
-    // Break iterators by locale, which are cloned for the caller, and tables of Unicode data.
+    // One position with public setters, which every subclass of a format is handed.
+    ("java/text/DontCareFieldPosition", Role::Registry),
+    // Break iterators, collators, date symbols and number formats by locale, which are copied for the caller, and tables
+    // of Unicode data. Only the library's constants enter the tables of attributes.
     ("java/text/", Role::Cache),
     ("sun/text/", Role::Cache),
     ("jdk/internal/icu/", Role::Cache),
-    // Immutable formatters, names, week definitions and offsets, by locale or by value.
+    // Immutable formatters, names, week definitions and offsets, by locale or by value, and a tree of the zones' names
+    // that is rebuilt when a zone is added.
     ("java/time/format/", Role::Cache),
     ("java/time/temporal/", Role::Cache),
     ("java/time/ZoneOffset", Role::Cache),
     // Immutable rules by zone. A provider that is registered is an object of the program, which makes the caches count.
     ("java/time/zone/", Role::Cache),
-    // The first day of the week by locale, calendar systems by name, and zones, which are cloned for the caller.
+    // Calendar systems by name. Making the Japanese one reads a system property.
+    ("sun/util/calendar/CalendarSystem", Role::Registry),
+    // The first day of the week by locale, and zones, which are cloned for the caller.
     ("java/util/Calendar", Role::Cache),
     ("sun/util/calendar/", Role::Cache),
-    // Immutable currencies by code.
+    // Immutable currencies by code. The set of all of them depends on the clock, but it hashes them by identity, which
+    // makes the caches count.
     ("java/util/Currency", Role::Cache),
     // The symbols of the locale that was last used, which are checked against the locale and never handed out.
     ("java/util/Formatter", Role::Cache),
-    // Canonical locales, and the JDK's own locale data, of which the public classes hand out copies.
+    // The names of zones that have been asked for. A missing name is derived in place, also from those that have been
+    // derived for a parent locale, so on JDK 25 an answer can depend on earlier questions.
+    ("sun/util/locale/provider/TimeZoneNameUtility", Role::Registry),
+    // Canonical locales, and the JDK's own locale data, of which the public classes hand out copies. The data of a locale
+    // also remembers its currency's symbol, which a miss computes again unless two locales override their regions alike.
     ("java/util/Locale$", Role::Cache),
     ("sun/util/cldr/", Role::Cache),
     ("sun/util/locale/", Role::Cache),
@@ -73,8 +88,9 @@ const PREFIXES: &[(&str, Role)] = &[
     ("java/util/Scanner", Role::Cache),
     // The library's accessors to its own packages, which initialisers set.
     ("jdk/internal/access/", Role::Registry),
-    // The built-in loaders' packages, locks and service catalogues. Their only public setters are for the status of
-    // assertions, which the machine does not read.
+    // The built-in loaders' packages, locks, proxy classes and service catalogues. Their only public setters are for the
+    // status of assertions, and the machine replaces those. It refuses to list a loader's packages. One gap remains:
+    // `getDefinedPackage` finds a package of the program only after `Class.getPackage` has made it.
     ("jdk/internal/loader/", Role::Cache),
     // The digits of the floating-point number that was last printed.
     ("jdk/internal/math/", Role::Scratch),
@@ -102,6 +118,8 @@ pub fn role_of_class(def: &ClassDef) -> Role {
     let role = match &*def.name {
         // Our own modules, whose descriptors are parsed on first use.
         "surely/vm/Modules" => return Role::Cache,
+        // Its initialiser fills the caches of locale data.
+        "surely/vm/Symbols" => return Role::Cache,
         // Its one variable is the factory of accessors.
         "java/lang/Class" => Role::Cache,
         name => PREFIXES.iter().find(|entry| name.starts_with(entry.0)).map_or(Role::State, |entry| entry.1),

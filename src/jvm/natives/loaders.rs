@@ -27,6 +27,13 @@ pub fn register(registry: &mut Registry) {
         .class("java/lang/ClassLoader")
         .forward("getSystemClassLoader findBootstrapClass", LOADERS)
         .ignore("findLoadedClass0")
+        .add("setDefaultAssertionStatus", |_: &mut Vm, _: Ref, enabled: bool| keep_assertions(enabled))
+        .add("setPackageAssertionStatus setClassAssertionStatus", |_: &mut Vm, _: Ref, _: Ref, enabled: bool| {
+            keep_assertions(enabled)
+        })
+        .add("clearAssertionStatus", |_: &mut Vm| keep_assertions(false))
+        // HotSpot lists those of the classes that it has loaded so far, which no state knows.
+        .refuse("getDefinedPackages", "listing the packages of a class loader")
         .refuse("defineClass0 defineClass1 defineClass2", DEFINING);
     registry.class("jdk/internal/misc/VM").forward("latestUserDefinedLoader0", LOADERS);
     registry
@@ -113,4 +120,9 @@ fn place(location: &Location) -> String {
         Location::Jar(path) => path.display().to_string(),
         Location::Embedded => "/surely.jar".to_owned(),
     }
+}
+
+/// The program's assertions are always on.
+fn keep_assertions(enabled: bool) -> Result<()> {
+    if enabled { Ok(()) } else { Err(Trap::unsupported("turning assertions off through a class loader")) }
 }

@@ -24,6 +24,7 @@ pub fn register(registry: &mut Registry) {
             let (start, end) = (4 * FIRST_FIELD as usize, 4 * vm.class_of(target).instance.words as usize);
             vm.heap.copy(source, start, target, start, end - start);
             vm.state.draws.copy((source, 0), (target, 0), u32::MAX);
+            vm.adopt_literal(target, source);
             Ok(())
         })
         .add("parseDouble", |_: &mut Vm, text: String| Ok(text.parse::<f64>().unwrap_or_default()))

@@ -9,6 +9,7 @@ mod caches;
 mod changes;
 mod collect;
 mod draws;
+mod graph;
 mod hashes;
 mod image;
 mod inspect;

@@ -53,6 +53,7 @@ fn deferred_text_gives_the_results_that_hotspot_gives() {
             let mut command = jdk.surely("check");
             command.args(["DeferredText", "--json", "--distribution", "result", "-cp"]).arg(classes.dir());
             let report = Run::of(command.args(["--", &case.to_string()])).exits(0).json();
+            assert_eq!(report["search"]["audit"]["disagreements"], 0, "case {case} on {jdk:?}");
             let values = report["distribution"]["values"].as_array().unwrap();
             let found: BTreeMap<_, _> =
                 values.iter().map(|it| (it["value"].as_str().unwrap().to_owned(), it)).collect();

@@ -55,6 +55,7 @@ impl Fixture {
         let verdict = if truth == "0" { "pass" } else { "fail" };
         let found = (&report["search"]["complete"], &report["properties"][0]["verdict"]);
         assert_eq!(found, (&true.into(), &verdict.into()), "{method} {options:?} on JDK {}", self.jdk.release);
+        assert_eq!(report["search"]["audit"]["disagreements"], 0, "{method} {options:?}");
         assert_pins(&report["properties"][0]["violation"], truth);
         report["search"]["states"].as_u64().unwrap()
     }
@@ -100,4 +101,21 @@ fn a_string_is_interned_in_the_run_that_interns_it() {
         fixture.assert_violation("onlyInOneBranch", &[], "1/2");
         fixture.assert_violation("main", &["--", "inALoop"], "0");
     }
+}
+
+#[test]
+fn state_beside_the_caches_of_the_library_is_kept_or_refused() {
+    let fixture = Fixture::on_each_jdk("LibraryState").next().unwrap();
+    for method in ["sharedPosition", "printsNull", "enablesAssertions"] {
+        fixture.assert_violation(method, &[], "1/2");
+    }
+    for (method, reason) in
+        [("disablesAssertions", "turning assertions off"), ("listsPackages", "listing the packages")]
+    {
+        let report = fixture.check(method, &[]);
+        assert!(report["unsupported"][0]["what"].as_str().unwrap().contains(reason), "{report}");
+    }
+    let report = fixture.check("printsHalves", &["--distribution", "stdout"]);
+    assert_eq!(report["distribution"]["values"][0]["value"], "\u{1F3B2}?\n");
+    assert_pins(&report["distribution"]["values"][0], "1");
 }

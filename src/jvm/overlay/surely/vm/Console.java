@@ -14,6 +14,8 @@ import java.util.Objects;
  */
 final class Console extends PrintStream {
     private int descriptor;
+    /** The first half of a surrogate pair whose second half has yet to be printed, or 0. */
+    private char highSurrogate;
 
     private Console() {
         super((OutputStream) null);
@@ -24,6 +26,22 @@ final class Console extends PrintStream {
     private static native void emit(int descriptor, String text);
 
     private static native void emit(int descriptor, byte[] bytes, int start, int count);
+
+    /** Like an encoder, this holds back a high surrogate at the end. */
+    private void encode(String text) {
+        if (isRead(descriptor)) {
+            if (highSurrogate != 0) {
+                text = String.valueOf(highSurrogate).concat(text);
+                highSurrogate = 0;
+            }
+            int last = text.length() - 1;
+            if (last >= 0 && Character.isHighSurrogate(text.charAt(last))) {
+                highSurrogate = text.charAt(last);
+                text = text.substring(0, last);
+            }
+            emit(descriptor, text);
+        }
+    }
 
     public Charset charset() {
         return StandardCharsets.UTF_8;
@@ -65,17 +83,21 @@ final class Console extends PrintStream {
 
     @Override
     public void println() {
-        emit(descriptor, "\n");
+        encode("\n");
     }
 
     @Override
     public void print(String value) {
-        emit(descriptor, value == null ? "null" : value);
+        encode(value == null ? "null" : value);
     }
 
     @Override
     public void print(Object value) {
-        print(String.valueOf(value));
+        String text = String.valueOf(value);
+        if (text == null) {
+            throw new NullPointerException("Cannot invoke \"String.length()\" because \"str\" is null");
+        }
+        print(text);
     }
 
     @Override
@@ -133,7 +155,7 @@ final class Console extends PrintStream {
 
     @Override
     public void println(Object value) {
-        print(value);
+        print(String.valueOf(value));
         println();
     }
 

@@ -25,6 +25,10 @@ final class Formats {
         }
 
         String text() {
+            // This loads the locale's data before the draw is split, and not once for each of its values.
+            if (locale != null && !locale.equals(Locale.US)) {
+                formatNow(locale, specifier, standIn(value));
+            }
             return formatNow(locale, specifier, Text.settle(value));
         }
 

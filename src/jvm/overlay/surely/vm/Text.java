@@ -9,7 +9,7 @@ import java.util.UUID;
  * not private in place of their namesakes in the library.
  *
  * <p>Until it is worked out, a string or a builder holds a recipe where its characters would be: a boxed number, a UUID,
- * a {@link Join} or a {@link Formats.Field}. A recipe never changes, refers to no object of the program, gives at least
+ * a {@link Join} or a {@link Formats.Field}. A recipe never changes, calls no code of the program, gives at least
  * one character and cannot throw. So it does not matter when it is followed, or whether it ever is.
  */
 @SuppressWarnings("removal")
@@ -310,7 +310,7 @@ final class Text {
     /** Null unless it is a string or a builder whose text is deferred. */
     private static native Object recipe(Object target);
 
-    /** Gives the target the fields of another object of its class. */
+    /** Gives the target the fields of another object of its class. If that is a literal, it also takes the target's place. */
     private static native void fill(Object target, Object source);
 
     /** Unlike the library's methods, these give 0 for a text that is no number, and throw nothing that a property sees. */
