@@ -70,7 +70,7 @@ public class Wide {
     /** 1/2, after more draws than a run is given at first. */
     static void slow() {
         long sum = 0;
-        for (int i = 0; i < 200_000; i++) sum = 3 * sum + random.nextInt(2);
+        for (int i = 0; i < 30_000; i++) sum = 3 * sum + random.nextInt(2);
         assert (sum & 1) == 0;
     }
 

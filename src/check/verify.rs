@@ -13,7 +13,7 @@ use super::{Check, Error, Session, stall, warnings};
 use crate::analysis::Limitation;
 use crate::jvm::{Entropy, Notice, Settings, Shortcut, Shortcuts, Surroundings};
 use crate::report::{AuditSummary, Bounds, Distribution, Holds, PropertyReport, Report, Verdict};
-use crate::search::{StopReason, Storage};
+use crate::search::{self, StopReason, Storage};
 
 /// A search without shortcuts may not close where the first one did. It gets so many times the states of that one.
 const STATES_FACTOR: usize = 16;
@@ -42,6 +42,7 @@ impl Check {
             warnings::add(&mut analysed, &notices, None, session);
             return Ok(self.write_system(analysed, session));
         }
+        search::return_free_pages();
         let mut auditor = Auditor::new(&analysed.plan)?;
         let mut first = Audited::of(analysed, &mut auditor)?;
         if first.audit.disagreement.is_none() && !self.search_options.skips_audit {

@@ -5,9 +5,8 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
-use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use dashu_ratio::RBig;
@@ -202,22 +201,22 @@ impl Background {
 
     /// Also gives the peak resident size in bytes.
     pub fn finish_measured(mut self) -> (Run, u64) {
-        self.run_until(|| false);
-        let mut status = 0;
-        // SAFETY: all zeros are a valid `rusage`, and the call only writes to it and to `status`.
-        let usage = unsafe {
-            let mut usage = std::mem::zeroed::<libc::rusage>();
-            libc::wait4(self.child.id() as i32, &raw mut status, 0, &raw mut usage);
-            usage
-        };
+        // What `wait4` reports would include the peak of this process, from which the child was forked.
+        let (file, mut peak) = (format!("/proc/{}/status", self.child.id()), 0);
+        self.run_until(|| {
+            let status = fs::read_to_string(&file).unwrap_or_default();
+            let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+            peak = kibibytes.map_or(peak, |number| number.parse::<u64>().unwrap() << 10);
+            false
+        });
+        let status = self.child.wait().unwrap();
         self.is_reaped = true;
         let [stdout, stderr] = self.streams.each_mut().map(|file| {
             let mut bytes = Vec::new();
             file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
             bytes
         });
-        let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-        (Output { status: ExitStatus::from_raw(status), stdout, stderr }.into(), usage.ru_maxrss as u64 * unit)
+        (Output { status, stdout, stderr }.into(), peak)
     }
 }
 

@@ -164,7 +164,8 @@ impl Estimator {
             self.notices = self.notices();
             self.pool = Pool::new();
         }
-        let least = usize::from(self.is_search_over);
+        // Afterwards one thread is worth most of what is left, and runs that were asked for get one in any case.
+        let least = usize::from(self.is_search_over && (3 * room >= THREAD_BYTES || !self.is_automatic));
         self.pool.grow(
             self.workers.min(self.pool.size() + room / THREAD_BYTES).min(1 + self.memory / 8 / THREAD_BYTES).max(least),
         );
