@@ -1,4 +1,6 @@
 //! From a stored transition system to the report on it.
+//!
+//! Bounds are copied from the analysis as they are, and are never narrowed here.
 
 use std::cmp::Reverse;
 

@@ -17,7 +17,7 @@ pub struct Check {
     pub(crate) questions: Questions,
     pub(crate) search_options: SearchOptions,
     pub(crate) outputs: Outputs,
-    /// Its identity is filled in when the program has been found.
+    /// Where the search is saved and resumed from. The facts that identify it are filled in once the program is found.
     pub(crate) storage: Storage,
     pub(crate) sampling: Sampling,
     pub(crate) cluster: Option<Cluster>,

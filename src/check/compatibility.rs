@@ -49,7 +49,7 @@ fn as_set(names: &[String]) -> String {
     Vec::from_iter(names).join(", ")
 }
 
-/// Of each jar, and of the class files in each folder. A class file holds its own name.
+/// A digest of each jar, and of the class files in each folder. A class file holds its own name.
 fn digest_of_classes<'a>(entries: impl Iterator<Item = &'a Path>) -> Result<u64, Error> {
     let mut digest = Xxh3Default::new();
     for entry in entries {

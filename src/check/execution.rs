@@ -12,7 +12,7 @@ use crate::program::{self, ProgramSpec};
 pub struct Execution {
     pub invocation: Invocation,
     pub seed: Option<u64>,
-    /// Of a counterexample, which is replayed as the audit ran it.
+    /// The choices of a counterexample, which is replayed as the audit ran it.
     pub choices: Option<Vec<u64>>,
     /// If this is open, a replay has surroundings 0, and the seed picks those of any other run.
     pub surroundings: Option<u64>,

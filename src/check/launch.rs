@@ -1,4 +1,6 @@
 //! A program as the user names it, and as it is once found.
+//!
+//! A replay command repeats all that the user gave the program.
 
 use std::fs::File;
 use std::io::{self, Read};

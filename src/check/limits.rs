@@ -1,4 +1,6 @@
 //! The budgets of a whole check, and what is left of them for an analysis.
+//!
+//! The memory budget is for the whole process, so each later step gets what is not resident yet.
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::AtomicBool;

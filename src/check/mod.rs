@@ -1,4 +1,6 @@
 //! The pipeline that joins the parts: from a target and its properties to a report.
+//!
+//! `pipeline` calls the other steps, and no step imports one that comes after it.
 
 mod assess;
 mod audit;

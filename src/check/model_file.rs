@@ -1,4 +1,4 @@
-//! The pipelines of `surely regular` and `surely timed`: from a model file to a report, within a budget.
+//! What `surely regular` and `surely timed` share: reading a model file, and the budget of the work on it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ pub struct Limits {
     pub time: Duration,
     /// Peak resident bytes.
     pub memory: usize,
-    /// Of any one automaton or graph.
+    /// The most states of any one automaton or graph.
     pub states: usize,
     pub stop: Arc<AtomicBool>,
 }

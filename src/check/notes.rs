@@ -1,4 +1,6 @@
 //! What a saved search keeps of its check, so that it can be analysed without the program.
+//!
+//! The notes are JSON in which every field is optional, so a file of an earlier release still opens.
 
 use std::path::Path;
 

@@ -1,4 +1,6 @@
 //! The check of a program: find it, search it, analyse what was found, and write what was asked for.
+//!
+//! The paths of all outputs are tried before the search, and no verdict is published before its audit.
 
 use std::sync::Arc;
 

@@ -1,4 +1,6 @@
 //! Finds the program of a check, and settles how it will be searched.
+//!
+//! A plan holds all that a search needs, so the same program can be searched again with other settings.
 
 use std::sync::Arc;
 use std::time::Instant;

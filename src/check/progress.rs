@@ -1,4 +1,6 @@
 //! Follows a running search: shows its bounds as they tighten, and ends it once they are good enough.
+//!
+//! It never changes the stored system, so ending a search only widens its bounds.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

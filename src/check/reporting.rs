@@ -1,4 +1,6 @@
 //! What follows the search of a program: the analysis, the report, and the files that were asked for.
+//!
+//! A file that cannot be written does not cost the report.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,4 +1,6 @@
 //! The runs that follow a search, and what they add to its report.
+//!
+//! Runs may raise a lower bound and fail a property. They never lower an upper bound, or pass one.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

@@ -24,7 +24,7 @@ impl SplitAnalysis<'_> {
         has_exits.then(|| self.endings(split, |_| false)).transpose()
     }
 
-    /// Also tells whether that is all that an analysis of the whole chain would find.
+    /// What the split chain shows of a property, and whether an analysis of the whole chain would show no more.
     pub fn finding(&self, split: &mut Split<'_>, property: &Property) -> Result<(Finding, bool), ClusterError> {
         let (labels, atoms) = (split.pts.label_sets(), split.pts.atoms());
         let simple =

@@ -1,4 +1,6 @@
 //! The analysis of a chain that is read from a file.
+//!
+//! It needs no JDK. The file is only read.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

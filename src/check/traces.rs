@@ -1,4 +1,6 @@
 //! Puts paths of a search in the program's terms, by running them again.
+//!
+//! Every path that is told is kept, so that the audit can confirm it.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};

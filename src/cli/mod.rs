@@ -1,4 +1,6 @@
 //! The command line: flags in, an exit code out. Each command has a file of its own.
+//!
+//! This layer only translates: all that a check does is decided in `check`.
 
 mod analyze;
 mod answer;

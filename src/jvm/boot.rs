@@ -1,4 +1,6 @@
 //! Starts the class library, and then the program.
+//!
+//! The boot is deterministic: machines with the same settings give their objects the same addresses.
 
 use std::sync::Arc;
 
@@ -107,7 +109,7 @@ impl Vm {
         }
         self.prepare_own_strings()?;
         self.make_main_thread()?;
-        // The rest of the library expects these to have published their secrets.
+        // Other classes expect these two to have registered their accessors in `SharedSecrets`.
         self.initialize_named(&["java/lang/ref/Reference", "java/lang/reflect/AccessibleObject"])?;
         self.call_named("java/lang/System", "initPhase1", "()V", &[])?;
         // There are no modules to start.

@@ -1,4 +1,6 @@
 //! A Java virtual machine whose state can be packed, compared and restored.
+//!
+//! Whatever it cannot do as a real JVM would, it refuses with a stop that the program cannot catch.
 
 mod base;
 mod boot;

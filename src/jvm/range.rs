@@ -1,4 +1,6 @@
 //! The values that one draw can still have.
+//!
+//! A range is never empty, and its points are in the order of the numbers that they stand for.
 
 use std::f64::consts::TAU;
 

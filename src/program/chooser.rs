@@ -1,4 +1,6 @@
 //! Where a plain run gets the answers to its draws.
+//!
+//! A chooser gives only answers that the draw can have, and the same ones if the run begins again.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

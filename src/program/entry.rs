@@ -1,4 +1,6 @@
 //! Finds the method that a program starts in.
+//!
+//! A class or a method that cannot start a program is an error that names the remedy.
 
 use super::ProgramSpec;
 use crate::jvm::class::{Class, Method, java_name};

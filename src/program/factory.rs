@@ -1,4 +1,6 @@
 //! What to run, and what all the workers that run it have in common.
+//!
+//! All models of one [`Program`] boot alike and follow one journal, so each can restore the others' snapshots.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,4 +1,7 @@
 //! Writes the labels of the states that the machine goes through between two waits.
+//!
+//! The machine waits at a choice and at the end of a slice. Every change of a condition and every event on the way
+//! shows in some state's labels.
 
 use super::encoding::{self, Kind};
 use super::watch::{Clocks, LabelTracker};
@@ -17,7 +20,7 @@ pub struct LabelWriter {
     passed: u32,
     /// If the last state only shows a change: where its words start, and whether it follows the draw.
     last_change: Option<(usize, bool)>,
-    /// While a path is being explained, the number of remarks up to each passing state.
+    /// While a path is being explained, the number of trace lines up to each passing state.
     pub trace_lines: Vec<usize>,
     atoms: Vec<AtomId>,
     pub clocks: Clocks,

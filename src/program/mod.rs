@@ -1,4 +1,6 @@
 //! A Java program as a model for the search.
+//!
+//! The same answers to its choices always lead a program through the same labels, in a search and in a plain run.
 
 mod chooser;
 mod encoding;

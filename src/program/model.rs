@@ -1,4 +1,6 @@
 //! Runs the machine from one stored state to the next.
+//!
+//! A successor depends only on the selected snapshot and the outcome, whatever the machine ran before.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -46,13 +48,13 @@ pub struct JavaModel {
 
 struct Selected {
     kind: Kind,
-    /// That of its choice, if it is at one.
+    /// The role of its choice, if it is at one.
     role: Role,
-    /// What follows the head.
+    /// Its snapshot without the head.
     words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
     atoms: SmallVec<[AtomId; 4]>,
-    /// Those of the timed properties.
+    /// The clocks of the timed properties, as its head holds them.
     clocks: Vec<u32>,
     image: Image,
     /// The machine has not run since it was put in this state.

@@ -1,4 +1,6 @@
 //! Turns the machine's odds into exact weights.
+//!
+//! The weights of a choice are positive and sum to exactly 1.
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;

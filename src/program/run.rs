@@ -1,4 +1,6 @@
 //! One execution of a program, whose choices are given or drawn.
+//!
+//! Nothing is packed or kept lazy, and the program's output goes to this process's own streams.
 
 use std::io::Write;
 

@@ -1,4 +1,6 @@
 //! Follows one path again, to say what happens on it.
+//!
+//! The path is replayed on a machine of its own, so telling it changes nothing in the search.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -74,7 +76,7 @@ impl JavaModel {
         let (mut lazy_choices, ticks) = (Vec::new(), self.ticks);
         self.vm.take_witnesses();
         self.vm.replace_trace(Some(Vec::new()));
-        // The machine runs ahead of the states that it only passes, and so do its remarks.
+        // The machine runs ahead of the states that it only passes, and so does its trace.
         let (mut passed, mut trace_lines) = (0, 0);
         let place = self.walk(|model| {
             let all = model.vm.trace().map_or(0, |lines| lines.len());

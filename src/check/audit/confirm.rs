@@ -1,4 +1,6 @@
 //! Runs a counterexample or a witness plainly, to see that the program really does what the search says.
+//!
+//! A path that no plain run shows is a disagreement, and never a counterexample.
 
 use super::{Audit, Auditor, Run, comparing};
 use crate::analysis::Judgement;

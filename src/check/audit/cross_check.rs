@@ -1,4 +1,6 @@
 //! Compares random plain runs with what a search has stored and reported.
+//!
+//! The runs depend on the seed and on the size of the search, and not on the clock.
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -13,7 +15,7 @@ use crate::report::{Holds, Report};
 
 /// The runs of the smallest search get this many ticks between them, which is a few milliseconds.
 const LEAST_WORK: u64 = 1 << 18;
-/// Those of a larger search get this fraction of its work.
+/// The runs of a larger search get this fraction of its work.
 const WORK_FRACTION: u64 = 48;
 /// What storing a transition costs, in ticks.
 const TRANSITION_TICKS: u64 = 16;

@@ -1,4 +1,6 @@
 //! What all the runs so far say of each property, and whether more of them are worth making.
+//!
+//! An estimate always lies within the proven bounds.
 
 use super::Estimator;
 use super::series::Series;

@@ -1,4 +1,6 @@
 //! A series of independent runs from one source, made in rounds on all threads, and what it says of each property.
+//!
+//! Only an unbroken first part of the numbered runs is counted, whichever threads made them.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};

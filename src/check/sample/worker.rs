@@ -1,4 +1,6 @@
 //! What one sampling thread has: its machines, and the work of making and judging numbered runs.
+//!
+//! A run depends on the seed and on its number alone.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -50,7 +52,7 @@ pub struct Sampler {
     machine: PlainMachine,
     judge: Judge,
     narrator: Option<Narrator>,
-    /// Those of the last run.
+    /// The answers to the draws of the last run.
     choices: Vec<u64>,
 }
 

@@ -1,4 +1,6 @@
 //! Initialises library classes in the base after boot, as if they had been initialised before the program began.
+//!
+//! An initialiser sees none of the running state's changes, so its result is the same in every branch.
 
 use super::journal::Addition;
 use crate::jvm::class::{Class, Status};

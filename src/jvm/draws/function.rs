@@ -13,7 +13,7 @@ macro_rules! functions {
         }
 
         impl Function {
-            /// Those that a state can hold, each with its name in `Math` if it has one.
+            /// The functions that a state can hold, each with its name in `Math` if it has one.
             pub const ALL: &[(Self, &str)] = &[$((Self::$variant, concat!($($name)?)),)*];
         }
     };

@@ -1,4 +1,6 @@
 //! Values that are computed from draws, as a graph of expressions.
+//!
+//! Each draw in a graph is independent of the others.
 
 use std::ops::Index;
 

@@ -1,4 +1,6 @@
-//! The table as words. Only what the state can still use is written, in an order that depends on nothing else.
+//! Writes a state's lazy draws as words, and reads them back.
+//!
+//! Only what the state can still use is written, in an order that depends on nothing else.
 
 use super::function::Function;
 use super::node::{Form, Node, NodeId, Subgraph};

@@ -1,4 +1,6 @@
 //! Runs one operation at a time while a state has lazy values, and takes over those that meet one.
+//!
+//! No handle of a lazy value ever reaches an operation that would take it for a number.
 
 use super::semantics::{Address, ELEMENTS, Operand, Semantics, meaning};
 use super::table::{Content, MAX_NODES, Place, looks_like_handle};

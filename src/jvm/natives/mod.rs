@@ -1,4 +1,6 @@
 //! The methods that Rust implements: the JDK's natives, and Java methods that it replaces. One file holds one area.
+//!
+//! A native that draws or initialises a class may be run again, so it must do that before it has any effect.
 
 mod arrays;
 mod checksums;

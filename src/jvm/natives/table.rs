@@ -202,7 +202,7 @@ impl Table {
         self.add(methods, move |_: &mut Vm| Err::<(), _>(Trap::unsupported(what)))
     }
 
-    /// Likewise for every native method of the class that is not bound otherwise.
+    /// No native method of the class can be followed, unless it is bound otherwise.
     pub fn refuse_natives(&mut self, what: &'static str) {
         self.fallback = Some(Box::new(move |_| Err(Trap::unsupported(what))));
     }

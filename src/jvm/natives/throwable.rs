@@ -15,7 +15,7 @@ const MAX_FRAMES: usize = 1024;
 /// `StackTraceElement.format` for an element that shows neither its loader nor its module's version.
 const PLAIN_FORMAT: u64 = 3;
 const NULL_POINTER: &str = "java/lang/NullPointerException";
-/// Its `extendedMessageState` once its message is settled.
+/// The `extendedMessageState` of a `NullPointerException` once its message is settled.
 const MESSAGE_SETTLED: u64 = 2;
 const NATIVE_LINE: i32 = -2;
 

@@ -1,4 +1,6 @@
 //! Collects garbage in the middle of a step, by packing the state and restoring it.
+//!
+//! Nothing is left out or reset here, so the program cannot tell that a collection has happened.
 
 use super::pack::Purpose;
 use crate::jvm::heap::YOUNG;

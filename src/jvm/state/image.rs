@@ -1,4 +1,6 @@
 //! A raw copy of a state that has just been restored, so that each of its successors starts from a few `memcpy`s.
+//!
+//! An image is valid only until another state is restored or the base changes.
 
 use super::Scalars;
 use crate::jvm::class::{Class, Status};

@@ -1,4 +1,6 @@
 //! Freezes the bulk of a large state, so that its successors hold only what they change.
+//!
+//! A segment never changes once it is made, and its fingerprint is part of each state that uses it.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -90,7 +90,7 @@ impl Vm {
         out.push(Variable { name, at, digest });
     }
 
-    /// Of the classes and the primitive contents of all that an object reaches, without what a snapshot leaves out.
+    /// A hash of the classes and primitive contents of all that an object reaches, without what a snapshot leaves out.
     fn digest(&self, root: Ref) -> u64 {
         let (mut words, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), VecDeque::from([root]));
         while let Some(object) = pending.pop_front().filter(|_| words.len() < DIGESTED_WORDS) {

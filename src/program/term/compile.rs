@@ -1,4 +1,6 @@
 //! Resolves an expression's names and checks its types.
+//!
+//! An expression that compiles can be ill-typed only where generic types were erased.
 
 use super::names::{Scope, Wanted, variables};
 use super::value::{Type, Value, operand_type, promoted, unary_type};

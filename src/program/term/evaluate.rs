@@ -1,4 +1,6 @@
 //! Evaluates a term in the machine's current state.
+//!
+//! A term that Java could not evaluate, for a null or a missing variable, is undefined and throws nothing.
 
 use smallvec::SmallVec;
 

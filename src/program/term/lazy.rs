@@ -1,4 +1,6 @@
 //! Java's operators on values that may depend on lazy draws.
+//!
+//! An operator gives the result that it would on concrete values, or asks for the draw to be split first.
 
 use super::evaluate::{Evaluator, Fault};
 use super::value::{Value, operand_type, promoted, unary_type};

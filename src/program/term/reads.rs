@@ -1,4 +1,6 @@
 //! What a term's value can depend on, by names that mean the same in every machine.
+//!
+//! The set errs on the large side: code that cannot be scanned is taken to read anything.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,6 @@
 //! Java's values and types, and its operators on primitives.
+//!
+//! Every operator gives the result that it has in Java, with the same promotions and overflow.
 
 use std::cmp::Ordering;
 use std::fmt;

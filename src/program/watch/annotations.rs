@@ -1,4 +1,6 @@
 //! What a program's class files say about its properties, labels and events.
+//!
+//! Only class files are read. No class is loaded or initialised for it.
 
 use rustc_hash::FxHashSet;
 
@@ -28,7 +30,7 @@ pub struct Annotated {
 /// The program's classes that the main class mentions, directly or not.
 #[derive(Default)]
 pub(super) struct AnnotationScan {
-    /// Of any class that those mention.
+    /// The names of all the classes that they mention, the library's included.
     pub mentioned: Vec<String>,
     pub properties: Vec<Annotated>,
     pub labels: Vec<(String, Source)>,

@@ -1,4 +1,6 @@
 //! Collects what a search must watch, and gives each proposition its atom.
+//!
+//! Propositions that are spelt alike, on the same class, share one atom.
 
 use rustc_hash::FxHashMap;
 

@@ -71,7 +71,8 @@ impl Watchlist {
         }
     }
 
-    /// Its name changes with the property's text, so a saved search is not resumed under another.
+    /// Adds the atom of a signal. Its name changes with the property's text, so a saved search is not
+    /// resumed under another.
     fn signal(&mut self, property: &str, role: &str, kind: AtomKind) -> AtomId {
         let (number, hash) = (self.watches.monitors.len(), xxhash_rust::xxh3::xxh3_64(property.as_bytes()) as u32);
         self.watches.table().add(&format!("{SIGNAL_PREFIX}{number} {hash:08x} {role}>"), kind)
@@ -109,7 +110,7 @@ impl Watches {
 /// What the monitors of one machine have seen of the current run.
 #[derive(Default)]
 pub struct Clocks {
-    /// For each monitor.
+    /// The state of each monitor, as numbers.
     states: Vec<Vec<u64>>,
     /// The atoms of the last state.
     before: Vec<AtomId>,
