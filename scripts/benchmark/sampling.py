@@ -20,7 +20,7 @@ LOOP = """public class Loop {
     }
 }
 """
-SAMPLED = [("Sort 50 300", 100_000), ("Queens 30", 100_000), ("Balls 400 70", 100_000)]
+SAMPLED = [("Sort 50 300", 20_000), ("Queens 30", 20_000), ("Balls 400 70", 100_000)]
 COMPLETE = ["Balls 20 5", "Sort 15 60", "Queens 12", "Gossip 6 9"]
 SIXES = sum(comb(60, count) * 5 ** (60 - count) for count in range(32, 61))
 RARE = [
@@ -58,13 +58,13 @@ def cost(bench: Bench) -> Table:
     table = Table(
         "What random runs and the audit cost a search that completes",
         ["Workload", "Default (s)", "`--sample 0` (s)", "Runs add", "And `--no-audit` (s)", "The audit adds"],
-        note="The least of five runs each, taken in turn.",
+        note="The least of three runs each, taken in turn.",
     )
     variants: list[list[str]] = [[], ["--sample", "0"], ["--sample", "0", "--no-audit"]]
     for workload in map(Workload, ["Balls 12 4"] if bench.quick else COMPLETE):
         rounds = [
             [workload.check(bench, classes, runs=1, extra=extra).seconds for extra in variants]
-            for _ in range(1 if bench.quick else 5)
+            for _ in range(1 if bench.quick else 3)
         ]
         default, unsampled, bare = map(min, zip(*rounds, strict=True))
         added = (f"{default / unsampled - 1:.1%}", f"{unsampled / bare - 1:.1%}")

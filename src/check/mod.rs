@@ -43,11 +43,11 @@ pub use error::Error;
 pub use execution::Execution;
 pub use launch::Invocation;
 pub use model_file::Limits;
-pub use output::{Outputs, write_api_jar};
+pub use output::Outputs;
 pub use questions::{Questions, TimedProperty, Written, threshold};
 pub use reporting::CheckOutcome;
 
 pub use search_options::{Cluster, Order, Sampling, SearchOptions};
 pub use session::{Console, Session};
 pub use stored::Analysis;
-pub use target::{Lookup, Target};
+pub use target::{Lookup, Target, write_api_jar};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Error, Session, target};
+use super::{Error, Session};
 use crate::pts::{self, Pts};
 use crate::report::Report;
 use crate::support::text;
@@ -44,11 +44,6 @@ impl Outputs {
             session.faults.extend(write(path, text.as_bytes()).err());
         }
     }
-}
-
-pub fn write_api_jar(path: &Path) -> Result<(), Error> {
-    verify("`surely jar`", path, &["jar"])?;
-    write(path, &target::api_jar()?)
 }
 
 /// In lower case, and empty if there is none.

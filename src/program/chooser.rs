@@ -91,6 +91,7 @@ impl<C: Chooser, T> Chooser for Noting<C, T> {
         self.chooser.begin();
     }
 
+    #[inline]
     fn choose(&mut self, vm: &Vm) -> Option<u64> {
         let answer = self.chooser.choose(vm)?;
         self.notes.push((self.note)(vm, answer));

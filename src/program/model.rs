@@ -176,10 +176,16 @@ impl JavaModel {
 
     /// Gives the kind of state to pack, unless the program is over. An error is a stop that it cannot go on from.
     #[inline]
-    pub(super) fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
+    fn run_to_wait(&mut self) -> Result<Option<Kind>, Stop> {
+        self.go_on_to_wait(None)
+    }
+
+    /// As [`Self::run_to_wait`], beginning with a stop that the machine has already come to, if there is one.
+    #[inline(always)]
+    pub(super) fn go_on_to_wait(&mut self, mut pending: Option<Stop>) -> Result<Option<Kind>, Stop> {
         let Self { vm, tracker, label_writer, words, .. } = self;
         loop {
-            let stop = vm.resume();
+            let stop = pending.take().unwrap_or_else(|| vm.resume());
             if vm.draws().is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
                 return Ok(Some(Kind::Choice));
             }

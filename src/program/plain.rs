@@ -161,16 +161,27 @@ impl PlainMachine {
         self.model.vm.limit_heap(self.heap_bytes.min(limits.heap_bytes));
         self.begin()?;
         chooser.begin();
-        let mut silent_slices = 0u64;
+        let (mut silent_slices, mut pending) = (0u64, None);
+        let ignores_draws = self.model.tracker.ignores_draws();
         loop {
-            match self.advance()? {
+            match self.advance(pending.take())? {
                 None => return Ok(RunEnd::Exited(self.model.exit_status)),
-                Some(Kind::Choice) if self.draws >= limits.draws => return Ok(RunEnd::CutOff),
-                Some(Kind::Choice) => {
+                // One draw follows another in this inner loop for as long as nothing else happens.
+                Some(Kind::Choice) => loop {
+                    if self.draws >= limits.draws {
+                        return Ok(RunEnd::CutOff);
+                    }
                     let Some(answer) = chooser.choose(&self.model.vm) else { return Ok(RunEnd::Stopped) };
                     self.answer(answer);
                     silent_slices = 0;
-                }
+                    match self.model.vm.resume() {
+                        Stop::Choice if ignores_draws => {}
+                        stop => {
+                            pending = Some(stop);
+                            break;
+                        }
+                    }
+                },
                 Some(_) => {
                     silent_slices += 1;
                     let may_loop = self.ends_loops && silent_slices >= SILENT_SLICES && silent_slices.is_power_of_two();
@@ -208,10 +219,10 @@ impl PlainMachine {
             || limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    /// Runs to the next draw or the end of a slice, and gives which it was, unless the program is over.
-    #[inline]
-    fn advance(&mut self) -> Result<Option<Kind>, Stop> {
-        let kind = self.model.run_to_wait()?;
+    /// Runs to the next draw or the end of a slice, and gives which it was, unless the program is over. A stop that the
+    /// machine has already come to is `pending`.
+    fn advance(&mut self, pending: Option<Stop>) -> Result<Option<Kind>, Stop> {
+        let kind = self.model.go_on_to_wait(pending)?;
         let JavaModel { vm, tracker, label_writer, words, .. } = &mut self.model;
         // A timed property may signal after a draw, when nothing else is observed.
         if kind == Some(Kind::Choice) && tracker.watches.is_timed() && !label_writer.is_early {
@@ -262,7 +273,7 @@ impl PlainMachine {
         for _ in 0..LOOP_TICKS {
             self.model.vm.end_slice_after(1);
             // A draw that is left without an answer is asked again.
-            if self.advance()? != Some(Kind::Slice) {
+            if self.advance(None)? != Some(Kind::Slice) {
                 break;
             } else if self.model.vm.fingerprint(LOOP_WORDS) == Some(mark) {
                 self.word.ending = Ending::Loop(start);

@@ -256,6 +256,11 @@ impl Search<'_> {
     }
 }
 
+pub fn write_api_jar(path: &Path) -> Result<(), Error> {
+    output::verify("`surely jar`", path, &["jar"])?;
+    output::write(path, &api_jar()?)
+}
+
 /// Keeps a long list of choices in the cache, for a replay to read. Gives its file if there can be one.
 pub fn keep_choices(list: &str) -> Option<PathBuf> {
     Cache::open().ok()?.lasting_text(list)

@@ -125,6 +125,11 @@ impl LabelTracker {
         })
     }
 
+    /// Whether nothing needs to be looked at when the machine stops at a draw.
+    pub fn ignores_draws(&self) -> bool {
+        self.polled.is_empty() && !self.watches.is_timed()
+    }
+
     /// Goes on from a state with these atoms.
     #[inline]
     pub fn resume(&mut self, atoms: &[AtomId]) {
