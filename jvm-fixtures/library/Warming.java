@@ -19,7 +19,8 @@ public class Warming {
         return switch (part) {
             case 0 -> String.format("%,.2f %s", 1e6, 2);
             case 1 -> new DecimalFormat("#.##").format(0.5);
-            case 2 -> new SimpleDateFormat("EEE z").format(new Date(0));
+            // No zone name: which one the library gives can depend on earlier lookups, so those are state.
+            case 2 -> new SimpleDateFormat("EEE").format(new Date(0));
             case 3 -> LocalDate.EPOCH.format(DateTimeFormatter.ofPattern("MMMM"));
             case 4 -> Instant.EPOCH.atZone(ZoneId.of("Europe/Paris"));
             case 5 -> LocalDate.now();
