@@ -1,4 +1,4 @@
-//! Compiles the Java API and the overlays, and lists their class files for `jvm::classpath` to embed.
+//! Compiles the Java API, the overlays and the Maven extension, and lists their class files for the crate to embed.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -11,8 +11,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 fn main() {
     // Linking a concatenation costs more at start-up than running it inline.
     let overlay_options = ["--release", "17", "-XDstringConcat=inline"];
-    let api =
-        std::thread::spawn(|| embed("api", "src/program/api", &["--release", "8", "-g"]).map_err(|e| e.to_string()));
+    let api = std::thread::spawn(|| {
+        let api = embed("api", "src/program/api", &["--release", "8", "-g"]);
+        api.and_then(|()| embed("maven", "src/check/project/maven", &["--release", "8"])).map_err(|e| e.to_string())
+    });
     let overlays = embed("overlays", "src/jvm/overlay", &overlay_options).map_err(|error| error.to_string());
     if let Err(error) = overlays.and(api.join().unwrap_or_else(|_| Err("cannot compile the Java API".into()))) {
         eprintln!("{error}");

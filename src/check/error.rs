@@ -35,6 +35,11 @@ impl Error {
         }
     }
 
+    /// Adds what went wrong next, whose remedy takes the place of this error's.
+    pub(crate) fn followed_by(self, next: &Self) -> Self {
+        Self { cause: format!("{}\n{}", self.cause.trim_end(), next.cause), remedy: next.remedy.clone() }
+    }
+
     /// Says what the user can do about it.
     pub(crate) fn remedy(mut self, remedy: impl Display) -> Self {
         self.remedy = Some(remedy.to_string());

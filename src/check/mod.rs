@@ -5,6 +5,7 @@
 mod assess;
 mod audit;
 mod builder;
+mod cache;
 mod cluster;
 mod compatibility;
 mod diagram;
@@ -20,6 +21,8 @@ mod pipeline;
 mod plan;
 mod prepare;
 mod progress;
+#[allow(dead_code, reason = "for `surely test`")]
+mod project;
 mod questions;
 pub mod regular;
 mod reporting;
@@ -44,6 +47,8 @@ pub use execution::Execution;
 pub use launch::Invocation;
 pub use model_file::Limits;
 pub use output::Outputs;
+#[allow(unused_imports, reason = "for `surely test`")]
+pub use project::{Module, modules};
 pub use questions::{Questions, TimedProperty, Written, threshold};
 pub use reporting::CheckOutcome;
 

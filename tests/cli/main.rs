@@ -18,6 +18,7 @@ mod gallery;
 mod jpf;
 mod library;
 mod manual;
+mod projects;
 mod randomness;
 mod regular;
 mod reports;

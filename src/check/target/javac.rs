@@ -31,9 +31,31 @@ const ERROR_LIMIT: &str = "20";
 pub struct Compilation<'a> {
     pub javac: &'a Path,
     pub source: &'a Source,
+    /// Where the sources that it refers to are looked for. The file's own root is the first.
+    pub roots: &'a [PathBuf],
     /// Absolute, with the Java API.
     pub class_path: &'a [PathBuf],
     pub encoding: Option<&'a str>,
+}
+
+/// Why there are no classes. A longer class path may mend the first two kinds.
+pub enum Failure {
+    UnknownPackage(Error),
+    UnknownSymbol(Error),
+    Other(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        let (Failure::UnknownPackage(error) | Failure::UnknownSymbol(error) | Failure::Other(error)) = failure;
+        error
+    }
 }
 
 /// What one run of `javac` said.
@@ -46,7 +68,7 @@ struct Log {
 
 impl Compilation<'_> {
     /// Writes classes to `classes`, and returns the files that they were made from.
-    pub fn run(&self, classes: &Path) -> Result<BTreeSet<PathBuf>, Error> {
+    pub fn run(&self, classes: &Path) -> Result<BTreeSet<PathBuf>, Failure> {
         // `javac` refuses a byte order mark, so it gets plain copies of such files, in a tree that hides the originals.
         let copies = classes.with_file_name("copies");
         let mut copied = self.copy_marked(&copies, [&self.source.file])?;
@@ -56,9 +78,7 @@ impl Compilation<'_> {
             // JDK 17 calls a byte that it cannot decode an error, and may still exit with success.
             let is_misread = log.messages.contains("unmappable character");
             if log.succeeded && !is_misread {
-                let original = |input: PathBuf| {
-                    input.strip_prefix(&copies).map_or(input.clone(), |name| self.source.root.join(name))
-                };
+                let original = |input: PathBuf| self.original_of(&copies, &input).unwrap_or(input);
                 return Ok(log.inputs.into_iter().map(original).chain([self.source.file.clone()]).collect());
             }
             // An editor that marked one file will have marked its neighbours.
@@ -72,7 +92,12 @@ impl Compilation<'_> {
     }
 
     fn copy_of(&self, copies: &Path, file: &Path) -> PathBuf {
-        copies.join(file.strip_prefix(&self.source.root).unwrap_or(Path::new("")))
+        let copy = |(index, root): (usize, _)| Some(copies.join(index.to_string()).join(file.strip_prefix(root).ok()?));
+        self.roots.iter().enumerate().find_map(copy).unwrap_or(copies.to_owned())
+    }
+
+    fn original_of(&self, copies: &Path, copy: &Path) -> Option<PathBuf> {
+        self.roots.iter().find_map(|root| Some(root.join(copy.strip_prefix(self.copy_of(copies, root)).ok()?)))
     }
 
     /// Returns whether any of `files` needed a copy and had none.
@@ -80,7 +105,7 @@ impl Compilation<'_> {
         let mut copied = false;
         for file in files {
             let (file, copy) = (file.as_ref(), self.copy_of(copies, file.as_ref()));
-            if file.starts_with(&self.source.root) && !file.starts_with(copies) && !copy.exists() {
+            if self.roots.iter().any(|root| file.starts_with(root)) && !file.starts_with(copies) && !copy.exists() {
                 let Some(plain) = source::without_mark(file) else { continue };
                 let folder = copy.parent().unwrap_or(copies);
                 fs::create_dir_all(folder)
@@ -95,11 +120,12 @@ impl Compilation<'_> {
     fn invoke(&self, file: &Path, copies: &Path, classes: &Path) -> Result<Log, Error> {
         let mut command = Command::new(self.javac);
         command.args(JVM_FLAGS).args(FLAGS).arg(ERROR_LIMIT).args(["-encoding", self.encoding.unwrap_or("UTF-8")]);
-        let sources = [copies, &self.source.root];
+        let sources: Vec<_> = self.roots.iter().flat_map(|root| [self.copy_of(copies, root), root.clone()]).collect();
+        let sources = sources.iter().map(PathBuf::as_path);
         let class_path = self.class_path.iter().map(PathBuf::as_path);
-        if self.source.root.join("module-info.java").exists() {
+        if self.roots.iter().any(|root| root.join("module-info.java").exists()) {
             // Sources are found on the class path too, and there a module declaration has no effect.
-            command.arg("-classpath").arg(search_path(sources.into_iter().chain(class_path)));
+            command.arg("-classpath").arg(search_path(sources.chain(class_path)));
         } else {
             command.arg("-sourcepath").arg(search_path(sources)).arg("-classpath").arg(search_path(class_path));
         }
@@ -120,20 +146,24 @@ impl Compilation<'_> {
         Ok(Log::read(output.status.success(), &String::from_utf8_lossy(&[output.stderr, output.stdout].concat())))
     }
 
-    fn refusal(&self, messages: &str, copies: &Path, is_misread: bool) -> Error {
-        let messages = messages.replace(&*copies.to_string_lossy(), &self.source.root.to_string_lossy());
+    fn refusal(&self, messages: &str, copies: &Path, is_misread: bool) -> Failure {
+        let messages = self.roots.iter().fold(messages.to_owned(), |messages, root| {
+            messages.replace(&*self.copy_of(copies, root).to_string_lossy(), &root.join("").to_string_lossy())
+        });
         let here = std::env::current_dir().ok().filter(|here| here.parent().is_some());
         let messages = here.map_or(messages.clone(), |here| messages.replace(&*here.join("").to_string_lossy(), ""));
         let error = Error::new(format!("{} does not compile\n{messages}", self.source.shown.display()));
-        if is_misread {
-            error.remedy("name the encoding of the sources, as in --encoding windows-1252, or save them as UTF-8")
+        let remedy = if is_misread {
+            "name the encoding of the sources, as in --encoding windows-1252, or save them as UTF-8"
         } else if messages.contains("unsupported encoding") {
-            error.remedy("--encoding takes a name that Java knows, such as windows-1252, ISO-8859-1 or Shift_JIS")
+            "--encoding takes a name that Java knows, such as windows-1252, ISO-8859-1 or Shift_JIS"
         } else if messages.contains("does not exist") {
-            error.remedy("name the jars and folders that the program needs with -cp")
+            return Failure::UnknownPackage(error.remedy("name the jars and folders that the program needs with -cp"));
         } else {
-            error.remedy("fix what javac reports; if the source needs a newer Java, name that JDK with --jdk")
-        }
+            "fix what javac reports; if the source needs a newer Java, name that JDK with --jdk"
+        };
+        let lacks_symbol = !is_misread && messages.contains("cannot find symbol");
+        if lacks_symbol { Failure::UnknownSymbol(error.remedy(remedy)) } else { Failure::Other(error.remedy(remedy)) }
     }
 }
 

@@ -4,7 +4,9 @@
 //! A resolved [`Target`] names a class that exists. Compiled classes go to the cache, never beside the sources.
 
 mod cache;
+mod compile;
 mod javac;
+mod layout;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -12,13 +14,13 @@ use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fs};
 
-use super::{Error, output};
+use super::cache::Cache;
+use super::session::Silent;
+use super::{Error, output, project};
 use crate::jvm::classfile::{self, ClassDef};
-use crate::jvm::classpath::{self, ClassPath, Jdk};
+use crate::jvm::classpath::{self, ClassPath, Found, Jdk, Location};
 use crate::logic;
 use crate::support::text;
-use cache::Cache;
-use javac::Compilation;
 use source::Source;
 
 /// Where build tools put sources, from the folder of a project.
@@ -87,10 +89,13 @@ impl Target {
         self.class.replace('/', ".")
     }
 
-    /// The text of each of these source files that is found under the root of the class's own source.
+    /// The text of each of these source files that is found under the root of the class's own source, or in the main
+    /// code beside it.
     pub fn sources(&self, names: &BTreeSet<&str>) -> BTreeMap<String, String> {
         let Some(root) = self.source_root() else { return BTreeMap::new() };
-        let files = files_in_packages(&root, "java").take(SOURCE_LIMIT);
+        let main = layout::main_sources(&root);
+        let roots = [&root].into_iter().chain(&main);
+        let files = roots.flat_map(|root| files_in_packages(root, "java")).take(SOURCE_LIMIT);
         let files: Vec<_> = files.filter(|file| names.iter().any(|name| file.ends_with(name))).collect();
         let find = |name: &str| {
             let namesakes: Vec<_> = files.iter().filter(|file| file.ends_with(name)).collect();
@@ -159,22 +164,27 @@ impl Search<'_> {
     }
 
     fn named(mut self, name: &str) -> Result<Target, Error> {
-        if self.class_path.is_empty() {
+        let is_open = self.class_path.is_empty();
+        if is_open {
             self.class_path.push(".".into());
         }
         let (classes, class) = (self.open()?, name.replace('.', "/"));
         // In `pkg.Outer.Inner`, the last dots may stand for `$`.
         let nested = |class: &String| class.rsplit_once('/').map(|(outer, inner)| format!("{outer}${inner}"));
-        for candidate in std::iter::successors(Some(class.clone()), nested) {
-            if classes.define(&candidate).map_err(Error::new)?.is_some() {
-                return Ok(self.found(classes, candidate));
+        let candidates: Vec<_> = std::iter::successors(Some(class.clone()), nested).collect();
+        for candidate in &candidates {
+            if classes.define(candidate).map_err(Error::new)?.is_some() {
+                return Ok(self.found(classes, candidate.clone()));
             }
         }
         let mut sources = self.lookup.source_path.iter().map(|root| root.join(format!("{class}.java")));
-        match sources.find(|file| file.is_file()) {
-            Some(file) => self.source(&file),
-            None => Err(self.missing(name, &class)),
+        if let Some(file) = sources.find(|file| file.is_file()) {
+            return self.source(&file);
         }
+        if is_open && let Some(class_path) = project::class_path_of(&candidates, Path::new("."), &mut Silent)? {
+            return Self { class_path, ..self }.named(name);
+        }
+        Err(self.missing(name, &class))
     }
 
     fn missing(&self, name: &str, class: &str) -> Error {
@@ -207,8 +217,18 @@ impl Search<'_> {
             let error = Error::in_file(file, None, format!("this file holds the class {}", parts.join(".")));
             return Err(error.remedy(format!("Java looks for it in {class}.class, so move it there")));
         };
+        let is_open = self.class_path.is_empty();
         self.class_path.insert(0, root.to_owned());
-        let classes = self.open()?;
+        let mut classes = self.open()?;
+        // The program may never use the class that is missing, so it is run even if the build tool is of no help.
+        if is_open
+            && project::surrounds(root)
+            && lacks_a_class(&classes, &class)
+            && let Ok(Some(class_path)) = project::class_path_of(std::slice::from_ref(&class), root, &mut Silent)
+        {
+            self.class_path.extend(class_path);
+            classes = self.open()?;
+        }
         Ok(self.found(classes, class))
     }
 
@@ -224,12 +244,8 @@ impl Search<'_> {
 
     fn source(mut self, file: &Path) -> Result<Target, Error> {
         let source = Source::open(file)?;
-        self.class_path.push(source.root.clone());
         let cache = Cache::open()?;
-        let api = cache.jar(&api_jar()?)?;
-        let class_path: Vec<_> = self.open()?.entries().map(Path::to_owned).chain([api]).collect();
-        let (javac, encoding) = (&self.jdk.javac(), self.lookup.encoding.as_deref());
-        let compiled = cache.classes(&Compilation { javac, source: &source, class_path: &class_path, encoding })?;
+        let compiled = self.compile(&source, &cache)?;
         let class = self.launch_class(&source, &compiled)?;
         self.class_path.insert(0, compiled);
         let classes = self.open()?;
@@ -269,6 +285,23 @@ pub fn keep_choices(list: &str) -> Option<PathBuf> {
 /// The Java API, as `surely jar` writes it.
 pub fn api_jar() -> Result<Vec<u8>, Error> {
     classpath::api_jar().map_err(|cause| Error::new(format!("cannot make the jar of the Java API: {cause}")))
+}
+
+/// Whether `class`, or one that it leads to, names a class that is not on the class path.
+fn lacks_a_class(classes: &ClassPath, class: &str) -> bool {
+    let mut seen = BTreeSet::from([class.to_owned()]);
+    let mut pending = vec![class.to_owned()];
+    while let Some(class) = pending.pop() {
+        match classes.find_class(&class) {
+            Ok(None) => return true,
+            Ok(Some(Found { bytes, location: Location::Folder(_) })) => {
+                let named = classfile::parse(&bytes).map(|def| def.details.named_classes()).unwrap_or_default();
+                pending.extend(named.iter().map(|name| name.to_string()).filter(|name| seen.insert(name.clone())));
+            }
+            _ => {}
+        }
+    }
+    false
 }
 
 fn not_a_program(file: &Path) -> Error {

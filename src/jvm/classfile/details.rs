@@ -52,6 +52,13 @@ impl Details {
         self.0.as_ref().map(|(source, _)| source)
     }
 
+    /// The classes that the constant pool of the class file names, without array classes.
+    pub fn named_classes(&self) -> Vec<Name> {
+        let Some(source) = self.source() else { return Vec::new() };
+        let indices = 1..=u16::try_from(source.pool.len()).unwrap_or(u16::MAX);
+        indices.filter_map(|index| source.class(index).ok()).filter(|name| !name.starts_with('[')).collect()
+    }
+
     /// The contents of an attribute, and their position.
     fn find(&self, wanted: &str) -> Option<(&[u8], usize)> {
         let (source, start) = self.0.as_ref()?;

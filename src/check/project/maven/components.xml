@@ -1,0 +1,9 @@
+<component-set>
+  <components>
+    <component>
+      <role>org.apache.maven.AbstractMavenLifecycleParticipant</role>
+      <role-hint>surely</role-hint>
+      <implementation>surely.maven.Describe</implementation>
+    </component>
+  </components>
+</component-set>
