@@ -1,6 +1,5 @@
 import java.io.*;
 import java.net.*;
-import java.nio.ByteBuffer;
 import java.nio.file.*;
 import java.util.Random;
 import java.util.concurrent.Executors;
@@ -20,7 +19,7 @@ public class Outside {
                 case 7 -> Executors.newSingleThreadExecutor().submit(() -> {}).get();
                 case 8 -> new ProcessBuilder(args[0]).start();
                 case 9 -> System.load(args[0]);
-                case 10 -> ByteBuffer.allocateDirect(8);
+                case 10 -> FileSystems.getDefault().newWatchService();
                 case 11 -> java.security.Security.getProvider("SUN").remove("MessageDigest.MD5");
                 default -> Runtime.getRuntime().addShutdownHook(new Thread());
             }

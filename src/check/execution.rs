@@ -36,6 +36,7 @@ impl Execution {
                 properties: self.invocation.system_properties.clone(),
                 input: if has_input { Input::Bytes(Arc::clone(&launch.stdin)) } else { Input::Host },
                 output: Output::Host,
+                files: Arc::clone(&launch.files),
                 randomness: self.invocation.randomness.clone(),
                 seeded: self.invocation.seeded.unwrap_or(if is_replay { Seeded::Ideal } else { Seeded::Concrete }),
                 // A collection needs room for a copy.

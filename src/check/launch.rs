@@ -10,7 +10,7 @@ use std::{panic, thread};
 
 use super::jpf::Application;
 use super::{Error, Lookup, Session, Target, output, target};
-use crate::jvm::{Randomness, Seeded, Settings, Surroundings};
+use crate::jvm::{HostFiles, Randomness, Seeded, Settings, Surroundings};
 use crate::program::ProgramSpec;
 use crate::support::text;
 
@@ -25,6 +25,10 @@ pub struct Invocation {
     pub arguments: Vec<String>,
     pub lookup: Lookup,
     pub stdin: Option<PathBuf>,
+    /// Where the program's relative paths start. If this is open, it is this process's current folder.
+    pub working_folder: Option<PathBuf>,
+    /// Further folders that the program may read.
+    pub files: Vec<PathBuf>,
     pub system_properties: Vec<(String, String)>,
     /// If this is open, the command decides.
     pub seeded: Option<Seeded>,
@@ -35,6 +39,7 @@ pub struct Launch {
     pub target: Target,
     pub arguments: Vec<String>,
     pub stdin: Arc<[u8]>,
+    pub files: Arc<HostFiles>,
     /// Empty unless the target is an application file.
     pub application: Application,
 }
@@ -67,10 +72,28 @@ impl Invocation {
         };
         Ok(Launch {
             stdin: self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into(),
+            files: Arc::new(self.host_files()?),
             target: Target::resolve(&application.target, &lookup)?,
             arguments: if self.arguments.is_empty() { &application.arguments } else { &self.arguments }.clone(),
             application,
         })
+    }
+
+    fn host_files(&self) -> Result<HostFiles, Error> {
+        let unusable = |flag: &str, path: &Path, cause: io::Error| {
+            Error::new(format!("cannot use {} for {flag}: {cause}", path.display())).remedy("name a folder that exists")
+        };
+        let working_folder = match &self.working_folder {
+            Some(path) => {
+                let real = path.read_dir().and_then(|_| path.canonicalize());
+                real.map_err(|cause| unusable("--working-folder", path, cause))?
+            }
+            None => HostFiles::default().working_folder,
+        };
+        let given = self.files.iter().map(|path| {
+            path.metadata().and_then(|_| std::path::absolute(path)).map_err(|cause| unusable("--files", path, cause))
+        });
+        Ok(HostFiles::new(working_folder, given.collect::<Result<_, _>>()?))
     }
 
     /// The `surely run` command that makes these choices in this program, for a POSIX shell.
@@ -83,11 +106,13 @@ impl Invocation {
             ("--jdk", self.lookup.jdk.clone()),
             ("--encoding", self.lookup.encoding.as_ref().map(PathBuf::from)),
             ("--stdin", self.stdin.clone()),
+            ("--working-folder", self.working_folder.clone()),
             ("--seeded", (self.seeded == Some(Seeded::Concrete)).then(|| "concrete".into())),
         ];
         for (flag, value) in flags {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
         }
+        words.extend(self.files.iter().flat_map(|folder| ["--files".to_owned(), folder.display().to_string()]));
         for (flag, names) in [("--generator", &self.randomness.generators), ("--pin", &self.randomness.pinned)] {
             words.extend(names.iter().flat_map(|name| [flag.to_owned(), name.clone()]));
         }

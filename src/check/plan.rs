@@ -58,6 +58,7 @@ impl Check {
             properties: self.invocation.system_properties.clone(),
             input: Input::Bytes(Arc::clone(&launch.stdin)),
             output: if keeps_output { Output::Keep } else { Output::Discard },
+            files: Arc::clone(&launch.files),
             randomness: self.invocation.randomness.clone(),
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: limits::heap_bytes(options.budget.memory, options.workers),

@@ -50,6 +50,12 @@ pub struct ProgramFlags {
     /// The program's standard input; `-` passes ours on
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Program")]
     stdin: Option<PathBuf>,
+    /// A further folder that the program may read; may repeat
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Program")]
+    files: Vec<PathBuf>,
+    /// The folder in which the program runs [default: the current one]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Program")]
+    working_folder: Option<PathBuf>,
     /// A system property
     #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = values::system_property, help_heading = "Program")]
     system_properties: Vec<(String, String)>,
@@ -87,6 +93,8 @@ impl ProgramFlags {
             arguments: self.arguments,
             lookup: self.java.into(),
             stdin: self.stdin,
+            files: self.files,
+            working_folder: self.working_folder,
             system_properties: self.system_properties,
             randomness: jvm::Randomness { generators: self.generator, pinned: self.pin },
             seeded: self.seeded.map(|seeded| match seeded {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::base::{Base, Journal};
 
 use super::classpath::ClassPath;
+use super::files::TEMPORARY_FOLDER;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 
@@ -26,10 +27,10 @@ const RUNNABLE: u64 = 5;
 const NORMAL_PRIORITY: u64 = 5;
 
 /// The properties that are the same for every program, whatever the host's are.
-const FIXED_PROPERTIES: [(&str, &str); 26] = [
+const FIXED_PROPERTIES: [(&str, &str); 25] = [
     ("file.encoding", "UTF-8"),
     ("file.separator", "/"),
-    ("java.io.tmpdir", "/tmp"),
+    ("java.io.tmpdir", TEMPORARY_FOLDER),
     ("java.library.path", ""),
     ("java.vm.info", "interpreted mode"),
     ("java.vm.name", "surely"),
@@ -48,7 +49,6 @@ const FIXED_PROPERTIES: [(&str, &str); 26] = [
     ("sun.arch.data.model", "64"),
     ("sun.jnu.encoding", "UTF-8"),
     ("user.country", "US"),
-    ("user.dir", "/"),
     ("user.home", "/"),
     ("user.language", "en"),
     ("user.name", "user"),
@@ -149,6 +149,7 @@ impl Vm {
         let entries: Vec<_> = path.entries().map(|entry| entry.display().to_string()).collect();
         let particular = [
             ("java.home", path.jdk.home.display().to_string()),
+            ("user.dir", self.settings.files.working_folder.display().to_string()),
             ("java.class.path", entries.join(":")),
             ("java.vm.specification.version", path.jdk.version.to_string()),
         ];

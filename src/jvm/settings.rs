@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::files::HostFiles;
 use super::shortcuts::Shortcuts;
 use super::surroundings::Surroundings;
 
@@ -14,6 +15,8 @@ pub struct Settings {
     pub properties: Vec<(String, String)>,
     pub input: Input,
     pub output: Output,
+    /// The working folder, and what else of the host the program may read.
+    pub files: Arc<HostFiles>,
     pub seeded: Seeded,
     pub randomness: Randomness,
     /// The most memory that one state's objects may take, in bytes.
@@ -30,6 +33,7 @@ impl Settings {
             properties: Vec::new(),
             input: Input::Bytes(Arc::default()),
             output: Output::Discard,
+            files: Arc::default(),
             seeded: Seeded::Ideal,
             randomness: Randomness::default(),
             heap_bytes,

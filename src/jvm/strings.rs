@@ -75,11 +75,6 @@ impl Vm {
         self.intern(&text.encode_utf16().collect::<Vec<_>>())
     }
 
-    /// A `String[]` of these texts, each interned.
-    pub fn interned_strings(&mut self, texts: &[String]) -> Result<Ref> {
-        self.new_object_array("[Ljava/lang/String;", texts, |vm, text| vm.intern_text(text))
-    }
-
     /// Null for `None`.
     pub fn intern_optional(&mut self, text: Option<impl AsRef<str>>) -> Result<Ref> {
         text.map_or(Ok(Ref::NULL), |text| self.intern_text(text.as_ref()))

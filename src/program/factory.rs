@@ -126,4 +126,12 @@ impl ModelFactory for Program {
     fn learn(&self, entries: &[Vec<u8>]) {
         self.journal.import(entries);
     }
+
+    fn inputs(&self, from: usize) -> Vec<(String, String)> {
+        self.spec.settings.files.inputs(from)
+    }
+
+    fn read_input(&self, name: &str) -> Option<String> {
+        self.spec.settings.files.open(&self.spec.class_path).read_input(name)
+    }
 }

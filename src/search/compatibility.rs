@@ -4,6 +4,8 @@
 
 use std::sync::LazyLock;
 
+use super::ModelFactory;
+
 /// Named facts such as the classes, the arguments and the JDK. A name is used once.
 pub type Identity = Vec<(String, String)>;
 
@@ -27,6 +29,20 @@ pub fn differences([(there, theirs), (here, ours)]: [(&str, &Identity); 2]) -> O
         lines.push(format!("\n  and {more} more"));
     }
     (!lines.is_empty()).then(|| lines.concat())
+}
+
+/// Reads the inputs among the facts of a saved search or of a peer. Gives the facts that remain to be compared: theirs,
+/// less the inputs that are the same here, and the values here of the inputs that are not.
+pub fn reread_inputs(factory: &impl ModelFactory, theirs: &Identity) -> (Identity, Identity) {
+    let (mut open, mut changed) = (Vec::new(), Vec::new());
+    for (name, value) in theirs {
+        let here = factory.read_input(name);
+        if here.as_ref() != Some(value) {
+            open.push((name.clone(), value.clone()));
+            changed.extend(here.map(|here| (name.clone(), here)));
+        }
+    }
+    (open, changed)
 }
 
 /// The version and a digest of the running program. Snapshots and fingerprints mean something only to the same build.

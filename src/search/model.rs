@@ -20,6 +20,17 @@ pub trait ModelFactory: Sync {
 
     /// Takes in journal entries of a saved search or of a peer. Entries that are already known are ignored.
     fn learn(&self, entries: &[Vec<u8>]);
+
+    /// What the models have read from outside so far, from index `from` on: the name of each input, such as a file, and
+    /// a summary of its value. The list only grows. The states found so far hold only where these values are the same.
+    fn inputs(&self, _from: usize) -> Vec<(String, String)> {
+        Vec::new()
+    }
+
+    /// Reads an input as a model would, and gives the summary of its value. `None` if the name is not that of an input.
+    fn read_input(&self, _name: &str) -> Option<String> {
+        None
+    }
 }
 
 /// A system whose only nondeterminism is random choice.

@@ -1,4 +1,4 @@
-//! `java.util.zip`'s checksums of byte arrays.
+//! `java.util.zip`'s checksums of byte arrays and direct buffers.
 
 use super::Registry;
 use crate::jvm::heap::Ref;
@@ -11,10 +11,10 @@ pub fn register(registry: &mut Registry) {
             .add("update(II)", move |_: &mut Vm, sum: i32, byte: i32| Ok(fold(sum as u32, &[byte as u8]) as i32))
             .add("updateBytes", move |vm: &mut Vm, sum: i32, array: Ref, start: i32, count: i32| {
                 Ok(fold(sum as u32, &vm.byte_range(array, start, count)?) as i32)
+            })
+            .add("updateByteBuffer", move |vm: &mut Vm, sum: i32, address: i64, start: i32, count: i32| {
+                Ok(fold(sum as u32, &vm.bytes_at(address + i64::from(start), count)?) as i32)
             });
-    }
-    for class in ["java/util/zip/Deflater", "java/util/zip/Inflater"] {
-        registry.class(class).refuse_natives("compression with zlib");
     }
 }
 

@@ -11,6 +11,13 @@ impl Table {
     pub fn forward(&mut self, methods: &str, class: &'static str) -> &mut Self {
         self.add(methods, move |vm: &mut Vm| forward(vm, class))
     }
+
+    /// Each native method that is not bound otherwise becomes the one in `class` that has its result and its name, less
+    /// a final `0`. Arguments are passed as for [`Self::forward`]. Where JDKs differ in whether a native throws or
+    /// returns the number of an error, the name of the method that returns it ends in `OrErrno`.
+    pub fn emulate_natives(&mut self, class: &'static str) {
+        self.other_natives(move |vm| emulate(vm, class));
+    }
 }
 
 fn forward(vm: &mut Vm, class: &str) -> Result<()> {
@@ -22,6 +29,22 @@ fn forward(vm: &mut Vm, class: &str) -> Result<()> {
         // The arguments are already in their slots.
         Some((_, target)) => Err(vm.tail_call(target, &[])),
         None => Err(vm.run_original()),
+    }
+}
+
+fn emulate(vm: &mut Vm, class: &str) -> Result<u64> {
+    let Some(source) = vm.thread.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };
+    let class = vm.class(class)?;
+    vm.initialize(class)?;
+    let name = source.name().trim_end_matches('0');
+    let result = |method: &'static Method| method.signature().map(|signature| &signature.result);
+    let fits = |target: &&'static Method| {
+        matches!(target.name().strip_prefix(name), Some("" | "OrErrno")) && result(target) == result(source)
+    };
+    let targets = class.methods().iter().filter(fits);
+    match targets.filter_map(|target| Some((shared_params(source, target)?, target))).max_by_key(|found| found.0) {
+        Some((_, target)) => Err(vm.tail_call(target, &[])),
+        None => Err(Trap::unsupported(format!("the native method {source}"))),
     }
 }
 

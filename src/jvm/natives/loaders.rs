@@ -1,8 +1,11 @@
 //! Class loaders, modules and resources, all of which stand on the machine's one class path.
 
+use std::sync::Arc;
+
 use super::Registry;
 use crate::jvm::class::{Class, java_name};
 use crate::jvm::classpath::{ClassPathError, Found, Location};
+use crate::jvm::files::Resource;
 use crate::jvm::generate::proxy;
 use crate::jvm::heap::Ref;
 use crate::jvm::link::LoadError;
@@ -80,7 +83,7 @@ pub fn register(registry: &mut Registry) {
         .class(RESOURCES)
         .add("moduleOf", |vm: &mut Vm, name: String| vm.intern_optional(vm.classes.path.jdk.modules.owner_of(&name)))
         .add("locate", |vm: &mut Vm, module: Ref, name: String| {
-            vm.new_object_array(STRINGS, resources(vm, module, &name)?, |vm, found| {
+            vm.new_object_array(STRINGS, resources(vm, module, &name)?.iter(), |vm, found| {
                 vm.new_string(&place(&found.location))
             })
         })
@@ -103,13 +106,18 @@ fn find(vm: &mut Vm, name: String) -> Result<Option<Type>> {
     }
 }
 
-fn resources(vm: &Vm, module: Ref, name: &str) -> Result<Vec<Found>> {
+fn resources(vm: &Vm, module: Ref, name: &str) -> Result<Arc<[Resource]>> {
+    // Class files are in a search's identity whether they are read or not.
+    if module.is_null() && !name.ends_with(".class") {
+        return Ok(vm.host_files().resources(name)?);
+    }
     let path = &vm.classes.path;
     let found: Result<Vec<Found>, ClassPathError> = match module.non_null().map(|module| vm.string_text(module)) {
         None => path.resources(name).collect(),
         Some(module) => path.jdk.modules.resource(&module, name).transpose().into_iter().collect(),
     };
-    found.map_err(|error| Trap::invalid(error.to_string()))
+    let found = found.map_err(|error| Trap::invalid(error.to_string()))?;
+    Ok(found.into_iter().map(|found| Resource { location: found.location, bytes: found.bytes.into() }).collect())
 }
 
 /// The start of the path in a resource's URL.

@@ -1,4 +1,5 @@
-//! `jdk.internal.misc.Unsafe`, on objects only. An offset counts bytes from the object's start.
+//! `jdk.internal.misc.Unsafe`, on objects and on native memory. An offset counts bytes from the object's start, and
+//! with no object it is an address.
 
 use super::Registry;
 use crate::jvm::class::{Class, Field, Status};
@@ -9,7 +10,7 @@ use crate::jvm::vm::Vm;
 
 /// Set in the offset of a static field, whose base is its class's mirror.
 const STATIC: i64 = 1 << 40;
-const RAW_MEMORY: &str = "memory outside the Java heap";
+const RAW_MEMORY: &str = "memory outside an object";
 
 const TYPES: [(&str, Storage); 9] = [
     ("Boolean", Storage::Boolean),
@@ -59,7 +60,6 @@ pub fn register(registry: &mut Registry) {
     }
     table
         .ignore("loadFence storeFence fullFence storeStoreFence")
-        .refuse("allocateMemory0 reallocateMemory0 freeMemory0", RAW_MEMORY)
         .constant("arrayBaseOffset0", 4 * u64::from(FIRST_ELEMENT))
         .add("arrayIndexScale0", |_: &mut Vm, _: Ref, class: &'static Class| {
             Ok(class.element_storage().map_or(0, Storage::bytes) as i32)
@@ -111,6 +111,9 @@ fn reflected(vm: &mut Vm, field: Ref) -> Result<&'static Field> {
 
 /// The block and the position in it of `count` bytes, which must lie among its fields or elements.
 fn locate(vm: &Vm, object: Ref, offset: i64, count: i64) -> Result<(Ref, usize)> {
+    if object.is_null() {
+        return vm.locate_address(offset, count).map(|(array, index)| (array, 4 * FIRST_ELEMENT as usize + index));
+    }
     let class = vm.class_of(object);
     let (block, start, words) = if offset & STATIC != 0 && vm.classes.is_mirror_class(class) {
         let class = vm.classes.of_mirror(&vm.heap, object);
@@ -119,11 +122,7 @@ fn locate(vm: &Vm, object: Ref, offset: i64, count: i64) -> Result<(Ref, usize)>
         (object, offset, vm.size_of(object, class))
     };
     let first = if class.component().is_some() { FIRST_ELEMENT } else { FIRST_FIELD };
-    if object.is_null()
-        || count < 0
-        || start < 4 * i64::from(first)
-        || start.saturating_add(count) > 4 * i64::from(words)
-    {
+    if count < 0 || start < 4 * i64::from(first) || start.saturating_add(count) > 4 * i64::from(words) {
         return Err(Trap::unsupported(RAW_MEMORY));
     }
     Ok((block, start as usize))
@@ -142,16 +141,23 @@ fn narrow(storage: Storage, bits: u64) -> u64 {
 }
 
 fn get(vm: &mut Vm, object: Ref, offset: i64, storage: Storage) -> Result<u64> {
+    refuse_raw_reference(object, storage)?;
     let (block, start) = locate(vm, object, offset, storage.bytes() as i64)?;
     Ok(narrow(storage, vm.heap.bytes(block, start..start + 8).first_chunk().copied().map_or(0, u64::from_le_bytes)))
 }
 
 fn put(vm: &mut Vm, object: Ref, offset: i64, storage: Storage, value: u64) -> Result<()> {
+    refuse_raw_reference(object, storage)?;
     // A narrow field fills its word.
-    let count = storage.bytes().max(if vm.class_of(object).component().is_some() { 1 } else { 4 });
+    let count = storage.bytes().max(if object.is_null() || vm.class_of(object).component().is_some() { 1 } else { 4 });
     let (block, start) = locate(vm, object, offset, count as i64)?;
     vm.heap.bytes_mut(block, start..start + count).copy_from_slice(&value.to_le_bytes()[..count]);
     Ok(())
+}
+
+/// The collector would not see a reference in native memory.
+fn refuse_raw_reference(object: Ref, storage: Storage) -> Result<()> {
+    if object.is_null() && storage == Storage::Ref { Err(Trap::unsupported(RAW_MEMORY)) } else { Ok(()) }
 }
 
 /// Reverses the bytes of each element of `size` bytes on the way.

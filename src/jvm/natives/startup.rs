@@ -2,12 +2,16 @@
 
 use super::Registry;
 use crate::jvm::class::{Class, Status, java_name};
-use crate::jvm::heap::Ref;
+use crate::jvm::heap::{FIRST_ELEMENT, Ref};
 use crate::jvm::lower::INITIALIZER;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::{Entry, Vm};
 
 const STANDARD_ERROR: i32 = 2;
+/// The properties that say where files are, in which two processes of one search may differ.
+const LOCATIONS: [&str; 3] = ["java.home", "java.class.path", "user.dir"];
+/// The room for the text of each. The part that is not used is never touched, and takes no memory.
+const LOCATION_WORDS: u64 = 1 << 16;
 
 pub fn register(registry: &mut Registry) {
     registry
@@ -26,8 +30,12 @@ pub fn register(registry: &mut Registry) {
     registry
         .class("surely/vm/Startup")
         .add("namesAndValues", |vm: &mut Vm| {
-            let texts: Vec<String> = vm.system_properties().into_iter().flat_map(<[String; 2]>::from).collect();
-            vm.interned_strings(&texts)
+            let mut texts = Vec::new();
+            for (name, value) in vm.system_properties() {
+                texts.push(vm.intern_text(&name)?.0);
+                texts.push(if LOCATIONS.contains(&&*name) { location(vm, &value) } else { vm.intern_text(&value) }?.0);
+            }
+            vm.new_array_of("[Ljava/lang/String;", texts.into_iter())
         })
         .add("initializeClasses", |vm: &mut Vm| initialize_all(vm, &entry(vm)?.classes.clone()))
         .add("allocateReceiver", |vm: &mut Vm| {
@@ -56,6 +64,15 @@ pub fn register(registry: &mut Registry) {
             Err::<(), _>(vm.tail_call(entry(vm)?.method, &passed[usize::from(receiver.is_null())..]))
         })
         .add("died", died);
+}
+
+/// A string whose length does not move it or any later object. Snapshots name the objects of the boot by address.
+fn location(vm: &mut Vm, text: &str) -> Result<Ref> {
+    let (start, first) = (vm.heap.top, vm.new_string(text)?);
+    let used = u64::from(vm.heap.top - start + FIRST_ELEMENT);
+    let spare = (used.next_multiple_of(LOCATION_WORDS) - used) as i32;
+    vm.new_array(vm.known.bytes, 4 * spare)?;
+    vm.clone_object(first)
 }
 
 fn entry(vm: &Vm) -> Result<&Entry> {

@@ -202,8 +202,8 @@ impl Table {
         self.add(methods, move |_: &mut Vm| Err::<(), _>(Trap::unsupported(what)))
     }
 
-    /// No native method of the class can be followed, unless it is bound otherwise.
-    pub fn refuse_natives(&mut self, what: &'static str) {
-        self.fallback = Some(Box::new(move |_| Err(Trap::unsupported(what))));
+    /// The closure stands for each native method of the class that is not bound otherwise.
+    pub fn other_natives(&mut self, closure: impl Fn(&mut Vm) -> Result<u64> + Send + Sync + 'static) {
+        self.fallback = Some(Box::new(closure));
     }
 }

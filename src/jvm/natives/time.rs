@@ -33,13 +33,15 @@ const WAITING: &str = "A program that reads the clock more than 256 times withou
 const ASSUMPTION: &str =
     "The clock is virtual: computing takes no time, and a sleep takes exactly as long as it asks for.";
 
-/// Library classes that read the clock only to make a seed.
-const GENERATORS: [&str; 5] = [
+/// Library classes that read the clock only to make a seed, or for a counter that nothing reads.
+const INDIFFERENT: [&str; 7] = [
     "java/util/Random",
     "java/util/SplittableRandom",
     "java/util/concurrent/ThreadLocalRandom",
     "java/security/SecureRandom",
     "jdk/internal/util/random/RandomSupport",
+    "java/util/zip/ZipFile",
+    "jdk/internal/perf/PerfCounter",
 ];
 
 pub fn register(registry: &mut Registry) {
@@ -58,6 +60,12 @@ pub fn register(registry: &mut Registry) {
             if difference.abs() < nanos(1 << 32, SECOND) { difference as i64 } else { -1 }
         })
     });
+    registry.class("surely/vm/files/Stamp").add("elapsed", stamp).add("dateAfter", |vm: &mut Vm, elapsed: i64| {
+        vm.assume(ASSUMPTION);
+        vm.read_entropy(Entropy::Clock);
+        let offset = if vm.heap.is_in_base() { 0 } else { vm.settings.surroundings.clock_offset(Clock::Date) };
+        Ok(date((elapsed as u64).saturating_add(offset)) as i64)
+    });
     registry
         .class("java/lang/Thread")
         .add("sleep(J)", |vm: &mut Vm, millis: i64| sleep_for(vm, millis, 0))
@@ -74,6 +82,11 @@ pub fn register(registry: &mut Registry) {
     });
 }
 
+/// The time at which a file changes. The clock starts, so that later changes have later times, but nothing is shown yet.
+fn stamp(vm: &mut Vm) -> Result<u64> {
+    Ok(if vm.heap.is_in_base() { 0 } else { *vm.state.scalars.clock.get_or_insert(0) })
+}
+
 fn nanos(count: i64, unit: i64) -> i128 {
     i128::from(count) * i128::from(unit)
 }
@@ -82,10 +95,10 @@ fn nanos(count: i64, unit: i64) -> i128 {
 fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64> {
     let frames = vm.thread.stack.frames();
     let mut callers = frames.iter().rev().skip(1).filter(|frame| frame.method.class.name() != RETURNS);
-    let makes_seed = callers.next().is_some_and(|caller| GENERATORS.contains(&caller.method.class.name()));
+    let is_indifferent = callers.next().is_some_and(|caller| INDIFFERENT.contains(&caller.method.class.name()));
     let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
     let may_wait = match clock_use::of(frames) {
-        _ if vm.heap.is_in_base() || makes_seed => return Ok(show(0)),
+        _ if vm.heap.is_in_base() || is_indifferent => return Ok(show(0)),
         Use::NewSeed if ignores_seeds => return Ok(show(0)),
         Use::NewSeed | Use::Reseeding => !ignores_seeds,
         Use::Record => false,

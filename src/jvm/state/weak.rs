@@ -9,6 +9,14 @@ use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
 impl Vm {
+    /// The indexes of the elements that nothing but this array reaches. Objects of the base count as reached.
+    pub(in crate::jvm) fn unreachable_elements(&self, array: Ref) -> Vec<u32> {
+        let follows = |object, _| object != array && !self.state.draws.is_deferred(object);
+        let reached: FxHashSet<_> = self.reachable(follows).into_iter().collect();
+        let is_dead = |element: u32| element >= BASE.end && !reached.contains(&Ref(element));
+        (0..).zip(self.elements(array)).filter(|&(_, &element)| is_dead(element)).map(|(index, _)| index).collect()
+    }
+
     /// The live references whose referents nothing else reaches. Objects of the base count as reached. Also removes
     /// the interned strings that nothing reaches.
     pub(in crate::jvm) fn dying_references(&mut self) -> Result<Vec<Ref>> {

@@ -21,6 +21,7 @@ use super::{ClusterError, Link, Part, Split, checkpoint};
 use crate::pts::Graph;
 use crate::search::address::{Owners, Process};
 use crate::search::backoff::Backoff;
+use crate::search::compatibility::{differences, reread_inputs};
 use crate::search::mass::Mass;
 use crate::search::memory_budget::{Growth, MemoryBudget};
 use crate::search::saved::{Checkpointer, part_path};
@@ -37,6 +38,7 @@ const OFFERED_SHARE: usize = 256;
 const OFFERED_BYTES: (usize, usize) = (64 << 10, 2 << 20);
 /// A state waits while another process has one that is this much more probable.
 const RANKS_BEHIND: u64 = 3 * Mass::RANKS_PER_DOUBLING;
+const SAME_FILES: &str = "give every process the same files at the same paths, and the same working folder and --files";
 
 /// An [`Observer`] that is shown the split chain instead of a transition system.
 pub trait SplitObserver: Observer {
@@ -109,6 +111,7 @@ pub fn explore<F: ModelFactory>(
         observations: Backoff::by_size_and_time(OBSERVE_EVERY),
         checkpoints: Backoff::by_time(storage.every),
         journal_sent: 0,
+        inputs_sent: 0,
         owner_of_initial: owner_of_initial.unwrap_or_default(),
         round_statuses: Vec::new(),
     };
@@ -148,6 +151,7 @@ struct Rounds<'a, F, O> {
     observations: Backoff,
     checkpoints: Backoff,
     journal_sent: usize,
+    inputs_sent: usize,
     owner_of_initial: Process,
     /// Of every process, after the last round.
     round_statuses: Vec<RoundStatus>,
@@ -255,6 +259,9 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         let news = factory.journal(self.journal_sent);
         self.journal_sent += news.len();
         put(&mut preface, &news.into_iter().map(ByteBuf::from).collect::<Vec<_>>());
+        let inputs = factory.inputs(self.inputs_sent);
+        self.inputs_sent += inputs.len();
+        put(&mut preface, &inputs);
         let offers = self.link.exchange(outbox.seal(&preface))?;
 
         // Each process may add its share of the states that are still allowed, and any may add the initial one.
@@ -270,10 +277,16 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         };
         let mut refusal = receiver.make_room(Growth { states: 0, transitions, snapshot_bytes: 0 }).err();
         let mut answers = self.link.messages();
+        let mut mismatch = None;
         for (sender, message) in self.link.hosts.all().zip(offers) {
             let mut message = &message[..];
             factory.learn(&take::<Vec<ByteBuf>>(&mut message)?.into_iter().map(ByteBuf::into_vec).collect::<Vec<_>>());
-            if refusal.is_none() {
+            let (theirs, ours) = reread_inputs(factory, &take(&mut message)?);
+            if let Some(lines) = differences([("there", &theirs), ("here", &ours)]) {
+                let peer = self.link.hosts.name(sender);
+                mismatch = Some(format!("{peer} has read other files:{lines}\nhelp: {SAME_FILES}"));
+            }
+            if refusal.is_none() && mismatch.is_none() {
                 refusal = self.inbox.receive(&mut receiver, (sender, message), &mut answers[sender.index()])?;
             }
         }
@@ -287,7 +300,7 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
             wants_observation: self.observations.is_due(total, now),
             wants_checkpoint: self.checkpointer.options.storage.save.is_some() && self.checkpoints.is_due(0, now),
             stop: refusal.or(self.stop_signal.reason()).or(expansion.is_err().then_some(StopReason::Interrupt)),
-            failure: if let Err(ModelError::Unusable(cause)) = expansion { Some(cause) } else { None },
+            failure: if let Err(ModelError::Unusable(cause)) = expansion { Some(cause) } else { mismatch },
         };
         let mut preface = Vec::new();
         put(&mut preface, &round_status);

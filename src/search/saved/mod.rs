@@ -157,7 +157,8 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         checkpoint: Checkpoint,
         notes: String,
     ) -> Result<AtomicFile, FileError> {
-        let (identity, matching) = (self.options.storage.identity.clone(), self.options.matching);
+        let identity = [self.options.storage.identity.clone(), self.factory.inputs(0)].concat();
+        let matching = self.options.matching;
         let header =
             Header { build: compatibility::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
         let write = || {
@@ -212,8 +213,10 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
             ];
             identity.iter().cloned().chain(own.map(|(name, value)| (name.into(), value))).collect()
         };
-        let then = facts(&header.identity, header.matching, (header.part, parts.len()));
-        unchanged(&then, &facts(&self.options.storage.identity, self.options.matching, self.part))?;
+        let (then, changed_inputs) = compatibility::reread_inputs(self.factory, &header.identity);
+        let now = [self.options.storage.identity.clone(), changed_inputs].concat();
+        let then = facts(&then, header.matching, (header.part, parts.len()));
+        unchanged(&then, &facts(&now, self.options.matching, self.part))?;
 
         let limit = MemoryBudget::new(self.options.budget.memory).limit();
         let size = parts[header.part.index()];

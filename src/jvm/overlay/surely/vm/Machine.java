@@ -5,13 +5,16 @@ public final class Machine {
     /** Ends the run as one that cannot be followed. The error is never made, and only lets a caller write "throw". */
     public static native Error unsupported(String what);
 
+    /** Lists a sentence in the report as something that the result relies on. */
+    public static native void assume(String assumption);
+
     /** Reads a field of a library object that holds a reference. */
-    static native Object get(Object object, String field);
+    public static native Object get(Object object, String field);
 
     static native void set(Object object, String field, Object value);
 
     static native void initialize(Class<?> type);
 
     /** An instance whose constructor has not run. */
-    static native Object allocate(Class<?> type);
+    public static native Object allocate(Class<?> type);
 }

@@ -3,18 +3,16 @@ package overlay.surely.vm;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.JarURLConnection;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URL;
-import java.net.URLConnection;
-import java.net.URLStreamHandler;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
+import overlay.surely.vm.files.WrittenResources;
 
 /** Resources on the class path and in the JDK's modules. Their URLs read as on HotSpot, and open no file. */
 final class Resources {
@@ -26,6 +24,19 @@ final class Resources {
 
     /** The contents of the one with this index among them, or null. */
     static native byte[] read(String module, String name, int index);
+
+    /** Like {@link #locate}, after what the program has written to the class path's folders. */
+    private static String[] places(String module, String name) {
+        return module == null ? WrittenResources.correct(locate(null, name), name) : locate(module, name);
+    }
+
+    /** The contents of the resource in one of its places, or null if it is no longer there. */
+    static byte[] read(String module, String name, String place) {
+        if (module == null && WrittenResources.isChanged(place)) {
+            return WrittenResources.read(place, name);
+        }
+        return read(module, name, List.of(locate(module, name)).indexOf(place));
+    }
 
     /** The module that owns the package of a resource, or null. */
     static native String moduleOf(String name);
@@ -48,8 +59,8 @@ final class Resources {
     }
 
     static InputStream findResourceAsStream(ClassLoader loader, String module, String name) {
-        byte[] contents = read(module, name, 0);
-        return contents == null ? null : new ByteArrayInputStream(contents);
+        String[] places = places(module, name);
+        return places.length == 0 ? null : new ByteArrayInputStream(read(module, name, places[0]));
     }
 
     static InputStream getResourceAsStream(Class<?> type, String name) throws IOException {
@@ -86,8 +97,8 @@ final class Resources {
 
     private static List<URL> urls(String module, String name) {
         List<URL> urls = new ArrayList<>();
-        for (String place : locate(module, name)) {
-            Handler handler = new Handler(module, name, urls.size());
+        for (String place : places(module, name)) {
+            ResourceHandler handler = new ResourceHandler(module, name, place);
             urls.add(module != null ? url("jrt", "", place + name, handler)
                     : place.endsWith("/") ? url("file", "", place + name, handler)
                     : url("jar", "file:", place + "!/" + name, handler));
@@ -95,98 +106,11 @@ final class Resources {
         return urls;
     }
 
-    private static URL url(String protocol, String prefix, String path, Handler handler) {
+    private static URL url(String protocol, String prefix, String path, ResourceHandler handler) {
         try {
             return new URL(protocol, "", -1, prefix + new URI(null, null, path, null).normalize().toASCIIString(), handler);
         } catch (IOException | URISyntaxException malformed) {
             throw Machine.unsupported("a resource whose name is not a path");
-        }
-    }
-
-    private static final class Handler extends URLStreamHandler {
-        private final String module;
-        private final String name;
-        private final int index;
-
-        Handler(String module, String name, int index) {
-            this.module = module;
-            this.name = name;
-            this.index = index;
-        }
-
-        @Override
-        protected void parseURL(URL url, String relative, int start, int limit) {
-            throw Machine.unsupported("a URL relative to that of a resource");
-        }
-
-        @Override
-        protected URLConnection openConnection(URL url) throws IOException {
-            byte[] contents = read(module, name, index);
-            return url.getProtocol().equals("jar") ? new InJar(url, contents) : new Plain(url, contents);
-        }
-    }
-
-    /** A connection's type of content and its dates come from its header fields, which depend on the host. */
-    private static Error noHeaders() {
-        return Machine.unsupported("the header fields of a resource");
-    }
-
-    private static final class Plain extends URLConnection {
-        private final byte[] contents;
-
-        Plain(URL url, byte[] contents) {
-            super(url);
-            this.contents = contents;
-        }
-
-        @Override
-        public void connect() {}
-
-        @Override
-        public InputStream getInputStream() {
-            return new ByteArrayInputStream(contents);
-        }
-
-        @Override
-        public long getContentLengthLong() {
-            return contents.length;
-        }
-
-        @Override
-        public String getHeaderField(String name) {
-            throw noHeaders();
-        }
-    }
-
-    private static final class InJar extends JarURLConnection {
-        private final Plain entry;
-
-        InJar(URL url, byte[] contents) throws IOException {
-            super(url);
-            entry = new Plain(url, contents);
-        }
-
-        @Override
-        public JarFile getJarFile() {
-            throw Machine.unsupported("opening a jar as a file");
-        }
-
-        @Override
-        public void connect() {}
-
-        @Override
-        public InputStream getInputStream() {
-            return entry.getInputStream();
-        }
-
-        @Override
-        public long getContentLengthLong() {
-            return entry.getContentLengthLong();
-        }
-
-        @Override
-        public String getHeaderField(String name) {
-            throw noHeaders();
         }
     }
 }

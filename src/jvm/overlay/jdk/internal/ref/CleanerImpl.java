@@ -1,0 +1,4 @@
+package overlay.jdk.internal.ref;
+
+/** Only names the JDK's class. */
+public final class CleanerImpl {}
