@@ -138,3 +138,18 @@ fn a_bad_hosts_file_or_a_taken_port_is_explained() {
     let [first, second] = taken.each_ref().map(|listener| listener.local_addr().unwrap());
     with(&format!("{first}\n{second}\n"), "0").exits(2).says(&format!("cannot listen on {first}"));
 }
+
+#[test]
+fn processes_must_read_the_same_files() {
+    let scene = crate::files::Scene::new();
+    let [classes, work, private] = ["classes", "work", "private"].map(|name| scene.0.path(name));
+    let search = |folders: [&str; 2]| {
+        start(&scene.0, 2, |process, options| {
+            check(options, &["Disk", "-cp", &classes, "--working-folder", folders[process], "--", "kept.txt"])
+        })
+    };
+    assert_pins(&report(search([&work, &work]))["properties"][0]["violation"], "1/3");
+    for process in search([&work, &private]) {
+        process.finish().exits(2).says("has read other files").says("the working folder");
+    }
+}

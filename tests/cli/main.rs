@@ -14,6 +14,7 @@ mod cluster;
 mod deadlines;
 mod differential;
 mod estimates;
+mod files;
 mod gallery;
 mod jpf;
 mod library;

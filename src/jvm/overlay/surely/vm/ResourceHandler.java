@@ -60,7 +60,7 @@ final class ResourceHandler extends URLStreamHandler {
 
     @Override
     protected URLConnection openConnection(URL url) throws IOException {
-        Plain plain = new Plain(url, Resources.read(module, name, place));
+        Plain plain = new Plain(url, Resources.contents(module, name, place));
         return url.getProtocol().equals("jar") ? new InJar(url, plain) : plain;
     }
 

@@ -31,7 +31,7 @@ final class Resources {
     }
 
     /** The contents of the resource in one of its places, or null if it is no longer there. */
-    static byte[] read(String module, String name, String place) {
+    static byte[] contents(String module, String name, String place) {
         if (module == null && WrittenResources.isChanged(place)) {
             return WrittenResources.read(place, name);
         }
@@ -60,7 +60,7 @@ final class Resources {
 
     static InputStream findResourceAsStream(ClassLoader loader, String module, String name) {
         String[] places = places(module, name);
-        return places.length == 0 ? null : new ByteArrayInputStream(read(module, name, places[0]));
+        return places.length == 0 ? null : new ByteArrayInputStream(contents(module, name, places[0]));
     }
 
     static InputStream getResourceAsStream(Class<?> type, String name) throws IOException {

@@ -189,6 +189,8 @@ public final class Node {
             return HostFiles.modified(origin);
         }
         isTimeSeen = true;
+        // Whoever keeps the attributes for their time may ask them for the number later.
+        keptNumber();
         return stamp.date();
     }
 
