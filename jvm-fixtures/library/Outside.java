@@ -21,7 +21,7 @@ public class Outside {
                 case 9 -> System.load(args[0]);
                 case 10 -> FileSystems.getDefault().newWatchService();
                 case 11 -> java.security.Security.getProvider("SUN").remove("MessageDigest.MD5");
-                default -> Runtime.getRuntime().addShutdownHook(new Thread());
+                default -> ProcessHandle.current().parent();
             }
         } catch (Throwable hidden) {
             return;

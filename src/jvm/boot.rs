@@ -16,14 +16,12 @@ use super::log::Log;
 use super::lower::INITIALIZER;
 use super::settings::Settings;
 use super::state::{Packing, State};
-use super::thread::Thread;
+use super::thread::{Status, Thread};
 use super::trap::{Result, Stop, Trap};
 use super::vm::{Entry, Known, Stops, Vm};
 
 const STARTUP: &str = "surely/vm/Startup";
 const THREAD: &str = "java/lang/Thread";
-/// `Thread.threadStatus` of a thread that is alive and runnable.
-const RUNNABLE: u64 = 5;
 const NORMAL_PRIORITY: u64 = 5;
 
 /// The properties that are the same for every program, whatever the host's are.
@@ -89,6 +87,7 @@ impl Vm {
             base: Base::new(),
             packing: Packing::default(),
             selections: Selections::default(),
+            links: Default::default(),
 
             entry: None,
             stops,
@@ -126,6 +125,8 @@ impl Vm {
         let class = self.class(THREAD)?;
         let thread = self.new_object(class)?;
         self.thread.object = thread;
+        let offset = |name| class.field(name).map_or(0, |field| field.offset);
+        (self.thread.hooks_offset, self.thread.running_hook_offset) = (offset("hooks"), offset("runningHook"));
         // A new thread copies its parent's priority, and this one is its own parent.
         if class.field("priority").is_some() {
             self.set_field(thread, "priority", NORMAL_PRIORITY)?;
@@ -139,8 +140,7 @@ impl Vm {
             &format!("(L{GROUP};Ljava/lang/String;)V"),
             &[thread.into(), group.into(), name],
         )?;
-        let holder = if class.field("holder").is_some() { self.reference_field(thread, "holder")? } else { thread };
-        self.set_field(holder, "threadStatus", RUNNABLE)?;
+        self.set_thread_status(thread, Status::Runnable)?;
         self.set_field(thread, "eetop", 1)
     }
 

@@ -12,6 +12,7 @@ use super::classfile::{ClassDef, FieldDef, Kind, MethodDef, Name, Signature, Sto
 use super::classpath::Origin;
 use super::heap::{FIRST_ELEMENT, Ref};
 use super::housekeeping::{CountCopy, Role};
+use super::link::{Definition, LoaderId, Source};
 use super::lower::{Lowered, Op};
 use super::natives::{Generator, Native};
 
@@ -110,6 +111,8 @@ pub struct Class {
     pub per_state: bool,
     /// Present if it is a generator from outside the JDK, whose drawing methods are natives.
     pub(super) generator: Option<Generator>,
+    /// Present if it has been defined at run time, or is an array or a generated class that depends on such a class.
+    pub(super) definition: Option<Box<Definition>>,
 }
 
 impl Class {
@@ -119,7 +122,23 @@ impl Class {
 
     /// The name that `Class.getName` gives. A generated class has a dot in its name, which Java shows as a slash.
     pub fn java_name(&self) -> String {
-        java_name(self.name())
+        match self.definition.as_deref() {
+            Some(Definition { source: Source::HiddenClassFile, loader, serial, .. }) => {
+                format!("{}/0x{:08x}{serial:08x}", java_name(self.name()), loader.0)
+            }
+            _ => java_name(self.name()),
+        }
+    }
+
+    /// The loader that resolves the names in its code.
+    pub(super) fn loader(&self) -> LoaderId {
+        self.definition.as_ref().map_or(LoaderId::APPLICATION, |definition| definition.loader)
+    }
+
+    /// Whether no name leads to it, as `Class.isHidden` tells.
+    pub(super) fn is_nameless(&self) -> bool {
+        self.component().is_none() && self.name().contains('.')
+            || self.definition.as_ref().is_some_and(|definition| definition.source == Source::HiddenClassFile)
     }
 
     pub fn descriptor(&self) -> String {

@@ -1,7 +1,7 @@
 //! What differs between two starts of a real JVM, although the program draws nothing: the clock's origin, identity
-//! hashes, and the salt that orders `Set.of` and `Map.of`.
+//! hashes, the process id, and the salt that orders `Set.of` and `Map.of`.
 //!
-//! One number picks all three. Whatever the library computes while it is initialised in the base is the same in all
+//! One number picks them all. Whatever the library computes while it is initialised in the base is the same in all
 //! surroundings, so a machine can change them between two runs.
 
 use super::class::{Field, Key};
@@ -28,6 +28,7 @@ pub enum Entropy {
     Clock,
     IdentityHash,
     SetOrder,
+    ProcessId,
 }
 
 impl Entropy {
@@ -37,6 +38,7 @@ impl Entropy {
             Self::Clock => "the clock's origin",
             Self::IdentityHash => "an identity hash",
             Self::SetOrder => "the order of Set.of or Map.of",
+            Self::ProcessId => "the process id",
         }
     }
 
@@ -48,6 +50,7 @@ impl Entropy {
                 "Identity hash codes are fixed, and so is the order of collections that depend on them."
             }
             Self::SetOrder => "Set.of and Map.of have a fixed order, which Java changes at each start.",
+            Self::ProcessId => "The process id is fixed.",
         }
     }
 }

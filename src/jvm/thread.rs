@@ -7,11 +7,23 @@ use std::io;
 use super::choice::{Choice, Odds, Role};
 use super::heap::Ref;
 use super::stack::Stack;
+use super::trap::Result;
+use super::vm::Vm;
+
+/// The values of `Thread.threadStatus`.
+#[derive(Clone, Copy)]
+pub(super) enum Status {
+    Terminated = 0x2,
+    Runnable = 0x5,
+    Waiting = 0x191,
+}
 
 pub(super) struct Thread {
     pub stack: Stack,
-    /// Its `java.lang.Thread`.
+    /// The main thread's `java.lang.Thread`, and the offsets of its fields for the shutdown hooks and the running one.
     pub object: Ref,
+    pub hooks_offset: u32,
+    pub running_hook_offset: u32,
     /// The objects that it has locked, once for each time.
     pub monitors: Vec<Ref>,
     /// Whether its next `park` returns at once.
@@ -33,6 +45,8 @@ impl Thread {
         Ok(Self {
             stack: Stack::new()?,
             object: Ref::NULL,
+            hooks_offset: 0,
+            running_hook_offset: 0,
             monitors: Vec::new(),
             has_permit: false,
             choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
@@ -49,5 +63,22 @@ impl Thread {
         self.stack.frames.clear();
         self.monitors.clear();
         (self.has_permit, self.unwinding, self.answer) = (false, None, None);
+    }
+}
+
+impl Vm {
+    /// What `Thread.currentThread` gives: the main thread, or the shutdown hook that is running.
+    #[inline]
+    pub(super) fn current_thread(&self) -> Ref {
+        self.heap
+            .reference(self.thread.object, self.thread.running_hook_offset)
+            .non_null()
+            .unwrap_or(self.thread.object)
+    }
+
+    pub(super) fn set_thread_status(&mut self, thread: Ref, status: Status) -> Result<()> {
+        // Newer JDKs keep the status in an object of its own.
+        let holder = self.reference_field(thread, "holder").unwrap_or(thread);
+        self.set_field(holder, "threadStatus", status as u64)
     }
 }

@@ -9,7 +9,7 @@ use super::class::{Class, Method, java_name};
 use super::draws::Lazy;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
-use super::link::{Classes, LoadError, Selections};
+use super::link::{Classes, Links, LoadError, Selections};
 use super::log::{Log, Notice};
 use super::probes::Watcher;
 use super::settings::Settings;
@@ -38,6 +38,7 @@ pub struct Vm {
 
     // Work space.
     pub(super) fuel: Fuel,
+    pub(super) links: Links,
     pub(super) lazy: Lazy,
     pub(super) packing: Packing,
 }

@@ -18,6 +18,7 @@ mod files;
 mod gallery;
 mod jpf;
 mod library;
+mod loaders;
 mod manual;
 mod projects;
 mod randomness;

@@ -1,13 +1,15 @@
 //! What has been added to the base since boot, in the order in which every machine of a process adds it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Addition {
     Class(Box<str>),
+    /// The encoded blueprint of a class that is not on the class path.
+    Definition(Arc<[u8]>),
     Initialization(Box<str>),
     Singleton(Box<str>),
     /// A pooled string.
@@ -21,6 +23,7 @@ impl Addition {
         let text = |tag, units: &[u16]| [tag].into_iter().chain(units.iter().flat_map(|it| it.to_le_bytes())).collect();
         match self {
             Self::Class(name) => [b"C", name.as_bytes()].concat(),
+            Self::Definition(blueprint) => [b"D", &blueprint[..]].concat(),
             Self::Initialization(name) => [b"I", name.as_bytes()].concat(),
             Self::Singleton(name) => [b"O", name.as_bytes()].concat(),
             Self::String(units) => text(b'S', units),
@@ -34,6 +37,7 @@ impl Addition {
         let units = || rest.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect();
         match tag {
             b'C' => name().map(Self::Class),
+            b'D' => Some(Self::Definition(rest.into())),
             b'I' => name().map(Self::Initialization),
             b'O' => name().map(Self::Singleton),
             b'S' => Some(Self::String(units())),

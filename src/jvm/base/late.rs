@@ -52,6 +52,7 @@ impl Vm {
             Addition::String(units) => self.shared_string(&units, true).ok().map(drop),
             Addition::Literal(units) => self.shared_string(&units, false).ok().map(drop),
             Addition::Class(name) => self.classes.load(&name, &mut self.heap).ok().map(drop),
+            Addition::Definition(blueprint) => self.classes.rebuild(&blueprint, &mut self.heap).map(drop),
             Addition::Singleton(name) => {
                 let class = self.classes.load(&name, &mut self.heap).ok()?;
                 self.shared_instance(class).ok().map(drop)

@@ -61,7 +61,10 @@ impl Vm {
             names.classes.insert(class.key, class);
             names.add(class.mirror(), class.key.derive(b"mirror"));
             names.add(class.holder, class.key.derive(b"statics"));
-            self.base.record(|| Addition::Class(class.name().into()));
+            self.base.record(|| match &class.definition {
+                Some(definition) => Addition::Definition(definition.encoded.clone()),
+                None => Addition::Class(class.name().into()),
+            });
         }
     }
 

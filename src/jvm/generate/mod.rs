@@ -83,6 +83,11 @@ impl<'a> Recipe<'a> {
         Some(Self { host, kind, detail })
     }
 
+    /// Whether the class makes or calls a method handle, and uses no code or constant of its host.
+    pub fn is_for_handles(&self) -> bool {
+        matches!(self.kind, "Handle" | "Invoker")
+    }
+
     pub fn define(&self, name: &str, host: &Class) -> Result<ClassDef, LoadError> {
         let site = || self.detail.parse().ok().and_then(|index| host.def.dynamic(index));
         let def = match self.kind {

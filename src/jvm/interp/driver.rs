@@ -10,6 +10,7 @@ use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::{Code, flags};
 use crate::jvm::comparisons::Comparisons;
 use crate::jvm::fuel::Tank;
+use crate::jvm::link;
 use crate::jvm::lower::{Lowered, OpId, Slot, verify};
 use crate::jvm::probes::Probes;
 use crate::jvm::trap::{Result, Stop, Trap};
@@ -89,7 +90,7 @@ impl Vm {
                 if let Some(frame) = self.thread.stack.frames.last().copied()
                     && let Some((lowered, op)) = frame.position()
                 {
-                    lowered.ops[op.index()].set(self.link(frame.method, lowered, op, slots)?);
+                    self.link_in_place(frame.method, lowered, op, slots)?;
                 }
                 Ok(())
             }
@@ -201,6 +202,12 @@ impl Vm {
     #[cold]
     fn lower_anew(&mut self, method: &'static Method) -> Result<&'static Lowered> {
         let malformed = |cause: &dyn std::fmt::Display| {
+            if method.class.definition.is_some() {
+                return Trap::unsupported(link::malformed(
+                    method.class,
+                    format!("in method {}, {cause}", method.name()),
+                ));
+            }
             let class = method.class.java_name();
             Trap::invalid(format!("class {class} is malformed: in method {}, {cause}; recompile it", method.name()))
         };
@@ -212,9 +219,14 @@ impl Vm {
                 let mut probes = plan(&code);
                 self.log.comparisons.plan(method, &code, &mut probes);
                 let lowered = Lowered::from_code(method, code, &probes).map_err(|error| malformed(&error))?;
-                if !method.class.is_trusted() {
+                // A class that is defined at run time is verified in each state, since its names may mean other classes.
+                if !method.class.is_trusted() && method.class.definition.is_none() {
                     let mut load = |name: &str| self.classes.load(name, &mut self.heap).ok();
-                    verify(method, &lowered.code, &mut load).map_err(|error| malformed(&error))?;
+                    // A call on an interface is checked when it is made, and a missing class has no instances.
+                    let mut accepts = |from: &str, to: &str| {
+                        load(to).is_none_or(|to| to.is_interface() || load(from).is_none_or(|it| it.is_subtype_of(to)))
+                    };
+                    verify(method, &lowered.code, &mut accepts).map_err(|error| malformed(&error))?;
                 }
                 lowered
             }

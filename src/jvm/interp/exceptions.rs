@@ -65,10 +65,13 @@ impl Vm {
     pub fn bad_cast(&mut self, from: &Class, to: &Class) -> Trap {
         let home = |class: &Class| match &class.module {
             Some(module) => format!("module {module} of loader 'bootstrap'"),
-            None => "unnamed module of loader 'app'".to_owned(),
+            None => match self.own_loader(class).and_then(|loader| self.reference_field(loader, "nameAndId").ok()) {
+                Some(name) => format!("unnamed module of loader {}", self.string_text(name)),
+                None => "unnamed module of loader 'app'".to_owned(),
+            },
         };
         let (from_name, to_name) = (from.java_name(), to.java_name());
-        let homes = if from.module == to.module {
+        let homes = if from.module == to.module && from.loader() == to.loader() {
             format!("{from_name} and {to_name} are in {}", home(from))
         } else {
             format!("{from_name} is in {}; {to_name} is in {}", home(from), home(to))
@@ -85,8 +88,7 @@ impl Vm {
         self.check_stop_flag()?;
         let class = self.class_of(exception);
         while let Some(&frame) = self.thread.stack.frames.get(self.thread.stack.floor..).and_then(<[_]>::last) {
-            // A class that an exception belongs to has been loaded.
-            let catches = |name: &str| self.classes.loaded(name).is_some_and(|caught| class.is_subtype_of(caught));
+            let catches = |name: &str| self.catches(frame.method.class, name, class);
             if let Some((lowered, op)) = frame.position()
                 && let Some(handler) =
                     lowered.handlers_at(op).find(|handler| handler.catches.as_deref().is_none_or(catches))

@@ -1,4 +1,5 @@
-//! Finds, defines and remembers classes. There is one namespace, so a name means one class.
+//! Finds, defines and remembers classes. On the class path a name means one class. A class that is defined at
+//! run time has no entry by name here, and is found by the key of its [`blueprint`](super::blueprint).
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -6,6 +7,7 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
+use super::blueprint::Definition;
 use super::layout::place_fields;
 use crate::jvm::class::{Class, ClassId, Field, Key, Method, PRIMITIVES, Primitive, Shape, Status, is_api, java_name};
 use crate::jvm::classfile::{Body, ClassDef, Constant, Insn, MethodDef, Name, Storage, flags};
@@ -28,12 +30,22 @@ pub enum LoadError {
     Invalid(String),
 }
 
+pub(super) struct Supertypes {
+    pub parent: Option<&'static Class>,
+    pub interfaces: Vec<&'static Class>,
+}
+
 pub struct Classes {
     pub path: Arc<ClassPath>,
     /// The classes that the user has named as generators.
     pub(in crate::jvm) named_generators: Vec<String>,
     by_id: Vec<&'static Class>,
     by_name: FxHashMap<Name, &'static Class>,
+    /// The classes that have blueprints, and about how much memory they take.
+    pub(super) defined: FxHashMap<Key, &'static Class>,
+    pub(super) defined_bytes: u64,
+    /// Whether a class has been loaded whose draws only make up names for the classes that it defines.
+    pub(in crate::jvm) has_name_makers: bool,
     primitives: Vec<&'static Class>,
     /// The classes whose supertypes are being loaded.
     loading: Vec<Name>,
@@ -48,6 +60,9 @@ impl Classes {
             named_generators: Vec::new(),
             by_id: Vec::new(),
             by_name: FxHashMap::default(),
+            defined: FxHashMap::default(),
+            defined_bytes: 0,
+            has_name_makers: false,
             primitives: Vec::new(),
             loading: Vec::new(),
             mirror_class: None,
@@ -131,20 +146,18 @@ impl Classes {
     }
 
     pub fn array_of(&mut self, component: &'static Class, heap: &mut Heap) -> Result<&'static Class, LoadError> {
-        component.array.get().map_or_else(|| self.load(&format!("[{}", component.descriptor()), heap), Ok)
+        match component.array.get() {
+            Some(array) => Ok(array),
+            None if component.definition.is_some() => self.build_array(component, heap),
+            None => self.load(&format!("[{}", component.descriptor()), heap),
+        }
     }
 
     fn load_new(&mut self, name: &str, heap: &mut Heap) -> Result<&'static Class, LoadError> {
         if let Some(descriptor) = name.strip_prefix('[') {
             let component = self.load_type(descriptor, heap)?;
-            let storage = component.storage().ok_or_else(|| LoadError::Missing(name.into()))?;
-            let access = component.def.flags & flags::PUBLIC | flags::FINAL | flags::ABSTRACT;
-            let mut def = generate::empty_class(name, Some("java/lang/Object"), access);
-            def.interfaces = vec!["java/lang/Cloneable".into(), "java/io/Serializable".into()];
-            let array =
-                self.define(def, Origin::Jdk, component.module.clone(), Shape::Array { storage, component }, heap)?;
-            component.array.set(Some(array));
-            return Ok(array);
+            let (def, shape) = array_class(component)?;
+            return self.define(def, Origin::Jdk, component.module.clone(), shape, heap);
         }
         if let Some(names) = generate::proxy::interfaces_of(name) {
             let interfaces = names.map(|name| self.load(&name, heap)).collect::<Result<Vec<_>, _>>()?;
@@ -172,6 +185,19 @@ impl Classes {
     ) -> Result<&'static Class, LoadError> {
         let parent = def.super_name.as_ref().map(|name| self.load(name, heap)).transpose()?;
         let interfaces = def.interfaces.iter().map(|name| self.load(name, heap)).collect::<Result<Vec<_>, _>>()?;
+        self.create(def, (origin, module), shape, Supertypes { parent, interfaces }, None, heap)
+    }
+
+    /// Lays a class out and gives it its id. One that is defined at run time brings its own key.
+    pub(super) fn create(
+        &mut self,
+        def: ClassDef,
+        (origin, module): (Origin, Option<Name>),
+        shape: Shape,
+        Supertypes { parent, interfaces }: Supertypes,
+        definition: Option<(Key, Definition)>,
+        heap: &mut Heap,
+    ) -> Result<&'static Class, LoadError> {
         if origin == Origin::User
             && parent.is_none_or(|parent| parent.def.flags & (flags::INTERFACE | flags::FINAL) != 0)
         {
@@ -191,14 +217,17 @@ impl Classes {
         }
         let host = generate::Recipe::parse(&def.name).and_then(|recipe| self.loaded(recipe.host));
         let per_state = (origin == Origin::User || host.is_some_and(Class::is_user)) && has_state(&def)
-            || parent.iter().chain(&interfaces).any(|class| class.per_state);
+            || parent.iter().chain(&interfaces).any(|class| class.per_state)
+            // Each state verifies a defined class when it initialises it.
+            || definition.is_some() && matches!(shape, Shape::Instance);
+        self.has_name_makers |= module.is_none() && natives::makes_names(&def.name);
         let generator = if module.is_none() {
             let supertypes: Vec<_> = parent.iter().chain(&interfaces).copied().collect();
             Generator::of(&def, &supertypes, &self.named_generators).map_err(LoadError::Invalid)?
         } else {
             None
         };
-        let key = Key::of(def.name.as_bytes());
+        let key = definition.as_ref().map_or_else(|| Key::of(def.name.as_bytes()), |(key, _)| *key);
         let class: &'static Class = Box::leak(Box::new(Class {
             id,
             // A class may be called `int`.
@@ -220,6 +249,7 @@ impl Classes {
             status: Cell::new(if matches!(shape, Shape::Instance) { Status::New } else { Status::Done }),
             per_state,
             generator,
+            definition: definition.map(|(_, definition)| Box::new(definition)),
         }));
         let fields = class.def.fields.iter().zip(placement.fields);
         class
@@ -227,6 +257,7 @@ impl Classes {
             .get_or_init(|| fields.map(|(def, (storage, offset))| Field { class, def, storage, offset }).collect());
         class.methods.get_or_init(|| methods_of(class));
         self.by_id.push(class);
+        class.component().inspect(|component| component.array.set(Some(class)));
         self.give_mirror(class, heap)?;
         Ok(class)
     }
@@ -248,6 +279,15 @@ impl Classes {
         class.mirror.set(mirror);
         Ok(())
     }
+}
+
+pub(super) fn array_class(component: &'static Class) -> Result<(ClassDef, Shape), LoadError> {
+    let name = format!("[{}", component.descriptor());
+    let storage = component.storage().ok_or_else(|| LoadError::Missing(name.as_str().into()))?;
+    let access = component.def.flags & flags::PUBLIC | flags::FINAL | flags::ABSTRACT;
+    let mut def = generate::empty_class(&name, Some("java/lang/Object"), access);
+    def.interfaces = vec!["java/lang/Cloneable".into(), "java/io/Serializable".into()];
+    Ok((def, Shape::Array { storage, component }))
 }
 
 /// Whether a class of the program has static fields that can change, or an initialiser that does more than find out

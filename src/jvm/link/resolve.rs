@@ -75,7 +75,9 @@ impl Class {
 /// A package-private method is overridden only from its package, or by way of a method there that is more visible.
 fn overrides(method: &Method, resolved: &Method, above: &[&Method]) -> bool {
     let is_visible = |method: &Method| method.has(flags::PUBLIC | flags::PROTECTED);
-    let is_neighbour = |method: &Method| method.class.package() == resolved.class.package();
+    let is_neighbour = |method: &Method| {
+        method.class.package() == resolved.class.package() && method.class.loader() == resolved.class.loader()
+    };
     is_visible(resolved)
         || is_neighbour(method)
         || above

@@ -1,6 +1,7 @@
 //! Links an instruction the first time it runs: resolves its names and gives the operation that replaces [`Op::Link`].
 //!
-//! A linked operation serves every state, so it assumes nothing that only the current state guarantees.
+//! A linked operation serves every state, so it assumes nothing that only the current state guarantees, unless its
+//! link is [provisional](super::namespaces).
 
 use std::cell::Cell;
 
@@ -15,16 +16,12 @@ use crate::jvm::vm::Vm;
 const INCOMPATIBLE: &str = "java/lang/IncompatibleClassChangeError";
 
 impl Vm {
-    pub(in crate::jvm) fn link(
-        &mut self,
-        caller: &'static Method,
-        lowered: &Lowered,
-        op: OpId,
-        slots: Slots,
-    ) -> Result<Op> {
+    pub(super) fn link(&mut self, caller: &'static Method, lowered: &Lowered, op: OpId, slots: Slots) -> Result<Op> {
         Ok(match lowered.insn(op) {
             Insn::Const(Constant::String(text)) => self.link_literal(caller.class, text, slots)?,
-            Insn::Const(Constant::Class(name)) => Op::Const(slots, self.class(name)?.mirror().into()),
+            Insn::Const(Constant::Class(name)) => {
+                Op::Const(slots, self.accessible_class(caller, name)?.mirror().into())
+            }
             Insn::Const(constant) => {
                 let linkage = generate::link_constant(caller.class, constant)?;
                 self.link_generated(caller, linkage, slots)?
@@ -37,17 +34,21 @@ impl Vm {
             Insn::Invoke(dispatch, member) => self.link_call(caller, *dispatch, member, slots)?,
             Insn::InvokeDynamic(site) => self.link_dynamic(caller, site, slots)?,
             Insn::New(name) => {
-                let class = self.class(name)?;
+                let class = self.accessible_class(caller, name)?;
                 if !class.is_instantiable() {
                     return Err(self.exception("java/lang/InstantiationError", &class.java_name()));
                 }
                 Op::New(slots, class)
             }
             Insn::NewArray(name, lengths) => {
-                let class = self.class(name)?;
+                let class = self.accessible_class(caller, name)?;
                 if std::iter::successors(class.component(), |class| class.component()).count()
                     < usize::from(*lengths).max(1)
                 {
+                    if caller.class.definition.is_some() {
+                        let cause = format!("{caller} makes an array of the wrong type");
+                        return Err(Trap::unsupported(super::malformed(caller.class, cause)));
+                    }
                     return Err(Trap::invalid(format!(
                         "{caller} makes an array of the wrong type; recompile its class"
                     )));
@@ -60,10 +61,10 @@ impl Vm {
             }
             // Null passes a type test without the class being loaded, and the class may be missing.
             Insn::CheckCast(_) | Insn::InstanceOf(_) if self.operand(slots.b) as u32 == 0 => {
-                return self.pass_null(lowered, op, slots);
+                return self.pass_null(caller, lowered, op, slots);
             }
-            Insn::CheckCast(name) => Op::CheckCast(slots, self.class(name)?),
-            Insn::InstanceOf(name) => Op::InstanceOf(slots, self.class(name)?),
+            Insn::CheckCast(name) => Op::CheckCast(slots, self.accessible_class(caller, name)?),
+            Insn::InstanceOf(name) => Op::InstanceOf(slots, self.accessible_class(caller, name)?),
             Insn::Switch { cases, default } => {
                 let jump = |target: InsnId| Jump(lowered.start_of(target).0 as i32 - op.0 as i32);
                 let cases = cases.iter().map(|&(key, target)| (key, jump(target))).collect();
@@ -74,13 +75,13 @@ impl Vm {
     }
 
     /// Links a type test if its class can be loaded, and otherwise steps over it.
-    fn pass_null(&mut self, lowered: &Lowered, op: OpId, slots: Slots) -> Result<Op> {
+    fn pass_null(&mut self, caller: &Method, lowered: &Lowered, op: OpId, slots: Slots) -> Result<Op> {
         let (name, linked): (_, fn(Slots, &'static Class) -> Op) = match lowered.insn(op) {
             Insn::InstanceOf(name) => (Some(name), Op::InstanceOf),
             Insn::CheckCast(name) => (Some(name), Op::CheckCast),
             _ => (None, Op::CheckCast),
         };
-        if let Some(class) = name.and_then(|name| self.classes.load(name, &mut self.heap).ok()) {
+        if let Some(class) = name.and_then(|name| self.known_class(caller.class, name).ok().flatten()) {
             return Ok(linked(slots, class));
         }
         self.complete_operation(0);
@@ -97,7 +98,8 @@ impl Vm {
     }
 
     fn link_field(&mut self, caller: &Method, access: Access, member: &Member, slots: Slots) -> Result<Op> {
-        let Some(field) = self.class(&member.class)?.resolve_field(&member.name, &member.descriptor) else {
+        let Some(field) = self.accessible_class(caller, &member.class)?.resolve_field(&member.name, &member.descriptor)
+        else {
             return Err(self.exception("java/lang/NoSuchFieldError", &member.name));
         };
         if field.is_static() != matches!(access, Access::GetStatic | Access::PutStatic) {
@@ -107,6 +109,7 @@ impl Vm {
                 &format!("Expected {expected} field {}.{}", java_name(&member.class), member.name),
             ));
         }
+        self.check_member(caller, field.class, (field.def.flags, &member.name, &member.descriptor))?;
         let (class, offset, wide) = (field.class, field.offset, width(field.storage.kind()) == 2);
         let ready = field.is_static() && self.is_ready(caller, class)?;
         // The salt may change from one run to the next, so an instruction that reads it stays unlinked.
@@ -116,7 +119,15 @@ impl Vm {
             self.complete_operation(salt);
             return Err(Trap::Resume);
         }
-        let site = || &*Box::leak(Box::new(StaticSite { class, offset, wide }));
+        let may_repeat = caller.class.definition.is_some() || class.definition.is_some();
+        let mut site = || {
+            let new = || &*Box::leak(Box::new(StaticSite { class, offset, wide }));
+            if may_repeat {
+                *self.links.static_sites.entry(addresses(caller, field)).or_insert_with(new)
+            } else {
+                new()
+            }
+        };
         Ok(match (access, wide) {
             (Access::GetField, false) => Op::Get32(slots, offset),
             (Access::GetField, true) => Op::Get64(slots, offset),
@@ -135,7 +146,7 @@ impl Vm {
         if let Some(linkage) = generate::link_polymorphic(member).filter(|_| dispatch == Dispatch::Virtual) {
             return self.link_generated(caller, linkage, slots);
         }
-        let mut class = self.class(&member.class)?;
+        let mut class = self.accessible_class(caller, &member.class)?;
         let calls_super = dispatch == Dispatch::Special && &*member.name != "<init>" && !class.is_interface();
         if let Some(parent) = caller.class.parent.filter(|parent| calls_super && parent.is_subtype_of(class)) {
             class = parent;
@@ -147,6 +158,7 @@ impl Vm {
             let expected = if method.is_static() { "non-static" } else { "static" };
             return Err(self.exception(INCOMPATIBLE, &format!("Expecting {expected} method {}", describe(member))));
         }
+        self.check_member(caller, method.class, (method.def.flags, &member.name, &member.descriptor))?;
         let (tank, call) = (lower::tank_of(caller), Call { result: slots.a, arguments: slots.b, first: slots.c });
         Ok(match dispatch {
             Dispatch::Static if self.is_ready(caller, method.class)? => Op::CallStatic(tank, call, method),
@@ -158,7 +170,14 @@ impl Vm {
             _ => {
                 let site =
                     CallSite { class: Cell::new(ClassId(u32::MAX)), target: Cell::new(method), resolved: method };
-                Op::CallVirtual(tank, call, Box::leak(Box::new(site)))
+                let new = || &*Box::leak(Box::new(site));
+                let may_repeat = caller.class.definition.is_some() || class.definition.is_some();
+                let sites = &mut self.links.call_sites;
+                Op::CallVirtual(
+                    tank,
+                    call,
+                    if may_repeat { sites.entry(addresses(caller, method)).or_insert_with(new) } else { new() },
+                )
             }
         })
     }
@@ -196,7 +215,11 @@ impl Vm {
         else {
             return None;
         };
-        let field = self.classes.loaded(&member.class)?.resolve_field(&member.name, &member.descriptor)?;
+        let owner = match method.class.definition {
+            None => self.classes.loaded(&member.class),
+            Some(_) => Some(method.class).filter(|class| class.def.name == member.class),
+        };
+        let field = owner?.resolve_field(&member.name, &member.descriptor)?;
         let get = if width(*kind) == 2 { Op::Get64 } else { Op::Get32 };
         (!field.is_static()).then(|| get(Slots { a: call.result, b: call.first, c: 0 }, field.offset))
     }
@@ -207,8 +230,8 @@ impl Vm {
 
     fn link_generated(&mut self, caller: &'static Method, linkage: Linkage, slots: Slots) -> Result<Op> {
         match linkage {
-            Linkage::Instance(member) if !self.class(&member.class)?.per_state => {
-                let class = self.class(&member.class)?;
+            Linkage::Instance(member) if !self.accessible_class(caller, &member.class)?.per_state => {
+                let class = self.accessible_class(caller, &member.class)?;
                 Ok(Op::Const(slots, self.singleton(class)?.into()))
             }
             Linkage::Call(member) | Linkage::Instance(member) => {
@@ -216,6 +239,10 @@ impl Vm {
             }
         }
     }
+}
+
+fn addresses<Member>(caller: &Method, member: &Member) -> (usize, usize) {
+    (std::ptr::from_ref(caller).addr(), std::ptr::from_ref(member).addr())
 }
 
 /// A method as HotSpot's linkage errors quote it.

@@ -179,8 +179,10 @@ pub fn tank_of(method: &Method) -> Tank {
 pub const INITIALIZER: &str = "surely/vm/Initializer";
 /// The class that defers text which shows a lazy draw.
 pub const TEXT: &str = "surely/vm/Text";
+/// The class that records which classes the program's loaders have given for which names.
+pub const NAMESPACE: &str = "surely/vm/Namespace";
 
 /// Whether the caller's operation runs again when this method returns.
 pub fn retries_caller(class: &str, method: &str) -> bool {
-    matches!((class, method), (INITIALIZER, "initialize") | (TEXT, "workOut"))
+    matches!((class, method), (INITIALIZER, "initialize") | (TEXT, "workOut") | (NAMESPACE, "resolve"))
 }

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::LowerError;
 use super::flow::{branch_targets, falls_through, stack_effect};
-use crate::jvm::class::{Class, Method, kind_of};
+use crate::jvm::class::{Method, kind_of};
 use crate::jvm::classfile::{Access, Code, Constant, Dispatch, Insn, InsnId, Kind, Name, Signature, Storage};
 
 const OBJECT: &str = "java/lang/Object";
@@ -26,8 +26,8 @@ struct Frame {
 
 struct Verifier<'a> {
     method: &'a Method,
-    /// Gives `None` for a class that is missing, of which there can be no instance.
-    load: &'a mut dyn FnMut(&str) -> Option<&'static Class>,
+    /// Tells whether an instance of the first class may be used as the second, which is neither the same nor an array.
+    accepts: &'a mut dyn FnMut(&str, &str) -> bool,
     entries: Vec<Option<Frame>>,
     pending: Vec<InsnId>,
 }
@@ -58,11 +58,7 @@ impl Frame {
     }
 }
 
-pub fn verify(
-    method: &Method,
-    code: &Code,
-    load: &mut dyn FnMut(&str) -> Option<&'static Class>,
-) -> Result<(), LowerError> {
+pub fn verify(method: &Method, code: &Code, accepts: &mut dyn FnMut(&str, &str) -> bool) -> Result<(), LowerError> {
     let mut frame = Frame { locals: Vec::new(), stack: Vec::new() };
     if !method.is_static() {
         frame.push_class(method.class.name());
@@ -70,7 +66,7 @@ pub fn verify(
     method.signature().ok_or(LowerError::Descriptor)?.params.iter().for_each(|param| frame.push(param));
     frame.locals = std::mem::take(&mut frame.stack);
     frame.locals.resize(code.max_locals.into(), Value::new());
-    let mut verifier = Verifier { method, load, entries: vec![None; code.insns.len()], pending: Vec::new() };
+    let mut verifier = Verifier { method, accepts, entries: vec![None; code.insns.len()], pending: Vec::new() };
     verifier.merge(InsnId(0), &frame.locals, &[]);
     while let Some(start) = verifier.pending.pop() {
         verifier.block(code, start)?;
@@ -199,7 +195,6 @@ impl Verifier<'_> {
         wrong.map_or(Ok(()), |name| Err(LowerError::WrongClass(name.replace('/', "."), class.replace('/', "."))))
     }
 
-    /// Anything may be passed as an interface, since calls on interfaces are checked when they are made.
     fn is_assignable(&mut self, from: &str, to: &str) -> bool {
         if from == to || to == OBJECT {
             return true;
@@ -208,10 +203,7 @@ impl Verifier<'_> {
             let from = from.strip_prefix('[').and_then(class_name);
             return from.zip(class_name(to)).is_some_and(|(from, to)| self.is_assignable(from, to));
         }
-        match (self.load)(to) {
-            Some(to) => to.is_interface() || (self.load)(from).is_none_or(|from| from.is_subtype_of(to)),
-            None => true,
-        }
+        (self.accepts)(from, to)
     }
 }
 

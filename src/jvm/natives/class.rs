@@ -16,7 +16,7 @@ pub fn register(registry: &mut Registry) {
         .add("isInterface", |_: &mut Vm, this: Type| Ok(this.is_interface()))
         .add("isArray", |_: &mut Vm, this: Type| Ok(this.component().is_some()))
         .add("isPrimitive", |_: &mut Vm, this: Type| Ok(matches!(this.shape, Shape::Primitive(_))))
-        .add("isHidden", |_: &mut Vm, this: Type| Ok(this.component().is_none() && this.name().contains('.')))
+        .add("isHidden", |_: &mut Vm, this: Type| Ok(this.is_nameless()))
         .add("getModifiers", |_: &mut Vm, this: Type| Ok(i32::from(this.modifiers())))
         .add("getSuperclass", |_: &mut Vm, this: Type| Ok(this.parent.filter(|_| !this.is_interface())))
         .add("getInterfaces0", |vm: &mut Vm, this: Type| {

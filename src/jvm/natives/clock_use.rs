@@ -27,7 +27,7 @@ pub fn of(frames: &[Frame]) -> Use {
     for frame in frames.iter().rev() {
         let class = frame.method.class;
         if !class.is_trusted() {
-            return in_caller(frame).unwrap_or(Use::Open);
+            return if stamps_event(frames) { Use::Record } else { in_caller(frame).unwrap_or(Use::Open) };
         }
         // A search runs the library's initialisers and fills its caches once for all paths, and a plain run each time.
         if frame.method.name() == "<clinit>" || STAMPING.iter().any(|prefix| class.name().starts_with(prefix)) {
@@ -35,6 +35,16 @@ pub fn of(frames: &[Frame]) -> Use {
         }
     }
     Use::Open
+}
+
+/// Whether the reading is made within a call of a logger of Log4j or Logback, and by that library's own code. Neither
+/// library waits for the clock there, and the call gives the program no result.
+fn stamps_event(frames: &[Frame]) -> bool {
+    const LIBRARIES: [&str; 2] = ["org/apache/logging/log4j/", "ch/qos/logback/"];
+    const LOGGERS: [&str; 2] = ["org/apache/logging/log4j/spi/AbstractLogger", "ch/qos/logback/classic/Logger"];
+    let callers = frames.iter().rev().map(|frame| frame.method.class).filter(|class| !class.is_trusted());
+    let mut within = callers.map(Class::name).take_while(|name| LIBRARIES.iter().any(|it| name.starts_with(it)));
+    within.any(|name| LOGGERS.contains(&name))
 }
 
 /// For each word that has been pushed since the reading, whether it depends on the reading. Older words do not.

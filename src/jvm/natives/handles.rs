@@ -18,15 +18,12 @@ pub fn register(registry: &mut Registry) {
     registry.class("surely/vm/Handles").add("lookup", |vm: &mut Vm, class: Ref| {
         vm.construct("java/lang/invoke/MethodHandles$Lookup", "(Ljava/lang/Class;)V", &[class.into()])
     });
-    registry
-        .class("java/lang/invoke/MethodHandles$Lookup")
-        .forward(
-            "findStatic findVirtual findSpecial findConstructor bind findGetter findSetter findStaticGetter \
+    registry.class("java/lang/invoke/MethodHandles$Lookup").forward(
+        "findStatic findVirtual findSpecial findConstructor bind findGetter findSetter findStaticGetter \
              findStaticSetter findVarHandle findStaticVarHandle unreflect unreflectSpecial unreflectConstructor \
              unreflectField unreflectVarHandle revealDirect",
-            "surely/vm/Lookups",
-        )
-        .refuse("defineClass defineHiddenClass defineHiddenClassWithClassData", super::loaders::DEFINING);
+        "surely/vm/Lookups",
+    );
     registry
         .class("java/lang/invoke/MethodHandle")
         .add("<init>", |vm: &mut Vm, this: Ref, signature: Ref| vm.set_field(this, "type", signature.into()))

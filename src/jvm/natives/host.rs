@@ -19,7 +19,7 @@ pub fn register(registry: &mut Registry) {
         .ignore("<clinit> loadLibraries")
         .refuse("getDefaultToolkit", "a graphical user interface");
 
-    for class in ["java/net/InetAddress", "java/net/NetworkInterface", "sun/nio/ch/Net"] {
+    for class in ["java/net/NetworkInterface", "sun/nio/ch/Net"] {
         registry.class(class).refuse("<clinit>", NETWORK);
     }
     for class in ["java/net/Socket", "java/net/ServerSocket", "java/net/DatagramSocket"] {
@@ -47,11 +47,4 @@ pub fn register(registry: &mut Registry) {
         })
         .ignore("console")
         .refuse("setSecurityManager", "a security manager");
-    // The library's own hook only closes the handlers of its loggers.
-    registry.class("java/lang/Runtime").add("addShutdownHook", |vm: &mut Vm, _: Ref, hook: Ref| {
-        match vm.class_of(hook).name() {
-            "java/util/logging/LogManager$Cleaner" => Ok(()),
-            _ => Err(Trap::unsupported("a shutdown hook")),
-        }
-    });
 }

@@ -1,4 +1,4 @@
-//! Class loaders, modules and resources, all of which stand on the machine's one class path.
+//! Class loaders, modules and resources, as far as they stand on the class path.
 
 use std::sync::Arc;
 
@@ -8,13 +8,12 @@ use crate::jvm::classpath::{ClassPathError, Found, Location};
 use crate::jvm::files::Resource;
 use crate::jvm::generate::proxy;
 use crate::jvm::heap::Ref;
-use crate::jvm::link::LoadError;
+use crate::jvm::link::{LoadError, LoaderId};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
 type Type = &'static Class;
 
-pub const DEFINING: &str = "defining a class at run time";
 const LOADERS: &str = "surely/vm/Loaders";
 const MODULES: &str = "surely/vm/Modules";
 const RESOURCES: &str = "surely/vm/Resources";
@@ -29,15 +28,13 @@ pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/ClassLoader")
         .forward("getSystemClassLoader findBootstrapClass", LOADERS)
-        .ignore("findLoadedClass0")
         .add("setDefaultAssertionStatus", |_: &mut Vm, _: Ref, enabled: bool| keep_assertions(enabled))
         .add("setPackageAssertionStatus setClassAssertionStatus", |_: &mut Vm, _: Ref, _: Ref, enabled: bool| {
             keep_assertions(enabled)
         })
         .add("clearAssertionStatus", |_: &mut Vm| keep_assertions(false))
         // HotSpot lists those of the classes that it has loaded so far, which no state knows.
-        .refuse("getDefinedPackages", "listing the packages of a class loader")
-        .refuse("defineClass0 defineClass1 defineClass2", DEFINING);
+        .refuse("getDefinedPackages", "listing the packages of a class loader");
     registry.class("jdk/internal/misc/VM").forward("latestUserDefinedLoader0", LOADERS);
     registry
         .class("jdk/internal/loader/BuiltinClassLoader")
@@ -53,13 +50,29 @@ pub fn register(registry: &mut Registry) {
         .class("java/lang/Module")
         .forward("implIsExportedOrOpen getDescriptor getPackages getResourceAsStream", MODULES)
         .constant("canRead canUse", 1)
-        .ignore("implAddReads implAddUses implAddExportsOrOpens addUses");
-    registry.class("java/lang/ModuleLayer").refuse("boot defineModules", "a module layer");
+        .ignore("implAddReads implAddUses implAddExportsOrOpens addUses ensureNativeAccess");
+    registry.class("java/lang/ModuleLayer").forward("boot findModule", MODULES).refuse(
+        "configuration defineModules defineModulesWithOneLoader defineModulesWithManyLoaders layers() modules parents",
+        "a module layer",
+    );
+    // Only an installed security manager would use the list, and none can be installed.
+    registry.class("java/lang/SecurityManager").ignore("addNonExportedPackages");
     registry.class("java/util/ServiceLoader").forward("inExplicitModule", MODULES);
 
     registry
         .class(LOADERS)
         .add("find", find)
+        .add("ownLoader", |vm: &mut Vm, class: Type| Ok(vm.own_loader(class)))
+        .add("isDefined", |_: &mut Vm, class: Type| Ok(class.definition.is_some()))
+        .add("definePackage", |vm: &mut Vm| {
+            let method =
+                vm.method("java/lang/ClassLoader", "definePackage", "(Ljava/lang/Class;)Ljava/lang/Package;")?;
+            Err::<(), _>(vm.tail_call(method, &[]))
+        })
+        .add("latestOwnLoader", |vm: &mut Vm| {
+            let latest = vm.thread.stack.frames().iter().rev().find(|frame| frame.method.class.is_user());
+            Ok(latest.and_then(|frame| vm.own_loader(frame.method.class)))
+        })
         .add("isOnClassPath", |_: &mut Vm, class: Type| Ok(class.module.is_none()));
     registry
         .class(MODULES)
@@ -93,7 +106,7 @@ pub fn register(registry: &mut Registry) {
 }
 
 fn find(vm: &mut Vm, name: String) -> Result<Option<Type>> {
-    let internal = java_name(&name);
+    let internal = super::mock_makers::stand_in(vm, &java_name(&name))?.to_owned();
     // Of the generated classes, only a proxy's can be found by its name.
     let is_proxy = proxy::interfaces_of(&internal).is_some() && vm.classes.loaded(&internal).is_some();
     if name.contains('/') && !is_proxy || internal.starts_with("surely/vm/") {
@@ -101,8 +114,12 @@ fn find(vm: &mut Vm, name: String) -> Result<Option<Type>> {
     }
     match vm.classes.load(&internal, &mut vm.heap) {
         Ok(class) => Ok(Some(class)),
-        Err(LoadError::Missing(missing)) if internal.starts_with('[') || internal == *missing => Ok(None),
-        Err(error) => Err(vm.load_failure(error)),
+        Err(LoadError::Missing(missing)) if internal.starts_with('[') || internal == *missing => {
+            Ok(vm.recorded(LoaderId::APPLICATION, &internal))
+        }
+        Err(error) => {
+            Err(vm.known_to(LoaderId::APPLICATION, &internal).err().unwrap_or_else(|| vm.load_failure(error)))
+        }
     }
 }
 

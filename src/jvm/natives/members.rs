@@ -113,11 +113,11 @@ fn field_at(class: Type, slot: i32) -> Result<&'static Field> {
 fn reflect_field(vm: &mut Vm, field: &'static Field) -> Result<Ref> {
     let (class, def) = (field.class, field.def);
     let slot = class.fields().iter().position(|other| std::ptr::eq(other, field)).unwrap_or(0);
-    let is_frozen = field.is_static() || class.name().contains('.') || class.is_record();
+    let is_frozen = field.is_static() || class.is_nameless() || class.is_record();
     let arguments = [
         class.mirror().into(),
         vm.intern_text(&def.name)?.into(),
-        vm.class_with_descriptor(&def.descriptor)?.mirror().into(),
+        vm.resolve_type(class, &def.descriptor)?.mirror().into(),
         def.flags.into(),
         (def.flags & flags::FINAL != 0 && is_frozen).into(),
         slot as u64,
@@ -131,10 +131,10 @@ fn reflect_executable(vm: &mut Vm, method: &'static Method) -> Result<Ref> {
     let malformed = || Trap::invalid(format!("the descriptor of {method} is malformed; recompile its class"));
     let Signature { params, result } = method.signature().ok_or_else(malformed)?;
     let (owner, details) = (method.class.mirror().into(), &method.def.details);
-    let mirror = |vm: &mut Vm, descriptor: &Name| Ok(vm.class_with_descriptor(descriptor)?.mirror());
+    let mirror = |vm: &mut Vm, descriptor: &Name| Ok(vm.resolve_type(method.class, descriptor)?.mirror());
     let params = vm.new_object_array("[Ljava/lang/Class;", params, mirror)?.into();
     let common = [
-        vm.mirrors(&details.exceptions())?.into(),
+        vm.mirrors(method.class, &details.exceptions())?.into(),
         method.def.flags.into(),
         method.index.into(),
         vm.intern_optional(details.signature())?.into(),
@@ -157,7 +157,7 @@ fn reflect_component(vm: &mut Vm, class: Type, component: &RecordComponent) -> R
     let fields = [
         ("clazz", class.mirror()),
         ("name", vm.intern_text(name)?),
-        ("type", vm.class_with_descriptor(descriptor)?.mirror()),
+        ("type", vm.resolve_type(class, descriptor)?.mirror()),
         ("accessor", accessor.map_or(Ok(Ref::NULL), |accessor| reflect_executable(vm, accessor))?),
         ("signature", vm.intern_optional(details.signature())?),
         ("annotations", vm.attribute_bytes(details, ANNOTATIONS)?),
@@ -228,8 +228,8 @@ impl Vm {
         details.raw(name).map_or(Ok(Ref::NULL), |bytes| self.new_bytes(bytes))
     }
 
-    /// The classes with these names, as an array.
-    pub(super) fn mirrors(&mut self, names: &[Name]) -> Result<Ref> {
-        self.new_object_array("[Ljava/lang/Class;", names, |vm, name| Ok(vm.class(name)?.mirror()))
+    /// The classes that these names mean in the code of `from`, as an array.
+    pub(super) fn mirrors(&mut self, from: Type, names: &[Name]) -> Result<Ref> {
+        self.new_object_array("[Ljava/lang/Class;", names, |vm, name| Ok(vm.resolve(from, name)?.mirror()))
     }
 }

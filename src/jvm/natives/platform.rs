@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::jvm::heap::Ref;
-use crate::jvm::trap::{Stop, Trap};
+use crate::jvm::trap::Trap;
 use crate::jvm::vm::Vm;
 
 pub fn register(registry: &mut Registry) {
@@ -12,7 +12,6 @@ pub fn register(registry: &mut Registry) {
     }
     registry
         .class("java/lang/Runtime")
-        .add("exit halt", |_: &mut Vm, _: Ref, status: i32| Err::<(), _>(Stop::Exit(status).into()))
         .constant("availableProcessors", 1)
         .constant("maxMemory totalMemory", 1 << 30)
         .constant("freeMemory", 1 << 29)

@@ -17,6 +17,7 @@ pub fn register(registry: &mut Registry) {
     registry
         .class(INITIALIZER)
         .add("prerequisites", |vm: &mut Vm, class: &'static Class| initialize_all(vm, &class.prerequisites()))
+        .add("isDefined", |_: &mut Vm, class: &'static Class| Ok(class.definition.is_some()))
         .add("run", |vm: &mut Vm, class: &'static Class| {
             class.initializer().map_or(Ok(()), |it| Err(vm.tail_call(it, &[])))
         })
@@ -90,6 +91,8 @@ fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
     let is_shown = vm.is_read(STANDARD_ERROR);
     if let Some(name) = message.as_ref().filter(|_| class.name() == "java/lang/NoClassDefFoundError" && !is_shown)
         && !name.contains(' ')
+        // With a cause, it is a loader of the program's own that has not found the class.
+        && vm.reference_field(exception, "cause")? == exception
     {
         let name = java_name(name);
         return Err(Trap::invalid(format!("class {name} is not on the class path; add its folder or jar with -cp")));

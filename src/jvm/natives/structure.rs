@@ -6,6 +6,7 @@ use crate::jvm::class::Class;
 use crate::jvm::classfile::{Constant, InnerClass, Name};
 use crate::jvm::generate::Recipe;
 use crate::jvm::heap::Ref;
+use crate::jvm::link::Source;
 use crate::jvm::lower::constant_bits;
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
@@ -28,23 +29,23 @@ pub fn register(registry: &mut Registry) {
             vm.intern_optional(own_entry(this).and_then(|entry| entry.simple_name))
         })
         .add("getDeclaringClass0", |vm: &mut Vm, this: Type| {
-            own_entry(this).and_then(|entry| entry.outer).map(|outer| vm.class(&outer)).transpose()
+            own_entry(this).and_then(|entry| entry.outer).map(|outer| vm.resolve(this, &outer)).transpose()
         })
         .add("getDeclaredClasses0", |vm: &mut Vm, this: Type| {
             let entries = this.def.details.inner_classes().into_iter();
             let members = entries.filter(|entry| entry.outer.as_ref() == Some(&this.def.name));
-            vm.mirrors(&members.map(|entry| entry.inner).collect::<Vec<_>>())
+            vm.mirrors(this, &members.map(|entry| entry.inner).collect::<Vec<_>>())
         })
         .add("getEnclosingMethod0", enclosing_method)
-        .add("getNestHost0", |vm: &mut Vm, this: Type| Ok(nest_host(vm, this)))
+        .add("getNestHost0", nest_host)
         .add("getNestMembers0", |vm: &mut Vm, this: Type| {
-            let host = nest_host(vm, this);
+            let host = nest_host(vm, this)?;
             let mut names = vec![host.def.name.clone()];
             names.extend(host.def.details.nest_members());
-            loadable_mirrors(vm, names)
+            loadable_mirrors(vm, host, names)
         })
         .add("getPermittedSubclasses0", |vm: &mut Vm, this: Type| {
-            this.def.details.permitted_subclasses().map(|names| loadable_mirrors(vm, names)).transpose()
+            this.def.details.permitted_subclasses().map(|names| loadable_mirrors(vm, this, names)).transpose()
         })
         .add("isRecord0", |_: &mut Vm, this: Type| Ok(this.is_record()))
         .add("getClassFileVersion0", |vm: &mut Vm, this: Type| {
@@ -55,7 +56,7 @@ pub fn register(registry: &mut Registry) {
         .ignore("getSigners");
     registry
         .class("jdk/internal/reflect/Reflection")
-        .add("areNestMates", |vm: &mut Vm, a: Type, b: Type| Ok(nest_host(vm, a) == nest_host(vm, b)));
+        .add("areNestMates", |vm: &mut Vm, a: Type, b: Type| Ok(nest_host(vm, a)? == nest_host(vm, b)?));
     registry.class(POOL).add("getUTF8At getIntAt getLongAt getFloatAt getDoubleAt", pool_constant);
     registry
         .class("java/io/ObjectStreamClass")
@@ -68,21 +69,27 @@ fn own_entry(class: &Class) -> Option<InnerClass> {
     class.def.details.inner_classes().into_iter().find(|entry| entry.inner == class.def.name)
 }
 
-fn nest_host(vm: &mut Vm, class: Type) -> Type {
-    let mut load = |name: &str| vm.classes.load(name, &mut vm.heap).ok();
-    let member = Recipe::parse(class.name()).and_then(|recipe| load(recipe.host)).unwrap_or(class);
-    member.def.details.nest_host().and_then(|host| load(&host)).unwrap_or(member)
+fn nest_host(vm: &mut Vm, class: Type) -> Result<Type> {
+    let member = match class.definition.as_deref().map(|definition| (definition.source, definition.host)) {
+        Some((Source::HiddenClassFile, nest)) => return Ok(nest.unwrap_or(class)),
+        Some((Source::Recipe, Some(host))) => return nest_host(vm, host),
+        Some(_) => class,
+        None => Recipe::parse(class.name()).and_then(|it| vm.classes.load(it.host, &mut vm.heap).ok()).unwrap_or(class),
+    };
+    let Some(name) = member.def.details.nest_host() else { return Ok(member) };
+    // A class that another loader has defined again is no member of the original's nest.
+    Ok(vm.resolve_if_present(member, &name)?.filter(|host| host.loader() == member.loader()).unwrap_or(member))
 }
 
-fn loadable_mirrors(vm: &mut Vm, mut names: Vec<Name>) -> Result<Ref> {
-    names.retain(|name| vm.classes.load(name, &mut vm.heap).is_ok());
-    vm.mirrors(&names)
+fn loadable_mirrors(vm: &mut Vm, from: Type, names: Vec<Name>) -> Result<Ref> {
+    let classes = names.iter().map(|name| vm.resolve_if_present(from, name)).collect::<Result<Vec<_>>>()?;
+    vm.new_object_array("[Ljava/lang/Class;", classes.into_iter().flatten(), |_, class| Ok(class.mirror()))
 }
 
 fn enclosing_method(vm: &mut Vm, this: Type) -> Result<Option<Ref>> {
     let Some((class, method)) = this.def.details.enclosing_method() else { return Ok(None) };
     let (name, descriptor) = method.unzip();
-    let parts = [vm.class(&class)?.mirror(), vm.intern_optional(name)?, vm.intern_optional(descriptor)?];
+    let parts = [vm.resolve(this, &class)?.mirror(), vm.intern_optional(name)?, vm.intern_optional(descriptor)?];
     vm.new_array_of("[Ljava/lang/Object;", parts.map(|part| part.0).into_iter()).map(Some)
 }
 

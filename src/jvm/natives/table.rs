@@ -167,6 +167,12 @@ impl Table {
         REGISTRY.0.get(name).unwrap_or(&EMPTY)
     }
 
+    /// Whether any method of the class with this name is bound.
+    pub fn exists_for(name: &str) -> bool {
+        let table = Self::for_class(name);
+        !table.bindings.is_empty() || table.fallback.is_some()
+    }
+
     pub fn find(&'static self, def: &MethodDef) -> Option<Native> {
         static NOTHING: LazyLock<Function> = LazyLock::new(|| Box::new(|_| Ok(0)));
         let fits = |binding: &&Binding| *binding.name == *def.name && def.descriptor.starts_with(&*binding.descriptor);
@@ -200,6 +206,11 @@ impl Table {
     /// These methods cannot be followed. `what` is a noun phrase for the report.
     pub fn refuse(&mut self, methods: &str, what: &'static str) -> &mut Self {
         self.add(methods, move |_: &mut Vm| Err::<(), _>(Trap::unsupported(what)))
+    }
+
+    /// No native method of the class can be followed, unless it is bound otherwise.
+    pub fn refuse_natives(&mut self, what: &'static str) {
+        self.other_natives(move |_| Err(Trap::unsupported(what)));
     }
 
     /// The closure stands for each native method of the class that is not bound otherwise.

@@ -10,15 +10,15 @@ use crate::jvm::vm::Vm;
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/Thread")
-        .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.thread.object))
+        .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.current_thread()))
         .add("holdsLock", |vm: &mut Vm, object: Ref| vm.non_null(object).map(|object| vm.holds_lock(object)))
-        .add("getThreads", |vm: &mut Vm| vm.new_array_of("[Ljava/lang/Thread;", [vm.thread.object.0].into_iter()))
+        .add("getThreads", |vm: &mut Vm| vm.new_array_of("[Ljava/lang/Thread;", [vm.current_thread().0].into_iter()))
         .add("start0", start)
         .ignore("yield yield0 setPriority0 interrupt0 clearInterruptEvent setNativeName")
         .ignore("findScopedValueBindings scopedValueCache setScopedValueCache ensureMaterializedForStackWalk");
     registry.class("java/lang/Thread$ThreadIdentifiers").ignore("<clinit>").add("next", |vm: &mut Vm| {
-        let counter = vm.field(vm.thread.object, "eetop")? + 1;
-        vm.set_field(vm.thread.object, "eetop", counter)?;
+        let counter = vm.field(vm.current_thread(), "eetop")? + 1;
+        vm.set_field(vm.current_thread(), "eetop", counter)?;
         Ok(counter + FIRST_THREAD_ID)
     });
     registry.class("java/util/concurrent/ForkJoinTask").forward("fork", TASKS);

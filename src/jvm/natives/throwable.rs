@@ -14,6 +14,8 @@ use crate::jvm::vm::Vm;
 const MAX_FRAMES: usize = 1024;
 /// `StackTraceElement.format` for an element that shows neither its loader nor its module's version.
 const PLAIN_FORMAT: u64 = 3;
+/// The format that shows the name of the loader, if it has one.
+const LOADER_FORMAT: u64 = 2;
 const NULL_POINTER: &str = "java/lang/NullPointerException";
 /// The `extendedMessageState` of a `NullPointerException` once its message is settled.
 const MESSAGE_SETTLED: u64 = 2;
@@ -43,8 +45,14 @@ fn fill_in(vm: &mut Vm, this: Ref) -> Result<Ref> {
     let makes_it = |frame: &&Frame| {
         matches!(frame.method.name(), "fillInStackTrace" | "<init>") && class.is_subtype_of(frame.method.class)
     };
-    let shown =
-        vm.thread.stack.frames().iter().rev().skip_while(makes_it).filter(|frame| !frame.method.class.is_hidden());
+    let shown = vm
+        .thread
+        .stack
+        .frames()
+        .iter()
+        .rev()
+        .skip_while(makes_it)
+        .filter(|frame| !frame.method.class.is_hidden() && !frame.method.class.is_nameless());
     let frames: Vec<Frame> = shown.take(MAX_FRAMES).copied().collect();
     let thrower = vm.thread.stack.frames().iter().rev().find(|frame| !makes_it(frame));
     if class.name() == NULL_POINTER && thrower.is_some_and(|frame| frame.method.class.is_hidden()) {
@@ -81,19 +89,23 @@ fn describe(vm: &mut Vm, elements: Ref, backtrace: Ref) -> Result<()> {
             vm.lower(method)?.line(op).map_or(-1, i32::from)
         };
         let class_name = class.java_name();
+        let loader_name = match vm.own_loader(class) {
+            Some(loader) => vm.reference_field(loader, "name")?.non_null().map(|name| vm.string_text(name)),
+            None => class.is_user().then(|| "app".to_owned()),
+        };
         let texts = [
             ("declaringClass", Some(class_name.as_str())),
             ("methodName", Some(method.name().trim_end_matches("$original"))),
             ("fileName", class.def.source_file.as_deref()),
             ("moduleName", class.module.as_deref()),
-            ("classLoaderName", class.is_user().then_some("app")),
+            ("classLoaderName", loader_name.as_deref()),
         ];
         for (field, text) in texts {
             let string = text.map_or(Ok(Ref::NULL), |text| vm.intern_text(text))?;
             vm.set_field(element, field, string.into())?;
         }
         vm.set_field(element, "lineNumber", (line as u32).into())?;
-        vm.set_field(element, "format", PLAIN_FORMAT)?;
+        vm.set_field(element, "format", if vm.own_loader(class).is_some() { LOADER_FORMAT } else { PLAIN_FORMAT })?;
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use crate::jvm::surroundings::{Clock, Entropy};
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
-const MILLISECOND: i64 = 1_000_000;
+pub const MILLISECOND: i64 = 1_000_000;
 const SECOND: i64 = 1_000 * MILLISECOND;
 /// The start of 2024 in UTC, in seconds.
 const FIRST_DATE: i64 = 1_704_067_200;
@@ -34,7 +34,9 @@ const ASSUMPTION: &str =
     "The clock is virtual: computing takes no time, and a sleep takes exactly as long as it asks for.";
 
 /// Library classes that read the clock only to make a seed, or for a counter that nothing reads.
-const INDIFFERENT: [&str; 7] = [
+const INDIFFERENT: [&str; 9] = [
+    "java/lang/ClassLoader",
+    "java/net/URLClassLoader",
     "java/util/Random",
     "java/util/SplittableRandom",
     "java/util/concurrent/ThreadLocalRandom",
@@ -77,7 +79,7 @@ pub fn register(registry: &mut Registry) {
             if length < 0 { Ok(()) } else { sleep(vm, length) }
         });
     registry.class("jdk/internal/misc/Unsafe").add("park", park).add("unpark", |vm: &mut Vm, _: Ref, thread: Ref| {
-        vm.thread.has_permit |= thread == vm.thread.object;
+        vm.thread.has_permit |= thread == vm.current_thread();
         Ok(())
     });
 }
@@ -122,6 +124,19 @@ fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64>
     Ok(shown)
 }
 
+/// The date at which the JVM has started, in milliseconds.
+pub fn start_time(vm: &mut Vm) -> Result<i64> {
+    let offset = if vm.heap.is_in_base() { 0 } else { vm.settings.surroundings.clock_offset(Clock::Date) };
+    read(vm, Clock::Date, |_| (date(offset) / i128::from(MILLISECOND)) as i64)
+}
+
+/// The time since [`start_time`], in units of so many nanoseconds.
+pub fn uptime(vm: &mut Vm, unit: i64) -> Result<i64> {
+    vm.assume("The JVM's uptime counts from the program's first reading of the clock.");
+    let offset = vm.settings.surroundings.clock_offset(Clock::Date);
+    read(vm, Clock::Date, |shown| (shown.saturating_sub(offset) / unit as u64) as i64)
+}
+
 /// How far a reading moves the clock, if it is the last of so many without a sleep. The step grows slowly, so that a
 /// loop which only guards against a timeout gets far, and stays within a millisecond, so that none is skipped.
 fn step_after(readings: u32) -> u64 {
@@ -144,13 +159,13 @@ fn sleep_for(vm: &mut Vm, millis: i64, extra_nanos: i32) -> Result<()> {
 }
 
 fn is_interrupted(vm: &Vm) -> Result<bool> {
-    Ok(vm.field(vm.thread.object, "interrupted")? != 0)
+    Ok(vm.field(vm.current_thread(), "interrupted")? != 0)
 }
 
 fn take_interrupt(vm: &mut Vm) -> Result<bool> {
     let was_interrupted = is_interrupted(vm)?;
     if was_interrupted {
-        vm.set_field(vm.thread.object, "interrupted", 0)?;
+        vm.set_field(vm.current_thread(), "interrupted", 0)?;
     }
     Ok(was_interrupted)
 }

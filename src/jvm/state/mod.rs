@@ -139,6 +139,7 @@ impl Vm {
     #[inline]
     fn clear(&mut self) {
         self.heap.undo();
+        self.links.undo_provisional();
         self.clear_own();
     }
 

@@ -12,6 +12,7 @@ mod pinned;
 mod seeds;
 
 pub use self::family::{Generator, takes_seed};
+pub use self::pinned::makes_names;
 pub use self::seeds::Seeds;
 use super::Registry;
 use crate::jvm::class::Class;

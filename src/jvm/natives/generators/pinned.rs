@@ -1,4 +1,4 @@
-//! Draws, which are choices unless `--pin` names the code that makes them.
+//! Draws, which are choices unless `--pin` names the code that makes them, or they only name generated classes.
 //!
 //! Pinned draws take the values of one fixed, well-mixed sequence, and the state holds the position in it. A single
 //! value would not do, nor would a sequence that repeats: a loop that rejects those values would never end, and would
@@ -50,7 +50,8 @@ pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
 #[inline]
 fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
     vm.state.seeds.count_draw();
-    if vm.settings.randomness.pinned.is_empty() || vm.heap.is_in_base() || !is_pinned(vm) {
+    let may_be_pinned = vm.classes.has_name_makers || !vm.settings.randomness.pinned.is_empty();
+    if !may_be_pinned || vm.heap.is_in_base() || !(is_pinned(vm) || is_for_a_name(vm)) {
         return None;
     }
     vm.state.scalars.pinned_draws += 1;
@@ -67,6 +68,27 @@ fn is_pinned(vm: &Vm) -> bool {
     let callers = vm.thread.stack.frames().iter().rev().map(|frame| frame.method.class);
     let mut outside_jdk = callers.filter(|class| !class.is_trusted() && !is_api(class.name()));
     outside_jdk.find(|class| is_named(class) || !passes_draws_on(class)).is_some_and(is_named)
+}
+
+/// Whether all that a class draws is parts of the names of generated classes and their members. Byte Buddy is often
+/// copied into another library's packages.
+pub fn makes_names(class: &str) -> bool {
+    class.ends_with("/bytebuddy/utility/RandomString")
+        || matches!(
+            class,
+            "org/mockito/internal/creation/bytebuddy/SubclassBytecodeGenerator"
+                | "org/mockito/internal/creation/bytebuddy/ModuleHandler$ModuleSystemFound"
+        )
+}
+
+/// Whether the draw is one for a name, which is pinned without a flag: each value would give another class.
+fn is_for_a_name(vm: &mut Vm) -> bool {
+    let caller = vm.thread.stack.frames().iter().rev().map(|frame| frame.method.class).find(|it| !it.is_trusted());
+    let is_for_name = caller.is_some_and(|class| makes_names(class.name()));
+    if is_for_name {
+        vm.assume("The random parts of the names that Byte Buddy and Mockito give to generated classes are pinned.");
+    }
+    is_for_name
 }
 
 fn value(kind: Kind, range: Range, mut source: Xoshiro256PlusPlus) -> u64 {

@@ -7,6 +7,9 @@ import overlay.surely.vm.Loaders;
 public class Thread {
     private ClassLoader contextClassLoader;
     private boolean hasOwnLoader;
+    /** Of the main thread: the program's shutdown hooks, and the one that runs in its place. */
+    private Object hooks;
+    private Thread runningHook;
 
     public ClassLoader getContextClassLoader() {
         boolean isUsual = contextClassLoader == null && !hasOwnLoader && VM.isBooted();

@@ -1,9 +1,18 @@
 package overlay.java.lang;
 
-/** With one thread, the value can live in the variable itself, and the library's scratch buffers stay with their owners. */
+import overlay.surely.vm.Machine;
+
+/**
+ * With one thread at a time, the value can live in the variable itself, and the library's scratch buffers stay with
+ * their owners. No thread runs again once a shutdown hook has started, so a hook can overwrite an earlier thread's value.
+ */
 public class ThreadLocal<T> {
+    /** The number of the current thread, which is 0 for the main thread. */
+    public static int hooksStarted;
+
     private T value;
-    private boolean isSet;
+    /** One more than the number of the thread that has set the value, or 0 if there is none. */
+    private int owner;
 
     protected native T initialValue();
 
@@ -12,21 +21,25 @@ public class ThreadLocal<T> {
     }
 
     public T get() {
-        if (!isSet) {
+        if (owner != hooksStarted + 1) {
+            // A hook inherits the value from the moment at which its thread was made, which nothing has kept.
+            if (owner != 0 && (Object) this instanceof InheritableThreadLocal) {
+                throw Machine.unsupported("an inheritable thread-local variable in a shutdown hook");
+            }
             T initial = initialValue();
             value = initial;
-            isSet = true;
+            owner = hooksStarted + 1;
         }
         return value;
     }
 
     public void set(T value) {
         this.value = value;
-        isSet = true;
+        owner = hooksStarted + 1;
     }
 
     public void remove() {
         value = null;
-        isSet = false;
+        owner = 0;
     }
 }

@@ -14,6 +14,9 @@ final class Initializer {
     /** When this returns, the operation that needed the class runs again. */
     static void initialize(Class<?> type) {
         try {
+            if (isDefined(type)) {
+                Definitions.verify(type);
+            }
             prerequisites(type);
             run(type);
         } catch (Error error) {
@@ -49,6 +52,8 @@ final class Initializer {
             }
         }
     }
+
+    private static native boolean isDefined(Class<?> type);
 
     private static native void prerequisites(Class<?> type);
 

@@ -185,13 +185,17 @@ final class Lookups {
         if (Modifier.isPrivate(modifiers)) {
             return has(lookup, Lookup.PRIVATE) && own.isNestmateOf(owner) ? null : "member is private";
         }
-        if (Modifier.isPublic(modifiers) || has(lookup, Lookup.PACKAGE) && own.getPackageName().equals(owner.getPackageName())) {
+        if (Modifier.isPublic(modifiers) || has(lookup, Lookup.PACKAGE) && inSamePackage(own, owner)) {
             return null;
         }
         if (Modifier.isProtected(modifiers)) {
             return has(lookup, Lookup.PROTECTED) && owner.isAssignableFrom(own) ? null : "member is protected";
         }
         return "member is private to package";
+    }
+
+    private static boolean inSamePackage(Class<?> one, Class<?> other) {
+        return one.getPackageName().equals(other.getPackageName()) && Loaders.ownLoader(one) == Loaders.ownLoader(other);
     }
 
     /** Whether the lookup is one of the library's own. */

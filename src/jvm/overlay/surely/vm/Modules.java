@@ -4,11 +4,15 @@ import java.io.InputStream;
 import java.lang.module.ModuleDescriptor;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import overlay.jdk.internal.loader.BootLoader;
+import overlay.jdk.internal.loader.BuiltinClassLoader;
 
-/** The JDK's modules, which have no layer. The library may use all of itself, and the program what is exported. */
+/** The JDK's modules. The library may use all of itself, and the program what is exported. */
 public final class Modules {
     private static final Module[] ALL = all();
+    private static final ModuleLayer BOOT_LAYER = (ModuleLayer) Machine.allocate(ModuleLayer.class);
 
     private static Module[] all() {
         String[] names = names();
@@ -31,7 +35,27 @@ public final class Modules {
     public static native String[] providers(String service);
 
     static Module getModule(Class<?> type) {
-        return Loaders.isOnClassPath(type) ? Loaders.getSystemClassLoader().getUnnamedModule() : ALL[indexOf(type)];
+        if (!Loaders.isOnClassPath(type)) {
+            return ALL[indexOf(type)];
+        }
+        ClassLoader loader = Loaders.getClassLoader(type);
+        if (loader != null) {
+            return loader.getUnnamedModule();
+        }
+        String owner = Resources.moduleOf(type.getName().replace('.', '/'));
+        return owner == null ? BootLoader.getUnnamedModule() : named(owner);
+    }
+
+    /** A layer in which modules can be found by name, and which can do nothing else. */
+    static ModuleLayer boot() {
+        return BOOT_LAYER;
+    }
+
+    static Optional<Module> findModule(ModuleLayer layer, String name) {
+        // HotSpot leaves these out of its layer unless it is told otherwise.
+        boolean isLeftOut = name.startsWith("jdk.incubator.") || name.equals("java.se");
+        int index = layer != BOOT_LAYER || isLeftOut ? -1 : List.of(names()).indexOf(name);
+        return index < 0 ? Optional.empty() : Optional.of(ALL[index]);
     }
 
     static Module named(String name) {
@@ -58,7 +82,10 @@ public final class Modules {
     }
 
     static InputStream getResourceAsStream(Module module, String name) {
-        return Resources.findResourceAsStream(null, module.getName(), name.startsWith("/") ? name.substring(1) : name);
+        String path = name.startsWith("/") ? name.substring(1) : name;
+        ClassLoader loader = module.getClassLoader();
+        boolean isOwn = loader != null && !((Object) loader instanceof BuiltinClassLoader);
+        return isOwn ? loader.getResourceAsStream(path) : Resources.findResourceAsStream(null, module.getName(), path);
     }
 
     static boolean inExplicitModule(Object serviceLoader, Class<?> type) {

@@ -22,6 +22,11 @@ final class Proxies {
                 require(interfaces[earlier] != type, "repeated interface: " + type.getName());
             }
         }
+        for (Class<?> type : interfaces) {
+            if (Loaders.isDefined(type)) {
+                return Definitions.defineProxy(loader, interfaces);
+            }
+        }
         return generate(interfaces);
     }
 

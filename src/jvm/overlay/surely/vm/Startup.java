@@ -34,10 +34,12 @@ final class Startup {
             enter(receiver, arguments);
         } catch (Throwable exception) {
             report(exception);
+        } finally {
+            runHooks();
         }
     }
 
-    private static void report(Throwable exception) {
+    static void report(Throwable exception) {
         boolean shown = died(exception);
         Thread thread = Thread.currentThread();
         Thread.UncaughtExceptionHandler handler = thread.getUncaughtExceptionHandler();
@@ -58,6 +60,8 @@ final class Startup {
     private static native void started();
 
     private static native void enter(Object receiver, String[] arguments);
+
+    private static native void runHooks();
 
     private static native boolean died(Throwable exception);
 }
