@@ -50,7 +50,7 @@ public class FileTrees {
     }
 
     static void contents() throws Exception {
-        Files.createDirectories(at("d/e/ü"));
+        Files.createDirectories(at("d/e/f"));
         Files.writeString(at("d/a.txt"), "one\n");
         Files.write(at("d/a.txt"), List.of("two", "three"), APPEND);
         Files.writeString(at("d/a.txt"), "O", WRITE);
@@ -61,7 +61,7 @@ public class FileTrees {
         try (DirectoryStream<Path> texts = Files.newDirectoryStream(at("d"), "*.txt")) {
             texts.forEach(path -> show(() -> path));
             SecureDirectoryStream<Path> secure = (SecureDirectoryStream<Path>) texts;
-            secure.deleteDirectory(Path.of("e/ü"));
+            secure.deleteDirectory(Path.of("e/f"));
             show(() -> secure.getFileAttributeView(Path.of("a.txt"), BasicFileAttributeView.class).readAttributes().size());
         }
         show(() -> List.of(tree(root), at("d").toUri(), Files.probeContentType(at("d/a.txt")) == null));

@@ -51,6 +51,11 @@ impl Entry {
         Self { is_foreign: true, is_ancestor: true, ..Self::empty_folder() }
     }
 
+    /// `/tmp`, in which anyone may make files.
+    pub(super) fn shared_folder() -> Self {
+        Self { mode: 0o041_777, is_foreign: true, ..Self::empty_folder() }
+    }
+
     pub(super) fn null_device() -> Self {
         Self { kind: Kind::Special, mode: 0o020_666, granted: READ | WRITE, is_foreign: true, ..Self::empty_folder() }
     }

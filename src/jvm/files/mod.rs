@@ -123,6 +123,7 @@ impl Access<'_> {
         let unreadable = |cause| unreadable(path, &cause);
         match self.bounds.region(path) {
             Region::Outside => Err(Refusal::Outside(path.to_owned())),
+            Region::Ancestor if path == split(TEMPORARY_FOLDER).0 => Ok(Some(Entry::shared_folder())),
             Region::Ancestor => Ok(Some(Entry::ancestor())),
             Region::Temporary => Ok((path == TEMPORARY_FOLDER).then(Entry::empty_folder)),
             Region::NullDevice => Ok(Some(Entry::null_device())),
@@ -151,7 +152,7 @@ impl Access<'_> {
 
     /// The entry of a file whose contents, names or times the program may have.
     fn readable(&mut self, path: &str) -> Answer<Entry> {
-        let entry = self.entry(path)?.filter(|entry| !entry.is_ancestor);
+        let entry = self.entry(path)?.filter(|_| self.bounds.region(path) != Region::Ancestor);
         entry.ok_or_else(|| Refusal::Outside(path.to_owned()))
     }
 

@@ -120,13 +120,28 @@ fn register_paths(registry: &mut Registry) {
     for class in ["sun/nio/fs/UnixCopyFile", "sun/nio/fs/UnixFileSystem"] {
         registry.class(class).emulate_natives(SYSTEM_CALLS);
     }
+    // A copy is made in one step, whatever the size of the disk's blocks.
+    registry.class("sun/nio/fs/UnixFileSystem").constant("temporaryBufferSize", 1);
     registry.class("sun/nio/fs/LinuxFileSystem").refuse("getMountEntries", DISKS);
     registry.class("sun/nio/fs/LinuxWatchService").refuse("<clinit>", "watching a folder");
     registry.class("sun/nio/fs/MimeTypesFileTypeDetector").add("implProbeContentType", |vm: &mut Vm| {
         vm.assume("The host has no mime.types file, so the JDK's own table gives the type of a file's content.");
         Ok(Ref::NULL)
     });
+    registry.class("java/nio/file/Files").add("newInputStream", open_settings);
     registry.class("java/nio/file/TempFileHelper").forward("generatePath", TEMPORARY_NAMES);
+}
+
+/// Newer JDKs read their settings for security through a channel. A plain stream gives the same bytes, and spares a
+/// program that only wants a digest the loading of the channels' classes.
+fn open_settings(vm: &mut Vm, path: Ref) -> Result<()> {
+    let caller = vm.thread.stack.frames().iter().rev().nth(1).map(|frame| frame.method.class.name());
+    if !caller.is_some_and(|class| class.starts_with("java/security/Security$")) {
+        return Err(vm.run_original());
+    }
+    let open = vm.method(STREAMS, "openPath", "(Ljava/nio/file/Path;)Ljava/io/InputStream;")?;
+    vm.initialize(open.class)?;
+    Err(vm.tail_call(open, &[path.into()]))
 }
 
 fn register_channels(registry: &mut Registry) {
@@ -144,6 +159,8 @@ fn register_channels(registry: &mut Registry) {
             .constant("allocationGranularity0", PAGE_BYTES)
             .emulate_natives(CHANNELS);
     }
+    // No temporary buffer is then kept for later, where it would tell states apart.
+    registry.class("sun/nio/ch/Util").constant("isBufferTooLarge", 1);
     registry.class("sun/nio/ch/UnixDispatcher").ignore("init");
     registry
         .class("sun/nio/ch/FileChannelImpl")

@@ -24,7 +24,7 @@ final class Contents {
 
     /** Zeroed memory. */
     Contents(long size) {
-        bytes = new byte[checked(size)];
+        bytes = allocate(checked(size));
         this.size = size;
     }
 
@@ -50,7 +50,7 @@ final class Contents {
         int length = checked(newSize);
         int capacity = length <= 1 ? length : Integer.highestOneBit(length - 1) << 1;
         if (bytes == null || bytes.length != capacity) {
-            byte[] resized = length == 0 ? null : new byte[capacity];
+            byte[] resized = length == 0 ? null : allocate(capacity);
             if (length > 0) {
                 read(0, resized, 0, length);
             }
@@ -64,8 +64,20 @@ final class Contents {
 
     void copyFrom(Contents other) {
         source = other.source;
-        bytes = other.bytes == null ? null : other.bytes.clone();
+        bytes = other.bytes == null ? null : allocate(other.bytes.length);
         size = other.size;
+        if (bytes != null) {
+            other.read(0, bytes, 0, bytes.length);
+        }
+    }
+
+    /** A real JVM keeps these bytes outside its heap, so the program must not see the heap run out. */
+    private static byte[] allocate(int length) {
+        try {
+            return new byte[length];
+        } catch (OutOfMemoryError full) {
+            throw Machine.unsupported("more files and native memory than the heap holds (a larger --memory allows more)");
+        }
     }
 
     private static int checked(long size) {

@@ -129,7 +129,7 @@ final class FileCalls {
                     return withoutDots(place.path() + path.substring(end));
                 }
             } catch (UnixException error) {
-                if (error.errno() != Errno.ENOENT && error.errno() != Errno.ENOTDIR && error.errno() != Errno.EACCES) {
+                if (error.errno() == Errno.ENAMETOOLONG) {
                     throw Errno.asIOException(error);
                 }
             }

@@ -47,6 +47,9 @@ public final class OpenFile {
         }
         Errno.failIf(node.is(Node.FOLDER) && (flags & (Node.WRITE | CREATE)) != 0, Errno.EISDIR);
         node.require(flags & (Node.READ | Node.WRITE));
+        if ((flags & Node.WRITE) != 0) {
+            WrittenResources.refuseClassFile(place);
+        }
         OpenFile file = new OpenFile(node, flags);
         if (node.is(Node.FOLDER)) {
             file.path = place.path();

@@ -89,6 +89,7 @@ final class Place {
     Node writableParent() throws UnixException {
         Errno.failIf(parent == null, Errno.EBUSY);
         parent.node.require(Node.WRITE);
+        WrittenResources.refuseClassFile(this);
         return parent.node;
     }
 

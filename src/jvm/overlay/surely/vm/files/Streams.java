@@ -1,7 +1,10 @@
 package overlay.surely.vm.files;
 
+import java.io.FileInputStream;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
 import java.util.Objects;
 import overlay.java.io.FileDescriptor;
 import overlay.sun.nio.fs.UnixException;
@@ -23,6 +26,10 @@ final class Streams {
 
     static void open(Object random, String path, int mode) throws FileNotFoundException {
         attach(random, path, (mode & READ_ONLY) != 0 ? Node.READ : Node.READ | Node.WRITE | OpenFile.CREATE);
+    }
+
+    static InputStream openPath(Path path) throws FileNotFoundException {
+        return new FileInputStream(path.toString());
     }
 
     private static void attach(Object stream, String path, int flags) throws FileNotFoundException {

@@ -15,7 +15,7 @@ public final class WrittenResources {
         }
         List<String> found = new ArrayList<>();
         List<String> others = new ArrayList<>(Arrays.asList(places));
-        for (String entry : VM.getSavedProperty("java.class.path").split(":")) {
+        for (String entry : classPath()) {
             String folder = entry + "/";
             boolean isJar = others.remove(entry);
             boolean isOnHost = others.remove(folder);
@@ -25,6 +25,21 @@ public final class WrittenResources {
         }
         found.addAll(others);
         return found.toArray(new String[0]);
+    }
+
+    /** All states share their classes, so none may change where those come from. */
+    static void refuseClassFile(Place place) {
+        if (place.name.endsWith(".class")) {
+            for (String entry : classPath()) {
+                if (!entry.isEmpty() && place.path().startsWith(entry + "/")) {
+                    throw Machine.unsupported("changing a class file on the class path");
+                }
+            }
+        }
+    }
+
+    private static String[] classPath() {
+        return VM.getSavedProperty("java.class.path").split(":");
     }
 
     public static boolean isChanged(String place) {
