@@ -36,7 +36,11 @@ pub fn register(registry: &mut Registry) {
         // HotSpot lists those of the classes that it has loaded so far, which a state knows only of its own loaders.
         .add("getDefinedPackages", |vm: &mut Vm, loader: Ref| {
             let is_built_in = vm.class_of(loader).name().starts_with("jdk/internal/loader/");
-            Err::<(), _>(if is_built_in { Trap::unsupported("listing the packages of a class loader") } else { vm.run_original() })
+            Err::<(), _>(if is_built_in {
+                Trap::unsupported("listing the packages of a class loader")
+            } else {
+                vm.run_original()
+            })
         });
     registry.class("jdk/internal/misc/VM").forward("latestUserDefinedLoader0", LOADERS);
     registry

@@ -147,7 +147,7 @@ mod tests {
             let text: Vec<u8> = (0..40_000).map(|index| random.random_range(0..2 + index / 500) as u8).collect();
             let mut packed = super::super::blocks(&[], &text[..9_000], level, 0, false).unwrap();
             packed.extend(super::super::blocks(&text[..9_000], &text[9_000..], level, 0, true).unwrap());
-            let (mut kept, mut output, mut taken, mut digest) = (Decoders::default(), Vec::new(), 0, 0);
+            let (mut kept, mut output, mut taken, mut digest) = (Decoders::default(), Vec::<u8>::new(), 0, 0);
             loop {
                 let given = output.len() as u64;
                 let history = History { is_wrapped: false, dictionary: None, taken: &packed[..taken], given, digest };
