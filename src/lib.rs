@@ -31,4 +31,4 @@ mod support;
 
 pub use check::{Check, Error};
 pub use cli::command_line;
-pub use report::{Bounds, PropertyReport, Report, SearchSummary, Verdict};
+pub use report::{Bounds, MeasureReport, PropertyReport, Report, SearchSummary, Verdict};

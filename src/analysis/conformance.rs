@@ -5,10 +5,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::pts::{Atom, AtomId, Chain, Graph, LabelSet, Pts, StateId, StateKind, Word};
+use crate::pts::{Atom, AtomId, Chain, Ending, Graph, LabelSet, Pts, StateId, StateKind, Word};
 
 /// A run conforms if this many pairs of a state and a position in the run have not shown otherwise.
 const MOST_PAIRS: usize = 1 << 16;
+
+/// What a path has gained, for each field of the records.
+type Totals = smallvec::SmallVec<[i128; 2]>;
 
 /// One draw of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,13 +33,44 @@ enum Token {
 pub struct Comparer<'a> {
     pub atoms: &'a [Atom],
     pub is_hidden: &'a dyn Fn(AtomId) -> bool,
+    /// States hold records. A run has its totals at its end, whereas a search spreads them over the path as gains.
+    pub has_records: bool,
 }
 
 impl Comparer<'_> {
     fn visible(&self, labels: &LabelSet) -> LabelSet {
         let mut labels = labels.clone();
         labels.atoms.retain(|&mut atom| atom != AtomId::QUIET && !(self.is_hidden)(atom));
+        labels.value = labels.value.filter(|_| !self.has_records);
         labels
+    }
+
+    /// Adds the gains of a state that is not final.
+    fn add_gains(&self, mut totals: Totals, labels: &LabelSet) -> Totals {
+        if self.has_records && !labels.contains(AtomId::END) {
+            for (position, gain) in labels.fields().enumerate() {
+                totals.resize(totals.len().max(position + 1), 0);
+                totals[position] += gain.parse::<i128>().unwrap_or(0);
+            }
+        }
+        totals
+    }
+
+    /// Whether a path that has gained `totals` and ends with these labels has the values that the run ends with. Totals
+    /// are compared as an `int` would hold them, since whether a counter overflows is decided elsewhere.
+    fn has_values(&self, word: &Word, totals: &Totals, labels: &LabelSet) -> bool {
+        let Some(last) = word
+            .observations
+            .last()
+            .filter(|_| self.has_records && labels.contains(AtomId::END) && word.ending == Ending::Final)
+        else {
+            return true;
+        };
+        last.labels.fields().zip(labels.fields()).enumerate().all(|(position, (shown, stored))| {
+            let total = totals.get(position).copied().unwrap_or(0);
+            shown == stored && total == 0
+                || stored.is_empty() && shown.parse::<i128>().is_ok_and(|it| it as i32 == total as i32)
+        })
     }
 
     /// The visible labels of a state that follows `before`, if they show a change or an event.
@@ -66,12 +100,20 @@ impl Comparer<'_> {
     pub fn conforms(&self, pts: &Pts, word: &Word, draws: &[Drawn]) -> bool {
         let tokens = self.tokens(word, draws);
         let first_lazy = tokens.iter().position(|token| matches!(token, Token::Draw(drawn) if drawn.may_be_lazy));
-        let mut pending = Vec::from_iter(self.enter(pts, None, pts.initial(), &tokens, 0));
+        let mut pending =
+            Vec::from_iter(self.enter(pts, None, pts.initial(), &tokens, 0).map(|it| (it, Totals::new())));
         let mut seen = FxHashSet::default();
-        while let Some((state, at)) = pending.pop() {
-            if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > MOST_PAIRS {
+        while let Some(((state, at), totals)) = pending.pop() {
+            let totals = self.add_gains(totals, pts.labels(state));
+            if !self.has_values(word, &totals, pts.labels(state)) {
+                continue;
+            } else if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > MOST_PAIRS {
                 return true;
-            } else if !seen.insert((state, at)) {
+            } else if !seen.insert((
+                state,
+                at,
+                if word.ending == Ending::Final { totals.clone() } else { Totals::new() },
+            )) {
                 continue;
             }
             let row = pts.successors(state);
@@ -90,7 +132,8 @@ impl Comparer<'_> {
             let silent = row.iter().filter(|&&target| may_be_silent && follows_draw(target) != Some(true));
             let drawn = drawn.filter(|&target| follows_draw(target) != Some(false));
             let steps = silent.map(|&target| (target, at)).chain(drawn.map(|target| (target, at + 1)));
-            pending.extend(steps.filter_map(|(target, at)| self.enter(pts, Some(state), target, &tokens, at)));
+            let entered = steps.filter_map(|(target, at)| self.enter(pts, Some(state), target, &tokens, at));
+            pending.extend(entered.map(|place| (place, totals.clone())));
         }
         false
     }

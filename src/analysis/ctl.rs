@@ -9,16 +9,18 @@
 //! concrete draws, or unknown.
 
 use bitvec::vec::BitVec;
+use dashu_ratio::RBig;
 
 use super::budget::{Budget, OverBudget};
 use super::closure::{self, is_cycle};
 use super::components::for_each_component;
 use super::observed::Observed;
 use super::path::{Path, most_probable_path};
+use super::pctl::{self, PathSet};
 use super::splits::Mixed;
 use super::view::View;
 use super::{Finding, Holds, Limitation, Options, Trace, Verdict};
-use crate::logic::{Formula, Quantifier};
+use crate::logic::{Formula, Quantifier, Threshold};
 use crate::pts::{Chain, Graph, Probability, StateId};
 
 pub(super) fn analyse(view: &View, formula: &Formula<usize>, options: Options, budget: &Budget) -> Finding {
@@ -89,6 +91,7 @@ impl std::ops::Not for Claim {
 /// The operators that all of CTL is written in.
 #[derive(Clone)]
 enum Operator {
+    /// A proposition or a nested probability, which no path explains.
     Propositional,
     Or(Vec<Claim>),
     ExistsNext(Claim),
@@ -159,14 +162,17 @@ impl Labeller<'_> {
             return self.add_proposition(formula);
         }
         let (quantifier, inner) = match formula {
-            Formula::Quantified(quantifier, path) => (*quantifier, &**path),
-            _ => (Quantifier::All, formula),
+            Formula::Quantified(quantifier, path) => (quantifier, &**path),
+            _ => (&Quantifier::All, formula),
         };
         let operands = inner.operands().into_iter().map(|operand| self.add(operand));
         let operands = operands.collect::<Result<Vec<_>, _>>()?;
         let (Some(&p), Some(&q)) = (operands.first(), operands.last()) else { return self.add(inner) };
+        if let Quantifier::Probability(threshold) = quantifier {
+            return self.add_probability(threshold, inner, p, q);
+        }
         // `A path` is `!E !path`, so each arm gives `E path` or `E !path`.
-        let exists = quantifier == Quantifier::Exists;
+        let exists = *quantifier == Quantifier::Exists;
         let signed = |claim: Claim| if exists { claim } else { !claim };
         let path = match inner {
             Formula::Not(_) => return Ok(!p),
@@ -195,6 +201,41 @@ impl Labeller<'_> {
             }
         };
         Ok(signed(path))
+    }
+
+    /// `p` and `q` are the first and the last operand of `path`. `G`, `R` and `W` are the complements of untils.
+    fn add_probability(
+        &mut self,
+        threshold: &Threshold,
+        path: &Formula<usize>,
+        p: Claim,
+        q: Claim,
+    ) -> Result<Claim, OverBudget> {
+        let anywhere = self.add_proposition(&Formula::Constant(true))?;
+        let (through, goal, is_complement) = match path {
+            Formula::Next(_) => (!anywhere, p, false),
+            Formula::Until(..) => (p, q, false),
+            Formula::Always(_) => (anywhere, !p, true),
+            Formula::Release(..) => (!p, !q, true),
+            Formula::WeakUntil(..) => (!q, !self.label(Operator::Or(vec![p, q]))?, true),
+            _ => (anywhere, p, false),
+        };
+        let paths = [Degree::Certain, Degree::Possible].map(|degree| {
+            let Set { nodes, beyond } = self.set(goal, degree);
+            let through = self.set(through, degree).nodes | &self.passed;
+            PathSet { through, goal: nodes, beyond, is_next: matches!(path, Formula::Next(_)) }
+        });
+        let mirrored = Threshold { relation: threshold.relation.mirrored(), value: RBig::ONE - &threshold.value };
+        let threshold = if is_complement { &mirrored } else { threshold };
+        let mixed = self.mixed.as_ref().map(|mixed| &mixed.nodes);
+        let mut answers = pctl::decide(&self.observed.chain, &paths, threshold, mixed, &self.budget)?;
+        let beyond = answers.pop().flatten();
+        let set = |holds: fn(&Option<bool>) -> bool| Set {
+            nodes: answers.iter().map(holds).collect(),
+            beyond: holds(&beyond),
+        };
+        let (certain, possible) = (set(|it| *it == Some(true)), set(|it| *it != Some(false)));
+        Ok(self.push(Label { operator: Operator::Propositional, certain, possible, partial: [None, None] }))
     }
 
     fn add_proposition(&mut self, formula: &Formula<usize>) -> Result<Claim, OverBudget> {

@@ -103,4 +103,8 @@ pub enum Limitation {
         "the chain stayed split between the processes, because gathering it takes --memory {mebibytes}M in process 0"
     )]
     Split { mebibytes: usize },
+    #[error("the counter may overflow, so it must be part of the state; check with --without counters")]
+    Overflow,
+    #[error("the rewards have no common unit that is coarse enough to list their totals; round them to fewer digits")]
+    Amounts,
 }

@@ -4,6 +4,7 @@
 //! small the budget. `property.rs` is the entry, `ltl/` and `ctl.rs` handle the logics, `reach/` computes the
 //! probability of reaching goals, and `solver/` solves the cyclic components.
 
+mod backward;
 mod binomial;
 mod budget;
 mod closure;
@@ -14,8 +15,10 @@ mod exits;
 mod finding;
 mod judge;
 mod ltl;
+pub mod measure;
 mod observed;
 mod path;
+mod pctl;
 mod product;
 mod property;
 mod reach;

@@ -22,6 +22,8 @@ enum Stage {
     Passed(Letters),
     /// On the way to the state, showing the first of these letters. The state itself is then observed if `is_seen`.
     Showing { letters: Letters, is_seen: bool },
+    /// At the state, showing the draw that it is about to make.
+    Drawing,
 }
 
 type Letters = SmallVec<[Letter; 2]>;
@@ -62,8 +64,19 @@ impl<'v> Observed<'v> {
         stages.number(Stage::Passed(Letters::new()));
         let initial = Pair { state: start, tag: if is_seen { SEEN } else { PASSED } };
         let chain = Product::build(pts, pairs, initial, budget, |Pair { state, tag }, row| {
+            let is_drawing = stages[tag as usize] == Stage::Drawing;
             let held = match &stages[tag as usize] {
-                Stage::Seen => Letters::new(),
+                Stage::Seen | Stage::Passed(_) if view.is_shown_first(state) => {
+                    let tag = match &stages[tag as usize] {
+                        Stage::Passed(held) if !held.is_empty() => {
+                            Stage::Showing { letters: held.clone(), is_seen: false }
+                        }
+                        _ => Stage::Drawing,
+                    };
+                    row.add(state, stages.number(tag) as u32);
+                    return Some(WeightsId::CERTAIN);
+                }
+                Stage::Seen | Stage::Drawing => Letters::new(),
                 Stage::Passed(held) => held.clone(),
                 &Stage::Showing { ref letters, is_seen } => {
                     let tag = match letters[1..] {
@@ -76,7 +89,7 @@ impl<'v> Observed<'v> {
                 }
             };
             for &target in pts.successors(state) {
-                let step = view.step(state, target);
+                let step = if is_drawing { view.step_after_draw(state, target) } else { view.step(state, target) };
                 let holds = holds_back(target) && held.len() < MOST_HELD && stages.len() < MOST_STAGES;
                 let tag = match step {
                     Step::Unobserved if held.is_empty() => PASSED,
@@ -99,7 +112,11 @@ impl<'v> Observed<'v> {
     /// The node's state, if the node's edges are that state's transitions.
     fn state_left(&self, node: StateId) -> Option<StateId> {
         let Pair { state, tag } = self.chain.pair(node);
-        (!matches!(self.stages[tag as usize], Stage::Showing { .. })).then_some(state)
+        match self.stages[tag as usize] {
+            Stage::Showing { .. } => None,
+            Stage::Drawing => Some(state),
+            Stage::Seen | Stage::Passed(_) => (!self.view.is_shown_first(state)).then_some(state),
+        }
     }
 
     /// The nodes whose edges are the transitions of a chosen state.
@@ -114,6 +131,7 @@ impl<'v> Observed<'v> {
         let Pair { state, tag } = self.chain.pair(node);
         match &self.stages[tag as usize] {
             Stage::Seen => Some(self.view.observation(state).letter),
+            Stage::Drawing => Some(self.view.observation(state).calm),
             Stage::Passed(_) => None,
             Stage::Showing { letters, .. } => letters.first().copied(),
         }

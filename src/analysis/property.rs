@@ -4,7 +4,7 @@
 
 use super::view::View;
 use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, product, reach};
-use crate::logic::{Formula, Logic};
+use crate::logic::{Formula, Logic, Quantifier};
 use crate::pts::{AtomId, Graph, LabelSet, Pts};
 
 /// Analyses one property. A budget that runs out only widens the bounds, and the finding says so.
@@ -16,14 +16,10 @@ pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget
             (property.logic == Logic::Ltl).then_some(Bounds::UNKNOWN),
         );
     }
-    let mut atoms: Vec<AtomId> = Vec::new();
-    let formula = property.formula.map(|&atom| {
-        atoms.iter().position(|&known| known == atom).unwrap_or_else(|| {
-            atoms.push(atom);
-            atoms.len() - 1
-        })
-    });
-    let view = View::new(pts, &atoms, options.program);
+    let (atoms, formula) = number_atoms(&property.formula);
+    let mut view = View::new(pts, &atoms, options.program);
+    let is_probability = |it: &Formula<usize>| matches!(it, Formula::Quantified(Quantifier::Probability(_), _));
+    view.shows_draws_first = options.program && formula.subformulas().any(is_probability);
     let budget = budget.less(view.bytes());
     let mut finding = match property.logic {
         Logic::Ltl => ltl::analyse(&view, &formula, &property.threshold, options, &budget),
@@ -34,6 +30,18 @@ pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget
         finding.never_true = never_true.map(|bit| atoms[bit]).filter(|&atom| atom != AtomId::UNCAUGHT).collect();
     }
     finding
+}
+
+/// The distinct atoms of a formula, and the formula with their positions in that list.
+pub(super) fn number_atoms(formula: &Formula<AtomId>) -> (Vec<AtomId>, Formula<usize>) {
+    let mut atoms: Vec<AtomId> = Vec::new();
+    let formula = formula.map(|&atom| {
+        atoms.iter().position(|&known| known == atom).unwrap_or_else(|| {
+            atoms.push(atom);
+            atoms.len() - 1
+        })
+    });
+    (atoms, formula)
 }
 
 /// What a search should know of the properties that will be analysed.
@@ -53,6 +61,11 @@ impl SearchHints {
             Logic::Ltl | Logic::Ctl => 2,
         });
         Self { copies: copies.max().unwrap_or(0), deciders }
+    }
+
+    /// Measures need room for a value at every state, which is about what one product takes.
+    pub fn with_measures(self, has_measures: bool) -> Self {
+        Self { copies: self.copies.max(has_measures.into()), ..self }
     }
 
     /// Whether every property is decided on each path that enters a state with these labels.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::budget::{Budget, OverBudget};
 use super::reach::{Goal, Goals, reach, reach_exactly};
-use crate::pts::{Interval, Pts, StateId, parse_decimal};
+use crate::pts::{AtomId, FieldId, Interval, Pts, StateId, parse_decimal};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
@@ -29,13 +29,22 @@ pub struct FinalValues {
 
 const UNEXPLORED: Goal = Goal(0);
 
-pub fn final_values(pts: &Pts, exact: bool, budget: &Budget) -> FinalValues {
+/// If the system `has_records`, the value is a field of each final state's.
+pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) -> FinalValues {
     let mut distinct = FxHashMap::default();
     let mut goal_of = |value| {
         let fresh = Goal(distinct.len() as u32 + 1);
         *distinct.entry(value).or_insert(fresh)
     };
-    let stops: Vec<_> = pts.label_sets().iter().map(|labels| labels.value.as_deref().map(&mut goal_of)).collect();
+    let stops: Vec<_> = pts
+        .label_sets()
+        .iter()
+        .map(|labels| match has_records {
+            true => labels.field(FieldId::DISTRIBUTION).filter(|_| labels.contains(AtomId::END)),
+            false => labels.value.as_deref(),
+        })
+        .map(|value| value.map(&mut goal_of))
+        .collect();
     let goals = Goals { stop: |state: StateId| stops[pts.label_id(state).0 as usize], exit: |_| UNEXPLORED };
     let bounded = reach(pts, &goals, budget);
     let is_complete = bounded.of_these(&[UNEXPLORED]) == Interval::ZERO;
@@ -104,7 +113,7 @@ mod tests {
     fn numbers_are_ordered_by_size_and_have_a_mean() {
         let pts = choice_of(&["10", "-2.5", "9\n", "10", "1.0E1", "-2.5"].map(Some));
         for exact in [false, true] {
-            let found = final_values(&pts, exact, &Budget::UNLIMITED);
+            let found = final_values(&pts, false, exact, &Budget::UNLIMITED);
             let expected = [("-2.5", "1/3"), ("9\n", "1/6"), ("1.0E1", "1/6"), ("10", "1/3")];
             assert_eq!(found.values.len(), expected.len());
             for ((text, probability), (value, truth)) in found.values.iter().zip(expected) {
@@ -119,7 +128,7 @@ mod tests {
 
     #[test]
     fn what_is_unexplored_may_end_in_any_value() {
-        let found = final_values(&choice_of(&[Some("1"), Some("1"), Some("2"), None]), true, &Budget::UNLIMITED);
+        let found = final_values(&choice_of(&[Some("1"), Some("1"), Some("2"), None]), false, true, &Budget::UNLIMITED);
         let bounds: Vec<_> = found.values.iter().map(|(_, one)| (one.bounds.lower, one.bounds.upper)).collect();
         assert_eq!(bounds, [(0.5, 0.75), (0.25, 0.5)]);
         assert_eq!(found.mean, None);
@@ -127,6 +136,6 @@ mod tests {
 
     #[test]
     fn text_has_no_mean() {
-        assert_eq!(final_values(&choice_of(&[Some("1"), Some("one")]), false, &Budget::UNLIMITED).mean, None);
+        assert_eq!(final_values(&choice_of(&[Some("1"), Some("one")]), false, false, &Budget::UNLIMITED).mean, None);
     }
 }

@@ -52,6 +52,9 @@ pub(super) struct View<'p> {
     observations: Vec<Observation>,
     alphabet: Vec<BitVec>,
     pub is_program: bool,
+    /// The state that a draw adds to a run is the moment before the draw, and not the one after it. Runs keep their words,
+    /// but a nested probability is then never asked between a draw and the first thing that the draw changes.
+    pub shows_draws_first: bool,
     has_quiet_states: bool,
     has_losses: bool,
     /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever.
@@ -83,7 +86,16 @@ impl<'p> View<'p> {
         let observations: Vec<_> = observations.collect();
         let (has_quiet_states, has_losses) =
             (observations.iter().any(|observation| observation.quiet), !pts.losses().is_empty());
-        Self { pts, observations, alphabet, is_program, has_quiet_states, has_losses, spinning: OnceCell::new() }
+        Self {
+            pts,
+            observations,
+            alphabet,
+            is_program,
+            shows_draws_first: false,
+            has_quiet_states,
+            has_losses,
+            spinning: OnceCell::new(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -140,6 +152,23 @@ impl<'p> View<'p> {
         } else {
             Step::One(target.letter)
         }
+    }
+
+    /// Whether the state's row is a draw that is shown before it is made.
+    pub fn is_shown_first(&self, state: StateId) -> bool {
+        let targets = self.pts.successors(state);
+        let follows_draw = |&target: &StateId| {
+            let next = self.observation(target);
+            !self.is_lost(target) && !next.quiet && (!next.end || targets.len() > 1)
+        };
+        self.shows_draws_first && !self.observation(state).early && targets.iter().any(follows_draw)
+    }
+
+    /// A step of a draw that has been shown already.
+    pub fn step_after_draw(&self, from: StateId, to: StateId) -> Step {
+        let target = self.observation(to);
+        let is_news = target.end || target.letter != self.observation(from).calm;
+        if is_news && !self.is_lost(to) { Step::One(target.letter) } else { Step::Unobserved }
     }
 
     fn is_spinning(&self, state: StateId) -> bool {

@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 
 use dashu_ratio::RBig;
 
+use super::measures::{self, ResolvedMeasure};
 use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
@@ -27,6 +28,11 @@ pub struct Subject<'a> {
     pub is_program: bool,
     pub questions: &'a Questions,
     pub properties: &'a [Resolved],
+    pub measures: &'a [ResolvedMeasure],
+    /// Its states hold records, and not just the value whose distribution is asked for.
+    pub has_records: bool,
+    /// A report will draw histograms.
+    pub has_figures: bool,
 }
 
 impl Subject<'_> {
@@ -41,7 +47,7 @@ impl Subject<'_> {
         let unexplored = analysis::unexplored(pts, budget);
         let mut findings = Vec::new();
         for (index, resolved) in self.properties.iter().enumerate() {
-            let share = share_of(budget, self.properties.len() - index);
+            let share = share_of(budget, self.properties.len() + self.measures.len() - index);
             findings.push(analysis::analyse(pts, &resolved.property, self.questions.options(self.is_program), &share));
         }
         let distribution = self.questions.distribution.as_ref().map(|of| self.distribution(of, budget, session));
@@ -54,12 +60,13 @@ impl Subject<'_> {
         let search = SearchSummary::new(size, unexplored.total.upper, self.stopped_by);
         let mut report = Report::new(self.target.to_owned(), search, properties);
         report.distribution = distribution;
+        report.measures = measures::assess(self, budget, narrate)?;
         report.unsupported = unsupported(pts.losses().iter().zip(unexplored.losses));
         Ok(report)
     }
 
     fn distribution(&self, of: &str, budget: &Budget, session: &mut Session) -> Distribution {
-        let found = analysis::final_values(self.pts, self.questions.exact, budget);
+        let found = analysis::final_values(self.pts, self.has_records, self.questions.exact, budget);
         if let Some(cause) = found.inexact {
             session.warn(format!("the distribution has no exact fractions: {cause}"));
         }
@@ -76,6 +83,15 @@ pub fn conclude(mut report: Report, session: &mut Session) -> Report {
         for atom in &property.never_true {
             session.warn(format!("`{atom}` is never true{extent}, so `{}` may be vacuous", property.name));
         }
+    }
+    for measure in &report.measures {
+        for atom in &measure.never_true {
+            session.warn(format!("`{atom}` in `{}` is never true{extent}", measure.name));
+        }
+        if let Some([cause, remedy]) = &measure.error {
+            session.faults.push(Error::new(format!("`{}` has no value: {cause}", measure.name)).remedy(remedy));
+        }
+        report.assumptions.extend(measure.assumption.clone().filter(|text| !report.assumptions.contains(text)));
     }
     report.search.seconds = session.elapsed().as_secs_f64();
     report.warnings.clone_from(&session.warnings);
@@ -100,7 +116,7 @@ pub fn collision_risk(matching: Matching, states: usize) -> Option<f64> {
 }
 
 /// Keeps one hard property from taking all the time of those after it.
-fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
+pub fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
     let now = std::time::Instant::now();
     let parts = if properties_left > 1 { 2 } else { 1 };
     Budget { deadline: budget.deadline.map(|end| now + end.saturating_duration_since(now) / parts), ..*budget }

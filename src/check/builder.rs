@@ -53,6 +53,12 @@ impl Check {
         self
     }
 
+    /// Adds a measure, such as `mean(retries) <= 4`.
+    pub fn measure(mut self, measure: &str) -> Self {
+        self.questions.measures.push(Written::measure(measure));
+        self
+    }
+
     /// Sets the threshold of every property that has none, from text such as `1e-9` or `1/6`, which is read exactly.
     ///
     /// # Errors

@@ -101,6 +101,7 @@ impl Check {
         let wishes = [
             ("--exact", self.questions.exact),
             ("--distribution", self.questions.distribution.is_some()),
+            ("measures", !plan.prepared.measures.is_empty()),
             ("--sample", self.sampling.is_requested()),
             ("--export", !self.outputs.exports.is_empty()),
             ("the diagram of --report", self.outputs.has_figures()),
@@ -166,6 +167,8 @@ impl Check {
             report.unsupported = assess::unsupported(exits.iter().flat_map(|exits| exits.losses()));
             report.search.collision_risk = assess::collision_risk(plan.options.matching, split.states());
             report.assumptions.clone_from(&record.assumptions);
+            report.measures =
+                plan.prepared.measures().iter().map(|it| super::measures::unknown(it, Some(limitation))).collect();
             report
         });
         Ok(SplitOutcome::InPlace(

@@ -31,7 +31,7 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("arguments", format!("{:?}", launch.arguments)),
         ("propositions", propositions.join(", ")),
         ("labellers", labellers.collect::<Vec<_>>().join("; ")),
-        ("distribution", check.questions.distribution.clone().unwrap_or_default()),
+        ("distribution", recorded(check, prepared)),
         ("system properties", format!("{:?}", properties.collect::<Vec<_>>())),
         ("input", input.unwrap_or_default()),
         ("seeded generators", format!("{:?}", invocation.seeded.unwrap_or_default()).to_lowercase()),
@@ -41,6 +41,16 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
     ];
     Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
+/// The values that states hold: the one whose distribution is asked for, and those of the measures.
+fn recorded(check: &Check, Prepared { program, .. }: &Prepared) -> String {
+    let mut text = check.questions.distribution.clone().unwrap_or_default();
+    for (field, name) in program.watches.field_names() {
+        let is_reward = program.watches.counters(program.spec.settings.shortcuts).any(|it| it.field == field);
+        text += &format!(" [measured: {name}{}]", if is_reward { ", as a reward" } else { "" });
+    }
+    text
 }
 
 /// The same text whatever the order of the names, and however a nested class is written.

@@ -14,6 +14,7 @@ mod execution;
 mod jpf;
 mod launch;
 mod limits;
+mod measures;
 mod model_file;
 mod notes;
 mod output;

@@ -8,14 +8,20 @@ use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
 
 use super::Error;
+use super::measures::stored::SavedMeasure;
+use super::prepare::Prepared;
 use super::questions::{Questions, Resolved, Written, threshold};
 use crate::logic::{Logic, Proposition, PropositionKind, Span};
-use crate::pts::Atom;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Notes {
     properties: Vec<SavedProperty>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measures: Vec<SavedMeasure>,
+    /// Whether the states hold records.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_records: bool,
     threshold: Option<String>,
     every_path: bool,
     pub distribution: Option<String>,
@@ -34,7 +40,8 @@ struct SavedProperty {
 }
 
 impl Notes {
-    pub fn new(questions: &Questions, properties: &[Resolved], atoms: &[Atom]) -> Self {
+    pub fn new(questions: &Questions, prepared: &Prepared) -> Self {
+        let (properties, atoms) = (&prepared.properties, prepared.atoms());
         let label = |name: &str| Proposition { kind: PropositionKind::Label(name.to_owned()), span: Span::default() };
         let saved = |resolved: &Resolved| SavedProperty {
             name: resolved.name.clone(),
@@ -45,6 +52,8 @@ impl Notes {
         };
         Self {
             properties: properties.iter().map(saved).collect(),
+            measures: prepared.measures().iter().map(|named| SavedMeasure::new(named, &atoms)).collect(),
+            has_records: prepared.program.watches.has_records(),
             threshold: questions.threshold.as_ref().map(RBig::to_string),
             every_path: questions.every_path,
             distribution: questions.distribution.clone(),
@@ -85,6 +94,7 @@ impl Notes {
         Questions {
             properties: self.properties.iter().map(written).collect(),
             automata: Vec::new(),
+            measures: self.measures.iter().map(SavedMeasure::written).collect(),
             threshold: given.threshold.clone().or_else(|| fraction(&self.threshold)),
             every_path: given.every_path || self.every_path,
             exact: given.exact,

@@ -37,7 +37,7 @@ impl Check {
         }
 
         let mut estimator = Estimator::new(self.sampling, &plan);
-        let analysed = self.search_and_analyse(plan, Some(&mut estimator), session)?;
+        let analysed = self.search_with_counters(plan, &mut estimator, session)?;
         let report = self.verify(analysed, &mut estimator, session)?;
         Ok(self.publish(report, session).into())
     }

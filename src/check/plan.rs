@@ -44,6 +44,9 @@ impl Check {
             options.budget.time = search_options.time.map(|time| time / 2);
         }
         let prepared = self.prepare(&launch, &options, session)?;
+        if !self.can_repeat_search() {
+            prepared.program.watches.keep_doubtful_counters();
+        }
         if self.storage.save.is_some() || self.storage.resume.is_some() || self.cluster.is_some() {
             options.storage =
                 Storage { identity: compatibility::of(self, &launch, &prepared)?, ..self.storage.clone() };

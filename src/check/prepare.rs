@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::measures::PlannedMeasure;
 use super::questions::{Questions, Resolved, Written, threshold};
 use super::{Error, Session};
 use crate::analysis::{Judge, Property};
 use crate::jvm::comparisons::Recording;
-use crate::logic::{Diagnostic, Span};
+use crate::logic::{Diagnostic, Formula, Proposition, Span};
 use crate::program::{Annotated, PlainMachine, Program, ProgramSpec, Watchlist};
 use crate::pts::{Atom, AtomId};
 use crate::search::ModelError;
@@ -19,13 +20,14 @@ pub struct Prepared {
     pub program: Program,
     /// In the order of the report.
     pub properties: Vec<Resolved>,
+    pub measures: Vec<PlannedMeasure>,
 }
 
 impl Prepared {
     /// Each labeller is the simple name of one of jpf-label's classes, and one thing that it labels. With
     /// `keeps_all_labels`, states also carry the labels that no formula names.
     pub fn new(
-        spec: ProgramSpec,
+        mut spec: ProgramSpec,
         questions: &Questions,
         labellers: &[(String, String)],
         keeps_all_labels: bool,
@@ -41,15 +43,7 @@ impl Prepared {
         let given = questions.properties.iter().map(|written| (written.clone(), None));
         let mut properties = Vec::new();
         for (written, class) in [(Written::no_uncaught_exception(), None)].into_iter().chain(annotated).chain(given) {
-            let formula =
-                written.parse(session)?.try_map(&mut |proposition| watchlist.resolve(proposition, class.as_deref()));
-            let mut formula = formula.map_err(|fault| written.error(&fault))?;
-            if formula.has_deadline() {
-                formula = watchlist.deadlines(&formula).map_err(|refusal| {
-                    let whole = Diagnostic::new(Span { start: 0, end: written.text.len() }, refusal.to_string());
-                    written.error(&whole.help(DEADLINE_SHAPES))
-                })?;
-            }
+            let formula = resolve(&written.parse(session)?, &written, class.as_deref(), &mut watchlist)?;
             properties.push(written.resolved(formula, questions));
         }
         for automaton in &questions.automata {
@@ -58,13 +52,28 @@ impl Prepared {
         if let Some(text) = &questions.distribution {
             watchlist.distribution(text).map_err(|fault| Error::new(fault.render(text, "--distribution")))?;
         }
+        let annotated =
+            watchlist.annotated_measures().into_iter().map(|Annotated { name, text, origin, class, .. }| {
+                (Written { name, origin, ..Written::measure(&text) }, Some(class))
+            });
+        let mut measures = Vec::new();
+        for (written, class) in annotated.chain(questions.measures.iter().map(|written| (written.clone(), None))) {
+            let class = class.as_deref();
+            measures.push(
+                written.plan_measure(&mut watchlist, class, session, |list, it| resolve(it, &written, class, list))?,
+            );
+        }
         if keeps_all_labels {
             watchlist.keep_all_labels();
         }
-        let formulas: Vec<_> = properties.iter().map(|resolved| resolved.property.formula.clone()).collect();
+        let formulas = properties.iter().map(|resolved| &resolved.property.formula);
+        let formulas: Vec<_> = formulas.chain(measures.iter().flat_map(|it| it.measure.formulas())).cloned().collect();
         let (watches, warnings) = watchlist.finish(&formulas);
         warnings.into_iter().for_each(|warning| session.warn(warning));
-        Ok(Self { program: Program::new(spec, watches), properties })
+        if watches.keeps_output() {
+            spec.settings.output = crate::jvm::Output::Keep;
+        }
+        Ok(Self { program: Program::new(spec, watches), properties, measures })
     }
 
     /// The properties as the analysis takes them.
@@ -92,4 +101,22 @@ impl Prepared {
     pub fn labeller_atoms(&self) -> Vec<AtomId> {
         self.program.watches.labeller_atoms()
     }
+}
+
+/// A formula over the program's atoms, with signals in place of its deadlines.
+fn resolve(
+    formula: &Formula<Proposition>,
+    written: &Written,
+    class: Option<&str>,
+    watchlist: &mut Watchlist,
+) -> Result<Formula<AtomId>, Error> {
+    let formula = formula.try_map(&mut |proposition| watchlist.resolve(proposition, class));
+    let formula = formula.map_err(|fault| written.error(&fault))?;
+    if !formula.has_deadline() {
+        return Ok(formula);
+    }
+    watchlist.deadlines(&formula).map_err(|refusal| {
+        let whole = Diagnostic::new(Span { start: 0, end: written.text.len() }, refusal.to_string());
+        written.error(&whole.help(DEADLINE_SHAPES))
+    })
 }

@@ -49,6 +49,8 @@ pub struct Progress<'a, 'b> {
     is_bounded: bool,
     /// For each property, whether the user has been told that a run fails it.
     announced: Vec<bool>,
+    /// The search will be repeated if it meets a use of a counter, so it may end there.
+    can_repeat: bool,
     notes: Notes,
     pub history: Vec<Sample>,
 }
@@ -63,10 +65,12 @@ impl<'a, 'b> Progress<'a, 'b> {
         let (prepared, search_options, memory) = (&plan.prepared, plan.search_options, plan.options.budget.memory);
         let SearchOptions { time, precision, .. } = search_options;
         let keeps_system = check.storage.save.is_some() || !check.outputs.exports.is_empty();
-        let asks_more = check.questions.exact || check.questions.distribution.is_some();
+        let asks_more =
+            check.questions.exact || check.questions.distribution.is_some() || !prepared.measures.is_empty();
         let every_path = check.questions.every_path;
         Self {
             has_figures: check.outputs.has_figures(),
+            can_repeat: estimator.is_some() && check.can_repeat_search(),
             estimator,
             is_bounded: time.is_some()
                 || precision.is_some()
@@ -76,11 +80,11 @@ impl<'a, 'b> Progress<'a, 'b> {
             announced: vec![false; prepared.properties.len()],
             session,
             prepared,
-            hints: SearchHints::new(&prepared.formulas()),
+            hints: SearchHints::new(&prepared.formulas()).with_measures(!prepared.measures.is_empty()),
             options: analysis::Options { exact: false, every_path, program: true, brief: true },
             search_options,
             memory,
-            notes: Notes::new(&check.questions, &prepared.properties, &prepared.atoms()),
+            notes: Notes::new(&check.questions, prepared),
             history: Vec::new(),
         }
     }
@@ -149,12 +153,15 @@ impl<'a, 'b> Progress<'a, 'b> {
         self.history.push(sample);
 
         let verdicts = || findings.iter().map(|finding| finding.verdict);
-        let is_settled = verdicts().any(|it| it == Verdict::Fail) || verdicts().all(|it| it == Verdict::Pass);
+        let is_settled = verdicts().any(|it| it == Verdict::Fail)
+            || verdicts().all(|it| it == Verdict::Pass) && self.prepared.measures.is_empty();
         if self.search_options.fail_fast && is_settled {
             return Some(StopReason::Verdict);
         }
         let precision = self.search_options.precision_at(states);
         let width = intervals.flatten().map(|interval| interval.upper - interval.lower).fold(0.0, f64::max);
+        // Measures are not analysed while the search runs, so with them only the frontier can say that it is done.
+        let width = if self.prepared.measures.is_empty() { width } else { 1.0 };
         let is_precise =
             status.waiting_probability < precision && (width < precision || frontier() < precision / FUTILITY);
         is_precise.then_some(StopReason::Precision)
@@ -183,6 +190,12 @@ impl SplitObserver for Progress<'_, '_> {
 
 impl Observer for Progress<'_, '_> {
     fn observe(&mut self, pts: &Pts, status: &Status) -> Option<StopReason> {
+        let program = &self.prepared.program;
+        if self.can_repeat
+            && program.watches.counters(program.spec.settings.shortcuts).any(|it| it.is_used_in(pts.losses()))
+        {
+            return Some(StopReason::Verdict);
+        }
         if !self.wants_bounds(pts.states(), status) {
             return None;
         }
@@ -199,7 +212,7 @@ impl Observer for Progress<'_, '_> {
     }
 
     fn is_decided(&self, labels: &LabelSet) -> bool {
-        self.hints.is_decided(labels)
+        self.prepared.measures.is_empty() && self.hints.is_decided(labels)
     }
 
     fn reserve(&self, pts: &Pts) -> usize {

@@ -14,6 +14,7 @@ pub struct Questions {
     pub properties: Vec<Written>,
     /// These come after the formulas.
     pub automata: Vec<TimedProperty>,
+    pub measures: Vec<Written>,
     /// The threshold of each property that sets none. It is 0 if this is open.
     pub threshold: Option<RBig>,
     pub every_path: bool,
@@ -37,7 +38,7 @@ pub struct TimedProperty {
     pub accepts_bad: bool,
 }
 
-/// A property that has not been parsed yet.
+/// A property or a measure that has not been parsed yet.
 #[derive(Clone, Debug)]
 pub struct Written {
     pub name: Option<String>,

@@ -112,6 +112,9 @@ impl Check {
             is_program: true,
             questions: &self.questions,
             properties: &prepared.properties,
+            measures: &prepared.measures(),
+            has_records: prepared.program.watches.has_records(),
+            has_figures: self.outputs.has_figures(),
         };
         let mut narration = Narration::new(&prepared.program, &self.invocation, Some(&pts));
         let mut report =
@@ -161,6 +164,7 @@ fn add_figures(report: &mut Report, mut history: Vec<Sample>, pts: Option<&Pts>,
         violations: report.properties.iter().map(|property| property.violation.clone()).collect(),
     });
     let traces = report.properties.iter().flat_map(|property| property.counterexample.iter().chain(&property.witness));
+    let traces = traces.chain(report.measures.iter().filter_map(|measure| Some(&measure.example.as_ref()?.trace)));
     let positions = traces.flat_map(|trace| &trace.steps).map(|step| &step.at);
     let positions = positions.chain(report.unsupported.iter().flat_map(|unsupported| &unsupported.at));
     let positions = positions.chain(report.frontier.iter().map(|place| &place.at));

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::assess::{self, Subject};
+use super::measures::{self, stored::SavedMeasure};
 use super::notes::Notes;
 use super::questions::{Questions, Resolved, Written};
 use super::{Error, Outputs, Session, diagram, limits, output};
@@ -49,7 +50,22 @@ impl Analysis {
         let properties = &properties.collect::<Result<Vec<_>, _>>()?;
 
         let target = &self.file.to_string_lossy();
-        let subject = Subject { target, pts, stopped_by: stored.stopped_by, is_program, questions, properties };
+        let variables: Vec<_> = stored.notes.measures.iter().filter_map(SavedMeasure::variable).collect();
+        let measures =
+            questions.measures.iter().map(|it| measures::stored::resolve(it, &variables, |it| atom(it, pts), session));
+        let measures = &measures.collect::<Result<Vec<_>, _>>()?;
+        let (has_records, has_figures) = (stored.notes.has_records, self.outputs.has_figures());
+        let subject = Subject {
+            target,
+            pts,
+            stopped_by: stored.stopped_by,
+            is_program,
+            questions,
+            properties,
+            measures,
+            has_records,
+            has_figures,
+        };
         let stop = Arc::clone(&session.stop);
         let budget = limits::for_analysis(memory, deadline, Some(&stop));
         let mut report = subject.assess(&budget, session, |trace, _| Ok(stored.narrate(trace)))?;
@@ -74,8 +90,16 @@ impl Analysis {
             let error = Error::in_file(&self.file, None, format!("it does not hold the final values of `{wanted}`"));
             return Err(error.remedy("give --distribution to `surely check`, and --save that search"));
         }
-        let questions = if given.properties.is_empty() { stored.notes.questions(given) } else { given.clone() };
-        if questions.properties.is_empty() && self.outputs.exports.is_empty() && self.outputs.reports.is_empty() {
+        let questions = if given.properties.is_empty() && given.measures.is_empty() {
+            stored.notes.questions(given)
+        } else {
+            given.clone()
+        };
+        if questions.properties.is_empty()
+            && questions.measures.is_empty()
+            && self.outputs.exports.is_empty()
+            && self.outputs.reports.is_empty()
+        {
             let error = Error::new(format!("no property is given, and {} holds none", self.file.display()));
             return Err(error.remedy(format!("add one, as in -p 'F \"label\"'; {}", labels_of(&stored.pts))));
         }
@@ -142,7 +166,11 @@ fn atom(proposition: &Proposition, pts: &Pts) -> Result<AtomId, Diagnostic> {
     let spellings = [name, &printed, &format!("\"{name}\"")];
     spellings.into_iter().find_map(|spelling| pts.atom_named(spelling)).ok_or_else(|| {
         let fault = Diagnostic::new(proposition.span, format!("the chain has no label `{name}`"));
-        fault.help(labels_of(pts)).suggest(name, label_names(pts))
+        let word = name.split('(').next().filter(|word| word.len() < name.len());
+        match word.and_then(crate::logic::spelt_out) {
+            Some(operator) => fault.help(format!("for the operator, write `{operator}`")),
+            None => fault.help(labels_of(pts)).suggest(name, label_names(pts)),
+        }
     })
 }
 

@@ -62,6 +62,7 @@ impl Check {
         }
         self.resolve_lazy_branching(&mut analysed, &mut auditor, session)?;
         self.add_samples(&mut analysed, estimator, &mut auditor, session)?;
+        self.estimate_measures(&mut analysed, estimator.is_automatic, session)?;
         if !audit.dependence.cause.is_empty() {
             self.weigh_surroundings(&mut analysed, &audit.dependence, &mut auditor, session)?;
         }
@@ -100,6 +101,7 @@ impl Check {
             let fewer = fewer_shortcuts(
                 program.spec.settings.shortcuts,
                 program.notices().contains(&Notice::Read(Entropy::IdentityHash)),
+                program.watches.counters(program.spec.settings.shortcuts).next().is_some(),
             );
             let Some(shortcuts) = fewer.filter(|_| record.stopped_by != StopReason::Interrupt) else {
                 let saved = if self.storage.save.is_some() { " and so is the saved search" } else { "" };
@@ -223,7 +225,22 @@ impl Check {
                 self.add_violation((&mut analysed.report, index), run, &analysed.plan, auditor)?;
             }
         }
-        for &surroundings in value_suspects {
+        let has_measures = !analysed.report.measures.is_empty();
+        for &surroundings in dependence.measure_suspects.iter().filter(|_| has_measures) {
+            if others.iter().all(|other| other.0 != surroundings) {
+                others.push((surroundings, self.search_in(surroundings, analysed, auditor, session)?));
+            }
+            let other = others.iter().find(|other| other.0 == surroundings).and_then(|other| other.1.as_ref());
+            for (index, own) in analysed.report.measures.iter_mut().enumerate() {
+                let other = other.map(|report| &report.measures[index]);
+                if !other.is_some_and(|other| other.verdict == own.verdict && overlap(&own.value, &other.value)) {
+                    is_any_void = true;
+                    session.warn(format!("`{}` depends on {cause}, which a real JVM changes at each start; the search's bounds do not hold", own.name));
+                    own.void();
+                }
+            }
+        }
+        for &surroundings in value_suspects.iter().filter(|_| self.questions.distribution.is_some()) {
             let other = match others.iter().position(|other| other.0 == surroundings) {
                 Some(known) => others.swap_remove(known).1,
                 None => self.search_in(surroundings, analysed, auditor, session)?,
@@ -279,9 +296,10 @@ impl Audited {
 }
 
 /// The next set of shortcuts to try. The ones that save the most states go last.
-fn fewer_shortcuts(shortcuts: Shortcuts, has_read_hashes: bool) -> Option<Shortcuts> {
-    use Shortcut::{Caches, HashReuse, LazyDraws, Memos, Probes, Segments};
-    let steps: [&[Shortcut]; 3] = [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos], &[LazyDraws]];
+fn fewer_shortcuts(shortcuts: Shortcuts, has_read_hashes: bool, has_counters: bool) -> Option<Shortcuts> {
+    use Shortcut::{Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
+    let counters: &[_] = if has_counters { &[Counters] } else { &[] };
+    let steps: [&[Shortcut]; 4] = [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos], counters, &[LazyDraws]];
     let mut steps = steps.into_iter().skip(usize::from(!has_read_hashes));
     let step = steps.find(|step| step.iter().any(|&shortcut| shortcuts.has(shortcut)))?;
     Some(step.iter().copied().fold(shortcuts, Shortcuts::without))

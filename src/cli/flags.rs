@@ -126,6 +126,11 @@ pub struct QuestionFlags {
     /// A CTL property, such as 'AG EF "stable"'; may repeat
     #[arg(long, value_name = "CTL")]
     ctl: Vec<String>,
+    /// A number to report or to compare, such as 'mean(retries) <= 4', 'P(F won)', 'quantile(elapsed, 0.99)' or 'bias(stdout, 6) == 0'; may repeat
+    #[arg(long, value_name = "MEASURE", allow_hyphen_values = true)]
+    measure: Vec<String>,
+    #[arg(long, hide = true, value_name = "LTL", allow_hyphen_values = true, value_parser = refuse_ltl)]
+    ltl: Option<String>,
     /// A deterministic timed automaton (.tba) that accepts the good runs; may repeat
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     timed: Vec<PathBuf>,
@@ -146,6 +151,11 @@ pub struct QuestionFlags {
     exact: bool,
 }
 
+/// Other checkers have a flag `--ltl`.
+fn refuse_ltl(_: &str) -> Result<String, &'static str> {
+    Err("there is no such flag; give an LTL property with -p or --property")
+}
+
 impl From<QuestionFlags> for Questions {
     fn from(flags: QuestionFlags) -> Self {
         let ltl = flags.property.iter().map(|text| Written::given(text, Logic::Ltl));
@@ -155,6 +165,7 @@ impl From<QuestionFlags> for Questions {
         Self {
             properties: ltl.chain(ctl).collect(),
             automata: good.chain(bad).collect(),
+            measures: flags.measure.iter().map(|text| Written::measure(text)).collect(),
             threshold: flags.max_violation,
             every_path: flags.every_path,
             exact: flags.exact,

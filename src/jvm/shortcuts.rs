@@ -17,6 +17,8 @@ pub enum Shortcut {
     Probes,
     /// A new object may get the identity hash of a dead one, if only hash tables have seen that hash
     HashReuse,
+    /// A measured counter that the program only adds to is no part of the state
+    Counters,
 }
 
 /// The shortcuts that are in use. The default is all of them.

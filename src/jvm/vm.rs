@@ -54,6 +54,8 @@ pub struct Stops {
     pub at_sleeps: bool,
     /// Whether a probe may stop it while the library fills a memo or a cache. Those then count as state.
     pub in_housekeeping: bool,
+    /// The class and the name of each static field that the caller empties, and that reflection must not reach.
+    pub counters: Vec<(String, String)>,
 }
 
 /// What the machine itself needs of the library.

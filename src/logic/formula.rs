@@ -6,18 +6,22 @@ use std::convert::Infallible;
 use std::fmt;
 use std::time::Duration;
 
+use super::Threshold;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Logic {
     Ltl,
     Ctl,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
     /// `A`: on every path.
     All,
     /// `E`: on some path.
     Exists,
+    /// `P>=0.9 [..]`: on paths whose probability compares so.
+    Probability(Box<Threshold>),
 }
 
 /// The `[<=350ms]` of `F[<=350ms]`.
@@ -81,7 +85,7 @@ impl<A> Formula<A> {
             Self::WeakUntil(p, q) => Formula::WeakUntil(boxed(p)?, boxed(q)?),
             Self::EventuallyWithin(deadline, p) => Formula::EventuallyWithin(*deadline, boxed(p)?),
             Self::AlwaysWithin(deadline, p) => Formula::AlwaysWithin(*deadline, boxed(p)?),
-            Self::Quantified(quantifier, p) => Formula::Quantified(*quantifier, boxed(p)?),
+            Self::Quantified(quantifier, p) => Formula::Quantified(quantifier.clone(), boxed(p)?),
         })
     }
 
@@ -161,6 +165,12 @@ impl<A: fmt::Display> fmt::Display for Formula<A> {
             Self::AlwaysWithin(deadline, p) => return write!(out, "G{deadline} {p}"),
             Self::Quantified(Quantifier::All, p) => return write!(out, "A{p}"),
             Self::Quantified(Quantifier::Exists, p) => return write!(out, "E{p}"),
+            Self::Quantified(Quantifier::Probability(threshold), p) => {
+                // Between the brackets, a binary operator needs no parentheses and may not have any.
+                let path = p.to_string();
+                let bare = path.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+                return write!(out, "P{threshold} [{}]", bare.unwrap_or(&path));
+            }
             Self::And(_) => " && ",
             Self::Or(_) => " || ",
             Self::Implies(..) => " -> ",

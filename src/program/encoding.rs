@@ -24,6 +24,8 @@ const KINDS: [Kind; 5] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final,
 const KIND_BITS: u32 = 3;
 /// Set in a head that is followed by the clocks of timed properties, after their length.
 const HAS_CLOCKS: u32 = 1 << 31;
+/// Set in a head that ends with the record of what has been gained, as a text.
+const HAS_GAINS: u32 = 1 << 30;
 
 /// Starts a state with its kind and its atoms.
 #[inline]
@@ -41,23 +43,31 @@ pub fn write_clocks(out: &mut Vec<u32>, start: usize, write: impl FnOnce(&mut Ve
     out[length_at] = (out.len() - length_at - 1) as u32;
 }
 
-/// A state's kind, its atoms, its clocks, and the words that follow them.
+/// Adds a record of gains to the head that starts at `start`, which is the last thing in `out`.
+pub fn write_gains(out: &mut Vec<u32>, start: usize, record: &str) {
+    out[start] |= HAS_GAINS;
+    write_text(out, Some(record));
+}
+
+/// A state's kind, its atoms, its clocks, its gains, and the words that follow them.
 #[inline]
-pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 3])> {
+pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 4])> {
     let head = *words.split_off_first()?;
-    let atoms = words.split_off(..((head & !HAS_CLOCKS) >> KIND_BITS) as usize)?;
+    let atoms = words.split_off(..((head & !(HAS_CLOCKS | HAS_GAINS)) >> KIND_BITS) as usize)?;
     let length = if head & HAS_CLOCKS == 0 { 0 } else { *words.split_off_first()? };
     let clocks = words.split_off(..length as usize)?;
-    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, [atoms, clocks, words]))
+    let length = if head & HAS_GAINS == 0 { 0 } else { *words.first()? };
+    let gains = words.split_off(..length as usize)?;
+    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, [atoms, clocks, gains, words]))
 }
 
 /// Reads a state's kind and atoms, and gives the words that follow its head.
 #[inline]
 pub fn read_head<'a>(words: &'a [u32], labels: &mut LabelSet) -> Option<(Kind, &'a [u32])> {
-    let (kind, [atoms, _, rest]) = split_head(words)?;
+    let (kind, [atoms, _, mut gains, rest]) = split_head(words)?;
     labels.atoms.clear();
     atoms.iter().for_each(|&atom| labels.atoms.push(AtomId(atom)));
-    labels.value = None;
+    labels.value = if gains.is_empty() { None } else { read_text(&mut gains).map(Box::from) };
     Some((kind, rest))
 }
 

@@ -57,6 +57,9 @@ impl LabelWriter {
     #[inline]
     pub fn wait(&mut self, words: &mut Vec<u32>, kind: Kind, vm: &mut Vm, tracker: &LabelTracker) {
         if self.is_early {
+            if tracker.watches.has_records() {
+                self.pass_gains(words, vm, tracker, None);
+            }
             return encoding::write_head(words, kind, &[AtomId::EARLY]);
         }
         if let Some((start, follows_draw)) = self.last_change {
@@ -64,7 +67,34 @@ impl LabelWriter {
             self.trace_lines.pop();
             self.follows_draw = follows_draw;
         }
-        self.write(words, kind, vm, tracker, &[]);
+        if !(tracker.watches.has_records() && self.pass_gains(words, vm, tracker, Some(kind))) {
+            self.write(words, kind, vm, tracker, &[]);
+        }
+    }
+
+    /// Writes what counters and the clock have gained into a passing state, so that runs which differ only in that share
+    /// the state after it. Small gains go into the state that is `next` instead, and the result tells whether they have.
+    pub fn pass_gains(
+        &mut self,
+        words: &mut Vec<u32>,
+        vm: &mut Vm,
+        tracker: &LabelTracker,
+        next: Option<Kind>,
+    ) -> bool {
+        if !self.is_early {
+            self.catch_up(vm, tracker);
+        }
+        // A plain run has no states to share, and keeps its totals for the end.
+        let Some(gains) = (!vm.is_plain()).then(|| tracker.take_gains()).flatten() else { return false };
+        let (start, kind) = (words.len(), next.filter(|_| gains.are_small).unwrap_or(Kind::Passing));
+        if self.is_early {
+            encoding::write_head(words, kind, &[AtomId::EARLY]);
+        } else {
+            self.write(words, kind, vm, tracker, &[]);
+        }
+        encoding::write_gains(words, start, &gains.record);
+        self.trace_lines.extend(vm.trace().map(|lines| lines.len()).filter(|_| kind == Kind::Passing));
+        kind != Kind::Passing
     }
 
     /// Starts the final state.
@@ -81,7 +111,10 @@ impl LabelWriter {
     /// Tells the timed properties how long the machine has slept, and whether that was too long for one of them.
     pub fn catch_up(&mut self, vm: &mut Vm, tracker: &LabelTracker) -> bool {
         let slept = vm.take_slept();
-        slept > 0 && self.clocks.elapse(&tracker.watches, slept)
+        slept > 0 && {
+            tracker.gain_time(slept);
+            self.clocks.elapse(&tracker.watches, slept)
+        }
     }
 
     fn start_clocks(&mut self, vm: &mut Vm, tracker: &LabelTracker) {

@@ -189,6 +189,9 @@ impl JavaModel {
             if vm.draws().is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
                 return Ok(Some(Kind::Choice));
             }
+            if let Stop::Probe { probe, .. } = stop {
+                tracker.count(vm, probe, false)?;
+            }
             let observation = match stop {
                 Stop::Slice => return Ok(Some(Kind::Slice)),
                 Stop::Choice => {
@@ -228,6 +231,10 @@ impl JavaModel {
                         words.is_empty() && self.selected.kind == Kind::Choice && self.selected.role != Role::Draw;
                     if (tracker.observe_all(vm)?.is_some() || follows_lazy_choice) && !label_writer.is_early {
                         label_writer.pass(words, vm, tracker, &[]);
+                    }
+                    if tracker.watches.has_records() {
+                        tracker.count_rest(vm)?;
+                        label_writer.pass_gains(words, vm, tracker, None);
                     }
                     let value = tracker.final_value(vm)?;
                     label_writer.end(words, vm, tracker);
@@ -339,6 +346,9 @@ impl Model for JavaModel {
             self.vm.answer(self.outcomes.answer(outcome));
         }
         self.tracker.resume(&self.selected.atoms);
+        if self.tracker.watches.has_records() {
+            self.vm.take_slept();
+        }
         self.label_writer.begin(self.selected.atoms.first() == Some(&AtomId::EARLY), follows_draw);
         if self.tracker.watches.is_timed() && !self.label_writer.is_early {
             let (clocks, watches) = (&mut self.label_writer.clocks, &self.tracker.watches);

@@ -29,7 +29,8 @@ impl AtomId {
 pub struct LabelSet {
     /// Ascending, without repeats.
     pub atoms: SmallVec<[AtomId; 4]>,
-    /// In a final state, the value whose distribution was asked for.
+    /// In a final state, the value whose distribution was asked for. In a search with measures, a record of values:
+    /// see [`Self::fields`].
     pub value: Option<Box<str>>,
 }
 

@@ -4,10 +4,12 @@
 //! stands for unexplored probability. Probabilities are stored exactly.
 
 mod chain;
-mod decimal;
+
 mod formats;
 mod labels;
 mod probability;
+mod record;
+mod rewards;
 mod store;
 #[cfg(test)]
 pub mod testing;
@@ -15,11 +17,13 @@ mod weights;
 mod wide;
 mod word;
 
+pub use crate::support::decimal::{parse_decimal, parse_number};
 pub use chain::{Chain, Graph, StateId};
-pub use decimal::{parse_decimal, parse_number};
 pub use formats::{Imported, Listener, export, read, write_listener};
 pub use labels::{Atom, AtomId, AtomKind, LabelSet, Loss};
 pub use probability::{Interval, Probability};
+pub use record::{FieldId, write_record};
+pub use rewards::{AmountId, Rewards};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};
 pub use weights::{Distribution, Weights, digit_bytes};
 pub use wide::Wide;

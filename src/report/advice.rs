@@ -2,14 +2,17 @@
 //!
 //! Every unknown property gets at least one piece of advice.
 
-use super::{Growth, PropertyReport, Report, StoppedBy, Verdict, number};
+use super::{Growth, PropertyReport, Report, SearchSummary, StoppedBy, Verdict, number};
 
 /// A failed property whose interval is wider than this is told what keeps it so.
 const WIDE: f64 = 0.01;
+pub(super) const INDEPENDENCE: &str =
+    "make the program independent of its surroundings: pass it a clock, and use ordered collections";
 
 impl Report {
     /// Gives each unknown property at least one piece of advice, the most promising first.
     pub(crate) fn advise(&mut self) {
+        self.advise_on_measures();
         for index in 0..self.properties.len() {
             if self.properties[index].verdict == Verdict::Unknown {
                 self.properties[index].advice = self.advice(&self.properties[index]);
@@ -30,10 +33,7 @@ impl Report {
             && property.limitation.is_none()
             && self.warnings.iter().any(|it| it.contains(&format!("`{}` depends on", property.name)))
         {
-            return vec![
-                "make the program independent of its surroundings: pass it a clock, and use ordered collections"
-                    .to_owned(),
-            ];
+            return vec![INDEPENDENCE.to_owned()];
         }
         let lost: f64 = self.unsupported.iter().map(|unsupported| unsupported.probability).sum();
         if let Some(worst) = self.unsupported.first().filter(|_| lost > property.max_violation) {
@@ -49,19 +49,7 @@ impl Report {
                 .push(format!("accept a small risk: it passes with --max-violation {}", number::roughly(threshold, 1)));
         }
         let search = &self.search;
-        let further = match search.stopped_by {
-            StoppedBy::Exhausted if search.complete => Some("give the analysis more --memory or --time"),
-            _ if search.stored && !search.complete => {
-                Some("explore further: `surely check --resume` continues a saved search")
-            }
-            StoppedBy::Exhausted => None,
-            StoppedBy::Memory => Some("raise --memory, or check a smaller instance"),
-            StoppedBy::Time => Some("raise --time; with --save and --resume no work is lost"),
-            StoppedBy::States => Some("raise --max-states"),
-            StoppedBy::Precision => Some("search on with a smaller --precision; 0 never stops"),
-            StoppedBy::Verdict => Some("leave out --fail-fast"),
-            StoppedBy::Interrupt => Some("let it run longer; with --save and --resume no work is lost"),
-        };
+        let further = search.further();
         advice.extend(self.growth.iter().flat_map(Growth::advice));
         advice.extend(further.map(str::to_owned));
         let has_frontier = !search.stored && search.stopped_by != StoppedBy::Exhausted;
@@ -72,6 +60,25 @@ impl Report {
             advice.push("remove what keeps the search from completing, such as a depth limit".to_owned());
         }
         advice
+    }
+}
+
+impl SearchSummary {
+    /// What would let the search or its analysis go further.
+    pub(super) fn further(&self) -> Option<&'static str> {
+        match self.stopped_by {
+            StoppedBy::Exhausted if self.complete => Some("give the analysis more --memory or --time"),
+            _ if self.stored && !self.complete => {
+                Some("explore further: `surely check --resume` continues a saved search")
+            }
+            StoppedBy::Exhausted => None,
+            StoppedBy::Memory => Some("raise --memory, or check a smaller instance"),
+            StoppedBy::Time => Some("raise --time; with --save and --resume no work is lost"),
+            StoppedBy::States => Some("raise --max-states"),
+            StoppedBy::Precision => Some("search on with a smaller --precision; 0 never stops"),
+            StoppedBy::Verdict => Some("leave out --fail-fast"),
+            StoppedBy::Interrupt => Some("let it run longer; with --save and --resume no work is lost"),
+        }
     }
 }
 

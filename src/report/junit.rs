@@ -1,11 +1,11 @@
-//! The report as JUnit XML, with one test case for each property.
+//! The report as JUnit XML, with one test case for each property and each measure.
 //!
 //! An unknown verdict is an `<error>`. CI servers count a skipped test as a success, and an unknown is not a pass.
 
 use std::fmt::{self, Formatter};
 
 use super::escape::{line, markup};
-use super::{PropertyReport, Report, Verdict};
+use super::{Report, Verdict};
 
 impl Report {
     /// The report as JUnit XML, as `--report FILE.xml` writes it.
@@ -16,7 +16,7 @@ impl Report {
     fn suite(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let totals = format!(
             r#"tests="{}" failures="{}" errors="{}" time="{:.3}""#,
-            self.properties.len(),
+            self.properties.len() + self.measures.len(),
             self.count(Verdict::Fail),
             self.count(Verdict::Unknown),
             self.search.seconds
@@ -24,7 +24,12 @@ impl Report {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="surely" {totals}>"#)?;
         writeln!(out, r#"  <testsuite name="{}" {totals} skipped="0">"#, attribute(&self.target))?;
-        self.properties.iter().try_for_each(|property| self.case(out, property))?;
+        for it in &self.properties {
+            self.case(out, it.verdict, [&it.name, &it.answer(), &self.property_text(it)])?;
+        }
+        for it in &self.measures {
+            self.case(out, it.verdict.unwrap_or(Verdict::Pass), [&it.name, &it.answer(), &self.measure_text(it)])?;
+        }
         writeln!(out, "    <system-out>{}</system-out>", markup(&self.to_string()))?;
         if !self.warnings.is_empty() {
             writeln!(out, "    <system-err>{}</system-err>", markup(&self.warnings.join("\n")))?;
@@ -32,13 +37,13 @@ impl Report {
         writeln!(out, "  </testsuite>\n</testsuites>")
     }
 
-    fn case(&self, out: &mut Formatter<'_>, property: &PropertyReport) -> fmt::Result {
+    fn case(&self, out: &mut Formatter<'_>, verdict: Verdict, [name, answer, text]: [&str; 3]) -> fmt::Result {
         // One search serves all properties, so they share its time.
-        let time = self.search.seconds / self.properties.len() as f64;
-        let (name, class) = (attribute(&property.name), attribute(&self.target));
+        let time = self.search.seconds / (self.properties.len() + self.measures.len()) as f64;
+        let (name, class) = (attribute(name), attribute(&self.target));
         writeln!(out, r#"    <testcase name="{name}" classname="{class}" time="{time:.3}">"#)?;
-        let (message, text) = (attribute(&property.answer()), markup(&self.property_text(property)));
-        match property.verdict {
+        let (message, text) = (attribute(answer), markup(text));
+        match verdict {
             Verdict::Pass => writeln!(out, "      <system-out>{text}</system-out>"),
             Verdict::Fail => writeln!(out, r#"      <failure type="violation" message="{message}">{text}</failure>"#),
             Verdict::Unknown => writeln!(out, r#"      <error type="unknown" message="{message}">{text}</error>"#),

@@ -10,6 +10,7 @@ mod figures;
 mod html;
 mod junit;
 pub mod live;
+mod measure;
 mod number;
 pub mod regular;
 mod text;
@@ -23,6 +24,7 @@ mod tests;
 
 pub use answer::Answer;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
+pub use measure::{Bar, Example, Fairness, MeasureKind, MeasureReport};
 pub use text::Colour;
 pub use value::{
     AuditSummary, Bounds, ClusterSummary, Distribution, Estimate, FinalValue, GrowingDraw, GrowingVariable, Growth,

@@ -6,7 +6,7 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
 use super::number::{self, counted};
-use super::{Distribution, PropertyReport, Report, SearchSummary, Trace, Verdict, escape, words};
+use super::{Distribution, MeasureReport, PropertyReport, Report, SearchSummary, Trace, Verdict, escape, words};
 
 /// Longer lists are cut here; the JSON form has them whole.
 const STEP_LIMIT: usize = 40;
@@ -39,6 +39,12 @@ impl Report {
         fmt::from_fn(|out| Page { out, colour, margin: 0 }.report(self)).to_string()
     }
 
+    /// One measure's part of the text.
+    pub(super) fn measure_text(&self, measure: &MeasureReport) -> String {
+        let margin = word(measure.verdict).len() + 2;
+        fmt::from_fn(|out| Page { out, colour: Colour::Off, margin }.measure(measure, &self.search)).to_string()
+    }
+
     /// One property's part of the text.
     pub(super) fn property_text(&self, property: &PropertyReport) -> String {
         let margin = property.verdict.word().len() + 2;
@@ -61,9 +67,14 @@ struct Page<'a, 'b> {
 
 impl Page<'_, '_> {
     fn report(&mut self, report: &Report) -> fmt::Result {
-        self.margin = report.properties.iter().map(|property| property.verdict.word().len() + 2).max().unwrap_or(0);
+        let verdicts = report.verdicts().map(Some).chain(report.measures.iter().map(|measure| measure.verdict));
+        self.margin = verdicts.map(|verdict| word(verdict).len() + 2).max().unwrap_or(0);
         for property in &report.properties {
             self.property(property, &report.search)?;
+            writeln!(self.out)?;
+        }
+        for measure in &report.measures {
+            self.measure(measure, &report.search)?;
             writeln!(self.out)?;
         }
         self.margin = 0;
@@ -92,15 +103,34 @@ impl Page<'_, '_> {
         writeln!(self.out, "{}", self.colour.paint(BOLD, escape::line(text)))
     }
 
-    fn property(&mut self, property: &PropertyReport, search: &SearchSummary) -> fmt::Result {
-        let style = match property.verdict {
-            Verdict::Pass => "1;32",
-            Verdict::Unknown => "1;33",
-            Verdict::Fail => "1;31",
+    /// The line with a verdict and a name.
+    fn title(&mut self, verdict: Option<Verdict>, name: &str) -> fmt::Result {
+        let style = match verdict {
+            Some(Verdict::Pass) => "1;32",
+            Some(Verdict::Unknown) => "1;33",
+            Some(Verdict::Fail) => "1;31",
+            None => BOLD,
         };
-        let verdict = format!("{:margin$}", property.verdict.word().to_uppercase(), margin = self.margin);
+        let verdict = format!("{:margin$}", word(verdict).to_uppercase(), margin = self.margin);
         write!(self.out, "{}", self.colour.paint(style, verdict))?;
-        self.heading(&property.name)?;
+        self.heading(name)
+    }
+
+    fn measure(&mut self, measure: &MeasureReport, search: &SearchSummary) -> fmt::Result {
+        self.title(measure.verdict, &measure.name)?;
+        self.line(&format!("{} ({})", measure.answer(), search.extent()))?;
+        measure.details().iter().try_for_each(|detail| self.line(detail))?;
+        measure.advice.iter().try_for_each(|advice| self.line(&format!("next: {advice}")))?;
+        if let Some((heading, trace)) = measure.trace() {
+            writeln!(self.out)?;
+            self.line(&heading)?;
+            self.trace(trace)?;
+        }
+        Ok(())
+    }
+
+    fn property(&mut self, property: &PropertyReport, search: &SearchSummary) -> fmt::Result {
+        self.title(Some(property.verdict), &property.name)?;
         self.line(&format!("{} ({})", property.answer(), search.extent()))?;
         property.details(search).iter().try_for_each(|detail| self.line(detail))?;
         property
@@ -183,6 +213,11 @@ impl Page<'_, '_> {
         }
         writeln!(self.out)
     }
+}
+
+/// A measure without a comparison has no verdict.
+fn word(verdict: Option<Verdict>) -> &'static str {
+    verdict.map_or("value", Verdict::word)
 }
 
 /// The steps that share a line. Only a trace that would be cut has its repeats joined.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Figures, Verdict};
+use super::{Figures, MeasureReport, Verdict};
 
 /// The version of the JSON form. Fields may be added without raising it.
 const SCHEMA: u32 = 1;
@@ -18,6 +18,9 @@ pub struct Report {
     pub search: SearchSummary,
     /// In the order checked. For a program, the first is `G !uncaught`.
     pub properties: Vec<PropertyReport>,
+    /// Those of the annotations, and then those that were given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measures: Vec<MeasureReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) distribution: Option<Distribution>,
     /// Most probable first.
@@ -44,6 +47,7 @@ impl Report {
             target,
             search,
             properties,
+            measures: Vec::new(),
             distribution: None,
             unsupported: Vec::new(),
             frontier: Vec::new(),
@@ -57,13 +61,18 @@ impl Report {
     /// Takes back all that the search has said.
     pub(crate) fn void(&mut self) {
         self.properties.iter_mut().for_each(PropertyReport::void);
+        self.measures.iter_mut().for_each(MeasureReport::void);
         (self.distribution, self.unsupported, self.frontier) = Default::default();
         (self.search.complete, self.search.unexplored, self.search.is_void) = (false, 1.0, true);
     }
 
-    /// The worst verdict of any property.
+    /// The worst verdict of any property or measure.
     pub fn verdict(&self) -> Verdict {
-        self.properties.iter().map(|property| property.verdict).max().unwrap_or(Verdict::Pass)
+        self.verdicts().max().unwrap_or(Verdict::Pass)
+    }
+
+    pub(super) fn verdicts(&self) -> impl Iterator<Item = Verdict> {
+        self.properties.iter().map(|property| property.verdict).chain(self.measures.iter().filter_map(|it| it.verdict))
     }
 
     /// The whole report, as `--json` prints it.

@@ -154,11 +154,13 @@ impl Report {
         let counts = counts.map(|(verdict, word)| (self.count(verdict), word));
         let parts: Vec<_> =
             counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        let reported = self.measures.iter().filter(|measure| measure.verdict.is_none()).count();
+        let parts = [parts, Vec::from_iter((reported > 0).then(|| format!("{reported} measured")))].concat();
         if parts.is_empty() { "no properties".to_owned() } else { parts.join(", ") }
     }
 
     pub(super) fn count(&self, verdict: Verdict) -> usize {
-        self.properties.iter().filter(|property| property.verdict == verdict).count()
+        self.verdicts().filter(|&it| it == verdict).count()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Small tools that several layers use. Nothing here knows Java, formulas or transition systems.
 
+pub mod decimal;
 pub mod meter;
 pub mod numbering;
 pub mod scanner;

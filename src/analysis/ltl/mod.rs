@@ -9,6 +9,7 @@
 //! An exit with an undecided residual counts toward the upper bound and never toward the lower.
 
 mod bottom;
+mod condition;
 mod conjunction;
 mod paths;
 mod product;
@@ -18,6 +19,7 @@ mod stream;
 
 use dashu_ratio::RBig;
 
+pub(super) use self::condition::Conditioned;
 use self::paths::Paths;
 use self::product::{Direct, ResidualChain, Tracked};
 use self::qualitative::{EndSet, Qualitative};

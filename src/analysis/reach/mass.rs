@@ -9,7 +9,7 @@ use dashu_ratio::RBig;
 use crate::pts::{Distribution, Probability, Weights};
 
 /// An amount of probability. The default is zero.
-pub(super) trait Mass: Clone + Default + AddAssign + Div<Output = Self> {
+pub trait Mass: Clone + Default + AddAssign + Div<Output = Self> {
     const ONE: Self;
 
     /// Gives each outcome's share to `receive`, in order.

@@ -13,6 +13,7 @@ mod tests;
 
 use dashu_ratio::RBig;
 
+pub use self::mass::Mass;
 use self::precomputation::Layout;
 use super::budget::{Budget, OverBudget};
 use crate::pts::{Chain, Interval, Probability, StateId, Wide};

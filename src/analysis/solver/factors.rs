@@ -73,6 +73,43 @@ impl<'p, S: Scalar> Factors<'p, S> {
         Ok(Self { plan, entries, is_singular })
     }
 
+    /// The value of each state, given what one step from each earns.
+    pub fn values(&self, earned: &[S]) -> Vec<S> {
+        let plan = self.plan;
+        let mut values: Vec<S> = plan.order.iter().map(|&state| earned[state as usize].clone()).collect();
+        let mut rest = &self.entries[..];
+        let mut blocks = Vec::with_capacity(plan.fronts.len());
+        let add_products = |values: &mut [S], to: usize, factors: &[S], from: &mut dyn Iterator<Item = usize>| {
+            for (factor, from) in factors.iter().zip(from).filter(|(factor, _)| !factor.is_zero()) {
+                let term = factor.times(&values[from]);
+                values[to].add(&term);
+            }
+        };
+        for front in &plan.fronts {
+            let (pivots, border) = (front.pivots.len(), plan.border(front));
+            let (rows, columns);
+            (rows, rest) = rest.split_at(pivots * (pivots + border.len()));
+            (columns, rest) = rest.split_at(pivots * border.len());
+            blocks.push(rows);
+            for ((pivot, row), position) in
+                rows.chunks_exact(pivots + border.len()).enumerate().zip(front.pivots.clone())
+            {
+                add_products(&mut values, position, &row[..pivot], &mut front.pivots.clone());
+                values[position] = values[position].over(&row[pivot]);
+            }
+            for (&position, moves) in border.iter().zip(columns.chunks_exact(pivots)) {
+                add_products(&mut values, position as usize, moves, &mut front.pivots.clone());
+            }
+        }
+        for (front, rows) in plan.fronts.iter().zip(blocks).rev() {
+            for (pivot, row) in rows.chunks_exact(front.pivots.len() + plan.border(front).len()).enumerate().rev() {
+                let later = &mut positions(plan, front).skip(pivot + 1);
+                add_products(&mut values, front.pivots.start + pivot, &row[pivot + 1..], later);
+            }
+        }
+        plan.positions.iter().map(|&position| values[position as usize].clone()).collect()
+    }
+
     /// The expected visits to each state, given what enters each.
     pub fn visits(&self, entering: &[S]) -> Vec<S> {
         let plan = self.plan;

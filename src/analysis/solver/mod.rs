@@ -10,6 +10,7 @@
 //!
 //! Exact results come from the same elimination, in fractions or modulo a prime.
 
+mod backward;
 mod certificate;
 mod component;
 mod factors;
@@ -21,6 +22,7 @@ mod sweeps;
 
 use dashu_ratio::RBig;
 
+pub use self::backward::{bound_values, exact_values};
 use self::certificate::certify;
 use self::component::row;
 pub use self::component::{Component, ComponentBuilder};
@@ -111,13 +113,7 @@ fn eliminate_wide(component: &Component<Probability>, plan: &Plan, budget: &Budg
     let entering: Vec<_> = component.entering.iter().map(|mass| mass.lower()).collect();
     let budget = budget.less(4 * size_of_val(&*entering));
     let visits = Factors::new(component, |part| part.lower(), plan, &budget).ok()?.visits(&entering);
-    // Each row, and what enters, is off by the roundings of its worst entry. A row's exits are summed first.
-    let of_row = |state| {
-        let entries = row(&component.moves, state).chain(row(&component.exits, state));
-        let worst = entries.map(|(_, part)| part.roundings()).max().unwrap_or(0);
-        u64::from(worst) + row(&component.exits, state).count() as u64
-    };
-    let error = factors::truncations(plan) + (0..component.states()).map(of_row).sum::<u64>();
+    let error = factors::truncations(plan) + component.row_roundings();
     let either_way = Probability::new(Wide::ONE, error);
     let scale = either_way * (Probability::ONE / either_way) * component.entering_error();
     let leaving = component.leaving(&visits).into_iter().map(|mass| mass * scale).collect();
@@ -170,6 +166,16 @@ fn iterate(component: &Component<Probability>, method: Method, effort: Effort, b
 impl Component<Probability> {
     fn inflow(&self) -> Wide {
         self.entering.iter().fold(Wide::ZERO, |sum, mass| sum + mass.lower())
+    }
+
+    /// Each row is off by the roundings of its worst entry, and its exits are summed first.
+    fn row_roundings(&self) -> u64 {
+        let of_row = |state| {
+            let entries = row(&self.moves, state).chain(row(&self.exits, state));
+            let worst = entries.map(|(_, part)| part.roundings()).max().unwrap_or(0);
+            u64::from(worst) + row(&self.exits, state).count() as u64
+        };
+        (0..self.states()).map(of_row).sum()
     }
 
     /// The factor by which what enters can exceed its lower bounds.

@@ -30,6 +30,12 @@ impl Sweeps {
         Ok(Self { moves: component.moves.map(|part| part.approximate()).to_other_storage(), rates, exit_rates })
     }
 
+    /// The equations for values, whose moves are stored by source. Only the Krylov method can solve them.
+    pub fn transposed(component: &Component<Probability>, budget: &Budget) -> Result<Self, OverBudget> {
+        let forward = Self::new(component, budget)?;
+        Ok(Self { moves: forward.moves.to_other_storage(), ..forward })
+    }
+
     /// Sweeps until the visits settle, or it is plain that they will not within `limit` sweeps, or time is up.
     /// Also tells whether they settled.
     pub fn visits(&self, entering: &[f64], limit: usize, budget: &Budget) -> (Vec<f64>, bool) {

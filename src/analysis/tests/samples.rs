@@ -122,7 +122,9 @@ impl Dice {
         };
         match logic {
             Logic::Ltl => temporal,
-            Logic::Ctl => Formula::Quantified([Quantifier::All, Quantifier::Exists][self.below(2)], temporal.into()),
+            Logic::Ctl => {
+                Formula::Quantified([Quantifier::All, Quantifier::Exists][self.below(2)].clone(), temporal.into())
+            }
         }
     }
 }

@@ -78,7 +78,7 @@ impl Auditor {
     fn shows_path(&self, claim: &Claim, plan: &Plan, end: &RunEnd) -> bool {
         let Some(labels) = &claim.labels else { return false };
         let shown = self.machine.word.observations.iter().map(|observation| &observation.labels);
-        let (expected, shown) = comparing(&plan.prepared.atoms(), |it| (it.changes(labels.iter()), it.changes(shown)));
+        let (expected, shown) = comparing(plan, |it| (it.changes(labels.iter()), it.changes(shown)));
         match end {
             RunEnd::Loops if claim.ends_in_silence => shown.starts_with(&expected) || expected.starts_with(&shown),
             RunEnd::CutOff => shown.starts_with(&expected),

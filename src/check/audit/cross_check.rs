@@ -42,6 +42,38 @@ fn drawn(vm: &Vm, answer: u64) -> (u64, Drawn) {
 }
 
 impl Auditor {
+    /// Runs the example of each failed measure plainly. It must be a path of the system, with the same values.
+    pub(super) fn confirm_examples(
+        &mut self,
+        plan: &Plan,
+        report: &Report,
+        pts: Option<&Pts>,
+        audit: &mut Audit,
+    ) -> Result<(), Error> {
+        for (measure, example) in report.measures.iter().filter_map(|it| Some((it, it.example.as_ref()?))) {
+            let (choices, ticks) = (&example.trace.choices, (2 * search_work(plan, report)).max(LIBRARY_TICKS));
+            let limits = Limits {
+                observations: MOST_STEPS as usize,
+                program_ticks: ticks,
+                library_ticks: ticks,
+                ..Limits::NONE
+            };
+            let mut chooser = Noting::new(Script::new(choices, Rest::Stop), drawn);
+            let (_, judgements) = self.run(&mut chooser, &limits)?;
+            let draws: Vec<_> = chooser.notes.into_iter().map(|(_, drawn)| drawn).collect();
+            let run =
+                Run { choices: choices.clone(), surroundings: self.machine.surroundings, work: self.machine.work() };
+            self.runs += 1;
+            if pts.is_some_and(|pts| !comparing(plan, |it| it.conforms(pts, &self.machine.word, &draws))) {
+                audit.disagree(&run, || {
+                    format!("a plain run does not show the path that the search gives for `{}`", measure.name)
+                });
+            }
+            self.note_reader(choices, Rest::Stop, limits, judgements);
+        }
+        Ok(())
+    }
+
     pub(super) fn cross_check(
         &mut self,
         plan: &Plan,
@@ -75,7 +107,7 @@ impl Auditor {
             audit.note_violations(&run, &judgements);
 
             let word = &self.machine.word;
-            if pts.is_some_and(|pts| !comparing(&plan.prepared.atoms(), |it| it.conforms(pts, word, &draws))) {
+            if pts.is_some_and(|pts| !comparing(plan, |it| it.conforms(pts, word, &draws))) {
                 audit.disagree(&run, || "a plain run takes a path that the search does not have".to_owned());
             }
             for (property, judgement) in report.properties.iter().zip(&judgements) {

@@ -19,7 +19,7 @@ use crate::analysis::{Comparer, Judge, Judgement};
 use crate::jvm::comparisons::Recording;
 use crate::jvm::{Notice, Surroundings};
 use crate::program::{Chooser, Limits, PlainMachine, RunEnd, SIGNAL_PREFIX};
-use crate::pts::{Atom, AtomId, Pts};
+use crate::pts::{AtomId, Pts};
 use crate::report::Report;
 
 /// The search's memory has been freed, so a plain run's objects may take this fraction of what is left of the budget.
@@ -92,6 +92,7 @@ impl Auditor {
         for claim in claims {
             self.confirm(claim, plan, report, &mut audit)?;
         }
+        self.confirm_examples(plan, report, pts, &mut audit)?;
         self.cross_check(plan, report, pts, &mut audit)?;
         if audit.disagreement.is_none() && self.machine.surroundings == Surroundings::default() {
             audit.dependence = self.vary_surroundings(plan, report)?;
@@ -124,7 +125,8 @@ impl Audit {
 }
 
 /// Compares labels without the signals of timed properties, which a search raises only where it stores a state.
-fn comparing<T>(atoms: &[Atom], work: impl FnOnce(&Comparer) -> T) -> T {
+fn comparing<T>(plan: &Plan, work: impl FnOnce(&Comparer) -> T) -> T {
+    let (atoms, has_records) = (&plan.prepared.atoms(), plan.prepared.program.watches.has_records());
     let is_hidden = |atom: AtomId| atoms.get(atom.0 as usize).is_some_and(|it| it.name.starts_with(SIGNAL_PREFIX));
-    work(&Comparer { atoms, is_hidden: &is_hidden })
+    work(&Comparer { atoms, is_hidden: &is_hidden, has_records })
 }

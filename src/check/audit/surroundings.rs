@@ -56,6 +56,8 @@ pub struct Dependence {
     pub properties: Vec<PropertyDependence>,
     /// Surroundings in which a run ends with another value of the expression whose distribution is asked for.
     pub value_suspects: Vec<Surroundings>,
+    /// Surroundings in which a run shows other labels or values, and so may change a measure.
+    pub measure_suspects: Vec<Surroundings>,
     /// What the repeated runs have read.
     pub varied: Vec<Entropy>,
 }
@@ -128,6 +130,9 @@ impl Auditor {
         let looks_different =
             reader.word.observations.iter().zip(&word.observations).any(|(before, now)| before != now);
         let mut differs = branch.is_some() || looks_different;
+        if looks_different && dependence.measure_suspects.len() < MOST_SUSPECTS {
+            dependence.measure_suspects.push(run.surroundings);
+        }
         let values = [&reader.word, word].map(|word| word.observations.last().and_then(|it| it.labels.value.as_ref()));
         if matches!(values, [Some(before), Some(now)] if before != now) {
             differs = true;

@@ -142,7 +142,7 @@ impl Draws {
         })
     }
 
-    pub(super) fn set(&mut self, place: Place, content: Option<Content>) {
+    pub(in crate::jvm) fn set(&mut self, place: Place, content: Option<Content>) {
         let positions = self.positions(place.0, place.1..place.1 + 1);
         self.places.splice(positions, content.map(|content| (place, content)));
     }

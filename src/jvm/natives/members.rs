@@ -187,6 +187,9 @@ fn run(vm: &mut Vm, kind: i32, class: Type, slot: i32, arguments: Ref) -> Result
     const INVOKE_SPECIAL: i32 = 7;
     let is_static =
         if kind <= PUT_STATIC { field_at(class, slot)?.is_static() } else { method_at(class, slot)?.is_static() };
+    if is_static && kind <= PUT_STATIC {
+        vm.require_no_counter(field_at(class, slot)?)?;
+    }
     let first = Ref(vm.elements(arguments).first().copied().unwrap_or(0));
     if is_static {
         vm.initialize(class)?;

@@ -71,7 +71,8 @@ pub fn register(registry: &mut Registry) {
             },
         )
         .add("objectFieldOffset0 staticFieldOffset0", |vm: &mut Vm, _: Ref, field: Ref| {
-            reflected(vm, field).map(offset_of)
+            let field = reflected(vm, field)?;
+            vm.require_no_counter(field).map(|()| offset_of(field))
         })
         .add("staticFieldBase0", |vm: &mut Vm, _: Ref, field: Ref| Ok(reflected(vm, field)?.class))
         .add("ensureClassInitialized0", |vm: &mut Vm, _: Ref, class: &'static Class| vm.initialize(class))

@@ -91,7 +91,7 @@ fn mirrored(comparison: BinaryOp) -> BinaryOp {
 }
 
 /// Events have no value, so one inside a larger expression is a mistake.
-fn without_events(expr: Expr) -> Parse<Expr> {
+pub fn without_events(expr: Expr) -> Parse<Expr> {
     let mut pending = vec![&expr];
     while let Some(part) = pending.pop() {
         match &part.kind {

@@ -5,13 +5,15 @@
 
 mod java;
 mod literal;
+mod measure;
 mod temporal;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
-use super::{Diagnostic, Expr, Formula, Logic, Proposition};
+use super::{Diagnostic, Expr, Formula, Logic, Measure, Proposition, Quantity};
 use tokens::Tokens;
+pub use tokens::spelt_out;
 
 /// The longest text, in bytes.
 const MAX_LENGTH: usize = 20_000;
@@ -28,6 +30,11 @@ pub struct Parsed {
 
 pub fn parse(text: &str, logic: Logic) -> Result<Parsed, Diagnostic> {
     temporal::parse(Tokens::new(text)?, logic)
+}
+
+/// Also gives the warnings.
+pub fn parse_measure(text: &str) -> Result<(Measure<Proposition, Quantity>, Vec<Diagnostic>), Diagnostic> {
+    measure::parse(Tokens::new(text)?)
 }
 
 /// Parses an expression alone, where `&`, `|` and `!` are Java's.

@@ -4,7 +4,7 @@
 //! letter shows that it is part of a Java expression.
 
 use super::tokens::{Kind, Token, Tokens};
-use super::{Parsed, java, literal};
+use super::{Parsed, java, literal, measure};
 use crate::logic::{Deadline, Diagnostic, Formula, Logic, Proposition, Quantifier, Span};
 
 type Tree = Formula<Proposition>;
@@ -13,16 +13,36 @@ type Parse<T> = Result<T, Diagnostic>;
 const BINARY_TEMPORAL: &[&str] = &["U", "R", "W"];
 
 pub fn parse(tokens: Tokens<'_>, logic: Logic) -> Parse<Parsed> {
-    let mut parser = Parser { tokens, logic, warnings: Vec::new(), bare_operator: None };
+    let mut parser = Parser { tokens, logic, notation: Notation::Own, warnings: Vec::new(), bare_operator: None };
     let formula = parser.equivalence()?;
     parser.reject_bare_until()?;
     parser.tokens.finish()?;
     Ok(Parsed { formula, warnings: parser.warnings })
 }
 
+/// How far a temporal operator reaches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    /// It binds more tightly than the connectives.
+    Own,
+    /// It binds least tightly, as between PRISM's brackets.
+    Prism,
+}
+
+/// Reads an LTL formula inside a larger text, and leaves `tokens` after it.
+pub fn embedded(tokens: &mut Tokens<'_>, notation: Notation, warnings: &mut Vec<Diagnostic>) -> Parse<Tree> {
+    let mut parser =
+        Parser { tokens: tokens.clone(), logic: Logic::Ltl, notation, warnings: Vec::new(), bare_operator: None };
+    let formula = parser.whole()?;
+    warnings.append(&mut parser.warnings);
+    *tokens = parser.tokens;
+    Ok(formula)
+}
+
 struct Parser<'a> {
     tokens: Tokens<'a>,
     logic: Logic,
+    notation: Notation,
     warnings: Vec<Diagnostic>,
     /// The operand just read, if it ends in a temporal operator whose reach the reader could mistake.
     bare_operator: Option<Span>,
@@ -34,6 +54,57 @@ impl<'a> Parser<'a> {
         let formula = parse(self)?;
         self.tokens.depth -= 1;
         Ok(Box::new(formula))
+    }
+
+    /// A formula with operators of every precedence.
+    fn whole(&mut self) -> Parse<Tree> {
+        let left = self.equivalence()?;
+        if self.logic == Logic::Ltl
+            && let Some(operator) = self.tokens.accept(BINARY_TEMPORAL)
+        {
+            self.reject_step_bound(operator, 0)?;
+            return Ok(binary_temporal(operator, left.into(), self.nested(Self::whole)?));
+        }
+        Ok(left)
+    }
+
+    /// The operand of a unary temporal operator.
+    fn scope(&mut self) -> Parse<Tree> {
+        if self.notation == Notation::Prism { self.equivalence() } else { self.unary() }
+    }
+
+    /// Rejects PRISM's `F<=10 p`, if the bound starts so many tokens ahead.
+    fn reject_step_bound(&self, operator: Token<'_>, ahead: usize) -> Parse<()> {
+        let [relation, bound, next] = [0, 1, 2].map(|offset| self.tokens.peek(ahead + offset));
+        let starts_operand = matches!(next.kind, Kind::Quoted)
+            || matches!(next.text, "(" | "!")
+            || next.kind == Kind::Word && next.text != "given" && !BINARY_TEMPORAL.contains(&next.text);
+        if !(matches!(relation.text, "<" | "<=") && bound.kind == Kind::Number && starts_operand) {
+            return Ok(());
+        }
+        let help = "for a deadline in time, write `F[<=10ms] p`; for a number of steps, count them in the program, as in `F (p && steps <= 10)`";
+        Err(Diagnostic::new(operator.span.to(bound.span), "a temporal operator takes no bound on its steps").help(help))
+    }
+
+    /// `P>=0.9 [F done]`, if that comes next. No Java expression has a bracket after a number.
+    fn probability(&mut self) -> Parse<Option<Tree>> {
+        let text = |ahead| self.tokens.peek(ahead).text;
+        let is_compared =
+            self.tokens.peek(2).kind == Kind::Number && (text(3) == "[" || text(3) == "/" && text(5) == "[");
+        if text(0) != "P" || !(is_compared || text(1) == "=?") {
+            return Ok(None);
+        }
+        let word = self.tokens.advance();
+        let threshold = measure::probability_threshold(&mut self.tokens)?.filter(|_| self.logic == Logic::Ctl);
+        let threshold = threshold.ok_or_else(|| {
+            Diagnostic::new(word.span, "a probability cannot stand here").help(
+                "ask for it with `--measure` or `@Measure`, or compare it in CTL, as in --ctl 'AG P>=0.9 [F done]'",
+            )
+        })?;
+        let outer = std::mem::replace(&mut self.notation, Notation::Prism);
+        let path = self.nested(|parser| parser.path(word, ""))?;
+        self.notation = outer;
+        Ok(Some(Formula::Quantified(Quantifier::Probability(threshold.into()), path)))
     }
 
     fn equivalence(&mut self) -> Parse<Tree> {
@@ -86,8 +157,10 @@ impl<'a> Parser<'a> {
     fn until(&mut self) -> Parse<Tree> {
         let left = self.unary()?;
         if self.logic == Logic::Ltl
+            && self.notation == Notation::Own
             && let Some(operator) = self.tokens.accept(BINARY_TEMPORAL)
         {
+            self.reject_step_bound(operator, 0)?;
             return Ok(binary_temporal(operator, left.into(), self.nested(Self::until)?));
         }
         Ok(left)
@@ -97,6 +170,13 @@ impl<'a> Parser<'a> {
         let first = self.tokens.peek(0);
         if self.tokens.accept(&["!"]).is_some() {
             return Ok(Formula::Not(self.nested(Self::unary)?));
+        }
+        if let Some(formula) = self.probability()? {
+            self.bare_operator = None;
+            return Ok(formula);
+        }
+        if matches!(first.text, "F" | "G" | "AF" | "AG" | "EF" | "EG") {
+            self.reject_step_bound(first, 1)?;
         }
         if let Some(letters) = self.operator_letters() {
             self.tokens.advance();
@@ -116,7 +196,7 @@ impl<'a> Parser<'a> {
         let next = self.tokens.peek(first.closed_after + 1);
         if first.text == "(" && !java::continues_operand(next) && java::cast(&self.tokens).is_none() {
             self.tokens.advance();
-            let inner = self.equivalence()?;
+            let inner = self.whole()?;
             self.reject_bare_until()?;
             self.tokens.accept(&[")"]).ok_or_else(|| self.tokens.missing_operator())?;
             return Ok(inner);
@@ -175,12 +255,12 @@ impl<'a> Parser<'a> {
             return Ok(unary_temporal(letter, self.nested(|parser| parser.linear(word, rest))?));
         }
         if !self.deadline_at(0) {
-            return Ok(unary_temporal(letter, self.nested(Self::unary)?));
+            return Ok(unary_temporal(letter, self.nested(Self::scope)?));
         }
         let deadline = self.deadline()?;
         match letter {
-            "F" => Ok(Formula::EventuallyWithin(deadline, self.nested(Self::unary)?)),
-            "G" => Ok(Formula::AlwaysWithin(deadline, self.nested(Self::unary)?)),
+            "F" => Ok(Formula::EventuallyWithin(deadline, self.nested(Self::scope)?)),
+            "G" => Ok(Formula::AlwaysWithin(deadline, self.nested(Self::scope)?)),
             _ => Err(Diagnostic::new(self.tokens.since(word.span), "`X` takes no deadline").help("use `F` or `G`")),
         }
     }
@@ -225,6 +305,7 @@ impl<'a> Parser<'a> {
                     .help("give the deadline in an LTL property, with `-p` or `@Property`"));
             }
             let operand = match rest {
+                "" if self.notation == Notation::Prism && matches!(word.text, "X" | "F" | "G") => self.scope()?,
                 "" => self.unary()?,
                 _ => self.branching(word, rest)?,
             };

@@ -7,8 +7,8 @@ use crate::logic::{Diagnostic, Span};
 
 /// A longer symbol comes before each of its prefixes.
 const SYMBOLS: &[&str] = &[
-    "<->", "<=>", ">>>", "->", "=>", "<>", "[]", "&&", "||", "==", "!=", "<=", ">=", "<<", ">>", "::", "(", ")", "[",
-    "]", ".", ",", "!", "~", "+", "-", "*", "/", "%", "<", ">", "&", "|", "^", "?", ":",
+    "<->", "<=>", ">>>", "=?", "->", "=>", "<>", "[]", "&&", "||", "==", "!=", "<=", ">=", "<<", ">>", "::", "(", ")",
+    "[", "]", ".", ",", "!", "~", "+", "-", "*", "/", "%", "<", ">", "&", "|", "^", "?", ":",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,7 @@ impl Token<'_> {
     }
 }
 
+#[derive(Clone)]
 pub struct Tokens<'a> {
     source: &'a str,
     /// The last one is [`Kind::End`].
@@ -58,12 +59,15 @@ impl<'a> Tokens<'a> {
         if source.len() > MAX_LENGTH {
             return Err(too_large(MAX_LENGTH, format!("{MAX_LENGTH} bytes")));
         }
-        let mut tokens = Vec::new();
+        let mut tokens: Vec<Token> = Vec::new();
         let mut offset = 0;
         loop {
             let rest = source[offset..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
             let start = source.len() - rest.len();
-            let (kind, length) = scan(rest, start)?;
+            // Braces occur only in PRISM's `R{"name"}`.
+            let text_at = |back: usize| tokens.len().checked_sub(back).map_or("", |at| tokens[at].text);
+            let is_brace = rest.starts_with('{') && text_at(1) == "R" || rest.starts_with('}') && text_at(2) == "{";
+            let (kind, length) = if is_brace { (Kind::Symbol, 1) } else { scan(rest, start)? };
             offset = start + length;
             tokens.push(Token { kind, text: &rest[..length], span: Span { start, end: offset }, closed_after: 0 });
             if kind == Kind::End {
@@ -105,6 +109,11 @@ impl<'a> Tokens<'a> {
     pub fn missing_operator(&self) -> Diagnostic {
         let next = self.peek(0);
         let error = next.unexpected("an operator");
+        let before = self.tokens[self.position.saturating_sub(1)];
+        if let Some(operator) = spelt_out(before.text).filter(|_| self.position > 0) {
+            return Diagnostic::new(before.span, format!("`{}` is not an operator", before.text))
+                .help(format!("write `{operator}`"));
+        }
         match next.text.to_lowercase().as_str() {
             "and" => error.help("write `&&`"),
             "or" => error.help("write `||`"),
@@ -127,6 +136,18 @@ impl<'a> Tokens<'a> {
     pub fn deepen(&mut self) -> Result<(), Diagnostic> {
         self.depth += 1;
         if self.depth > MAX_DEPTH { Err(too_deep(self.peek(0).span)) } else { Ok(()) }
+    }
+}
+
+/// Our spelling of a prefix operator that other languages write as a word.
+pub fn spelt_out(word: &str) -> Option<&'static str> {
+    match word.to_lowercase().as_str() {
+        "always" | "globally" => Some("G"),
+        "eventually" | "finally" => Some("F"),
+        "never" => Some("G !"),
+        "next" => Some("X"),
+        "not" => Some("!"),
+        _ => None,
     }
 }
 

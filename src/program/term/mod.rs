@@ -17,7 +17,7 @@ pub use self::evaluate::{Evaluator, Fault};
 pub use self::initializer::Initializer;
 pub use self::names::Scope;
 pub use self::reads::Reads;
-pub use self::value::Value;
+pub use self::value::{Type, Value};
 use crate::jvm::class::{Field, Method};
 use crate::jvm::classfile::{Name, Storage};
 use crate::logic::{BinaryOp, UnaryOp};

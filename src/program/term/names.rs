@@ -109,7 +109,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(super) fn program_classes(&mut self) -> Vec<&'static Class> {
+    pub fn program_classes(&mut self) -> Vec<&'static Class> {
         let own = self
             .mentioned
             .iter()
@@ -126,7 +126,11 @@ impl<'a> Scope<'a> {
         let home = owners.first().map_or_else(String::new, |owner| Type::Class(owner).to_string());
         let kind = if wanted == Wanted::Field { "field" } else { "method" };
         let error = Diagnostic::new(name.span, format!("`{home}` has no {kind} `{name}`"));
-        if wanted == Wanted::Field && methods().any(|method| method == name.text) {
+        if let Some(operator) =
+            crate::logic::spelt_out(&name.text).filter(|_| owner.is_none() && wanted == Wanted::Method)
+        {
+            return error.help(format!("for the operator, write `{operator}`"));
+        } else if wanted == Wanted::Field && methods().any(|method| method == name.text) {
             return error.help(format!("it is a method; write `{name}()`"));
         } else if wanted == Wanted::Method && fields().any(|field| field == name.text) {
             return error.help(format!("it is a field; write `{name}` alone"));

@@ -14,7 +14,7 @@ use crate::logic::Logic;
 const MAX_CLASSES: usize = 5_000;
 pub(super) const API: &str = "surely/Surely";
 
-/// A `@Property` or a `@Ctl`.
+/// A `@Property`, a `@Ctl` or a `@Measure`.
 #[derive(Clone, Debug)]
 pub struct Annotated {
     pub name: Option<String>,
@@ -33,6 +33,7 @@ pub(super) struct AnnotationScan {
     /// The names of all the classes that they mention, the library's included.
     pub mentioned: Vec<String>,
     pub properties: Vec<Annotated>,
+    pub measures: Vec<Annotated>,
     pub labels: Vec<(String, Source)>,
     /// The literal names that `Surely.event` is called with.
     pub events: Vec<String>,
@@ -73,7 +74,9 @@ impl AnnotationScan {
     fn find_properties(&mut self, details: &Details, class: &str, place: &str) -> Result<(), String> {
         for outer in annotations(details, place)? {
             let repeated = match (&*outer.descriptor, outer.get("value")) {
-                ("Lsurely/Properties;" | "Lsurely/Ctls;", Some(Element::Array(elements))) => &elements[..],
+                ("Lsurely/Properties;" | "Lsurely/Ctls;" | "Lsurely/Measures;", Some(Element::Array(elements))) => {
+                    &elements[..]
+                }
                 _ => &[],
             };
             let inner =
@@ -82,6 +85,7 @@ impl AnnotationScan {
                 let (logic, kind) = match &*annotation.descriptor {
                     "Lsurely/Property;" => (Logic::Ltl, "@Property"),
                     "Lsurely/Ctl;" => (Logic::Ctl, "@Ctl"),
+                    "Lsurely/Measure;" => (Logic::Ltl, "@Measure"),
                     _ => continue,
                 };
                 let origin = format!("{kind} on {place}");
@@ -94,7 +98,8 @@ impl AnnotationScan {
                 };
                 let name = annotation.string("name").filter(|name| !name.is_empty()).map(str::to_owned);
                 let text = annotation.string("value").unwrap_or_default().to_owned();
-                self.properties.push(Annotated { name, text, logic, max_violation, origin, class: class.to_owned() });
+                let list = if kind == "@Measure" { &mut self.measures } else { &mut self.properties };
+                list.push(Annotated { name, text, logic, max_violation, origin, class: class.to_owned() });
             }
         }
         Ok(())

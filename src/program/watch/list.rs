@@ -23,7 +23,7 @@ use crate::pts::{AtomId, AtomKind};
 pub struct Watchlist {
     classes: Classes,
     heap: Heap,
-    main: String,
+    pub(super) main: String,
     entry: MethodName,
     scan: AnnotationScan,
     /// Each with whether it is being watched.
@@ -75,6 +75,11 @@ impl Watchlist {
         self.scan.properties.clone()
     }
 
+    /// Every `@Measure`, in source order.
+    pub fn annotated_measures(&self) -> Vec<Annotated> {
+        self.scan.measures.clone()
+    }
+
     /// `class` is [`Annotated::class`] for a proposition in an annotation.
     pub fn resolve(&mut self, proposition: &Proposition, class: Option<&str>) -> Result<AtomId, Diagnostic> {
         let class = class.filter(|&class| class != self.main && !matches!(proposition.kind, PropositionKind::Label(_)));
@@ -120,21 +125,33 @@ impl Watchlist {
     /// Makes final states carry the value of an expression or, for `stdout`, the output. That needs
     /// [`Output::Keep`](crate::jvm::Output::Keep).
     pub fn distribution(&mut self, text: &str) -> Result<(), Diagnostic> {
-        if text.trim() == "stdout" {
-            self.watches.final_value = Some(FinalValue::Output);
-            return Ok(());
-        }
-        let expr = parse_expr(text)?;
-        let source = Source::Expression(expr.clone(), vec![self.main.clone()]);
-        let reads = self.reads(&source, true)?;
+        let value = match text.trim() {
+            "stdout" => FinalValue::Output,
+            name => self.final_value(name, &parse_expr(text)?, vec![self.main.clone()])?,
+        };
+        self.watches.finals.splice(..self.watches.finals.len().min(1), [value]);
+        Ok(())
+    }
+
+    pub(super) fn final_value(
+        &mut self,
+        text: &str,
+        expr: &Expr,
+        homes: Vec<String>,
+    ) -> Result<FinalValue, Diagnostic> {
+        let (_, kind) = Compiler(&mut self.scope(&homes)).expression(expr)?;
+        let source = Source::Expression(expr.clone(), homes);
+        let mut reads = self.reads(&source, true)?;
+        // Printing an object runs its `toString`.
+        reads.anything |=
+            matches!(kind.unboxed(), None | Some(crate::jvm::classfile::Storage::Ref)) && !kind.is_string();
         if let Some([_, method, _]) =
             reads.locals.iter().find(|[class, name, _]| (class, name) != (&self.entry.class, &self.entry.name))
         {
             return Err(Diagnostic::new(expr.span, format!("the locals of `{method}` are gone when the program ends"))
                 .help(format!("use static fields, locals of `{}`, or `stdout`", self.entry.name)));
         }
-        self.watches.final_value = Some(FinalValue::Of { text: text.trim().to_owned(), source, reads: reads.into() });
-        Ok(())
+        Ok(FinalValue::Of { text: text.to_owned(), source, reads: reads.into() })
     }
 
     /// Also watches the labels and events that no formula names, for a system that is saved or exported.
@@ -150,11 +167,12 @@ impl Watchlist {
 
     /// `formulas` are all that will be checked. Also gives the warnings.
     pub fn finish(mut self, formulas: &[Formula<AtomId>]) -> (Watches, Vec<String>) {
+        self.drop_read_counters();
         self.warnings.extend(self.watches.choose_early_classes(&self.named, formulas));
         (Watches { mentioned: self.scan.mentioned, main: self.main, ..self.watches }, self.warnings)
     }
 
-    fn scope(&mut self, homes: &[String]) -> Scope<'_> {
+    pub(super) fn scope(&mut self, homes: &[String]) -> Scope<'_> {
         Scope::new(&mut self.classes, &mut self.heap, homes, &self.scan.mentioned)
     }
 

@@ -3,17 +3,21 @@
 //! A [`Watchlist`] resolves propositions before the search, into [`Watches`] that all workers share. From those, each
 //! machine gets probes in the few instructions that matter, and a [`LabelTracker`] that says what a probe means.
 
+mod additions;
 mod annotations;
 mod atoms;
 mod callee;
 mod changes;
+mod counters;
 mod evaluation;
 mod events;
+mod finals;
 mod initialization;
 mod jpf;
 mod list;
 mod monitor;
 mod probes;
+mod quantities;
 mod rethrow;
 mod tracker;
 
@@ -26,6 +30,7 @@ use self::callee::Callee;
 pub use self::list::Watchlist;
 use self::monitor::Monitor;
 pub use self::monitor::{Clocks, SIGNAL_PREFIX};
+pub use self::quantities::Recorded;
 pub use self::tracker::LabelTracker;
 use super::term::Reads;
 use crate::logic::{BinaryOp, Expr};
@@ -36,7 +41,9 @@ use crate::pts::AtomId;
 pub struct Watches {
     conditions: Vec<Condition>,
     events: Vec<Event>,
-    final_value: Option<FinalValue>,
+    /// What final states hold, by [`FieldId`](crate::pts::FieldId).
+    finals: Vec<FinalValue>,
+    counters: Vec<counters::Counter>,
     /// One for each timed property.
     monitors: Vec<Monitor>,
     /// The locals that results are compared with, as in [`Reads::locals`].
@@ -118,6 +125,14 @@ enum Trigger {
 }
 
 enum FinalValue {
+    /// Stands in for the value whose distribution nobody has asked for.
+    Absent,
+    /// The nanoseconds that have passed since the entry method was called.
+    Elapsed,
     Output,
-    Of { text: String, source: Source, reads: Box<Reads> },
+    Of {
+        text: String,
+        source: Source,
+        reads: Box<Reads>,
+    },
 }

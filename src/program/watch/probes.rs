@@ -12,11 +12,12 @@ use rustc_hash::FxHashMap;
 use super::annotations::API;
 use super::callee::Match;
 use super::changes::{self, ProbePoint, spots};
-use super::{FinalValue, Trigger, Watches};
-use crate::jvm::INITIALIZER;
+use super::counters::{CounterUse, OpenAdditions};
+use super::{Trigger, Watches};
 use crate::jvm::class::Method;
 use crate::jvm::classfile::{Code, Insn, InsnId, Variable};
 use crate::jvm::probes::{ProbeId, Probes, RETURNS, Takeover, Watcher};
+use crate::jvm::{INITIALIZER, Shortcut, Shortcuts};
 
 /// What to do at one probe. Conditions and events go by their positions in [`Watches`].
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -31,6 +32,8 @@ pub(super) struct Site {
     pub takes_final_value: bool,
     /// The method has just been entered. Its return is watched, and may pass none of its instructions.
     pub awaits_return: bool,
+    /// An addition to a counter has just ended, or another use of one is about to begin.
+    pub counters: Vec<CounterUse>,
 }
 
 /// The kind of code that a probe is in.
@@ -50,8 +53,8 @@ pub(super) type Sites = Rc<RefCell<Vec<Rc<Site>>>>;
 
 pub(super) struct ProbePlanner {
     watches: Arc<Watches>,
-    /// Whether the program's code evaluates a condition only where something that it reads can change.
-    is_sparse: bool,
+    shortcuts: Shortcuts,
+    pub(super) open_additions: OpenAdditions,
     pub(super) sites: Sites,
     known: RefCell<FxHashMap<Site, ProbeId>>,
 }
@@ -66,8 +69,8 @@ struct Plan<'a> {
 }
 
 impl ProbePlanner {
-    pub fn new(watches: Arc<Watches>, is_sparse: bool) -> Self {
-        Self { watches, is_sparse, sites: Sites::default(), known: RefCell::default() }
+    pub fn new(watches: Arc<Watches>, shortcuts: Shortcuts) -> Self {
+        Self { watches, shortcuts, open_additions: Rc::default(), sites: Sites::default(), known: RefCell::default() }
     }
 
     fn intern(&self, mut site: Site) -> ProbeId {
@@ -90,7 +93,8 @@ impl Watcher for ProbePlanner {
         };
         let mut plan = Plan { method, code, place, sites: FxHashMap::default(), probes: Probes::default() };
         if !method.is_built_in() {
-            plan.add_conditions(&self.watches, self.is_sparse);
+            plan.add_conditions(&self.watches, self.shortcuts.has(Shortcut::Probes));
+            plan.add_counters(self);
             plan.add_final_value(&self.watches);
         }
         plan.add_events(&self.watches);
@@ -148,10 +152,28 @@ impl<'a> Plan<'a> {
     }
 
     fn add_final_value(&mut self, watches: &Watches) {
-        if let Some(FinalValue::Of { reads, .. }) = &watches.final_value {
+        for (_, reads) in watches.final_reads() {
             for local in watched_locals(self.method, self.code, &reads.locals) {
                 self.probes.keep.push(local);
                 self.returns().for_each(|spot| self.site(spot).takes_final_value = true);
+            }
+        }
+    }
+
+    fn add_counters(&mut self, planner: &ProbePlanner) {
+        let counters = planner.watches.counters.iter().enumerate();
+        for (counter, declared) in counters.filter(|(_, it)| it.is_emptied(planner.shortcuts)) {
+            for (through, uses) in declared.uses(self.method, self.code) {
+                let additions = uses.additions.into_iter().map(|at| (ProbePoint::After(at), true));
+                for (spot, is_addition) in
+                    additions.chain(uses.others.into_iter().map(|at| (ProbePoint::Before(at), false)))
+                {
+                    self.site(spot).counters.push(CounterUse { counter, is_addition, through: through.clone() });
+                }
+                planner
+                    .open_additions
+                    .borrow_mut()
+                    .extend(uses.open.into_iter().map(|span| (counter, self.method, span)));
             }
         }
     }

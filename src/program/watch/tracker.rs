@@ -2,11 +2,13 @@
 //!
 //! Whenever the machine waits, the atoms that are held are those of the conditions that were true when last evaluated.
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::counters::OpenAdditions;
 use super::evaluation::{Compiled, UNDEFINED, View, to_outcome};
 use super::events::{is_initializing_library, is_making_text, is_optional_work};
 use super::jpf::{self, ValueAtoms};
@@ -36,11 +38,14 @@ impl Observation {
 
 pub struct LabelTracker {
     pub watches: Arc<Watches>,
-    sites: Sites,
+    pub(super) sites: Sites,
+    pub(super) open_additions: OpenAdditions,
     conditions: Vec<Compiled>,
     /// For each event, what the result of its method must satisfy.
     pub(super) tests: Vec<Option<Compiled>>,
-    final_term: Option<Compiled>,
+    /// For each field of the final state, its term, and what it has gained since the last state.
+    pub(super) final_terms: Vec<Option<Compiled>>,
+    pub(super) gains: Vec<Cell<u128>>,
     /// For each condition, the atom that holds because of it.
     held: Vec<Option<AtomId>>,
     /// The conditions that are evaluated again at each choice and sleep, since the library or the clock may change them.
@@ -48,8 +53,8 @@ pub struct LabelTracker {
     /// For each atom that has been met, its condition.
     owners: Vec<Option<usize>>,
     pub(super) named: ValueAtoms,
-    /// The final value as the entry method left it, if it depends on that method's locals.
-    final_value: Option<String>,
+    /// The final values as the entry method left them, if they depend on that method's locals.
+    pub(super) taken: Vec<Option<String>>,
     /// The atoms that a counterexample speaks of. All of them, if this is empty.
     pub focus: Vec<AtomId>,
     /// The first values of the conditions in focus, for a path that ends where it starts.
@@ -61,26 +66,32 @@ impl LabelTracker {
     /// and the remedy.
     pub fn boot(spec: &ProgramSpec, watches: Arc<Watches>) -> Result<(Vm, Self), String> {
         let is_sparse = spec.settings.shortcuts.has(Shortcut::Probes);
-        let planner = ProbePlanner::new(watches.clone(), is_sparse);
-        let sites = planner.sites.clone();
-        let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.final_value.is_none();
+        let planner = ProbePlanner::new(watches.clone(), spec.settings.shortcuts);
+        let (sites, open_additions) = (planner.sites.clone(), planner.open_additions.clone());
+        let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.finals.is_empty();
         #[cfg(test)]
         let is_idle = is_idle || spec.settings.shortcuts.is_broken(Shortcut::Probes);
         let watcher = (!is_idle).then(|| Box::new(planner) as Box<dyn Watcher>);
         let stops = Stops {
             watcher,
             at_throws: watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
-                || matches!(&watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()),
+                || watches.fields_of_locals().next().is_some(),
             at_sleeps: watches.conditions.iter().any(|it| it.reads.anything || !is_sparse) || watches.is_timed(),
             in_housekeeping: watches.sees_housekeeping(),
+            counters: watches.counters(spec.settings.shortcuts).map(|it| (it.class.clone(), it.name.clone())).collect(),
         };
         let mut vm =
             Vm::boot(spec.class_path.clone(), spec.settings.clone(), stops).map_err(|error| error.to_string())?;
-        let tracker = Self::new(&mut vm, watches, sites).map_err(|error| error.message)?;
+        let tracker = Self::new(&mut vm, watches, sites, open_additions).map_err(|error| error.message)?;
         Ok((vm, tracker))
     }
 
-    fn new(vm: &mut Vm, watches: Arc<Watches>, sites: Sites) -> Result<Self, Diagnostic> {
+    fn new(
+        vm: &mut Vm,
+        watches: Arc<Watches>,
+        sites: Sites,
+        open_additions: OpenAdditions,
+    ) -> Result<Self, Diagnostic> {
         let mut compile = |source: &Source, reads| {
             let (classes, heap) = vm.loader();
             source.compile(classes, heap, &watches.mentioned).map(|term| Compiled::new(vm, term, reads))
@@ -91,10 +102,12 @@ impl LabelTracker {
             Ok(compiled)
         });
         let conditions = conditions.collect::<Result<Vec<_>, Diagnostic>>()?;
-        let final_term = match &watches.final_value {
-            Some(FinalValue::Of { source, reads, .. }) => Some(compile(source, reads)?),
-            _ => None,
-        };
+        let final_terms = watches.finals.iter().map(|value| match value {
+            FinalValue::Of { source, reads, .. } => compile(source, reads).map(Some),
+            _ => Ok(None),
+        });
+        let final_terms = final_terms.collect::<Result<Vec<_>, _>>()?;
+        let gains = vec![Cell::new(0); if watches.has_records() { final_terms.len() } else { 0 }];
         let tests = watches.events.iter().map(|event| {
             let (Some(test), Trigger::Returned(callee)) = (&event.test, &event.trigger) else { return Ok(None) };
             let (classes, heap) = vm.loader();
@@ -108,18 +121,20 @@ impl LabelTracker {
             |&index: &usize| watches.conditions[index].reads.anything || !vm.shortcuts().has(Shortcut::Probes);
         let polled: Vec<_> = (0..conditions.len()).filter(is_polled).collect();
 
-        let (held, (owners, named, final_value, focus, opening)) = (vec![None; conditions.len()], Default::default());
+        let (held, (owners, named, taken, focus, opening)) = (vec![None; conditions.len()], Default::default());
         Ok(Self {
             watches,
             sites,
             conditions,
+            open_additions,
             tests,
-            final_term,
+            final_terms,
+            gains,
             held,
             polled,
             owners,
             named,
-            final_value,
+            taken,
             focus,
             opening,
         })
@@ -134,7 +149,8 @@ impl LabelTracker {
     #[inline]
     pub fn resume(&mut self, atoms: &[AtomId]) {
         self.held.fill(None);
-        self.final_value = None;
+        self.taken.clear();
+        self.gains.fill(Cell::new(0));
         for &atom in atoms.iter().filter(|&&atom| atom >= AtomId::FIRST_FREE) {
             if let Some(owner) = self.owners.get(atom.0 as usize).copied().unwrap_or_else(|| self.find_owner(atom)) {
                 self.held[owner] = Some(atom);
@@ -207,17 +223,18 @@ impl LabelTracker {
         if matches!(stop, Stop::Choice) && (vm.choice().role == Role::Split || self.polled.is_empty()) {
             return false;
         }
-        let saved = (self.held.clone(), self.final_value.clone(), vm.replace_trace(None));
+        let saved = (self.held.clone(), self.taken.clone(), vm.replace_trace(None));
         let outcome = match *stop {
             Stop::Started => self.observe_all(vm).map(drop),
             Stop::Exit(_) => self.observe_all(vm).and_then(|_| self.final_value(vm)).map(drop),
             Stop::Choice if !is_early => self.observe_polled(vm).map(drop),
-            Stop::Probe { probe, operand } if !is_early => {
-                self.observed_site(vm, probe).map_or(Ok(()), |site| self.observe_site(vm, &site, operand, |_, _, _| {}))
-            }
+            Stop::Probe { probe, operand } => self.count(vm, probe, true).and_then(|()| {
+                let site = self.observed_site(vm, probe).filter(|_| !is_early);
+                site.map_or(Ok(()), |site| self.observe_site(vm, &site, operand, |_, _, _| {}))
+            }),
             _ => Ok(()),
         };
-        (self.held, self.final_value) = (saved.0, saved.1);
+        (self.held, self.taken) = (saved.0, saved.1);
         vm.replace_trace(saved.2);
         let is_needed = matches!(outcome, Err(Stop::Choice));
         if is_needed && matches!(stop, Stop::Started | Stop::Probe { .. }) {
@@ -276,7 +293,7 @@ impl LabelTracker {
             observe(self, vm, observation);
         }
         if site.takes_final_value {
-            self.final_value = self.evaluate_final(vm, view)?;
+            self.take_locals(vm, view, false)?;
         }
         let observation = self.refresh_settled(vm, &site.leaving, View { depth: view.depth - 1, ..view })?;
         if observation.is_observable() {
@@ -287,10 +304,7 @@ impl LabelTracker {
 
     pub fn observe_throw(&mut self, vm: &mut Vm, exception: Ref) -> Result<Option<Observation>, Stop> {
         // If nothing catches it, these are the entry method's last locals.
-        if matches!(&self.watches.final_value, Some(FinalValue::Of { reads, .. }) if !reads.locals.is_empty()) {
-            let value = self.evaluate_final(vm, View::of(vm))?;
-            self.final_value = value.filter(|value| value != UNDEFINED).or(self.final_value.take());
-        }
+        self.take_locals(vm, View::of(vm), true)?;
         let observation = Observation { events: self.thrown(vm, exception), has_changes: false };
         Ok(Some(observation).filter(Observation::is_observable))
     }
@@ -311,20 +325,7 @@ impl LabelTracker {
                 self.refresh(vm, index, view)?;
             }
         }
-        match (&self.watches.final_value, self.final_value.take()) {
-            (None, _) => Ok(None),
-            (Some(FinalValue::Output), _) => Ok(Some(String::from_utf8_lossy(vm.output()).into_owned())),
-            (_, Some(value)) if vm.stack().frames().is_empty() => Ok(Some(value)),
-            _ => self.evaluate_final(vm, view),
-        }
-    }
-
-    fn evaluate_final(&self, vm: &mut Vm, view: View) -> Result<Option<String>, Stop> {
-        let (Some(compiled), Some(FinalValue::Of { text, .. })) = (&self.final_term, &self.watches.final_value) else {
-            return Ok(None);
-        };
-        let value = compiled.text(vm, view, &compiled.term);
-        Ok(Some(to_outcome(value, text)?.unwrap_or_else(|| UNDEFINED.to_owned())))
+        if self.watches.finals.is_empty() { Ok(None) } else { self.final_text(vm, view) }
     }
 
     /// Evaluates these conditions again, except those that wait for a class to be initialised.

@@ -8,8 +8,8 @@ use dashu_ratio::RBig;
 
 use super::names::Names;
 use super::view::{Rows, View};
-use crate::pts::decimal::to_decimal;
 use crate::pts::{AtomId, StateKind};
+use crate::support::decimal::to_decimal;
 
 pub(super) fn write(view: &View, names: &Names, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "digraph chain {{\n  node [shape=box style=rounded];")?;

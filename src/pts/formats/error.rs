@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::pts::decimal::DIGIT_LIMIT;
 use crate::pts::{Pts, StateId};
+use crate::support::decimal::DIGIT_LIMIT;
 use crate::support::text::{self, TextError};
 
 #[derive(Debug, thiserror::Error)]

@@ -13,7 +13,7 @@ use super::names::{Names, words};
 use super::view::{Rows, View};
 use super::{Imported, write_file};
 use crate::pts::AtomId;
-use crate::pts::decimal::to_decimal;
+use crate::support::decimal::to_decimal;
 
 const OTHER_MODELS: [&str; 8] = ["ctmc", "mdp", "ma", "pomdp", "smg", "idtmc", "imdp", "pta"];
 

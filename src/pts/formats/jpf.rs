@@ -13,8 +13,8 @@ use super::error::FormatError;
 use super::explicit::write_state_labels;
 use super::view::{Node, Rows, View};
 use super::write_file;
-use crate::pts::decimal::to_decimal;
 use crate::pts::{AtomId, Pts};
+use crate::support::decimal::to_decimal;
 
 /// A listener whose files can be written. Each variant has the name of JPF's class, less its prefix `State`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

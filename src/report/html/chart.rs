@@ -83,7 +83,7 @@ pub fn draw(out: &mut Formatter<'_>, history: &[Sample], property: usize, thresh
     writeln!(out, "</figcaption></figure>")
 }
 
-fn rule(out: &mut Formatter<'_>, class: &str, depth: f64, label: &str) -> fmt::Result {
+pub fn rule(out: &mut Formatter<'_>, class: &str, depth: f64, label: &str) -> fmt::Result {
     write!(out, r#"<line class="{class}" x2="100%" y1="{depth:.2}%" y2="{depth:.2}%"/>"#)?;
     writeln!(out, r#"<text x="-8" y="{depth:.2}%" dy="4" text-anchor="end">{label}</text>"#)
 }

@@ -2,6 +2,8 @@
 
 mod chart;
 mod diagram;
+mod histogram;
+mod measure;
 mod source;
 
 use std::fmt::{self, Formatter};
@@ -60,6 +62,7 @@ impl Page<'_, '_> {
         self.overview()?;
         self.list("Warnings", &report.warnings)?;
         report.properties.iter().enumerate().try_for_each(|(index, property)| self.property(index, property))?;
+        report.measures.iter().enumerate().try_for_each(|(index, measure)| self.measure(index, measure))?;
         report.distribution.iter().try_for_each(|distribution| self.distribution(distribution))?;
         self.unexplored()?;
         if let Some(chain) = &report.figures.diagram {
@@ -76,13 +79,17 @@ impl Page<'_, '_> {
     }
 
     fn overview(&mut self) -> fmt::Result {
-        if self.report.properties.len() < 2 {
+        if self.report.properties.len() + self.report.measures.len() < 2 {
             return Ok(());
         }
         writeln!(self.out, r#"<nav aria-label="Properties"><ul>"#)?;
         for (index, property) in self.report.properties.iter().enumerate() {
             let (badge, name, answer) = (badge(property.verdict), text(&property.name), text(&property.answer()));
             writeln!(self.out, r##"<li>{badge}<span><a href="#p{index}">{name}</a>: {answer}</span></li>"##)?;
+        }
+        for (index, it) in self.report.measures.iter().enumerate() {
+            let (badge, name, answer) = (measure::measure_badge(it), text(&it.name), text(&it.answer()));
+            writeln!(self.out, r##"<li>{badge}<span><a href="#m{index}">{name}</a>: {answer}</span></li>"##)?;
         }
         writeln!(self.out, "</ul></nav>")
     }
@@ -150,6 +157,17 @@ impl Page<'_, '_> {
         writeln!(self.out, "<section><h2>Distribution of <code>{}</code></h2>", text(&distribution.of))?;
         let mean = distribution.mean.as_ref().map(|mean| format!(", with mean {}", number::bounds(mean)));
         writeln!(self.out, "<p>{count}{}</p>", mean.unwrap_or_default())?;
+        let numbers = distribution.values.iter().map(|row| Some((row.value.trim().parse().ok()?, &row.probability)));
+        if let Some(numbers) = numbers.collect::<Option<Vec<_>>>() {
+            let result = distribution.mean.as_ref().map(|mean| ("mean", mean.lower));
+            histogram::draw(self.out, &numbers, histogram::Marks { result, ..Default::default() })?;
+        }
+        self.bars(distribution)?;
+        writeln!(self.out, "</section>")
+    }
+
+    /// A table with a bar for each value.
+    fn bars(&mut self, distribution: &Distribution) -> fmt::Result {
         let shown = distribution.most_probable(VALUE_LIMIT);
         let full = shown.iter().map(|row| row.probability.upper).fold(f64::MIN_POSITIVE, f64::max);
         writeln!(self.out, r#"<table class="bars"><tr><th>Value</th><td></td><th>Probability</th></tr>"#)?;
@@ -167,7 +185,7 @@ impl Page<'_, '_> {
         if shown.len() < distribution.values.len() {
             writeln!(self.out, r#"<p class="faint">The {VALUE_LIMIT} most probable values are shown.</p>"#)?;
         }
-        writeln!(self.out, "</section>")
+        Ok(())
     }
 
     fn unexplored(&mut self) -> fmt::Result {

@@ -36,7 +36,7 @@ pub fn parse_decimal(text: &str) -> Option<RBig> {
 }
 
 /// The shortest decimal that gives the nearest `f64` to a probability, with an exponent that does not underflow.
-pub(super) fn to_decimal(probability: &RBig) -> String {
+pub fn to_decimal(probability: &RBig) -> String {
     let zeros =
         probability.denominator().bit_len().saturating_sub(probability.numerator().bit_len()) * 30_103 / 100_000;
     let shift = if zeros < 290 { 0 } else { zeros };

@@ -1,0 +1,203 @@
+//! Evaluates measures: probabilities, means, quantiles and biases, perhaps under a condition.
+//!
+//! The true value lies within every enclosure, however incomplete the system and however small the budget. Each measure
+//! is first bounded in floating point. Fractions follow if they were asked for, or if rounding leaves the answer open.
+
+mod enclosure;
+mod estimate;
+mod expectation;
+mod law;
+mod statistics;
+mod unfolding;
+mod variable;
+
+use std::time::{Duration, Instant};
+
+use dashu_ratio::RBig;
+
+use self::enclosure::Share;
+pub use self::enclosure::{Enclosure, Extended};
+pub use self::estimate::Samples;
+pub use self::expectation::Overflow;
+pub use self::variable::{Outcome, Source, Variable};
+use super::{Budget, Limitation, Options, OverBudget, Property, Trace, Verdict, analyse};
+use crate::logic::{self, Formula, Logic, Statistic};
+use crate::pts::{AtomId, Graph, Interval, Pts, StateId};
+
+pub type Measure = logic::Measure<AtomId, Variable>;
+
+/// Fractions get this long where they only narrow bounds that cancellation has left wide.
+const TIGHTENING_TIME: Duration = Duration::from_secs(2);
+
+/// What is known of a measure.
+#[derive(Clone, Debug)]
+pub struct Measured {
+    pub value: Enclosure,
+    /// The bounds come from fractions, so no rounding has widened them.
+    pub is_exact: bool,
+    /// Nothing that is unexplored bears on the value.
+    pub is_closed: bool,
+    /// The values that were found with their probabilities, in ascending order, if the measure needed them.
+    pub values: Vec<(Outcome, Interval)>,
+    /// A run that shows why the measure fails, with its value if the measure is about one.
+    pub example: Option<(Trace, Option<Outcome>)>,
+    pub overflow: Overflow,
+    /// Why less is known than the stored system would allow.
+    pub limitation: Option<Limitation>,
+}
+
+/// Why a measure has no value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Undefined {
+    /// The condition has probability 0.
+    Impossible,
+    /// A run ends with this value.
+    NotANumber(String),
+    /// Runs of about this probability never end, and so have no final value.
+    Endless(f64),
+}
+
+impl Measured {
+    fn new(value: Enclosure, is_exact: bool, is_closed: bool) -> Self {
+        let (values, example, limitation) = Default::default();
+        Self { value, is_exact, is_closed, values, example, overflow: Overflow::Never, limitation }
+    }
+
+    /// What holds of a measure whatever the system does.
+    pub fn unknown(measure: &Measure) -> Self {
+        let value = match &measure.statistic {
+            Statistic::Probability(_) | Statistic::Bias(..) => Enclosure::PROBABILITY,
+            _ => measure.quantity().map_or(Enclosure::ANYTHING, Variable::range),
+        };
+        Self::new(value, false, false)
+    }
+}
+
+/// Why an attempt gave no bounds.
+enum Failure {
+    Undefined(Undefined),
+    Limited(Limitation),
+}
+
+impl From<OverBudget> for Failure {
+    fn from(reason: OverBudget) -> Self {
+        Self::Limited(reason.into())
+    }
+}
+
+/// One measure on one system.
+#[derive(Clone, Copy)]
+pub struct Evaluation<'a> {
+    pub pts: &'a Pts,
+    pub measure: &'a Measure,
+    pub options: Options,
+    /// The law of a reward is wanted even where the measure does not need it.
+    pub wants_values: bool,
+    /// If a chain has several initial states, the enclosure of a reward's plain mean covers all of these.
+    pub initial_states: &'a [StateId],
+}
+
+impl Evaluation<'_> {
+    pub fn run(&self, budget: &Budget) -> Result<Measured, Undefined> {
+        if self.pts.states() == 0 {
+            return Ok(Measured::unknown(self.measure));
+        }
+        let limited = |limitation| Measured { limitation: Some(limitation), ..Measured::unknown(self.measure) };
+        let overflow = match self.overflow(budget) {
+            Ok(Overflow::Possible) => {
+                return Ok(Measured { overflow: Overflow::Possible, ..limited(Limitation::Overflow) });
+            }
+            Ok(overflow) => overflow,
+            Err(reason) => return Ok(limited(reason.into())),
+        };
+        let mut measured = match self.attempt(false, budget) {
+            Ok(measured) => measured,
+            Err(Failure::Undefined(reason)) => return Err(reason),
+            Err(Failure::Limited(limitation)) => return Ok(limited(limitation)),
+        };
+        let (value, is_closed) = (&measured.value, measured.is_closed);
+        let must_decide = self.measure.threshold.as_ref().is_some_and(|threshold| {
+            value.verdict(threshold) == Verdict::Unknown && (is_closed || value.ends_near(&threshold.value))
+        });
+        let is_wanted = self.options.exact || must_decide;
+        if value.lower != value.upper && measured.limitation.is_none() && (is_wanted || is_closed && !value.is_tight())
+        {
+            // A tie between quantiles is worth any time, since it leaves whole values open.
+            let is_brief = !(is_wanted && is_closed || self.options.exact)
+                && !(is_closed && matches!(self.measure.statistic, Statistic::Quantile(..)));
+            let soon = is_brief.then(|| Instant::now() + TIGHTENING_TIME);
+            match self.attempt(true, &Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget }) {
+                Ok(exact) if exact.is_exact => measured = exact,
+                Err(Failure::Limited(Limitation::Budget(reason) | Limitation::Exact(reason))) if !is_brief => {
+                    measured.limitation = Some(Limitation::Exact(reason));
+                }
+                _ => {}
+            }
+        }
+        Ok(Measured { overflow, ..measured })
+    }
+
+    fn overflow(&self, budget: &Budget) -> Result<Overflow, OverBudget> {
+        match self.measure.quantity().map(|variable| (&variable.source, variable)) {
+            Some((&Source::Counter { greatest, .. }, variable)) => variable
+                .rewards(self.pts)
+                .map_or(Ok(Overflow::Never), |rewards| expectation::overflow(self.pts, &rewards, greatest, budget)),
+            _ => Ok(Overflow::Never),
+        }
+    }
+
+    fn attempt(&self, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
+        match &self.measure.statistic {
+            Statistic::Probability(formula) => self.probability(formula, exact, budget),
+            Statistic::Mean(variable)
+            | Statistic::Quantile(variable, _)
+            | Statistic::Bias(variable, _)
+            | Statistic::RewardUntil(variable, _) => self.statistic(variable, exact, budget),
+        }
+    }
+
+    /// Whether a measure with these bounds fails by being too large, if it fails.
+    fn fails_high(&self, value: &Enclosure) -> Option<bool> {
+        let threshold = self.measure.threshold.as_ref().filter(|it| value.verdict(it) == Verdict::Fail)?;
+        Some(match value.lower.cmp(&Extended::Finite(threshold.value.clone())) {
+            std::cmp::Ordering::Equal => threshold.relation == logic::Relation::Below,
+            order => order.is_gt(),
+        })
+    }
+
+    /// `P(a given b)` is bounded from the probabilities of "a and b" and of "b but not a".
+    fn probability(&self, formula: &Formula<AtomId>, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
+        let given = self.measure.given.as_ref();
+        let joint = |own: Formula<AtomId>| given.map_or(own.clone(), |given| Formula::And(vec![own, given.clone()]));
+        let [holds, fails] = [formula.clone(), Formula::Not(formula.clone().into())].map(joint);
+        // The runs that satisfy a formula are those that violate its negation.
+        let finding = |formula: &Formula<AtomId>, brief: bool| {
+            let property =
+                Property { formula: Formula::Not(formula.clone().into()), logic: Logic::Ltl, threshold: RBig::ONE };
+            analyse(self.pts, &property, Options { exact, every_path: false, brief, ..self.options }, budget)
+        };
+        let mut limitation = None;
+        let mut share = |formula| {
+            let finding = finding(formula, !exact);
+            limitation = limitation.or(finding.limitation);
+            match (finding.exact, finding.limitation) {
+                (Some([lower, upper]), _) => Ok(Share { lower, upper }),
+                (None, Some(limitation)) if exact => Err(Failure::Limited(limitation)),
+                _ => Ok(finding.bounds.unwrap_or(super::Bounds::UNKNOWN).violation.into()),
+            }
+        };
+        let mut value = share(&holds)?;
+        if given.is_some() {
+            let rest = share(&fails)?;
+            if value.upper.is_zero() && rest.upper.is_zero() {
+                return Err(Failure::Undefined(Undefined::Impossible));
+            }
+            value = value.against(&rest);
+        }
+        let value = Enclosure::from(value);
+        let is_closed = self.pts.is_complete() || value.is_tight();
+        let shown = self.fails_high(&value).map(|is_high| if is_high { &holds } else { &fails });
+        let example = shown.and_then(|formula| finding(formula, false).counterexample).map(|trace| (trace, None));
+        Ok(Measured { example, limitation, ..Measured::new(value, exact, is_closed) })
+    }
+}
