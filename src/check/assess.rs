@@ -33,6 +33,8 @@ pub struct Subject<'a> {
     pub has_records: bool,
     /// A report will draw histograms.
     pub has_figures: bool,
+    /// It starts in an added root, which leads to its several initial states.
+    pub has_root: bool,
 }
 
 impl Subject<'_> {
@@ -62,6 +64,9 @@ impl Subject<'_> {
         report.distribution = distribution;
         report.measures = measures::assess(self, budget, narrate)?;
         report.unsupported = unsupported(pts.losses().iter().zip(unexplored.losses));
+        if self.has_root {
+            measures::take_worst_start(&mut report, self, budget);
+        }
         Ok(report)
     }
 
@@ -156,6 +161,7 @@ pub fn describe(
         max_violation,
         max_fraction: (!is_decimal).then(|| threshold.to_string()).filter(|fraction| fraction.len() <= 20),
         violation: finding.bounds.map(|bounds| with_fractions(bounds.violation, finding.exact.as_ref())),
+        least: None,
         progress: finding.bounds.map(|bounds| bounds.progress),
         estimate: None,
         counterexample: finding.counterexample.as_ref().map(&mut narrate).transpose()?,

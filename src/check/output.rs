@@ -1,9 +1,11 @@
 //! The files that a check writes. Each path is tried before the work starts, so a slip in it costs no search.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Error, Session};
+use crate::analysis::measure::Variable;
 use crate::pts::{self, Pts};
 use crate::report::Report;
 use crate::support::text;
@@ -25,9 +27,14 @@ impl Outputs {
         self.reports.iter().any(|path| extension(path) != "xml")
     }
 
-    pub fn export(&self, pts: &Pts, session: &mut Session) {
+    /// The files also get those of the `variables` that are rewards.
+    pub fn export<'v>(&self, pts: &Pts, variables: impl Iterator<Item = &'v Variable>, session: &mut Session) {
+        let mut names = BTreeSet::new();
+        let distinct = variables.filter(|variable| !self.exports.is_empty() && names.insert(&variable.name));
+        let rewards: Vec<_> = distinct.filter_map(|variable| variable.rewards(pts)).collect();
+        let rewards: Vec<_> = rewards.iter().map(|rewards| &**rewards).collect();
         for path in &self.exports {
-            match pts::export(pts, path) {
+            match pts::export(pts, &rewards, path) {
                 Ok(renamed) if renamed.is_empty() => {}
                 Ok(renamed) => {
                     let renamed: Vec<_> = renamed.iter().map(|(old, new)| format!("`{old}` is \"{new}\"")).collect();

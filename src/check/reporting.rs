@@ -115,6 +115,7 @@ impl Check {
             measures: &prepared.measures(),
             has_records: prepared.program.watches.has_records(),
             has_figures: self.outputs.has_figures(),
+            has_root: false,
         };
         let mut narration = Narration::new(&prepared.program, &self.invocation, Some(&pts));
         let mut report =
@@ -135,7 +136,8 @@ impl Check {
             add_figures(&mut report, record.history, pts.as_deref(), &launch, session);
         }
         let Some(pts) = pts else { return report };
-        self.outputs.export(&pts, session);
+        let measures = prepared.measures();
+        self.outputs.export(&pts, measures.iter().filter_map(|it| it.measure.quantity()), session);
         // Plain runs may have met labels that no stored state has.
         let mut labels = prepared.labeller_atoms();
         labels.retain(|atom| (atom.0 as usize) < pts.atoms().len());

@@ -12,8 +12,9 @@ use super::notes::Notes;
 use super::questions::{Questions, Resolved, Written};
 use super::{Error, Outputs, Session, diagram, limits, output};
 use crate::analysis;
+use crate::analysis::measure::{Source, Variable};
 use crate::logic::{Diagnostic, Proposition, PropositionKind};
-use crate::pts::{self, AtomId, Graph, Imported, Pts, StateId};
+use crate::pts::{self, AtomId, Graph, Imported, Pts, Rewards, StateId};
 use crate::report::{self, Report, Step, StoppedBy};
 use crate::search::{self, Saved};
 
@@ -36,6 +37,9 @@ struct Stored {
     stopped_by: StoppedBy,
     collision_risk: Option<f64>,
     notes: Notes,
+    /// The states from 0 up to this number are initial.
+    initial_states: usize,
+    rewards: Vec<Arc<Rewards>>,
 }
 
 impl Analysis {
@@ -44,13 +48,22 @@ impl Analysis {
         let (memory, deadline) = (limits::memory(self.memory), self.time.map(|time| Instant::now() + time));
         let is_program = output::extension(&self.file) == "pts";
         let room = limits::for_analysis(memory, None, None).memory;
-        let stored = if is_program { Stored::search(&self.file, room) } else { Stored::chain(&self.file, room) }?;
-        let (pts, questions) = (&stored.pts, &self.questions_for(&stored)?);
+        let mut stored = if is_program { Stored::search(&self.file, room) } else { self.chain(room, session) }?;
+        let questions = &self.questions_for(&stored)?;
+        let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
+        self.outputs.export(&stored.pts, stored.variables().iter(), session);
+        let has_root = stored.initial_states > 1;
+        if has_root {
+            let mut rewards: Vec<_> = stored.rewards.drain(..).map(Arc::unwrap_or_clone).collect();
+            pts::add_root(&mut stored.pts, stored.initial_states, &mut rewards);
+            stored.rewards = rewards.into_iter().map(Arc::new).collect();
+        }
+        let (pts, variables) = (&stored.pts, stored.variables());
         let properties = questions.properties.iter().map(|written| resolve(written, pts, questions, session));
         let properties = &properties.collect::<Result<Vec<_>, _>>()?;
 
         let target = &self.file.to_string_lossy();
-        let variables: Vec<_> = stored.notes.measures.iter().filter_map(SavedMeasure::variable).collect();
+
         let measures =
             questions.measures.iter().map(|it| measures::stored::resolve(it, &variables, |it| atom(it, pts), session));
         let measures = &measures.collect::<Result<Vec<_>, _>>()?;
@@ -65,6 +78,7 @@ impl Analysis {
             measures,
             has_records,
             has_figures,
+            has_root,
         };
         let stop = Arc::clone(&session.stop);
         let budget = limits::for_analysis(memory, deadline, Some(&stop));
@@ -72,11 +86,24 @@ impl Analysis {
         report.search.stored = true;
         report.search.collision_risk = stored.collision_risk;
         report.assumptions.clone_from(&stored.notes.assumptions);
-        report.figures.diagram = diagram::of(pts, |state| stored.number(state));
-        self.outputs.export(pts, session);
+        report.figures.diagram = drawn;
         let report = assess::conclude(report, session);
         self.outputs.write_reports(&report, session);
         Ok(report)
+    }
+
+    /// Rewards are read for measures and for exports, and only measures cannot do without them.
+    fn chain(&self, memory: usize, session: &mut Session) -> Result<Stored, Error> {
+        let needs_rewards = !self.questions.measures.is_empty();
+        let wants_rewards = needs_rewards || !self.outputs.exports.is_empty();
+        Stored::chain(&self.file, memory, wants_rewards).or_else(|fault| {
+            if needs_rewards || !wants_rewards {
+                return Err(fault);
+            }
+            let stored = Stored::chain(&self.file, memory, false)?;
+            session.warn(format!("the exports have no rewards: {fault}"));
+            Ok(stored)
+        })
     }
 
     fn questions_for(&self, stored: &Stored) -> Result<Questions, Error> {
@@ -108,19 +135,44 @@ impl Analysis {
 }
 
 impl Stored {
-    fn chain(file: &Path, memory: usize) -> Result<Self, Error> {
-        let Imported { pts, numbers, normalised } = pts::read(file, memory).map_err(Error::new)?;
+    fn chain(file: &Path, memory: usize, wants_rewards: bool) -> Result<Self, Error> {
+        let Imported { pts, numbers, normalised, initial_states, rewards } =
+            pts::read(file, memory, wants_rewards).map_err(Error::new)?;
         let mut notes = Notes::default();
         notes.assume((normalised > 0).then(|| {
             format!("rows that sum to within 1e-9 of 1 are meant to sum to 1, and were scaled ({normalised} of them)")
         }));
-        Ok(Self { pts, numbers, stopped_by: StoppedBy::Exhausted, collision_risk: None, notes })
+        let rewards = rewards.into_iter().map(Arc::new).collect();
+        Ok(Self {
+            pts,
+            numbers,
+            stopped_by: StoppedBy::Exhausted,
+            collision_risk: None,
+            notes,
+            initial_states,
+            rewards,
+        })
     }
 
     fn search(file: &Path, memory: usize) -> Result<Self, Error> {
         let Saved { pts, notes, stopped_by, matching } = search::open(file, memory).map_err(Error::new)?;
         let (notes, collision_risk) = (Notes::read(&notes, file)?, assess::collision_risk(matching, pts.states()));
-        Ok(Self { pts, numbers: Vec::new(), stopped_by: assess::stopped_by(stopped_by), collision_risk, notes })
+        Ok(Self {
+            pts,
+            numbers: Vec::new(),
+            stopped_by: assess::stopped_by(stopped_by),
+            collision_risk,
+            notes,
+            initial_states: 1,
+            rewards: Vec::new(),
+        })
+    }
+
+    /// The quantities that measures can be about.
+    fn variables(&self) -> Vec<Variable> {
+        let stored =
+            self.rewards.iter().map(|it| Variable { name: it.name.clone(), source: Source::Stored(Arc::clone(it)) });
+        stored.chain(self.notes.measures.iter().filter_map(SavedMeasure::variable)).collect()
     }
 
     fn number(&self, state: StateId) -> i64 {
@@ -129,7 +181,10 @@ impl Stored {
 
     fn narrate(&self, trace: &analysis::Trace) -> report::Trace {
         // The last state of a lasso is the one at which its loop starts.
-        let states = &trace.states[..trace.states.len() - usize::from(trace.loop_start.is_some())];
+        // The step from an added root to an initial state is none of the chain's.
+        let first = usize::from(self.initial_states > 1).min(trace.outcomes.len());
+        let loop_start = trace.loop_start.map(|start| start.saturating_sub(first));
+        let states = &trace.states[first..trace.states.len() - usize::from(trace.loop_start.is_some())];
         let steps = states.iter().map(|&state| {
             let labels: Vec<_> = diagram::label_names(&self.pts, state).collect();
             Step {
@@ -139,10 +194,10 @@ impl Stored {
             }
         });
         report::Trace {
-            probability: trace.probability,
-            choices: trace.outcomes.iter().map(|&outcome| outcome.into()).collect(),
-            loop_start: trace.loop_start,
-            loop_step: trace.loop_start,
+            probability: (trace.probability * self.initial_states as f64).min(1.0),
+            choices: trace.outcomes[first..].iter().map(|&outcome| outcome.into()).collect(),
+            loop_start,
+            loop_step: loop_start,
             steps: steps.collect(),
             ..report::Trace::default()
         }

@@ -10,6 +10,7 @@ use crate::check::{Analysis, Error};
 const EXAMPLES: &str = "\
 Examples:
   surely analyze chain.tra -p 'G !\"error\"' --exact     A chain from PRISM, Storm or JPF
+  surely analyze chain.drn --measure 'mean(steps)'     The expected total of one of its rewards
   surely analyze search.pts                            The properties of a saved search
   surely analyze search.pts -p 'F end'                 A new formula over its labels
   surely analyze chain.tra --export chain.drn          Convert a chain";
@@ -17,7 +18,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A saved search (.pts), a .tra file with its .lab beside it, or a .drn file
+    /// A saved search (.pts), a .tra file with its .lab beside it, or a .drn file; the last two may end in .gz
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     #[command(flatten)]

@@ -21,6 +21,11 @@ pub struct MeasureReport {
     pub verdict: Option<Verdict>,
     /// An end that is not known is infinite. An infinite value has the `exact` text `infinity`.
     pub value: Bounds,
+    /// With several initial states, `value` encloses these two.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) least: Option<Bounds>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) greatest: Option<Bounds>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) unit: Option<&'static str>,
     /// What it is compared with, to the nearest `f64`.
@@ -126,6 +131,8 @@ impl MeasureReport {
             kind,
             verdict,
             value,
+            least: None,
+            greatest: None,
             unit,
             threshold,
             estimate,
@@ -153,6 +160,15 @@ impl MeasureReport {
         match &self.error {
             Some([cause, _]) => format!("it has no value: {cause}"),
             None if self.value.is_infinite() => format!("the {noun} is infinite"),
+            None if let (Some(least), Some(greatest)) = (&self.least, &self.greatest)
+                && least != greatest =>
+            {
+                format!(
+                    "over the initial states, the least {noun} is {} and the greatest is {}",
+                    self.with_unit(least),
+                    self.with_unit(greatest)
+                )
+            }
             None if self.value == self.kind.anything() => format!("the {noun} is not known"),
             None => format!("the {noun} is {}", self.with_unit(&self.value)),
         }
@@ -160,6 +176,7 @@ impl MeasureReport {
 
     fn with_unit(&self, bounds: &Bounds) -> String {
         let text = match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
+            _ if bounds.is_infinite() => return "infinite".to_owned(),
             // Whole numbers are shown with all their digits.
             (true, true)
                 if bounds.lower == bounds.upper && bounds.lower.fract() == 0.0 && bounds.lower.abs() < 1e15 =>

@@ -4,6 +4,7 @@ use super::*;
 
 fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Report {
     let search = SearchSummary {
+        initial_states: None,
         states: 3,
         transitions: 2,
         complete: false,
@@ -19,6 +20,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         endless: false,
     };
     let property = PropertyReport {
+        least: None,
         name: "p".to_owned(),
         formula: "G p".to_owned(),
         kind: PropertyKind::Ltl,

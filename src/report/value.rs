@@ -104,6 +104,9 @@ pub struct SearchSummary {
     /// The chain was read from a file, so no budget can make it larger.
     #[serde(skip)]
     pub(crate) stored: bool,
+    /// Present if the chain has more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) initial_states: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cluster: Option<ClusterSummary>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -142,6 +145,7 @@ impl SearchSummary {
             seconds,
             collision_risk,
             stored,
+            initial_states: None,
             cluster,
             audit,
             is_void,
@@ -192,6 +196,9 @@ pub struct PropertyReport {
     /// The probability that a run violates it. A CTL property has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub violation: Option<Bounds>,
+    /// With several initial states, `violation` is the greatest probability and this is the least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) least: Option<Bounds>,
     /// A lower bound on the probability of passing through a prefix after which it cannot be violated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub progress: Option<f64>,

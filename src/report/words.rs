@@ -88,7 +88,19 @@ impl PropertyReport {
     pub(super) fn details(&self, search: &SearchSummary) -> Vec<String> {
         let progress = self.progress.filter(|_| !search.complete && self.holds != Holds::Surely);
         let progress = progress.map(|progress| format!("progress {}", number::at_least(progress)));
-        [progress, self.estimate.map(Estimate::sentence), self.limitation.clone()].into_iter().flatten().collect()
+        let starts = self.least.as_ref().zip(search.initial_states).filter(|_| self.holds == Holds::No).map(
+            |(least, starts)| {
+                format!(
+                    "that is from the worst of {}; from the best it is {}",
+                    counted(starts, "initial state"),
+                    number::bounds(least)
+                )
+            },
+        );
+        [starts, progress, self.estimate.map(Estimate::sentence), self.limitation.clone()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The trace to show, under its heading.

@@ -3,7 +3,7 @@
 //! The result has no byte order mark and only `\n` line ends, and keeps the file's line numbers.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// The largest file that [`read`] accepts.
@@ -16,6 +16,8 @@ const LINE_LIMIT: usize = 8 << 20;
 pub enum TextError {
     #[error("cannot read {}: {cause}; check the path and its permissions", path.display())]
     Unreadable { path: PathBuf, cause: io::Error },
+    #[error("cannot decompress {}: {cause}; check that it was copied whole", path.display())]
+    Damaged { path: PathBuf, cause: io::Error },
     #[error("{} is larger than the limit of {} MiB for this kind of file; check that it is the right one", path.display(), limit >> 20)]
     TooLarge { path: PathBuf, limit: u64 },
     #[error("{}:{}: this is not UTF-8 or UTF-16 text; save the file as UTF-8", path.display(), cause.line)]
@@ -57,17 +59,23 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextError> {
     Ok(bytes)
 }
 
-/// Gives each line and its number to `visit`, holding only a small part of the file at a time.
+/// Gives each line and its number to `visit`, holding only a small part of the file at a time. The file may be
+/// compressed with gzip.
 pub fn for_each_line<E: From<TextError>>(
     path: &Path,
     mut visit: impl FnMut(usize, &str) -> Result<(), E>,
 ) -> Result<(), E> {
     const BLOCK: u64 = 1 << 18;
     let unreadable = |cause| TextError::Unreadable { path: path.into(), cause };
-    let file = File::open(path).map_err(unreadable)?;
+    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+    let is_compressed = file.fill_buf().map_err(unreadable)?.starts_with(&[0x1F, 0x8B]);
+    let mut file: Box<dyn Read> =
+        if is_compressed { Box::new(flate2::bufread::MultiGzDecoder::new(file)) } else { Box::new(file) };
+    let unreadable =
+        |cause| if is_compressed { TextError::Damaged { path: path.into(), cause } } else { unreadable(cause) };
     let (mut pending, mut encoding, mut lines) = (Vec::new(), None, 0);
     loop {
-        let is_last = ((&file).take(BLOCK).read_to_end(&mut pending).map_err(unreadable)? as u64) < BLOCK;
+        let is_last = ((&mut file).take(BLOCK).read_to_end(&mut pending).map_err(unreadable)? as u64) < BLOCK;
         let encoding = *encoding.get_or_insert_with(|| Encoding::of(&pending));
         let rest = pending.split_off(if is_last { pending.len() } else { encoding.whole_lines(&pending) });
         let text = encoding.decode(std::mem::replace(&mut pending, rest)).map_err(|NotText { line }| {

@@ -268,3 +268,103 @@ fn probabilities_nest_in_ctl() {
         ["AG (face > 0 -> P>=1 [F won] || P<=0 [F won])", "EF (face > 0 && P==1/4 [F won])", "P==1/4 [F won]"];
     assert_eq!(verdicts("late", &formulas, &[]), ["pass", "fail", "pass"]);
 }
+
+/// A walk on 0 to 3 that ends at 3, where it loops. From 0, 1 and 2 it takes 9, 8 and 5 steps on average.
+const WALK: &str = "4 6\n0 1 1\n1 0 0.5\n1 2 0.5\n2 1 0.5\n2 3 0.5\n3 3 1\n";
+const STEPS: &str = "# Reward structure \"steps\"\n# State rewards\n4 4\n0 1\n1 1\n2 1\n3 1\n";
+/// Each step down earns 1/2. There are three on average.
+const FALLS: &str = "4 2\n1 0 0.5\n2 1 0.5\n";
+
+fn analyze(file: &str, measures: &[&str], flags: &[&str]) -> Run {
+    let measures = measures.iter().flat_map(|measure| ["--measure", measure]);
+    surely(["analyze", file, "--exact", "--json"].into_iter().chain(measures).chain(flags.iter().copied()))
+}
+
+fn exact_values(report: &Value, key: &str) -> Vec<String> {
+    report["measures"].as_array().unwrap().iter().map(|it| it[key]["exact"].as_str().unwrap().to_owned()).collect()
+}
+
+fn walk(scratch: &Scratch, labels: &str) -> String {
+    scratch.write("walk.lab", format!("0=\"init\" 1=\"top\"\n{labels}3: 1\n"));
+    scratch.write("walk1.srew", STEPS);
+    scratch.write("walk2.trew", FALLS);
+    scratch.write("walk.tra", WALK)
+}
+
+#[test]
+fn rewards_are_read_and_survive_conversion() {
+    let scratch = Scratch::new();
+    let measures =
+        ["R{\"steps\"}=? [ F \"top\" ]", "mean(steps)", "mean(reward2)", "R=? [ F false ]", "mean(count(\"init\"))"];
+    let (drn, tra) = (scratch.path("out.drn"), scratch.path("out.tra"));
+    for file in [walk(&scratch, "0: 0\n"), drn.clone(), tra.clone()] {
+        let exports = if file.contains("walk.tra") { vec!["--export", &drn, "--export", &tra] } else { Vec::new() };
+        let report = analyze(&file, &measures, &exports).exits(0).json();
+        assert_eq!(exact_values(&report, "value"), ["9", "infinity", "3/2", "infinity", "3"], "{file}");
+    }
+    // No step goes down with probability 1/4, and one does with probability 3/16.
+    let report =
+        analyze(&tra, &["quantile(reward2, 1/4)", "quantile(reward2, 7/16)", "quantile(reward2, 0.44)"], &[]).json();
+    assert_eq!(exact_values(&report, "value"), ["0", "1/2", "1"]);
+    analyze(&tra, &["mean(step)"], &[]).exits(2).says("did you mean `steps`?");
+
+    for (contents, message) in
+        [("4 1\n0 3 1\n", "no transition from 0 to 3"), ("4 1\n0 1 -1\n", "is not a reward"), ("5 0\n", "for 5 states")]
+    {
+        scratch.write("walk2.trew", contents);
+        analyze(&scratch.path("walk.tra"), &["mean(steps)"], &[]).exits(2).says("walk2.trew:").says(message);
+    }
+    analyze(&scratch.path("walk.tra"), &[], &["-p", "F \"top\""]).exits(0);
+}
+
+#[test]
+fn exports_carry_the_rewards_of_a_program() {
+    let scratch = Scratch::new();
+    let (drn, tra) = (scratch.path("six.drn"), scratch.path("six.tra"));
+    check(
+        GAMES,
+        "untilSix",
+        &["mean(rolls)", "mean(elapsed)", "mean(count(\"miss\"))"],
+        &["--export", &drn, "--export", &tra],
+    )
+    .exits(0);
+    let report = analyze(&drn, &["R{\"rolls\"}=? [ F end ]", "quantile(elapsed, 0.99)", "mean(count_miss)"], &[])
+        .exits(0)
+        .json();
+    assert_eq!(exact_values(&report, "value"), ["6", "500", "5"]);
+    assert_pins(&analyze(&tra, &["mean(elapsed)"], &[]).exits(0).json()["measures"][0]["value"], "100");
+}
+
+#[test]
+fn compressed_chains_are_read() {
+    use std::io::Write;
+    let scratch = Scratch::new();
+    let compressed = |text: &str| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    scratch.write("walk.lab", "0=\"top\"\n3: 0\n");
+    scratch.write("walk.srew.gz", compressed(STEPS));
+    let file = scratch.write("walk.tra.gz", compressed(WALK));
+    assert_eq!(exact_values(&analyze(&file, &["R=? [ F \"top\" ]"], &[]).exits(0).json(), "value"), ["9"]);
+    scratch.write("walk.tra.gz", &compressed(WALK)[..30]);
+    analyze(&file, &["R=? [ F \"top\" ]"], &[]).exits(2).says("cannot decompress");
+}
+
+#[test]
+fn several_initial_states_give_the_least_and_the_greatest_value() {
+    let scratch = Scratch::new();
+    let file = walk(&scratch, "0: 0\n2: 0\n");
+    let measures = ["R<=9 [ F \"top\" ]", "R<9 [ F \"top\" ]", "P(X \"top\")", "quantile(reward2, 1/2)"];
+    let flags = ["-p", "X !\"top\"", "--max-violation", "0.4", "--ctl", "P>=1 [F \"top\"]", "--ctl", "EX \"top\""];
+    let report = analyze(&file, &measures, &flags).exits(1).json();
+    assert_eq!(exact_values(&report, "least"), ["5", "5", "0", "0"]);
+    assert_eq!(exact_values(&report, "greatest"), ["9", "9", "1/2", "1"]);
+    let verdicts = ["/measures/0", "/measures/1", "/properties/0", "/properties/1", "/properties/2"];
+    assert_eq!(verdicts.map(|it| &report.pointer(it).unwrap()["verdict"]), ["pass", "fail", "fail", "pass", "fail"]);
+    let property = &report["properties"][0];
+    assert_eq!([&property["least"]["exact"], &property["violation"]["exact"]], ["0", "1/2"]);
+    assert_eq!(property["counterexample"]["steps"][0]["at"], "state 2");
+    assert_eq!(report["search"]["states"], 4);
+}

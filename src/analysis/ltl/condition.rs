@@ -4,6 +4,8 @@
 //! every run that neither takes an exit nor comes to a rejected node satisfies the formula. A node's outcomes are those
 //! of its state, in the same order.
 
+use std::cell::Cell;
+
 use bitvec::vec::BitVec;
 
 use super::{Question, bottom};
@@ -21,11 +23,13 @@ pub(in crate::analysis) struct Conditioned<'p> {
     /// Missing without a condition, when each node is a state.
     product: Option<Product<'p>>,
     rejected: BitVec,
+    /// The node at which runs start.
+    start: Cell<StateId>,
 }
 
 impl<'p> Conditioned<'p> {
     pub fn all(pts: &'p Pts) -> Self {
-        Self { pts, product: None, rejected: BitVec::new() }
+        Self { pts, product: None, rejected: BitVec::new(), start: pts.initial().into() }
     }
 
     pub fn new(pts: &'p Pts, formula: &Formula<AtomId>, options: Options, budget: &Budget) -> Result<Self, Limitation> {
@@ -49,9 +53,14 @@ impl<'p> Conditioned<'p> {
                 }
             });
             outcome?;
-            Ok(Self { pts, product: Some(product), rejected })
+            Ok(Self { pts, start: product.initial().into(), product: Some(product), rejected })
         });
         built.map_err(|limitation| question.blame(limitation))
+    }
+
+    /// Makes runs start at another node.
+    pub fn start_at(&self, node: StateId) {
+        self.start.set(node);
     }
 
     pub fn has_condition(&self) -> bool {
@@ -135,7 +144,7 @@ impl Graph for Conditioned<'_> {
 
 impl Chain for Conditioned<'_> {
     fn initial(&self) -> StateId {
-        self.product.as_ref().map_or(self.pts.initial(), Chain::initial)
+        self.start.get()
     }
 
     #[inline]

@@ -52,11 +52,6 @@ impl Enclosure {
         Self { lower: Extended::Finite(lower), upper: Extended::Finite(upper) }
     }
 
-    /// The least enclosure of both.
-    pub fn hull(self, other: Self) -> Self {
-        Self { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper) }
-    }
-
     pub fn interval(&self) -> Interval {
         Interval { lower: self.lower.interval().lower, upper: self.upper.interval().upper }
     }

@@ -47,6 +47,16 @@ impl Unbounded for RBig {
     }
 }
 
+/// For each node, the probability that a run from there satisfies the condition.
+pub(super) fn chances<V: Unbounded>(runs: &Conditioned, budget: &Budget) -> Result<Vec<V>, OverBudget> {
+    let stop = |node| match runs.is_rejected(node) {
+        true => Some(V::ZERO),
+        false => runs.is_accepted(node).then_some(V::ONE),
+    };
+    let earnings = Earnings { stop, reward: |_| V::ZERO, exit: V::any_probability(), endless: V::ONE };
+    backward::values(runs, (0..runs.states() as u32).map(StateId), &earnings, budget)
+}
+
 pub(super) struct Expectation<'a> {
     pub runs: &'a Conditioned<'a>,
     pub rewards: &'a Rewards,
@@ -58,15 +68,7 @@ impl Expectation<'_> {
     /// The mean from each of these nodes, or `None` where the condition has probability 0.
     pub fn means<V: Unbounded>(&self, roots: &[StateId], budget: &Budget) -> Result<Vec<Option<V>>, OverBudget> {
         let Self { runs, rewards, target } = *self;
-        let chances = runs.has_condition().then(|| {
-            let stop = |node| match runs.is_rejected(node) {
-                true => Some(V::ZERO),
-                false => runs.is_accepted(node).then_some(V::ONE),
-            };
-            let earnings = Earnings { stop, reward: |_| V::ZERO, exit: V::any_probability(), endless: V::ONE };
-            backward::values(runs, (0..runs.states() as u32).map(StateId), &earnings, budget)
-        });
-        let chances = chances.transpose()?;
+        let chances = runs.has_condition().then(|| chances::<V>(runs, budget)).transpose()?;
         let budget = budget.less(chances.as_deref().map_or(0, size_of_val));
         let amounts: Vec<_> = rewards.amounts.iter().map(V::of).collect();
         let counted = |amount: AmountId, node: StateId| match &chances {

@@ -7,6 +7,7 @@ mod enclosure;
 mod estimate;
 mod expectation;
 mod law;
+mod starts;
 mod statistics;
 mod unfolding;
 mod variable;
@@ -21,8 +22,8 @@ pub use self::estimate::Samples;
 pub use self::expectation::Overflow;
 pub use self::variable::{Outcome, Source, Variable};
 use super::{Budget, Limitation, Options, OverBudget, Property, Trace, Verdict, analyse};
-use crate::logic::{self, Formula, Logic, Statistic};
-use crate::pts::{AtomId, Graph, Interval, Pts, StateId};
+use crate::logic::{self, Formula, Logic, Statistic, Threshold};
+use crate::pts::{AtomId, Graph, Interval, Pts};
 
 pub type Measure = logic::Measure<AtomId, Variable>;
 
@@ -33,6 +34,8 @@ const TIGHTENING_TIME: Duration = Duration::from_secs(2);
 #[derive(Clone, Debug)]
 pub struct Measured {
     pub value: Enclosure,
+    /// If there are several initial states, the least and the greatest value. `value` then encloses both.
+    pub extremes: Option<[Enclosure; 2]>,
     /// The bounds come from fractions, so no rounding has widened them.
     pub is_exact: bool,
     /// Nothing that is unexplored bears on the value.
@@ -59,8 +62,18 @@ pub enum Undefined {
 
 impl Measured {
     fn new(value: Enclosure, is_exact: bool, is_closed: bool) -> Self {
-        let (values, example, limitation) = Default::default();
-        Self { value, is_exact, is_closed, values, example, overflow: Overflow::Never, limitation }
+        let (extremes, values, example, limitation) = Default::default();
+        Self { value, extremes, is_exact, is_closed, values, example, overflow: Overflow::Never, limitation }
+    }
+
+    /// The bounds for the one initial state, or the least and the greatest for several.
+    fn enclosures(&self) -> &[Enclosure] {
+        self.extremes.as_ref().map_or(std::slice::from_ref(&self.value), |both| both)
+    }
+
+    /// The comparison must hold in every initial state.
+    pub fn verdict(&self, threshold: &Threshold) -> Verdict {
+        self.enclosures().iter().map(|it| it.verdict(threshold)).max().unwrap_or(Verdict::Unknown)
     }
 
     /// What holds of a measure whatever the system does.
@@ -93,8 +106,8 @@ pub struct Evaluation<'a> {
     pub options: Options,
     /// The law of a reward is wanted even where the measure does not need it.
     pub wants_values: bool,
-    /// If a chain has several initial states, the enclosure of a reward's plain mean covers all of these.
-    pub initial_states: &'a [StateId],
+    /// The system starts in a root that leads to its real initial states.
+    pub has_root: bool,
 }
 
 impl Evaluation<'_> {
@@ -115,13 +128,15 @@ impl Evaluation<'_> {
             Err(Failure::Undefined(reason)) => return Err(reason),
             Err(Failure::Limited(limitation)) => return Ok(limited(limitation)),
         };
-        let (value, is_closed) = (&measured.value, measured.is_closed);
+        let (values, is_closed) = (measured.enclosures(), measured.is_closed);
         let must_decide = self.measure.threshold.as_ref().is_some_and(|threshold| {
-            value.verdict(threshold) == Verdict::Unknown && (is_closed || value.ends_near(&threshold.value))
+            measured.verdict(threshold) == Verdict::Unknown
+                && (is_closed || values.iter().any(|it| it.ends_near(&threshold.value)))
         });
         let is_wanted = self.options.exact || must_decide;
-        if value.lower != value.upper && measured.limitation.is_none() && (is_wanted || is_closed && !value.is_tight())
-        {
+        let (is_known, is_tight) =
+            (values.iter().all(|it| it.lower == it.upper), values.iter().all(Enclosure::is_tight));
+        if !is_known && measured.limitation.is_none() && (is_wanted || is_closed && !is_tight) {
             // A tie between quantiles is worth any time, since it leaves whole values open.
             let is_brief = !(is_wanted && is_closed || self.options.exact)
                 && !(is_closed && matches!(self.measure.statistic, Statistic::Quantile(..)));
@@ -158,7 +173,8 @@ impl Evaluation<'_> {
 
     /// Whether a measure with these bounds fails by being too large, if it fails.
     fn fails_high(&self, value: &Enclosure) -> Option<bool> {
-        let threshold = self.measure.threshold.as_ref().filter(|it| value.verdict(it) == Verdict::Fail)?;
+        let threshold =
+            self.measure.threshold.as_ref().filter(|it| !self.has_root && value.verdict(it) == Verdict::Fail)?;
         Some(match value.lower.cmp(&Extended::Finite(threshold.value.clone())) {
             std::cmp::Ordering::Equal => threshold.relation == logic::Relation::Below,
             order => order.is_gt(),
@@ -170,6 +186,9 @@ impl Evaluation<'_> {
         let given = self.measure.given.as_ref();
         let joint = |own: Formula<AtomId>| given.map_or(own.clone(), |given| Formula::And(vec![own, given.clone()]));
         let [holds, fails] = [formula.clone(), Formula::Not(formula.clone().into())].map(joint);
+        if self.has_root {
+            return self.probability_of_each([&holds, &fails], exact, budget);
+        }
         // The runs that satisfy a formula are those that violate its negation.
         let finding = |formula: &Formula<AtomId>, brief: bool| {
             let property =

@@ -14,7 +14,7 @@ use crate::analysis::path::most_probable_path;
 use crate::analysis::reach::{Goal, Goals};
 use crate::analysis::{Budget, Limitation, OverBudget, Trace};
 use crate::logic::Statistic;
-use crate::pts::{Chain, FieldId, Interval, Rewards, StateId};
+use crate::pts::{AtomId, Chain, FieldId, Interval, Rewards, StateId};
 use crate::support::numbering::Numbering;
 
 /// The bytes of the first unfolding of a reward and of the largest. Each is four times the one before.
@@ -40,10 +40,10 @@ impl Evaluation<'_> {
         let target = match &self.measure.statistic {
             Statistic::Mean(_) => None,
             Statistic::RewardUntil(_, target) => Some(target),
-            _ => return self.of_total(runs, (variable, &rewards), exact, budget),
+            _ => return self.at_each_start(runs, budget, || self.of_total(runs, (variable, &rewards), exact, budget)),
         };
         let mut measured = self.mean(&Expectation { runs, rewards: &rewards, target }, variable, exact, budget)?;
-        if self.wants_values && target.is_none() {
+        if self.wants_values && target.is_none() && !self.has_root {
             let pictured = self.of_total(runs, (variable, &rewards), false, budget);
             measured.values = pictured.map(|it| it.values).unwrap_or_default();
         }
@@ -51,8 +51,7 @@ impl Evaluation<'_> {
     }
 
     fn mean(&self, of: &Expectation, variable: &Variable, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
-        let own = [of.runs.initial()];
-        let roots = if self.initial_states.is_empty() { &own } else { self.initial_states };
+        let roots = &self.starts(of.runs);
         let means = of.means::<Bounded>(roots, budget)?.into_iter().collect::<Option<Vec<_>>>();
         let means = means.ok_or(Failure::Undefined(Undefined::Impossible))?;
         let mut means: Vec<Enclosure> = means.into_iter().map(|mean| mean.interval().into()).collect();
@@ -67,13 +66,13 @@ impl Evaluation<'_> {
                 means[index] = Enclosure::between(fraction.clone(), fraction);
             }
         }
-        let mut value = means.into_iter().reduce(Enclosure::hull).unwrap_or(Enclosure::NOT_NEGATIVE);
+
         if !is_closed && variable.range() == Enclosure::ANYTHING {
-            value = Enclosure::ANYTHING;
+            means.fill(Enclosure::ANYTHING);
         }
         let is_unsolved = !is_closed && self.pts.is_complete();
         let limitation = is_unsolved.then(|| budget.check().err().unwrap_or(OverBudget::Memory).into());
-        Ok(Measured { limitation, ..Measured::new(value, is_exact, is_closed) })
+        Ok(Measured { limitation, ..Measured::of_each(means, is_exact, is_closed) })
     }
 
     fn of_final_value(
@@ -87,8 +86,7 @@ impl Evaluation<'_> {
         let mut endings = vec![Ending::Rejected, open(false), open(true)];
         let mut texts = Numbering::default();
         let mut goal = |text| Goal((endings.len() + texts.number(text)) as u32);
-        let ends =
-            self.pts.label_sets().iter().map(|it| it.field(field).filter(|_| it.contains(crate::pts::AtomId::END)));
+        let ends = self.pts.label_sets().iter().map(|it| it.field(field).filter(|_| it.contains(AtomId::END)));
         let goals: Vec<_> = ends.map(|text| text.map(&mut goal)).collect();
         endings.extend(texts.into_values().into_iter().map(|text| Ending::Known(Outcome::of_text(text))));
         let stop = |node| match runs.is_rejected(node) {

@@ -1,7 +1,7 @@
 //! Breaks each shortcut on purpose, and sees that the audit keeps the wrong verdict out of the report.
 
 use crate::check::Check;
-use crate::jvm::Shortcut::{self, Caches, HashReuse, LazyDraws, Memos, Probes, Segments};
+use crate::jvm::Shortcut::{self, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
 use crate::report::{PropertyReport, Report, Verdict};
 
 const PROGRAM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/soundness/Sabotage.java");
@@ -65,5 +65,19 @@ fn a_fault_that_no_search_avoids_leaves_only_what_plain_runs_show() {
             property.estimate.is_some_and(|it| it.lower <= truth && truth <= it.upper && it.upper - it.lower < 0.3)
         );
         assert!(report.warnings.iter().any(|it| it.contains("disagrees with itself") && it.contains("surely run")));
+    }
+}
+
+#[test]
+fn a_counter_that_is_emptied_although_it_is_used_is_caught() {
+    // Only the counter's value shows that the reset was lost.
+    let target = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/measures/Counters.java#reset");
+    for (is_audited, mean, disagreements) in [(false, "5/2", false), (true, "3/2", true)] {
+        let mut check = Check::new(target).measure("mean(count)").exact().memory(4 << 30);
+        check.search_options.shortcuts.broken = Some((Counters, false));
+        check.search_options.skips_audit = !is_audited;
+        let report = check.run().unwrap();
+        assert_eq!(report.measures[0].value.exact.as_deref(), Some(mean), "{report}");
+        assert_eq!(report.search.audit.is_some_and(|it| it.disagreements > 0), disagreements, "{report}");
     }
 }

@@ -23,7 +23,8 @@ pub fn assess(
     let mut reports = Vec::new();
     for (index, named) in subject.measures.iter().enumerate() {
         let (pts, measure) = (subject.pts, &named.measure);
-        let evaluation = Evaluation { pts, measure, options, wants_values: subject.has_figures, initial_states: &[] };
+        let evaluation =
+            Evaluation { pts, measure, options, wants_values: subject.has_figures, has_root: subject.has_root };
         let measured = evaluation.run(&share_of(budget, subject.measures.len() - index));
         let mut report = describe(named, measured.as_ref(), options.exact);
         if let Ok(Measured { example: Some((trace, value)), .. }) = &measured {
@@ -64,7 +65,7 @@ pub fn describe(named: &ResolvedMeasure, measured: Result<&Measured, &Undefined>
             return report;
         }
     };
-    report.verdict = measure.threshold.as_ref().map(|threshold| match measured.value.verdict(threshold) {
+    report.verdict = measure.threshold.as_ref().map(|threshold| match measured.verdict(threshold) {
         analysis::Verdict::Pass => Verdict::Pass,
         analysis::Verdict::Unknown => Verdict::Unknown,
         analysis::Verdict::Fail => Verdict::Fail,
@@ -73,6 +74,8 @@ pub fn describe(named: &ResolvedMeasure, measured: Result<&Measured, &Undefined>
     if measured.overflow == Overflow::Negligible && kind == MeasureKind::Mean && !report.value.is_infinite() {
         (report.value.lower, report.value.upper) = (report.value.lower.next_down(), report.value.upper.next_up());
     }
+    [report.least, report.greatest] =
+        [0, 1].map(|end| measured.extremes.as_ref().map(|both| bounds(&both[end], exact, measured.is_exact)));
     report.may_overflow = measured.overflow == Overflow::Possible;
     report.limitation = measured.limitation.map(|limitation| limitation.to_string());
     report.assumption = assumption(measure, measured);

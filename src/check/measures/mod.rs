@@ -5,10 +5,12 @@
 
 mod describe;
 mod estimate;
+mod initial;
 mod repeat;
 pub(super) mod stored;
 
 pub use self::describe::{assess, unknown};
+pub use self::initial::take_worst_start;
 use super::prepare::Prepared;
 use super::questions::Written;
 use super::{Error, Session};

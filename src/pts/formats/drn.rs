@@ -10,10 +10,11 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::Imported;
-use super::draft::{Draft, Number, ValueId, count};
+use super::draft::{Draft, Earner, Number, ValueId, count};
 use super::error::{Excerpt, Fault, FormatError, parse_lines};
 use super::names::{Names, words};
 use super::view::{Rows, View};
+use crate::pts::{Chain, Rewards};
 
 /// The format knows only the labels that some state has. This comment lists all labels, so that a formula can name
 /// them.
@@ -26,6 +27,7 @@ enum Section {
     Skipped,
     Parameters,
     Placeholders,
+    Rewards,
     States,
     Model,
 }
@@ -39,11 +41,13 @@ struct Reader {
     states: usize,
     /// The last state, and how many actions it has.
     current: Option<(Number, usize)>,
+    wants_rewards: bool,
 }
 
-pub(super) fn read(path: &Path, memory: usize) -> Result<Imported, FormatError> {
+pub(super) fn read(path: &Path, memory: usize, wants_rewards: bool) -> Result<Imported, FormatError> {
     let (draft, placeholders) = (Draft::new(memory), FxHashMap::default());
-    let mut reader = Reader { draft, section: Section::None, declared: None, placeholders, states: 0, current: None };
+    let mut reader =
+        Reader { draft, section: Section::None, declared: None, placeholders, states: 0, current: None, wants_rewards };
     let last = parse_lines(path, |number, line| reader.parse(number, line))?;
     match reader.declared {
         _ if reader.states == 0 => Err(Fault::Ends("`@model` and its first state").at(path, last)),
@@ -64,7 +68,10 @@ impl Reader {
             Section::Model => self.parse_model(number, line)?,
             _ if line.starts_with('@') => self.section = parse_section(line)?,
             Section::None => return Err(Fault::expected("a section such as `@type: DTMC`", line)),
-            Section::Skipped => {}
+            Section::Rewards if self.wants_rewards => {
+                words(line).try_for_each(|name| self.draft.declare_rewards(name?).map(drop))?
+            }
+            Section::Skipped | Section::Rewards => {}
             Section::Parameters => return Err(Fault::ModelType("a model with parameters".into())),
             Section::Placeholders => {
                 let (name, value) = line.split_once(':').ok_or_else(|| Fault::expected("`$name : value`", line))?;
@@ -85,7 +92,12 @@ impl Reader {
         match (keyword, &mut self.current) {
             ("state", _) => return self.parse_state(rest),
             (_, None) => return Err(Fault::expected("`state 0`", line)),
-            ("action", Some((_, actions @ 0))) => *actions = 1,
+            ("action", &mut Some((state, ref mut actions @ 0))) => {
+                *actions = 1;
+                if let Some(start) = rest.find('[').filter(|_| self.wants_rewards) {
+                    self.parse_rewards(Earner::Action(state), &rest[start..])?;
+                }
+            }
             ("action", _) => return Err(Fault::ModelType("a state with several actions".into())),
             (_, &mut Some((source, _))) => {
                 let (target, value) =
@@ -100,6 +112,26 @@ impl Reader {
         Ok(())
     }
 
+    /// One amount for each reward, in brackets. Gives the text after them.
+    fn parse_rewards<'t>(&mut self, earner: Earner, text: &'t str) -> Result<&'t str, Fault> {
+        let (list, rest) =
+            text[1..].split_once(']').ok_or_else(|| Fault::expected("rewards between `[` and `]`", text))?;
+        if !self.wants_rewards || list.trim().is_empty() {
+            return Ok(rest);
+        }
+        // Storm lists no name for a reward that has none.
+        if self.draft.rewards.is_empty() {
+            self.draft.declare_rewards("reward")?;
+        }
+        if list.split(',').count() != self.draft.rewards.len() {
+            return Err(Fault::expected("one amount for each name under `@reward_models`", text));
+        }
+        list.split(',')
+            .enumerate()
+            .try_for_each(|(position, word)| self.draft.add_reward(position, earner, word.trim()))?;
+        Ok(rest)
+    }
+
     /// A state's number, its rewards in brackets, and its labels.
     fn parse_state(&mut self, text: &str) -> Result<(), Fault> {
         let (number, mut rest) = first_word(text);
@@ -111,7 +143,7 @@ impl Reader {
         if rest.starts_with('!') {
             return Err(Fault::ModelType("a state with an exit rate".into()));
         } else if rest.starts_with('[') {
-            rest = rest.split_once(']').ok_or_else(|| Fault::expected("rewards between `[` and `]`", rest))?.1;
+            rest = self.parse_rewards(Earner::State(state), rest)?;
         }
         words(rest)
             .try_for_each(|name| self.draft.declare_label(name?).and_then(|atom| self.draft.add_label(state, atom)))
@@ -125,7 +157,8 @@ fn parse_section(line: &str) -> Result<Section, Fault> {
             return Err(Fault::ModelType(format!("a model of type {}", Excerpt::from(model))));
         }
         ("@type" | "@value_type", _) => Section::None,
-        ("@reward_models" | "@nr_choices", _) => Section::Skipped,
+        ("@reward_models", _) => Section::Rewards,
+        ("@nr_choices", _) => Section::Skipped,
         ("@parameters", _) => Section::Parameters,
         ("@placeholders", _) => Section::Placeholders,
         ("@nr_states", _) => Section::States,
@@ -138,15 +171,33 @@ fn first_word(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 
-pub(super) fn write(view: &View, names: &Names, out: &mut dyn Write) -> io::Result<()> {
+/// The format has no rewards on transitions, so an action gets what its transitions earn on average.
+pub(super) fn write(
+    view: &View,
+    names: &Names,
+    (rewards, reward_names): (&[&Rewards], &[String]),
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let states = view.nodes().count();
     writeln!(out, "// Exported by surely\n{ALL_LABELS} {}", names.all.join(" "))?;
-    writeln!(out, "@type: DTMC\n@parameters\n\n@reward_models\n\n@nr_states\n{states}\n@nr_choices\n{states}\n@model")?;
+    writeln!(out, "@type: DTMC\n@parameters\n\n@reward_models\n{}", reward_names.join(" "))?;
+    writeln!(out, "@nr_states\n{states}\n@nr_choices\n{states}\n@model")?;
+    let list = |amount: &dyn Fn(&Rewards) -> RBig| match rewards {
+        [] => String::new(),
+        _ => format!(" [{}]", rewards.iter().map(|it| amount(it).to_string()).collect::<Vec<_>>().join(", ")),
+    };
+    let on_average = |rewards: &Rewards, state| match rewards.of_outcomes(view.pts, state) {
+        [] => RBig::ZERO,
+        amounts => {
+            let parts = view.pts.distribution(state).weights().fractions().into_iter().zip(amounts);
+            parts.fold(RBig::ZERO, |sum, (part, amount)| sum + part * &rewards.amounts[amount.index()])
+        }
+    };
     let mut rows = Rows::closed(view, RBig::to_string);
     for node in view.nodes() {
-        write!(out, "state {}", node.number)?;
+        write!(out, "state {}{}", node.number, list(&|it| view.reward(it, node)))?;
         names.of(view, node).iter().try_for_each(|&label| write!(out, " {}", names.all[label]))?;
-        writeln!(out, "\n\taction 0")?;
+        writeln!(out, "\n\taction 0{}", list(&|it| node.state.map_or(RBig::ZERO, |state| on_average(it, state))))?;
         rows.for_each(node, |target, probability| writeln!(out, "\t\t{target} : {probability}"))?;
     }
     Ok(())

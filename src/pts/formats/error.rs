@@ -16,7 +16,7 @@ pub enum FormatError {
     Malformed { path: PathBuf, line: usize, fault: Fault },
     #[error("{} is missing; put the chain's labels there, or an empty file if it has none", .0.display())]
     NoLabels(PathBuf),
-    #[error("cannot tell what kind of chain {} is; give a .pts, .tra or .drn file", .0.display())]
+    #[error("cannot tell what kind of chain {} is; give a .pts, .tra or .drn file, the last two perhaps with .gz", .0.display())]
     NotRead(PathBuf),
     #[error("cannot tell which format to write to {}; end the name with .tra, .drn or .dot", .0.display())]
     NotWritten(PathBuf),
@@ -48,8 +48,12 @@ pub enum Fault {
     UndeclaredLabel(Excerpt),
     #[error("{0} {1} is given twice; remove one")]
     Repeated(&'static str, Excerpt),
-    #[error("states {0} and {1} are both labelled `init`; keep one, or add an initial state that chooses between them")]
-    SeveralInitial(i32, i32),
+    #[error("{0} is not a reward; write a number that is not negative, such as 2, 0.5 or 1/3")]
+    Reward(Excerpt),
+    #[error("the chain has no transition from {0} to {1}; check that the rewards are this chain's")]
+    NoSuchTransition(i32, i32),
+    #[error("these rewards are for {0} states, and the chain has {1}; export both from the same model")]
+    OtherChain(usize, usize),
     #[error(
         "a chain may have at most {} states and {} transitions; check the number",
         StateId::LIMIT,

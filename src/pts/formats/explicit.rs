@@ -11,34 +11,43 @@ use super::draft::{Draft, count};
 use super::error::{Fault, FormatError, parse_lines};
 use super::names::{Names, words};
 use super::view::{Rows, View};
-use super::{Imported, write_file};
+use super::{Imported, reward_files, uncompressed, write_file};
 use crate::pts::AtomId;
 use crate::support::decimal::to_decimal;
 
 const OTHER_MODELS: [&str; 8] = ["ctmc", "mdp", "ma", "pomdp", "smg", "idtmc", "imdp", "pta"];
 
-/// The file of a pair that has this extension, in capitals if only that one exists.
-fn sibling(path: &Path, extension: &str) -> PathBuf {
-    if path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) {
+/// The file of a chain that has this extension. It is in capitals or compressed if only such a one exists.
+pub(super) fn sibling(path: &Path, extension: &str) -> PathBuf {
+    let plain = uncompressed(path);
+    if plain.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) && (path.exists() || plain != path)
+    {
         return path.into();
     }
-    let [small, capital] = [extension, &extension.to_ascii_uppercase()].map(|ending| path.with_extension(ending));
-    if capital.exists() && !small.exists() { capital } else { small }
+    let endings = [extension.to_owned(), extension.to_ascii_uppercase(), format!("{extension}.gz")];
+    let mut names = endings.map(|ending| plain.with_extension(ending));
+    // Beside a compressed file, a compressed one comes first.
+    names.rotate_right(usize::from(plain != path));
+    names.into_iter().find(|name| name.exists()).unwrap_or_else(|| plain.with_extension(extension))
 }
 
-pub(super) fn read(path: &Path, memory: usize) -> Result<Imported, FormatError> {
+pub(super) fn read(path: &Path, memory: usize, wants_rewards: bool) -> Result<Imported, FormatError> {
     let (transitions, labels) = (sibling(path, "tra"), sibling(path, "lab"));
     let mut draft = Draft::new(memory);
-    read_transitions(&transitions, &mut draft)?;
+    let has_counts = read_transitions(&transitions, &mut draft)?;
     // Going on without labels could start in the wrong state, and take an exit for a loop.
     if matches!(labels.try_exists(), Ok(false)) {
         return Err(FormatError::NoLabels(labels));
     }
     read_labels(&labels, &mut draft)?;
+    if wants_rewards {
+        reward_files::read(&transitions, has_counts, &mut draft)?;
+    }
     draft.finish(&transitions)
 }
 
-fn read_transitions(path: &Path, draft: &mut Draft) -> Result<(), FormatError> {
+/// Tells whether the header has counts.
+fn read_transitions(path: &Path, draft: &mut Draft) -> Result<bool, FormatError> {
     let mut header = None;
     let last = parse_lines(path, |number, line| match (line.strip_prefix('#'), header) {
         (Some(comment), None) => {
@@ -54,7 +63,7 @@ fn read_transitions(path: &Path, draft: &mut Draft) -> Result<(), FormatError> {
         (Some((line, Some(declared))), found) if found != declared => {
             Err(Fault::Count { what: "transitions", declared, found }.at(path, line))
         }
-        _ => Ok(()),
+        (Some((_, declared)), _) => Ok(declared.is_some()),
     }
 }
 
@@ -175,14 +184,15 @@ fn parse_declarations(
 }
 
 pub(super) fn write(view: &View, names: &Names, path: &Path) -> Result<(), FormatError> {
-    write_file(&sibling(path, "tra"), |out| {
+    write_file(path, |out| {
         let mut rows = Rows::closed(view, to_decimal);
         writeln!(out, "{} {}", view.nodes().count(), rows.count())?;
         view.nodes().try_for_each(|node| {
             rows.for_each(node, |target, probability| writeln!(out, "{} {target} {probability}", node.number))
         })
     })?;
-    write_file(&sibling(path, "lab"), |out| {
+    let labels = Some(sibling(path, "lab")).filter(|it| uncompressed(it) == *it);
+    write_file(&labels.unwrap_or_else(|| path.with_extension("lab")), |out| {
         let declarations: Vec<_> = names.all.iter().enumerate().map(|(at, name)| format!("{at}=\"{name}\"")).collect();
         writeln!(out, "{}", declarations.join(" "))?;
         view.nodes().try_for_each(|node| write_state_labels(out, node.number.into(), &names.of(view, node)))

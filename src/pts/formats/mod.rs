@@ -9,19 +9,20 @@ mod error;
 mod explicit;
 mod jpf;
 mod names;
+mod reward_files;
 #[cfg(test)]
 mod tests;
 mod view;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use jpf::{Listener, write_listener};
 
 use self::error::FormatError;
 use self::names::Names;
 use self::view::View;
-use super::Pts;
+use super::{AmountId, AtomId, LabelSet, Pts, Rewards, StateId, Weights};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
@@ -36,7 +37,7 @@ enum Format {
 impl Format {
     /// The format that a file's extension stands for.
     fn of(path: &Path) -> Result<Self, FormatError> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        match uncompressed(path).extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("tra" | "lab") => Ok(Self::Explicit),
             Some("drn") => Ok(Self::Drn),
             Some("dot" | "gv") => Ok(Self::Dot),
@@ -45,33 +46,58 @@ impl Format {
     }
 }
 
-/// The part of a stored chain that its initial state can reach.
+/// A file's name without `.gz`.
+fn uncompressed(path: &Path) -> PathBuf {
+    if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gz")) { path.with_extension("") } else { path.into() }
+}
+
+/// The part of a stored chain that its initial states can reach.
 pub struct Imported {
     pub pts: Pts,
     /// The number that the file gives each state.
     pub numbers: Vec<i32>,
     /// How many rows were scaled to sum to exactly 1.
     pub normalised: usize,
+    /// The states from 0 up to this number are initial.
+    pub initial_states: usize,
+    pub rewards: Vec<Rewards>,
 }
 
-/// Reads a chain, taking about `memory` bytes at most.
-pub fn read(path: &Path, memory: usize) -> Result<Imported, FormatError> {
+/// Makes a chain start in a new state, which no formula observes and which leads to each of its first `initial_states`.
+pub fn add_root(pts: &mut Pts, initial_states: usize, rewards: &mut [Rewards]) {
+    let labels = pts.intern_labels(&LabelSet { atoms: [AtomId::EARLY][..].into(), value: None });
+    let (root, weights) = (pts.add_state(labels), pts.intern_weights(&Weights::Uniform(initial_states as u32)));
+    pts.set_row(root, weights, &(0..initial_states as u32).map(StateId).collect::<Vec<_>>());
+    pts.set_initial(root);
+    for Rewards { of_states, of_transitions, .. } in rewards {
+        of_states.push(AmountId::ZERO);
+        of_transitions.resize(if of_transitions.is_empty() { 0 } else { pts.transitions() }, AmountId::ZERO);
+    }
+}
+
+/// Reads a chain, taking about `memory` bytes at most. Its rewards are looked at only if it `wants_rewards`.
+pub fn read(path: &Path, memory: usize, wants_rewards: bool) -> Result<Imported, FormatError> {
     match Format::of(path) {
-        Ok(Format::Explicit) => explicit::read(path, memory),
-        Ok(Format::Drn) => drn::read(path, memory),
+        Ok(Format::Explicit) => explicit::read(path, memory, wants_rewards),
+        Ok(Format::Drn) => drn::read(path, memory, wants_rewards),
         Ok(Format::Dot) | Err(_) => Err(FormatError::NotRead(path.into())),
     }
 }
 
-/// Writes a chain, with its exits sent to a state labelled `unexplored`. Returns the atoms whose names the format does
+/// Writes a chain, with its exits sent to a state labelled `unexplored`. Returns the atoms and rewards whose names the format does
 /// not allow, each with the name that it got.
-pub fn export(pts: &Pts, path: &Path) -> Result<Vec<(String, String)>, FormatError> {
+pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Vec<(String, String)>, FormatError> {
     let format = Format::of(path)?;
     let view = View::new(pts);
-    let names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
+    let mut names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
+    let rewards = if format == Format::Dot { &[] } else { rewards };
+    let reward_names = names.of_rewards(rewards);
     match format {
-        Format::Explicit => explicit::write(&view, &names, path)?,
-        Format::Drn => write_file(path, |out| drn::write(&view, &names, out))?,
+        Format::Explicit => {
+            explicit::write(&view, &names, path)?;
+            reward_files::write(&view, rewards, &reward_names, path)?;
+        }
+        Format::Drn => write_file(path, |out| drn::write(&view, &names, (rewards, &reward_names), out))?,
         Format::Dot => write_file(path, |out| dot::write(&view, &names, out))?,
     }
     Ok(names.renamed)

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::error::Fault;
 use super::view::{Node, View};
-use crate::pts::AtomId;
+use crate::pts::{AtomId, Rewards};
 
 /// The state that stands for everything after an exit.
 pub(super) const UNEXPLORED: &str = "unexplored";
@@ -75,6 +75,20 @@ impl Names {
         names
     }
 
+    /// The names that rewards get.
+    pub fn of_rewards(&mut self, rewards: &[&Rewards]) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for Rewards { name, .. } in rewards {
+            let mut spelled = identifier(name);
+            while names.contains(&spelled) {
+                spelled.push('_');
+            }
+            self.renamed.extend((spelled != *name).then(|| (name.clone(), spelled.clone())));
+            names.push(spelled);
+        }
+        names
+    }
+
     /// A node's labels, in order.
     pub fn of(&self, view: &View, node: Node) -> SmallVec<[usize; 8]> {
         let mut labels = SmallVec::new();
@@ -85,9 +99,10 @@ impl Names {
             }
             None => labels.push(Self::UNEXPLORED),
         }
-        labels.retain(|label| *label != Self::INIT);
+
         labels.extend((node.number == 0).then_some(Self::INIT));
         labels.sort_unstable();
+        labels.dedup();
         labels
     }
 }

@@ -31,7 +31,7 @@ fn load(texts: &[impl AsRef<[u8]>]) -> Result<Imported, String> {
     let names = if texts.len() == 1 { &["m.drn"][..] } else { &["m.tra", "m.lab"] };
     names.iter().zip(texts).for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     let prefix = format!("{}/", folder.path().display());
-    read(&folder.path().join(names[0]), MEMORY).map_err(|error| error.to_string().replace(&prefix, ""))
+    read(&folder.path().join(names[0]), MEMORY, true).map_err(|error| error.to_string().replace(&prefix, ""))
 }
 
 /// Each state with its labels and its row, under the file's numbers.
@@ -55,7 +55,7 @@ fn written(write: impl FnOnce(&Path)) -> BTreeMap<String, String> {
 }
 
 fn exported(pts: &Pts, name: &str) -> BTreeMap<String, String> {
-    written(|folder| drop(export(pts, &folder.join(name)).unwrap()))
+    written(|folder| drop(export(pts, &[], &folder.join(name)).unwrap()))
 }
 
 #[test]
@@ -75,9 +75,9 @@ fn a_pair_is_found_by_either_name_in_either_case() {
         let folder = tempfile::tempdir().unwrap();
         let [transitions, labels] = names.map(|name| folder.path().join(name));
         fs::write(&transitions, PRISM[0]).unwrap();
-        assert!(matches!(read(&transitions, MEMORY), Err(FormatError::NoLabels(_))));
+        assert!(matches!(read(&transitions, MEMORY, true), Err(FormatError::NoLabels(_))));
         fs::write(&labels, PRISM[1]).unwrap();
-        assert_eq!([transitions, labels].map(|path| read(&path, MEMORY).unwrap().numbers), [[0, 1, 2]; 2]);
+        assert_eq!([transitions, labels].map(|path| read(&path, MEMORY, true).unwrap().numbers), [[0, 1, 2]; 2]);
     }
 }
 
@@ -121,7 +121,7 @@ fn the_label_unexplored_is_an_exit_however_small() {
 fn faults_name_their_file_and_line() {
     let chain = "2 1\n0 1 1\n";
     let long_line = format!("dtmc\n{}", "0".repeat(9 << 20));
-    let cases: [(&[&str], &str); 26] = [
+    let cases: [(&[&str], &str); 25] = [
         (&["", ""], "m.tra:1: the file ends before"),
         (&["0 1 0.5\n", ""], "m.tra:1: expected the numbers of states"),
         (&["0 0\n", ""], "m.tra:1: expected at least one state"),
@@ -139,7 +139,6 @@ fn faults_name_their_file_and_line() {
         (&["900000000 1\n", ""], "m.tra:1: a chain of this size does not fit in the 16 MiB"),
         (&["dtmc\n0 900000000 1\n", ""], "m.tra:2: a chain of this size does not fit"),
         (&[&long_line, ""], "m.tra:2: this line is longer than"),
-        (&[chain, "0=\"init\"\n0: 0\n1: 0\n"], "m.lab:3: states 0 and 1 are both labelled `init`"),
         (&[chain, "0=\"a\"\n0: 1\n"], "m.lab:2: label `1` is not declared"),
         (&[chain, "0=\"a\" 0=\"b\"\n"], "m.lab:1: label `0` is given twice"),
         (&[chain, "0=\"a\"\n2: 0\n"], "m.lab:2: there is no state 2"),

@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind, WeightsId};
+use crate::pts::{AtomId, Chain, Graph, Pts, Rewards, StateId, StateKind, WeightsId};
 
 /// A state of the file.
 #[derive(Clone, Copy)]
@@ -51,6 +51,22 @@ impl<'a> View<'a> {
         }
         numbers.iter_mut().for_each(|number| *number = sink.min(*number));
         Self { pts, numbers, first, sink }
+    }
+
+    pub fn number(&self, state: StateId) -> u32 {
+        self.numbers[state.index()]
+    }
+
+    /// What a node earns. A final state, which loops, earns nothing, and the first node also earns for the states that were
+    /// left out before it.
+    pub fn reward(&self, rewards: &Rewards, node: Node) -> RBig {
+        let amount = |state| &rewards.amounts[rewards.of_state(state).index()];
+        match node.state.filter(|&state| self.pts.kind(state) != StateKind::Final) {
+            Some(_) if node.number == 0 => {
+                self.pts.state_ids().filter(|&it| self.number(it) == 0).fold(RBig::ZERO, |sum, it| sum + amount(it))
+            }
+            state => state.map(amount).cloned().unwrap_or_default(),
+        }
     }
 
     pub fn starts_early(&self) -> bool {

@@ -53,13 +53,18 @@ impl<'a> Builder<'a> {
     }
 
     /// Builds the store. A fault comes with the number of the last line of its row.
-    pub fn build(mut self, initial: Number) -> Result<Imported, (usize, Fault)> {
+    pub fn build(mut self, initial: &[Number]) -> Result<Imported, (usize, Fault)> {
         let line = |row: &[Edge]| row.last().map_or(1, |edge| edge.line as usize);
-        if self.ids[initial.index()] == SINK {
+        if let [initial] = initial
+            && self.ids[initial.index()] == SINK
+        {
             self.pts.add_lost(&Loss { what: "the initial state is labelled `unexplored`".into(), at: None });
             self.numbers.push(initial.0);
         } else {
-            self.reach(initial);
+            for &state in initial {
+                self.ids[state.index()] = UNSEEN;
+                self.reach(state);
+            }
         }
         while let Some(&number) = self.numbers.get(self.pts.states()) {
             let row = self.row(Number(number));
@@ -68,7 +73,13 @@ impl<'a> Builder<'a> {
         for row in self.draft.rows().filter(|row| matches!(self.ids[row[0].source.index()], UNSEEN | SINK)) {
             self.draft.sum(row).map_err(|fault| (line(row), fault))?;
         }
-        Ok(Imported { pts: self.pts, numbers: self.numbers, normalised: self.normalised })
+        Ok(Imported {
+            pts: self.pts,
+            numbers: self.numbers,
+            normalised: self.normalised,
+            initial_states: initial.len(),
+            rewards: Vec::new(),
+        })
     }
 
     fn reach(&mut self, state: Number) -> StateId {

@@ -3,6 +3,7 @@
 //! Memory is counted as the draft grows, so a file that is too large gives an error before it exhausts the budget.
 
 mod builder;
+mod rewards;
 
 use std::num::IntErrorKind;
 use std::path::Path;
@@ -12,13 +13,15 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use self::builder::Builder;
+use self::rewards::DraftRewards;
+pub(super) use self::rewards::Earner;
 use super::Imported;
 use super::error::{Fault, FormatError};
 use super::names::{BEFORE_MAIN, MAIN_ENTRY};
 use crate::pts::{Atom, AtomId, AtomKind, Pts, StateId, digit_bytes, parse_number};
 
 /// A state's number in the file. JPF's start at -1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Number(i32);
 
 impl Number {
@@ -58,7 +61,7 @@ pub(super) struct Draft {
     /// One more than the highest index of a state.
     extent: usize,
     has_jpf_initial: bool,
-    initial: Option<Number>,
+    initial: Vec<Number>,
     edges: Vec<Edge>,
     /// The number of transitions, with those of probability 0.
     transitions: usize,
@@ -67,6 +70,7 @@ pub(super) struct Draft {
     atoms: Vec<Atom>,
     atom_ids: FxHashMap<Box<str>, AtomId>,
     marks: Vec<(Number, AtomId)>,
+    pub rewards: Vec<DraftRewards>,
 }
 
 /// A number of states or transitions.
@@ -167,28 +171,43 @@ impl Draft {
     }
 
     pub fn add_label(&mut self, state: Number, atom: AtomId) -> Result<(), Fault> {
-        if atom != AtomId::INIT {
+        if atom == AtomId::INIT {
+            self.initial.push(state);
+        } else {
             self.marks.push((state, atom));
-            return self.spend(size_of::<(Number, AtomId)>());
         }
-        match *self.initial.get_or_insert(state) {
-            first if first == state => Ok(()),
-            first => Err(Fault::SeveralInitial(first.0, state.0)),
-        }
+        self.spend(size_of::<(Number, AtomId)>())
+    }
+
+    /// Checks the number of states that another file of the chain declares.
+    pub fn require_states(&self, states: usize) -> Result<(), Fault> {
+        self.declared.filter(|&own| own != states).map_or(Ok(()), |own| Err(Fault::OtherChain(states, own)))
+    }
+
+    pub fn sort_transitions(&mut self) {
+        self.edges.sort_unstable_by_key(|edge| (edge.source, edge.line, edge.target));
     }
 
     /// Checks the rows, whose lines are in `path`, and stores the states that can be reached.
     pub fn finish(mut self, path: &Path) -> Result<Imported, FormatError> {
-        let initial = self.initial.unwrap_or(if self.has_jpf_initial { Number::JPF_INITIAL } else { Number(0) });
+        let mut initial = std::mem::take(&mut self.initial);
+        initial.extend(initial.is_empty().then_some(if self.has_jpf_initial {
+            Number::JPF_INITIAL
+        } else {
+            Number(0)
+        }));
+        initial.sort_unstable();
+        initial.dedup();
         match self.atom_ids.get(MAIN_ENTRY) {
             Some(&entry) => self.marks.iter_mut().filter(|mark| mark.1 == entry).for_each(|mark| mark.1 = AtomId::INIT),
-            None => self.marks.push((initial, AtomId::INIT)),
+            None => self.marks.extend(initial.iter().map(|&state| (state, AtomId::INIT))),
         }
         self.marks.sort_unstable();
         self.marks.dedup();
-        self.edges.sort_unstable_by_key(|edge| (edge.source, edge.line, edge.target));
-        let mut imported = Builder::new(&self).build(initial).map_err(|(line, fault)| fault.at(path, line))?;
+        self.sort_transitions();
+        let mut imported = Builder::new(&self).build(&initial).map_err(|(line, fault)| fault.at(path, line))?;
         imported.pts.set_atoms(self.atoms);
+        imported.rewards = self.rewards.into_iter().map(|rewards| rewards.finish(&imported)).collect();
         Ok(imported)
     }
 

@@ -1,0 +1,123 @@
+//! Reads and writes PRISM's rewards: `.srew` files for states and `.trew` files for transitions.
+//!
+//! They lie beside the `.tra` file. One reward has the chain's name, and several have a number after it, from 1.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::draft::{Draft, Earner, count};
+use super::error::{Fault, FormatError, parse_lines};
+use super::explicit::sibling;
+use super::view::View;
+use super::{uncompressed, write_file};
+use crate::pts::{AmountId, Graph, Rewards};
+use crate::support::decimal::to_decimal;
+
+/// The comment in which PRISM names a reward.
+const NAME: &str = "Reward structure";
+
+/// The `.tra` file's name with a number after its stem, unless that is 0.
+fn numbered(transitions: &Path, number: usize) -> PathBuf {
+    let plain = uncompressed(transitions);
+    let mut name = plain.file_stem().unwrap_or_default().to_owned();
+    name.push(if number == 0 { ".tra".to_owned() } else { format!("{number}.tra") });
+    plain.with_file_name(name)
+}
+
+/// Reads the rewards beside a `.tra` file. Their files have a header if that one `has_counts`.
+pub(super) fn read(transitions: &Path, has_counts: bool, draft: &mut Draft) -> Result<(), FormatError> {
+    draft.sort_transitions();
+    for number in 0.. {
+        let base = numbered(transitions, number);
+        let files = [("srew", false), ("trew", true)].map(|(extension, kind)| (sibling(&base, extension), kind));
+        let mut files = files.into_iter().filter(|(path, _)| path.exists()).peekable();
+        // Such files may also belong to another chain, whose own name ends with a number.
+        if number > 0 && (files.peek().is_none() || sibling(&base, "tra").exists()) {
+            break;
+        }
+        let Some((first, _)) = files.peek() else { continue };
+        let name = if number == 0 { "reward".to_owned() } else { format!("reward{number}") };
+        let position = draft.declare_rewards(&name).map_err(|fault| fault.at(first, 1))?;
+        files.try_for_each(|(path, of_transitions)| read_file(&path, (position, of_transitions), has_counts, draft))?;
+    }
+    Ok(())
+}
+
+fn read_file(
+    path: &Path,
+    (position, of_transitions): (usize, bool),
+    has_counts: bool,
+    draft: &mut Draft,
+) -> Result<(), FormatError> {
+    const HEADER: &str = "the numbers of states and of rewards";
+    let (mut header, mut found) = (None, 0);
+    let last = parse_lines(path, |number, line| {
+        if let Some(comment) = line.strip_prefix('#') {
+            let name = comment.trim().strip_prefix(NAME).and_then(|rest| rest.split('"').nth(1));
+            name.into_iter()
+                .filter(|name| !name.is_empty())
+                .for_each(|name| draft.rewards[position].name = name.into());
+            return Ok(());
+        }
+        let (earner, amount) = match line.split_whitespace().take(4).collect::<Vec<_>>()[..] {
+            [states, rewards] if has_counts && header.is_none() => {
+                header = Some((number, count(HEADER, rewards)?));
+                return draft.require_states(count(HEADER, states)?);
+            }
+            _ if has_counts && header.is_none() => return Err(Fault::expected(HEADER, line)),
+            [state, amount] if !of_transitions => (Earner::State(draft.state(state)?), amount),
+            [source, target, amount] if of_transitions => {
+                (Earner::Transition(draft.state(source)?, draft.state(target)?), amount)
+            }
+            _ if of_transitions => {
+                return Err(Fault::expected("a source, a target and a reward, separated by spaces", line));
+            }
+            _ => return Err(Fault::expected("a state and its reward, separated by a space", line)),
+        };
+        found += 1;
+        draft.add_reward(position, earner, amount)
+    })?;
+    match header {
+        None if has_counts => Err(Fault::Ends(HEADER).at(path, last)),
+        Some((line, declared)) if declared != found => {
+            Err(Fault::Count { what: "rewards", declared, found }.at(path, line))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes each reward, under the name that it has in `names`, beside a `.tra` file.
+pub(super) fn write(view: &View, all: &[&Rewards], names: &[String], transitions: &Path) -> Result<(), FormatError> {
+    for (index, (rewards, name)) in all.iter().zip(names).enumerate() {
+        let base = numbered(transitions, if all.len() == 1 { 0 } else { index + 1 });
+        let header = |out: &mut dyn Write, kind: &str, entries: usize| {
+            writeln!(out, "# {NAME} \"{name}\"\n# {kind} rewards\n{} {entries}", view.nodes().count())
+        };
+        let of_states =
+            || view.known_nodes().map(|node| (node.number, view.reward(rewards, node))).filter(|it| !it.1.is_zero());
+        write_file(&base.with_extension("srew"), |out| {
+            header(out, "State", of_states().count())?;
+            of_states().try_for_each(|(number, amount)| writeln!(out, "{number} {}", to_decimal(&amount)))
+        })?;
+        let of_transitions = || {
+            view.known_nodes().filter_map(|node| Some((node.number, node.state?))).flat_map(|(number, state)| {
+                let outcomes = view.pts.successors(state).iter().zip(rewards.of_outcomes(view.pts, state));
+                let mut row: Vec<_> = outcomes
+                    .filter(|it| *it.1 != AmountId::ZERO)
+                    .map(|(&to, it)| (number, view.number(to), it.index()))
+                    .collect();
+                row.sort_unstable();
+                row.dedup();
+                row
+            })
+        };
+        if !rewards.of_transitions.is_empty() {
+            write_file(&base.with_extension("trew"), |out| -> io::Result<()> {
+                header(out, "Transition", of_transitions().count())?;
+                of_transitions()
+                    .try_for_each(|(from, to, it)| writeln!(out, "{from} {to} {}", to_decimal(&rewards.amounts[it])))
+            })?;
+        }
+    }
+    Ok(())
+}
