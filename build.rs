@@ -8,9 +8,13 @@ use std::{env, fs};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// What the overlays need of JUnit in order to compile.
+const SIGNATURES: &str = "src/jvm/signatures";
+
 fn main() {
     // Linking a concatenation costs more at start-up than running it inline.
-    let overlay_options = ["--release", "17", "-XDstringConcat=inline"];
+    let overlay_options = ["--release", "17", "-XDstringConcat=inline", "-sourcepath", SIGNATURES, "-implicit:none"];
+    println!("cargo::rerun-if-changed={SIGNATURES}");
     let api = std::thread::spawn(|| {
         let api = embed("api", "src/program/api", &["--release", "8", "-g"]);
         api.and_then(|()| embed("maven", "src/check/project/maven", &["--release", "8"])).map_err(|e| e.to_string())

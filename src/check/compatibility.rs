@@ -18,21 +18,24 @@ use crate::pts::AtomId;
 /// Named facts, none of which depends on where the files are.
 pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(String, String)>, Error> {
     let (target, invocation) = (&launch.target, &check.invocation);
+    let settings = &prepared.program.spec.settings;
     let jdk = &target.classes.jdk;
     let release = fs::read(jdk.home.join("release")).unwrap_or_default();
     let atoms = prepared.atoms();
     let propositions: Vec<_> = atoms.iter().skip(AtomId::FIRST_FREE.0 as usize).map(|atom| &*atom.name).collect();
     let labellers = launch.application.labellers.iter().map(|(class, item)| format!("{class} {item}"));
-    let properties = invocation.system_properties.iter().map(|(key, value)| format!("{key}={value}"));
+    let properties = settings.properties.iter().map(|(key, value)| format!("{key}={value}"));
     let input = (!launch.stdin.is_empty()).then(|| format!("digest {:016x}", xxh3_64(&launch.stdin)));
+    let entry = format!("{}#{}", target.class_name(), target.method.as_deref().unwrap_or("main"));
     let facts = [
-        ("entry", format!("{}#{}", target.class_name(), target.method.as_deref().unwrap_or("main"))),
+        ("entry", launch.test.as_ref().map_or(entry, |test| format!("the test {}", test.name()))),
         ("classes", format!("digest {:016x}", digest_of_classes(target.classes.entries())?)),
         ("arguments", format!("{:?}", launch.arguments)),
         ("propositions", propositions.join(", ")),
         ("labellers", labellers.collect::<Vec<_>>().join("; ")),
         ("distribution", recorded(check, prepared)),
         ("system properties", format!("{:?}", properties.collect::<Vec<_>>())),
+        ("opened packages", as_set(&settings.opened_packages)),
         ("input", input.unwrap_or_default()),
         ("seeded generators", format!("{:?}", invocation.seeded.unwrap_or_default()).to_lowercase()),
         ("named generators", as_set(&invocation.randomness.generators)),

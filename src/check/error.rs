@@ -4,6 +4,9 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::Path;
 
+pub(super) const ADD_JUNIT: &str =
+    "add JUnit's jars with -cp, or run `surely test` in the folder of the Maven or Gradle project, which knows them";
+
 /// Why a check could not run. It names the cause and, where there is one, the remedy.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
@@ -38,6 +41,10 @@ impl Error {
     /// Adds what went wrong next, whose remedy takes the place of this error's.
     pub(crate) fn followed_by(self, next: &Self) -> Self {
         Self { cause: format!("{}\n{}", self.cause.trim_end(), next.cause), remedy: next.remedy.clone() }
+    }
+
+    pub(crate) fn missing_framework(cause: impl Display) -> Self {
+        Self::new(cause).remedy(ADD_JUNIT)
     }
 
     /// Says what the user can do about it.

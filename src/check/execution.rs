@@ -34,6 +34,7 @@ impl Execution {
             let settings = Settings {
                 stop: Arc::clone(&session.stop),
                 properties: self.invocation.system_properties.clone(),
+                opened_packages: self.invocation.opened_packages.clone(),
                 input: if has_input { Input::Bytes(Arc::clone(&launch.stdin)) } else { Input::Host },
                 output: Output::Host,
                 files: Arc::clone(&launch.files),

@@ -9,9 +9,10 @@ use std::sync::Arc;
 use std::{panic, thread};
 
 use super::jpf::Application;
+use super::project::TestSettings;
 use super::{Error, Lookup, Session, Target, output, target};
-use crate::jvm::{HostFiles, Randomness, Seeded, Settings, Surroundings};
-use crate::program::ProgramSpec;
+use crate::jvm::{HostFiles, Randomness, Seeded, Settings, Shortcut, Surroundings};
+use crate::program::{ProgramSpec, SharedMachines, TestMethod, TestSpec};
 use crate::support::text;
 
 /// A list of choices with more bytes than this goes into a file, and a replay names that.
@@ -30,6 +31,8 @@ pub struct Invocation {
     /// Further folders that the program may read.
     pub files: Vec<PathBuf>,
     pub system_properties: Vec<(String, String)>,
+    /// Each as `java.base/java.lang`.
+    pub opened_packages: Vec<String>,
     /// If this is open, the command decides.
     pub seeded: Option<Seeded>,
     pub randomness: Randomness,
@@ -42,6 +45,10 @@ pub struct Launch {
     pub files: Arc<HostFiles>,
     /// Empty unless the target is an application file.
     pub application: Application,
+    /// Present if the target is a test method.
+    pub test: Option<TestMethod>,
+    /// Present if the test is one of a suite.
+    pub machines: Option<SharedMachines>,
 }
 
 impl Invocation {
@@ -70,30 +77,40 @@ impl Invocation {
         } else {
             Application { target: self.target.clone(), ..Application::default() }
         };
+        let (stdin, mut target) = (self.read_stdin()?, Target::resolve(&application.target, &lookup)?);
+        let test = target.select_test()?;
+        target.test_settings.take_if(|_| test.is_none());
         Ok(Launch {
-            stdin: self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into(),
-            files: Arc::new(self.host_files()?),
-            target: Target::resolve(&application.target, &lookup)?,
+            test,
+            machines: None,
+            files: Arc::new(self.host_files(target.test_settings.as_ref())?),
+            stdin,
+            target,
             arguments: if self.arguments.is_empty() { &application.arguments } else { &self.arguments }.clone(),
             application,
         })
     }
 
-    fn host_files(&self) -> Result<HostFiles, Error> {
+    /// A test of a project runs in the folder that its build runs it in, and may read the whole project.
+    pub(super) fn host_files(&self, build: Option<&TestSettings>) -> Result<HostFiles, Error> {
         let unusable = |flag: &str, path: &Path, cause: io::Error| {
             Error::new(format!("cannot use {} for {flag}: {cause}", path.display())).remedy("name a folder that exists")
         };
-        let working_folder = match &self.working_folder {
+        let working_folder = match self.working_folder.as_ref().or(build.map(|build| &build.working_folder)) {
             Some(path) => {
                 let real = path.read_dir().and_then(|_| path.canonicalize());
                 real.map_err(|cause| unusable("--working-folder", path, cause))?
             }
             None => HostFiles::default().working_folder,
         };
-        let given = self.files.iter().map(|path| {
+        let given = self.files.iter().chain(build.map(|build| &build.root)).map(|path| {
             path.metadata().and_then(|_| std::path::absolute(path)).map_err(|cause| unusable("--files", path, cause))
         });
         Ok(HostFiles::new(working_folder, given.collect::<Result<_, _>>()?))
+    }
+
+    pub(super) fn read_stdin(&self) -> Result<Arc<[u8]>, Error> {
+        Ok(self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into())
     }
 
     /// The `surely run` command that makes these choices in this program, for a POSIX shell.
@@ -113,7 +130,8 @@ impl Invocation {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
         }
         words.extend(self.files.iter().flat_map(|folder| ["--files".to_owned(), folder.display().to_string()]));
-        for (flag, names) in [("--generator", &self.randomness.generators), ("--pin", &self.randomness.pinned)] {
+        let Randomness { generators, pinned } = &self.randomness;
+        for (flag, names) in [("--generator", generators), ("--pin", pinned), ("--add-opens", &self.opened_packages)] {
             words.extend(names.iter().flat_map(|name| [flag.to_owned(), name.clone()]));
         }
         words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
@@ -133,8 +151,15 @@ impl Invocation {
 }
 
 impl Launch {
-    pub fn spec(&self, settings: Settings) -> ProgramSpec {
+    /// A test of a project gets the settings of its build, which the user's override.
+    pub fn spec(&self, mut settings: Settings) -> ProgramSpec {
+        if let Some(build) = &self.target.test_settings {
+            settings.properties.splice(..0, build.system_properties.iter().cloned());
+            settings.opened_packages.extend_from_slice(&build.opened_packages);
+        }
+        let shares_start = settings.shortcuts.has(Shortcut::SharedStart);
         ProgramSpec {
+            test: self.test.clone().map(|method| TestSpec { method, shares_start, machines: self.machines.clone() }),
             class_path: Arc::clone(&self.target.classes),
             main_class: self.target.class_name(),
             entry: self.target.method.clone(),

@@ -46,8 +46,12 @@ impl Outputs {
     }
 
     pub fn write_reports(&self, report: &Report, session: &mut Session) {
+        self.write_forms(|| report.to_junit(), || report.to_html(), session);
+    }
+
+    pub fn write_forms(&self, junit: impl Fn() -> String, html: impl Fn() -> String, session: &mut Session) {
         for path in &self.reports {
-            let text = if extension(path) == "xml" { report.to_junit() } else { report.to_html() };
+            let text = if extension(path) == "xml" { junit() } else { html() };
             session.faults.extend(write(path, text.as_bytes()).err());
         }
     }

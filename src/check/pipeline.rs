@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::launch::on_large_stack;
+use super::plan::Plan;
 use super::reporting::CheckOutcome;
 use super::sample::Estimator;
 use super::session::Silent;
@@ -36,9 +37,14 @@ impl Check {
             return self.cooperate(cluster, plan, session);
         }
 
+        let report = self.carry_out(plan, session)?;
+        Ok(self.publish(report, session).into())
+    }
+
+    /// Searches in this process, analyses and audits.
+    pub(super) fn carry_out(&self, plan: Plan, session: &mut Session) -> Result<Report, Error> {
         let mut estimator = Estimator::new(self.sampling, &plan);
         let analysed = self.search_with_counters(plan, &mut estimator, session)?;
-        let report = self.verify(analysed, &mut estimator, session)?;
-        Ok(self.publish(report, session).into())
+        self.verify(analysed, &mut estimator, session)
     }
 }

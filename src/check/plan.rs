@@ -38,12 +38,22 @@ impl Plan {
 impl Check {
     pub(super) fn plan(&self, session: &mut Session) -> Result<Plan, Error> {
         let launch = self.invocation.launch(session)?;
+        self.plan_launch(launch, None, session)
+    }
+
+    /// `sibling` is what was prepared for another test of the same class, if neither test has annotations of ours.
+    pub(super) fn plan_launch(
+        &self,
+        launch: Launch,
+        sibling: Option<&Prepared>,
+        session: &mut Session,
+    ) -> Result<Plan, Error> {
         let search_options = self.search_options.or(launch.application.search_options);
         let mut options = search_options.resolve();
         if self.sampling.is_requested() {
             options.budget.time = search_options.time.map(|time| time / 2);
         }
-        let prepared = self.prepare(&launch, &options, session)?;
+        let prepared = self.prepare(&launch, sibling, &options, session)?;
         if !self.can_repeat_search() {
             prepared.program.watches.keep_doubtful_counters();
         }
@@ -54,11 +64,18 @@ impl Check {
         Ok(Plan { launch: Arc::new(launch), search_options, options, prepared })
     }
 
-    fn prepare(&self, launch: &Launch, options: &search::Options, session: &mut Session) -> Result<Prepared, Error> {
+    fn prepare(
+        &self,
+        launch: &Launch,
+        sibling: Option<&Prepared>,
+        options: &search::Options,
+        session: &mut Session,
+    ) -> Result<Prepared, Error> {
         let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
         let settings = Settings {
             stop: Arc::clone(&session.stop),
             properties: self.invocation.system_properties.clone(),
+            opened_packages: self.invocation.opened_packages.clone(),
             input: Input::Bytes(Arc::clone(&launch.stdin)),
             output: if keeps_output { Output::Keep } else { Output::Discard },
             files: Arc::clone(&launch.files),
@@ -71,6 +88,10 @@ impl Check {
         let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();
         let keeps_all_labels =
             is_stored || !self.outputs.exports.is_empty() || !launch.application.listeners.is_empty();
-        Prepared::new(launch.spec(settings), &self.questions, &launch.application.labellers, keeps_all_labels, session)
+        let spec = launch.spec(settings);
+        if let Some(prepared) = sibling.and_then(|sibling| sibling.for_sibling(&spec)) {
+            return Ok(prepared);
+        }
+        Prepared::new(spec, &self.questions, &launch.application.labellers, keeps_all_labels, session)
     }
 }

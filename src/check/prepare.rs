@@ -15,6 +15,10 @@ use crate::search::ModelError;
 const DEADLINE_SHAPES: &str = "combine `F[..] p`, `G[..] p`, `G (p -> F[..] q)` and `G (p -> G[..] q)`, or write an \
                                automaton for --timed";
 
+/// Programs that catch the failures of tests, and tell of them only by their exit status.
+const JUNIT_RUNNERS: [&str; 3] =
+    ["org.junit.runner.JUnitCore", "junit.textui.TestRunner", "org.junit.platform.console.ConsoleLauncher"];
+
 #[derive(Clone)]
 pub struct Prepared {
     pub program: Program,
@@ -42,7 +46,14 @@ impl Prepared {
         });
         let given = questions.properties.iter().map(|written| (written.clone(), None));
         let mut properties = Vec::new();
-        for (written, class) in [(Written::no_uncaught_exception(), None)].into_iter().chain(annotated).chain(given) {
+        let first = if spec.test.is_some() { Written::test_passes() } else { Written::no_uncaught_exception() };
+        let last = JUNIT_RUNNERS.contains(&&*spec.main_class).then(|| {
+            session.warn(
+                "JUnit's runner tells only whether all tests pass together; `surely test` checks each".to_owned(),
+            );
+            (Written::runner_succeeds(), None)
+        });
+        for (written, class) in [(first, None)].into_iter().chain(annotated).chain(given).chain(last) {
             let formula = resolve(&written.parse(session)?, &written, class.as_deref(), &mut watchlist)?;
             properties.push(written.resolved(formula, questions));
         }
@@ -74,6 +85,11 @@ impl Prepared {
             spec.settings.output = crate::jvm::Output::Keep;
         }
         Ok(Self { program: Program::new(spec, watches), properties, measures })
+    }
+
+    /// The same properties for another test of the class, unless they need watches.
+    pub fn for_sibling(&self, spec: &ProgramSpec) -> Option<Self> {
+        Some(Self { program: self.program.for_sibling(spec.clone())?, ..self.clone() })
     }
 
     /// The properties as the analysis takes them.

@@ -77,6 +77,15 @@ impl Written {
         Self { name: Some("no uncaught exception".to_owned()), ..Self::given("G !uncaught", Logic::Ltl) }
     }
 
+    /// A test that never ends has not passed either.
+    pub fn test_passes() -> Self {
+        Self { name: Some("the test passes".to_owned()), ..Self::given("F (end && !uncaught)", Logic::Ltl) }
+    }
+
+    pub fn runner_succeeds() -> Self {
+        Self { name: Some("the tests pass".to_owned()), ..Self::given("G !(exited != 0)", Logic::Ltl) }
+    }
+
     pub fn parse(&self, session: &mut Session) -> Result<Formula<Proposition>, Error> {
         let parsed = logic::parse(&self.text, self.logic).map_err(|fault| self.error(&fault))?;
         // A formula that is shown as another text was not written by the user in this form.

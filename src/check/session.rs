@@ -21,6 +21,9 @@ pub trait Console: Send {
     }
 
     fn progress(&mut self, _sample: &Sample) {}
+
+    /// Tells how far a suite of tests has come.
+    fn suite_progress(&mut self, _elapsed: Duration, _text: &str) {}
 }
 
 /// Says nothing. The report has the warnings all the same.

@@ -297,9 +297,10 @@ impl Audited {
 
 /// The next set of shortcuts to try. The ones that save the most states go last.
 fn fewer_shortcuts(shortcuts: Shortcuts, has_read_hashes: bool, has_counters: bool) -> Option<Shortcuts> {
-    use Shortcut::{Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
+    use Shortcut::{Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments, SharedStart};
     let counters: &[_] = if has_counters { &[Counters] } else { &[] };
-    let steps: [&[Shortcut]; 4] = [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos], counters, &[LazyDraws]];
+    let steps: [&[Shortcut]; 4] =
+        [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos, SharedStart], counters, &[LazyDraws]];
     let mut steps = steps.into_iter().skip(usize::from(!has_read_hashes));
     let step = steps.find(|step| step.iter().any(|&shortcut| shortcuts.has(shortcut)))?;
     Some(step.iter().copied().fold(shortcuts, Shortcuts::without))

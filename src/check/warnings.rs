@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use super::Session;
 use super::reporting::Analysed;
-use crate::jvm::{Entropy, Notice};
+use crate::jvm::{Entropy, Notice, SEEDS_ARE_IGNORED, TestEvent};
 use crate::pts::{AtomId, Graph, Pts};
-use crate::report::Verdict;
+use crate::report::{Holds, Report, TestFacts, Verdict};
 
 /// At most this many exit statuses are listed.
 const MOST_STATUSES: usize = 5;
@@ -30,7 +30,7 @@ pub fn add_unvaried(analysed: &Analysed, varied: &[Entropy], session: &mut Sessi
 
 /// `first_run` has the number of draws of a random plain run, and whether that run was followed to its end.
 pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Option<(u64, bool)>, session: &mut Session) {
-    let Analysed { report, pts, .. } = analysed;
+    let Analysed { report, pts, plan, .. } = analysed;
     let mut statuses = Vec::new();
     for notice in notices {
         match notice {
@@ -51,7 +51,15 @@ pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Optio
 
     let whole = pts.as_deref().filter(|_| report.search.complete);
     let never_branches = |pts: &Pts| pts.transitions() <= pts.states();
-    if first_run.is_some_and(|(draws, is_whole)| draws == 0 && (is_whole || whole.is_some_and(never_branches))) {
+    let is_single_run =
+        first_run.is_some_and(|(draws, is_whole)| draws == 0 && (is_whole || whole.is_some_and(never_branches)));
+    if plan.launch.test.is_some() {
+        let is_single_run = is_single_run || first_run.is_none() && whole.is_some_and(never_branches);
+        report.test = Some(test_facts(report, notices, is_single_run));
+    }
+    if let Some(reason) = report.test.as_ref().and_then(|test| test.skipped.as_ref()) {
+        session.warn(format!("JUnit skips this test: {reason}"));
+    } else if is_single_run && plan.launch.machines.is_none() {
         session.warn(
             "no random choice was made, so the result is of a single run; if the program has a generator of its own, name \
              its class with --generator"
@@ -61,7 +69,24 @@ pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Optio
     report.search.endless =
         whole.is_some_and(|pts| pts.label_sets().iter().all(|labels| !labels.contains(AtomId::END)));
     // A program with properties of its own may well be meant to run forever.
-    if report.search.endless && report.properties.len() == 1 {
+    if report.search.endless && report.properties.len() == 1 && report.test.is_none() {
         session.warn("no run ends; -p 'F end' makes that a failure, if the program should end".to_owned());
+    }
+}
+
+/// A test counts as skipped if every run ends well without having run any case of it.
+fn test_facts(report: &Report, notices: &BTreeSet<Notice>, is_single_run: bool) -> TestFacts {
+    let has_seen = |event| notices.contains(&Notice::Test(event));
+    let always_ends_well =
+        report.properties.first().is_some_and(|it| matches!(it.holds, Holds::Surely | Holds::AlmostSurely));
+    let reason = notices.iter().find_map(|notice| match notice {
+        Notice::Test(TestEvent::Skipped(reason)) => Some(reason.clone()),
+        _ => None,
+    });
+    TestFacts {
+        can_pass: has_seen(TestEvent::Passed),
+        skipped: reason.filter(|_| always_ends_well && !has_seen(TestEvent::Ran)),
+        is_single_run,
+        ignores_seed: notices.contains(&Notice::Assumption(SEEDS_ARE_IGNORED.into())),
     }
 }

@@ -6,7 +6,6 @@ use super::{signals, terminal, values};
 use crate::check::Error;
 use crate::check::Limits;
 use crate::report::Answer;
-use crate::report::Colour;
 use crate::search::Budget;
 
 #[derive(clap::Args)]
@@ -38,8 +37,7 @@ impl AnswerFlags {
 
     /// Prints the answer, and gives its exit code.
     pub fn print(&self, answer: &impl Answer) -> Result<u8, Error> {
-        let colour = if terminal::has_colour(&std::io::stdout()) { Colour::On } else { Colour::Off };
-        terminal::print(&if self.json { answer.to_json() } else { answer.to_text(colour) })?;
+        terminal::print(&if self.json { answer.to_json() } else { answer.to_text(terminal::colour()) })?;
         Ok(answer.verdict().exit_code())
     }
 }

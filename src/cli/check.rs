@@ -8,7 +8,7 @@ use clap::ValueHint;
 
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
-use crate::check::{Check, Cluster, Error, Order, Sampling, SearchOptions};
+use crate::check::{Check, Cluster, Error, Invocation, Order, Sampling, SearchOptions};
 use crate::jvm::{Shortcut, Shortcuts};
 use crate::search::Storage;
 use crate::search::cluster::Link;
@@ -29,6 +29,13 @@ Exit codes: 0 every property passes, 1 some property fails, 2 unusable input, 3 
 pub struct Args {
     #[command(flatten)]
     program: ProgramFlags,
+    #[command(flatten)]
+    flags: CheckFlags,
+}
+
+/// All that is not about the program, which `surely test` takes too.
+#[derive(clap::Args)]
+pub struct CheckFlags {
     #[command(flatten)]
     questions: QuestionFlags,
     #[command(flatten)]
@@ -117,7 +124,14 @@ enum Matching {
 
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
-        let Self { program, questions, budget, search, output } = self;
+        let (check, output) = self.flags.into_check(self.program.invocation()?);
+        output.present(|session| check.run_in(session))
+    }
+}
+
+impl CheckFlags {
+    pub fn into_check(self, invocation: Invocation) -> (Check, OutputFlags) {
+        let Self { questions, budget, search, output } = self;
         let search_options = SearchOptions {
             order: search.search,
             epsilon: search.epsilon,
@@ -142,12 +156,12 @@ impl Args {
         let check = Check {
             sampling,
             cluster,
-            invocation: program.invocation()?,
+            invocation,
             questions: questions.into(),
             search_options,
             storage,
             outputs: output.files(),
         };
-        output.present(|session| check.run_in(session))
+        (check, output)
     }
 }

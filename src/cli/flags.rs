@@ -12,7 +12,6 @@ use crate::check::TimedProperty;
 use crate::check::{self, CheckOutcome, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
 use crate::jvm;
 use crate::logic::Logic;
-use crate::report::Colour;
 
 /// Where a program's classes come from.
 #[derive(clap::Args)]
@@ -39,12 +38,19 @@ impl From<JavaFlags> for Lookup {
 /// A program, and what it gets from outside.
 #[derive(clap::Args)]
 pub struct ProgramFlags {
-    /// A class, Class#staticMethod, or a .java, .class, .jar or .jpf file; for a .jpf file also +key=value
+    /// A class, Class#method (static, or a JUnit test), or a .java, .class, .jar or .jpf file; for a .jpf file also +key=value
     #[arg(value_name = "TARGET", required = true, value_hint = ValueHint::FilePath)]
     words: Vec<String>,
     /// The program's arguments
     #[arg(last = true, value_name = "ARGS")]
     arguments: Vec<String>,
+    #[command(flatten)]
+    environment: EnvironmentFlags,
+}
+
+/// What a program or a test runs in.
+#[derive(clap::Args)]
+pub struct EnvironmentFlags {
     #[command(flatten)]
     java: JavaFlags,
     /// The program's standard input; `-` passes ours on
@@ -59,6 +65,9 @@ pub struct ProgramFlags {
     /// A system property
     #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = values::system_property, help_heading = "Program")]
     system_properties: Vec<(String, String)>,
+    /// Open a package of the JDK to reflection, as for `java`; may repeat
+    #[arg(long, value_name = "MODULE/PACKAGE", value_parser = values::opened_package, help_heading = "Program")]
+    add_opens: Vec<String>,
     /// Whether `new Random(seed)` makes choices or runs its real algorithm [default: ideal; for a plain `run`, concrete]
     #[arg(long, value_name = "HOW", help_heading = "Program")]
     seeded: Option<Seeded>,
@@ -91,17 +100,27 @@ impl ProgramFlags {
             target,
             overrides: overrides.iter().map(|entry| entry[1..].to_owned()).collect(),
             arguments: self.arguments,
-            lookup: self.java.into(),
-            stdin: self.stdin,
-            files: self.files,
-            working_folder: self.working_folder,
-            system_properties: self.system_properties,
-            randomness: jvm::Randomness { generators: self.generator, pinned: self.pin },
-            seeded: self.seeded.map(|seeded| match seeded {
+            ..self.environment.into()
+        })
+    }
+}
+
+impl From<EnvironmentFlags> for Invocation {
+    fn from(flags: EnvironmentFlags) -> Self {
+        Self {
+            lookup: flags.java.into(),
+            stdin: flags.stdin,
+            files: flags.files,
+            working_folder: flags.working_folder,
+            opened_packages: flags.add_opens,
+            system_properties: flags.system_properties,
+            randomness: jvm::Randomness { generators: flags.generator, pinned: flags.pin },
+            seeded: flags.seeded.map(|seeded| match seeded {
                 Seeded::Ideal => jvm::Seeded::Ideal,
                 Seeded::Concrete => jvm::Seeded::Concrete,
             }),
-        })
+            ..Self::default()
+        }
     }
 }
 
@@ -179,7 +198,7 @@ impl From<QuestionFlags> for Questions {
 pub struct OutputFlags {
     /// Print the report as JSON, and nothing else on standard output
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Also write the report, as .html or as JUnit .xml; may repeat
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     report: Vec<PathBuf>,
@@ -203,11 +222,9 @@ impl OutputFlags {
         let (report, faults) = (work(&mut session), session.faults);
         drop(screen);
         let CheckOutcome { verdict, report } = report?.into();
-        let colour = if terminal::has_colour(&std::io::stdout()) { Colour::On } else { Colour::Off };
         if let Some(report) = report {
-            terminal::print(&if self.json { report.to_json() } else { report.to_text(colour) })?;
+            terminal::print(&if self.json { report.to_json() } else { report.to_text(terminal::colour()) })?;
         }
-        faults.iter().for_each(terminal::error);
-        Ok(if faults.is_empty() { verdict.exit_code() } else { super::UNUSABLE })
+        Ok(super::exit_code(verdict, &faults))
     }
 }

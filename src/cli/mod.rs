@@ -12,6 +12,7 @@ mod run;
 mod signals;
 mod spelling;
 mod terminal;
+mod test;
 mod timed;
 mod values;
 
@@ -20,12 +21,14 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::check::Error;
+use crate::report::Verdict;
 
-/// The exit code for unusable input. The others come from [`Verdict::exit_code`](crate::report::Verdict::exit_code).
+/// The exit code for unusable input. The others come from [`Verdict::exit_code`].
 const UNUSABLE: u8 = 2;
 
 const EXAMPLES: &str = "\
 Examples:
+  surely test                                    How flaky is each test of this project?
   surely check Die.java                          How likely is an uncaught exception?
   surely check Bank.java -p 'G balance >= 0'     How likely is it that an invariant breaks?
   surely check Deal.java --distribution stdout   How likely is each output?
@@ -46,6 +49,8 @@ struct Cli {
 enum Command {
     /// Explore a program and bound the probability that each property is violated
     Check(Box<check::Args>),
+    /// Find out how likely each JUnit test is to fail
+    Test(Box<test::Args>),
     /// Analyse a stored chain (.pts, .tra with .lab, or .drn); needs no JDK
     Analyze(Box<analyze::Args>),
     /// Execute a program once, or replay a counterexample
@@ -65,6 +70,7 @@ impl Command {
     fn execute(self) -> Result<u8, Error> {
         match self {
             Self::Check(args) => args.execute(),
+            Self::Test(args) => args.execute(),
             Self::Analyze(args) => args.execute(),
             Self::Run(args) => args.execute(),
             Self::Jar(args) => args.execute(),
@@ -78,6 +84,12 @@ impl Command {
             }
         }
     }
+}
+
+/// Prints the faults that did not cost the report, and gives the command's exit code.
+fn exit_code(verdict: Verdict, faults: &[Error]) -> u8 {
+    faults.iter().for_each(terminal::error);
+    if faults.is_empty() { verdict.exit_code() } else { UNUSABLE }
 }
 
 /// Runs the `surely` command on this process's arguments.

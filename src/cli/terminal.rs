@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use crate::check::{Console, Error};
-use crate::report::{Sample, escape, live};
+use crate::report::{Colour, Sample, escape, live};
 
 /// A check that ends sooner than this shows no live line.
 const PATIENCE_SECONDS: f64 = 0.25;
@@ -16,10 +16,15 @@ const LINE_INTERVAL: Duration = Duration::from_secs(30);
 const ERASE_LINE: &str = "\r\x1b[K";
 
 /// Whether text for `stream` may be coloured, by the conventions of no-color.org and `CLICOLOR_FORCE`.
-pub fn has_colour(stream: &impl IsTerminal) -> bool {
+fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let is_forced = is_set("CLICOLOR_FORCE") && std::env::var_os("CLICOLOR_FORCE").is_some_and(|value| value != "0");
     !is_set("NO_COLOR") && (is_forced || is_interactive(stream))
+}
+
+/// The colour of a report on standard output.
+pub fn colour() -> Colour {
+    if has_colour(&io::stdout()) { Colour::On } else { Colour::Off }
 }
 
 /// Whether `stream` is a terminal that understands escape sequences.
@@ -62,6 +67,20 @@ pub struct Screen {
 }
 
 impl Screen {
+    /// Shows the progress. `line` is given the number of columns.
+    fn show(&mut self, elapsed: Duration, line: impl FnOnce(usize) -> String) {
+        if !is_interactive(&io::stderr()) {
+            if self.wants_progress(elapsed) {
+                self.last_line = LINE_INTERVAL * elapsed.div_duration_f64(LINE_INTERVAL) as u32;
+                _ = writeln!(io::stderr(), "progress: {}", line(usize::MAX));
+            }
+        } else if elapsed.as_secs_f64() >= PATIENCE_SECONDS {
+            self.has_line = true;
+            // One write, so the line does not flicker.
+            _ = io::stderr().write_all(format!("{ERASE_LINE}{}", line(columns())).as_bytes());
+        }
+    }
+
     fn erase(&mut self) {
         if std::mem::take(&mut self.has_line) {
             _ = write!(io::stderr(), "{ERASE_LINE}");
@@ -85,17 +104,11 @@ impl Console for Screen {
     }
 
     fn progress(&mut self, sample: &Sample) {
-        let elapsed = Duration::from_secs_f64(sample.seconds);
-        if !is_interactive(&io::stderr()) {
-            if self.wants_progress(elapsed) {
-                self.last_line = LINE_INTERVAL * elapsed.div_duration_f64(LINE_INTERVAL) as u32;
-                _ = writeln!(io::stderr(), "progress: {}", live::line(sample, usize::MAX));
-            }
-        } else if sample.seconds >= PATIENCE_SECONDS {
-            self.has_line = true;
-            // One write, so the line does not flicker.
-            _ = io::stderr().write_all(format!("{ERASE_LINE}{}", live::line(sample, columns())).as_bytes());
-        }
+        self.show(Duration::from_secs_f64(sample.seconds), |columns| live::line(sample, columns));
+    }
+
+    fn suite_progress(&mut self, elapsed: Duration, text: &str) {
+        self.show(elapsed, |columns| text.chars().take(columns.saturating_sub(1)).collect());
     }
 }
 

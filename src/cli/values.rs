@@ -93,6 +93,16 @@ pub fn confidence(text: &str) -> Result<f64, String> {
     number.ok_or_else(|| "write a number between 0 and 1, such as 0.999".to_owned())
 }
 
+/// `java.base/java.lang`, with or without the `=ALL-UNNAMED` that `java` needs.
+pub fn opened_package(text: &str) -> Result<String, String> {
+    let package = text.strip_suffix("=ALL-UNNAMED").unwrap_or(text);
+    let is_name = |name: &str| !name.is_empty() && !name.contains(['/', '=']);
+    match package.split_once('/') {
+        Some((module, name)) if is_name(module) && is_name(name) => Ok(package.to_owned()),
+        _ => Err("write a module and its package, such as java.base/java.lang".to_owned()),
+    }
+}
+
 /// The `key=value` of `-Dkey=value`. As in `java`, the value may be left out.
 pub fn system_property(text: &str) -> Result<(String, String), String> {
     match text.split_once('=').unwrap_or((text, "")) {

@@ -11,6 +11,7 @@ use super::files::TEMPORARY_FOLDER;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 
+use super::junit::SharedStart;
 use super::link::{Classes, LoadError, Selections};
 use super::log::Log;
 use super::lower::INITIALIZER;
@@ -85,6 +86,7 @@ impl Vm {
             lazy: Default::default(),
             log: Log::default(),
             base: Base::new(),
+            shared_start: SharedStart::default(),
             packing: Packing::default(),
             selections: Selections::default(),
             links: Default::default(),
@@ -163,12 +165,29 @@ impl Vm {
         self.seal_base(journal);
     }
 
-    /// Makes the current state the one before the program's first instruction.
+    /// Readies a sealed machine for another entry, and forgets what it has noticed. Of the settings, only those that no
+    /// initialiser can have seen may differ: the stop flag, the limit of the heap and the surroundings.
+    pub fn reuse(&mut self, settings: Settings, entry: Entry) {
+        (self.settings, self.entry) = (settings, Some(entry));
+        self.log = Log { comparisons: std::mem::take(&mut self.log.comparisons), ..Log::default() };
+    }
+
+    /// Makes the current state the one before the program's first instruction, or the start that a test shares with others.
     pub fn launch(&mut self) -> Result<()> {
+        let test = self.entry.as_ref().and_then(|entry| Some((entry.method, entry.test.as_ref()?.shares_start)));
+        if test.is_some_and(|(_, shares_start)| shares_start) && self.resume_shared_start() {
+            return Ok(());
+        }
         self.reset();
         let texts = self.entry.as_ref().map(|entry| entry.arguments.clone()).unwrap_or_default();
         let arguments = self.new_object_array("[Ljava/lang/String;", &texts, |vm, text| vm.new_string(text))?;
-        let launch = self.method(STARTUP, "launch", "([Ljava/lang/String;)V")?;
+        let launch = match test {
+            Some((harness, shares_start)) => {
+                self.begin_test(shares_start);
+                harness
+            }
+            None => self.method(STARTUP, "launch", "([Ljava/lang/String;)V")?,
+        };
         self.push_call(launch, &[arguments.into()])
     }
 

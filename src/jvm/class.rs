@@ -12,6 +12,7 @@ use super::classfile::{ClassDef, FieldDef, Kind, MethodDef, Name, Signature, Sto
 use super::classpath::Origin;
 use super::heap::{FIRST_ELEMENT, Ref};
 use super::housekeeping::{CountCopy, Role};
+use super::junit::is_framework;
 use super::link::{Definition, LoaderId, Source};
 use super::lower::{Lowered, Op};
 use super::natives::{Generator, Native};
@@ -185,9 +186,9 @@ impl Class {
         self.origin == Origin::User
     }
 
-    /// Whether it is the program's own, as opposed to the library's or an API's.
+    /// Whether it is the program's own, as opposed to the library's, the test framework's or an API's.
     pub fn is_program(&self) -> bool {
-        self.is_user() && !is_api(self.name())
+        self.is_user() && !is_api(self.name()) && !is_framework(self.name())
     }
 
     /// Whether its code comes from the JDK or from us, and so needs no verification.

@@ -77,7 +77,7 @@ pub struct Comparisons {
 impl Comparisons {
     /// Adds probes before the comparisons of a method that is being lowered.
     pub(super) fn plan(&mut self, method: &'static Method, code: &Code, probes: &mut Probes) {
-        if self.recording == Recording::Nothing || !method.class.is_user() {
+        if self.recording == Recording::Nothing || !method.class.is_user() || method.class.is_test_runner() {
             return;
         }
         let has_bounds = self.recording == Recording::Distances;

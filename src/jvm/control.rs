@@ -47,6 +47,11 @@ impl Vm {
         self.fuel.request_slice();
     }
 
+    /// Whether the slice has ended because branches are likely to meet here, and not because it was long.
+    pub fn is_at_join(&self) -> bool {
+        self.fuel.is_at_join
+    }
+
     /// Ends the slice after this many calls and loop iterations of the program or of the library.
     pub fn end_slice_after(&mut self, ticks: i32) {
         self.fuel.end_slice_after(ticks);

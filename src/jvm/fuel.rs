@@ -30,6 +30,8 @@ pub struct Fuel {
     quanta: [u32; 2],
     /// The ticks that have been spent or are left to spend.
     granted: [i64; 2],
+    /// The slice ends early, because branches are likely to meet there.
+    pub is_at_join: bool,
 }
 
 impl Fuel {
@@ -41,6 +43,7 @@ impl Fuel {
             withheld: [0; 2],
             quanta: [PROGRAM_QUANTA * stretch, LIBRARY_QUANTA],
             granted: [QUANTUM.into(); 2],
+            is_at_join: false,
         }
     }
 
@@ -53,10 +56,19 @@ impl Fuel {
 
     /// Makes the program's next tick end the slice.
     pub fn request_slice(&mut self) {
-        self.granted[Tank::Program as usize] = self.spent(Tank::Program) as i64;
-        self.quanta[Tank::Program as usize] = 0;
-        self.ticks[Tank::Program as usize] = 0;
-        self.withheld[Tank::Program as usize] = 0;
+        self.empty(Tank::Program);
+    }
+
+    /// Makes the library's next tick end the slice, at a join.
+    pub fn request_join(&mut self) {
+        self.empty(Tank::Library);
+        self.is_at_join = true;
+    }
+
+    fn empty(&mut self, tank: Tank) {
+        self.granted[tank as usize] = self.spent(tank) as i64;
+        let tank = tank as usize;
+        (self.quanta[tank], self.ticks[tank], self.withheld[tank]) = (0, 0, 0);
     }
 
     /// Brings the end of the slice a quantum nearer, so that a loop which mostly sleeps is looked at soon.
@@ -70,7 +82,7 @@ impl Fuel {
     /// Ends the slice after this many ticks of the program or of the library.
     pub fn end_slice_after(&mut self, ticks: i32) {
         let granted = [Tank::Program, Tank::Library].map(|tank| self.spent(tank) as i64 + i64::from(ticks));
-        *self = Self { ticks: [ticks; 2], withheld: [0; 2], quanta: [0; 2], granted };
+        *self = Self { ticks: [ticks; 2], withheld: [0; 2], quanta: [0; 2], granted, is_at_join: false };
     }
 
     /// The ticks of one tank since the state was restored or the program was launched.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::comparisons::Comparisons;
+use super::junit::TestEvent;
 use super::surroundings::Entropy;
 
 #[derive(Default)]
@@ -33,6 +34,7 @@ pub enum Notice {
     Read(Entropy),
     /// The program has ended with this status, which is not 0, and with no uncaught exception.
     ExitStatus(i32),
+    Test(TestEvent),
 }
 
 impl Notice {
@@ -40,7 +42,7 @@ impl Notice {
         match self {
             Self::Assumption(text) => Some(text.to_string()),
             Self::Read(entropy) => Some(entropy.assumption().to_owned()),
-            Self::Warning(_) | Self::ExitStatus(_) => None,
+            Self::Warning(_) | Self::ExitStatus(_) | Self::Test(_) => None,
         }
     }
 }

@@ -13,6 +13,8 @@ pub struct Settings {
     pub stop: Arc<AtomicBool>,
     /// System properties, which override the fixed ones.
     pub properties: Vec<(String, String)>,
+    /// Packages of the JDK that are open to the program, each as `java.base/java.lang`.
+    pub opened_packages: Vec<String>,
     pub input: Input,
     pub output: Output,
     /// The working folder, and what else of the host the program may read.
@@ -31,6 +33,7 @@ impl Settings {
         Self {
             stop,
             properties: Vec::new(),
+            opened_packages: Vec::new(),
             input: Input::Bytes(Arc::default()),
             output: Output::Discard,
             files: Arc::default(),

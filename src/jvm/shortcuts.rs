@@ -19,13 +19,15 @@ pub enum Shortcut {
     HashReuse,
     /// A measured counter that the program only adds to is no part of the state
     Counters,
+    /// The tests of a class share the state in which JUnit has prepared it, and the tests of a suite share machines
+    SharedStart,
 }
 
 /// The shortcuts that are in use. The default is all of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortcuts {
     /// One bit for each shortcut that is turned off.
-    off: u8,
+    off: u16,
     /// A shortcut that is taken wrongly on purpose, to test the audit, and whether that goes on when it is turned off.
     #[cfg(test)]
     pub broken: Option<(Shortcut, bool)>,
@@ -33,7 +35,7 @@ pub struct Shortcuts {
 
 impl Shortcuts {
     pub const NONE: Self = Self {
-        off: u8::MAX,
+        off: u16::MAX,
         #[cfg(test)]
         broken: None,
     };

@@ -30,6 +30,8 @@ pub enum Stop {
     Thrown(Ref),
     /// Time has passed. The state cannot be packed here.
     Slept,
+    /// JUnit has prepared a test class, and is about to be told which of its tests to run.
+    Prepared,
     /// The entry method is about to be called.
     Started,
     /// The program is over, with this exit status.

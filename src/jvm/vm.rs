@@ -9,6 +9,7 @@ use super::class::{Class, Method, java_name};
 use super::draws::Lazy;
 use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
+use super::junit::{SharedStart, TestEntry};
 use super::link::{Classes, Links, LoadError, Selections};
 use super::log::{Log, Notice};
 use super::probes::Watcher;
@@ -29,6 +30,7 @@ pub struct Vm {
     pub(super) selections: Selections,
     pub(super) known: Known,
     pub(super) base: Base,
+    pub(super) shared_start: SharedStart,
 
     // What the caller asks for, and what it is told.
     pub(super) settings: Settings,
@@ -76,6 +78,8 @@ pub struct Entry {
     /// It takes a `String[]` or nothing. If it is not static, the main class is instantiated for it.
     pub method: &'static Method,
     pub arguments: Vec<String>,
+    /// Present if the method is the test harness, which initialises the classes itself. There is then no main class.
+    pub test: Option<TestEntry>,
 }
 
 impl Vm {
@@ -126,6 +130,7 @@ impl Vm {
     /// Notes something for the report, unless it happens in one of the library's initialisers that all states share.
     pub fn notice(&mut self, notice: Notice) {
         if !self.heap.is_in_base() {
+            self.shared_start.note(&notice);
             self.log.notices.insert(notice);
         }
     }

@@ -18,9 +18,11 @@ pub enum Kind {
     Final,
     /// The reason and the position follow, as optional texts.
     Lost,
+    /// Like a slice, but no long computation has led here, so the search does not put it off.
+    Join,
 }
 
-const KINDS: [Kind; 5] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final, Kind::Lost];
+const KINDS: [Kind; 6] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final, Kind::Lost, Kind::Join];
 const KIND_BITS: u32 = 3;
 /// Set in a head that is followed by the clocks of timed properties, after their length.
 const HAS_CLOCKS: u32 = 1 << 31;

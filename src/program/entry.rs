@@ -2,11 +2,11 @@
 //!
 //! A class or a method that cannot start a program is an error that names the remedy.
 
-use super::ProgramSpec;
+use super::{ProgramSpec, TestSpec};
 use crate::jvm::class::{Class, Method, java_name};
 use crate::jvm::classfile::flags;
 use crate::jvm::heap::Heap;
-use crate::jvm::{Classes, Entry, LoadError, Vm};
+use crate::jvm::{Classes, Entry, HARNESS, LoadError, TestEntry, Vm};
 
 /// In order of preference.
 const PARAMETERS: [&str; 2] = ["([Ljava/lang/String;)", "()"];
@@ -14,13 +14,22 @@ const PARAMETERS: [&str; 2] = ["([Ljava/lang/String;)", "()"];
 /// The main class is initialised first, as always, and then the early ones.
 pub fn of(vm: &mut Vm, spec: &ProgramSpec) -> Result<Entry, String> {
     let (classes, heap) = vm.loader();
-    let (main, method) = find(classes, heap, spec)?;
-    let mut initialized = vec![main];
-    for name in &spec.early_classes {
-        initialized.push(load(classes, heap, name)?);
+    let early = |classes: &mut Classes, heap: &mut Heap| -> Result<Vec<_>, String> {
+        spec.early_classes.iter().map(|name| load(classes, heap, name)).collect()
+    };
+    // The class of a test is left to JUnit, so that machines boot alike for all tests.
+    if let Some(TestSpec { method: test, shares_start, .. }) = &spec.test {
+        let harness = load(classes, heap, HARNESS)?;
+        return Ok(Entry {
+            classes: early(classes, heap)?,
+            method: method_of(harness, Some("launch")).ok_or("the test harness lacks its entry method")?,
+            arguments: vec![format!("{:?}", test.framework), test.outermost.clone()],
+            test: Some(TestEntry { name: test.name(), shares_start: *shares_start }),
+        });
     }
-    initialized.push(main);
-    Ok(Entry { classes: initialized, method, arguments: spec.arguments.clone() })
+    let (main, method) = find(classes, heap, spec)?;
+    let classes = [vec![main], early(classes, heap)?, vec![main]].concat();
+    Ok(Entry { classes, method, arguments: spec.arguments.clone(), test: None })
 }
 
 fn load(classes: &mut Classes, heap: &mut Heap, name: &str) -> Result<&'static Class, String> {
@@ -41,7 +50,8 @@ pub fn find(
 ) -> Result<(&'static Class, &'static Method), String> {
     let name = &spec.main_class;
     let class = load(classes, heap, name)?;
-    let method = method_of(class, spec.entry.as_deref()).ok_or_else(|| match &spec.entry {
+    let test = spec.test.as_ref().and_then(|test| class.resolve_method(&test.method.method, &test.method.descriptor));
+    let method = test.or_else(|| method_of(class, spec.entry.as_deref())).ok_or_else(|| match &spec.entry {
         Some(method) => {
             format!("class {name} has no method {method} that takes a String[] or nothing; name one that does")
         }

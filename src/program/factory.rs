@@ -7,12 +7,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError};
 
 use super::entry;
+use super::junit::TestMethod;
+use super::lease::{Lease, SharedMachines, Slot};
 use super::model::{JavaModel, Totals};
 use super::plain::PlainMachine;
 use super::watch::{LabelTracker, Watches};
 use crate::jvm::classpath::ClassPath;
 use crate::jvm::comparisons::Recording;
-use crate::jvm::{Journal, Notice, Settings, Shortcuts, Vm};
+use crate::jvm::{Journal, Notice, Settings, Shortcut, Shortcuts, Vm};
 use crate::search::{ModelError, ModelFactory};
 
 /// Classes that most checked programs use. Loading them during the boot makes snapshots shorter.
@@ -38,9 +40,51 @@ pub struct ProgramSpec {
     /// Classes that are initialised before the entry method, with dots.
     pub early_classes: Vec<String>,
     pub settings: Settings,
+    /// Present if the entry method is a test, which JUnit runs.
+    pub test: Option<TestSpec>,
+}
+
+#[derive(Clone)]
+pub struct TestSpec {
+    pub method: TestMethod,
+    /// Whether the shortcut of that name is on. Plain runs take it too, so their own settings cannot tell.
+    pub shares_start: bool,
+    /// Present if other tests are checked before or after it in this process.
+    pub machines: Option<SharedMachines>,
 }
 
 impl ProgramSpec {
+    /// The machines that this program shares with other tests.
+    fn shared_machines(&self, watches: &Watches) -> Option<&SharedMachines> {
+        let test = self.test.as_ref().filter(|test| test.shares_start && watches.is_idle())?;
+        test.machines.as_ref()
+    }
+
+    /// A model on an idle machine of the suite, or else on a new one that follows `journal`. `recording` is present for
+    /// plain runs.
+    pub(super) fn lease(
+        &self,
+        recording: Option<Recording>,
+        (journal, totals): (Arc<Journal>, Arc<Totals>),
+        watches: &Arc<Watches>,
+    ) -> Result<Lease, ModelError> {
+        let slot = self.shared_machines(watches).map(|suite| Slot { suite: suite.clone(), recording });
+        let machine = match slot.as_ref().and_then(Slot::take_idle) {
+            Some(vm) => self.reuse(vm, Arc::clone(watches)),
+            None => self.boot(Some(journal), Arc::clone(watches)),
+        };
+        let (vm, tracker) = machine.map_err(ModelError::Unusable)?;
+        Ok(Lease::new(JavaModel::new(vm, tracker, totals), slot))
+    }
+
+    fn reuse(&self, mut vm: Vm, watches: Arc<Watches>) -> Result<(Vm, LabelTracker), String> {
+        let entry = entry::of(&mut vm, self)?;
+        vm.reuse(self.settings.clone(), entry);
+        vm.check_named_code()?;
+        let tracker = LabelTracker::idle(&mut vm, watches)?;
+        Ok((vm, tracker))
+    }
+
     /// A machine that is ready to launch the program. An error names the cause and the remedy.
     pub(super) fn boot(
         &self,
@@ -72,12 +116,21 @@ impl Program {
     /// Whether the program can be started shows when the first model is made.
     pub fn new(mut spec: ProgramSpec, watches: Watches) -> Self {
         spec.early_classes.extend(watches.early_classes.iter().cloned());
-        Self { spec, watches: Arc::new(watches), journal: Arc::default(), totals: Arc::default() }
+        let journal = spec.shared_machines(&watches).map(|machines| Arc::clone(&machines.journal)).unwrap_or_default();
+        Self { spec, watches: Arc::new(watches), journal, totals: Arc::default() }
+    }
+
+    /// The program for another test of the same class, if nothing is watched. Neither may have properties of its own.
+    pub fn for_sibling(&self, spec: ProgramSpec) -> Option<Self> {
+        let (watches, journal) = (Arc::clone(&self.watches), Arc::clone(&self.journal));
+        watches.is_idle().then(|| Self { spec, watches, journal, totals: Arc::default() })
     }
 
     /// The same program with other settings, for a search of its own.
     pub fn with_settings(&self, settings: Settings) -> Self {
-        let (spec, watches) = (ProgramSpec { settings, ..self.spec.clone() }, Arc::clone(&self.watches));
+        let shares_start = settings.shortcuts.has(Shortcut::SharedStart);
+        let test = self.spec.test.clone().map(|test| TestSpec { shares_start, machines: None, ..test });
+        let (spec, watches) = (ProgramSpec { settings, test, ..self.spec.clone() }, Arc::clone(&self.watches));
         Self { spec, watches, journal: Arc::default(), totals: Arc::default() }
     }
 
@@ -111,12 +164,10 @@ impl Program {
 }
 
 impl ModelFactory for Program {
-    type Model = JavaModel;
+    type Model = Lease;
 
-    fn model(&self) -> Result<JavaModel, ModelError> {
-        let (vm, tracker) =
-            self.spec.boot(Some(self.journal.clone()), self.watches.clone()).map_err(ModelError::Unusable)?;
-        Ok(JavaModel::new(vm, tracker, self.totals.clone()))
+    fn model(&self) -> Result<Lease, ModelError> {
+        self.spec.lease(None, (Arc::clone(&self.journal), Arc::clone(&self.totals)), &self.watches)
     }
 
     fn journal(&self, from: usize) -> Vec<Vec<u8>> {

@@ -149,7 +149,7 @@ impl LabelWriter {
         }
         let start = words.len();
         encoding::write_head(words, kind, &self.atoms);
-        if is_timed && matches!(kind, Kind::Choice | Kind::Slice) {
+        if is_timed && matches!(kind, Kind::Choice | Kind::Slice | Kind::Join) {
             encoding::write_clocks(words, start, |out| self.clocks.write(out));
         }
     }

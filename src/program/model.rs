@@ -61,12 +61,6 @@ struct Selected {
     is_current: bool,
 }
 
-impl Drop for JavaModel {
-    fn drop(&mut self) {
-        self.totals.ticks.fetch_add(self.ticks, Ordering::Relaxed);
-    }
-}
-
 impl From<Stale> for ModelError {
     fn from(_: Stale) -> Self {
         Self::Stale
@@ -102,6 +96,12 @@ impl JavaModel {
         }
     }
 
+    /// Adds its work to the totals, and gives its machine.
+    pub(super) fn finish(self) -> Vm {
+        self.totals.ticks.fetch_add(self.ticks, Ordering::Relaxed);
+        self.vm
+    }
+
     /// Whether the selected state's outcomes are those of a choice.
     pub(super) fn is_at_choice(&self) -> bool {
         self.selected.kind == Kind::Choice
@@ -119,6 +119,7 @@ impl JavaModel {
     fn restore_selected(&mut self) -> Result<(), ModelError> {
         let Selected { words, shared, .. } = &self.selected;
         let segment = shared.as_ref().map(|part| Segment { id: part.id, words: part.words.clone() });
+        self.vm.forgo_shared_start();
         self.vm.restore(words, segment.as_ref())?;
         if self.is_at_choice() {
             // The operation had no effect before it asked, so it asks again.
@@ -193,15 +194,24 @@ impl JavaModel {
                 tracker.count(vm, probe, false)?;
             }
             let observation = match stop {
-                Stop::Slice => return Ok(Some(Kind::Slice)),
+                Stop::Slice => return Ok(Some(if vm.is_at_join() { Kind::Join } else { Kind::Slice })),
                 Stop::Choice => {
-                    if !label_writer.is_early
-                        && vm.choice().role != Role::Split
+                    if label_writer.is_early {
+                        vm.forgo_shared_start();
+                    } else if vm.choice().role != Role::Split
                         && let Some(observation) = tracker.observe_polled(vm)?
                     {
                         label_writer.pass(words, vm, tracker, &observation.events);
                     }
                     return Ok(Some(Kind::Choice));
+                }
+                Stop::Prepared => {
+                    vm.keep_shared_start()?;
+                    // Keeping the start begins a slice, and a plain run sets the length of its slices itself.
+                    if vm.is_plain() {
+                        return Ok(Some(Kind::Slice));
+                    }
+                    continue;
                 }
                 Stop::Started => {
                     tracker.observe_start(vm)?;
@@ -280,7 +290,7 @@ impl JavaModel {
                 self.loss = encoding::read_loss(rest);
                 return Ok(Reached::Lost(&self.loss));
             }
-            (_, (Kind::Choice | Kind::Slice, machine)) => machine.len() - Vm::identity_length(machine),
+            (_, (Kind::Choice | Kind::Slice | Kind::Join, machine)) => machine.len() - Vm::identity_length(machine),
             _ => 0,
         };
         Ok(Reached::State {

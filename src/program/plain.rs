@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use super::chooser::Chooser;
 use super::encoding::{self, Kind};
+use super::lease::Lease;
 use super::model::JavaModel;
 use super::{Explanation, ProgramSpec, Watches};
 use crate::jvm::comparisons::Recording;
@@ -66,7 +67,7 @@ pub enum RunEnd {
 }
 
 pub struct PlainMachine {
-    model: JavaModel,
+    model: Lease,
     pub surroundings: Surroundings,
     /// Whether a run is over once it is known to loop forever.
     pub(super) ends_loops: bool,
@@ -81,9 +82,9 @@ pub struct PlainMachine {
 
 impl PlainMachine {
     pub(super) fn new(spec: &ProgramSpec, watches: &Arc<Watches>, recording: Recording) -> Result<Self, ModelError> {
-        let (mut vm, tracker) = spec.boot(Some(Arc::default()), Arc::clone(watches)).map_err(ModelError::Unusable)?;
-        vm.run_plainly(recording);
-        let (model, surroundings) = (JavaModel::new(vm, tracker, Arc::default()), spec.settings.surroundings);
+        let mut model = spec.lease(Some(recording), (Arc::default(), Arc::default()), watches)?;
+        model.vm.run_plainly(recording);
+        let surroundings = spec.settings.surroundings;
         Ok(Self {
             model,
             surroundings,
@@ -215,7 +216,7 @@ impl PlainMachine {
         self.word.observations.len() >= limits.observations
             || self.vm().probes_passed() >= limits.probes
             || self.vm().ticks(Tank::Program) >= limits.program_ticks
-            || self.vm().ticks(Tank::Library) >= limits.library_ticks
+            || self.vm().ticks(Tank::Library) >= limits.library_ticks && !self.vm().is_starting_test()
             || limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
@@ -223,7 +224,7 @@ impl PlainMachine {
     /// machine has already come to is `pending`.
     fn advance(&mut self, pending: Option<Stop>) -> Result<Option<Kind>, Stop> {
         let kind = self.model.go_on_to_wait(pending)?;
-        let JavaModel { vm, tracker, label_writer, words, .. } = &mut self.model;
+        let JavaModel { vm, tracker, label_writer, words, .. } = &mut *self.model;
         // A timed property may signal after a draw, when nothing else is observed.
         if kind == Some(Kind::Choice) && tracker.watches.is_timed() && !label_writer.is_early {
             label_writer.pass(words, vm, tracker, &[]);
@@ -237,7 +238,7 @@ impl PlainMachine {
 
     #[inline]
     fn answer(&mut self, answer: u64) {
-        let JavaModel { vm, tracker, label_writer, .. } = &mut self.model;
+        let JavaModel { vm, tracker, label_writer, .. } = &mut *self.model;
         vm.answer(answer as usize);
         if tracker.watches.is_timed() && !label_writer.is_early {
             label_writer.clocks.draw(&tracker.watches);
@@ -248,7 +249,7 @@ impl PlainMachine {
 
     /// Moves the labels that the model has written into the word.
     fn read_labels(&mut self) {
-        let JavaModel { vm, label_writer, words, .. } = &mut self.model;
+        let JavaModel { vm, label_writer, words, .. } = &mut *self.model;
         let (mut rest, mut labels) = (&words[..], LabelSet::default());
         while let Some((kind, after)) = encoding::read_head(rest, &mut labels) {
             rest = after;

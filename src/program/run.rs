@@ -67,9 +67,13 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     loop {
         stop = match stop {
             Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random) as usize),
-            Stop::Slice | Stop::Started | Stop::Probe { .. } | Stop::Thrown(_) | Stop::Slept | Stop::Stale => {
-                vm.resume()
-            }
+            Stop::Slice
+            | Stop::Prepared
+            | Stop::Started
+            | Stop::Probe { .. }
+            | Stop::Thrown(_)
+            | Stop::Slept
+            | Stop::Stale => vm.resume(),
             Stop::Exit(status) => return Ok(status),
             Stop::Unsupported(what) => {
                 return Err(RunError::Unsupported(Loss { what: what.into(), at: vm.source_position() }));

@@ -93,7 +93,15 @@ fn check(class_path: &Arc<ClassPath>, main_class: &str, seed: u64) {
         ..Settings::new(Arc::default(), 32 << 20)
     };
     let (class_path, main_class) = (class_path.clone(), main_class.to_owned());
-    let spec = ProgramSpec { class_path, main_class, entry: None, arguments: vec![], early_classes: vec![], settings };
+    let spec = ProgramSpec {
+        class_path,
+        main_class,
+        entry: None,
+        arguments: vec![],
+        early_classes: vec![],
+        test: None,
+        settings,
+    };
     let journal = Arc::default();
     let mut machines = [(); 2].map(|()| boot(&spec, Some(&journal)));
     let finished = (0..200).find_map(|_| run_in_turns(&spec, seed, &mut machines));

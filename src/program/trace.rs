@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Program;
+use super::lease::Lease;
 use super::model::JavaModel;
 use crate::jvm::{Role, TraceLine};
 use crate::pts::AtomId;
@@ -116,7 +117,7 @@ impl JavaModel {
 }
 
 /// A machine of its own for explaining paths, which no stop flag interrupts.
-pub struct Narrator(JavaModel);
+pub struct Narrator(Lease);
 
 impl Program {
     pub fn narrator(&self) -> Result<Narrator, ModelError> {

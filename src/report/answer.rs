@@ -24,11 +24,7 @@ pub trait Answer: Serialize + Sized {
 
     fn to_text(&self, colour: Colour) -> String {
         let (word, sentence) = self.headline();
-        let style = match self.verdict() {
-            Verdict::Pass => "1;32",
-            Verdict::Unknown => "1;33",
-            Verdict::Fail => "1;31",
-        };
+        let style = self.verdict().style();
         let margin = " ".repeat(word.len() + 2);
         let indented = |line: &String| format!("{margin}{}", escape::line(line)).trim_end().to_owned() + "\n";
         let details: String = self.details().iter().map(indented).collect();

@@ -7,6 +7,8 @@ use std::fmt::{self, Formatter};
 use super::escape::{line, markup};
 use super::{Report, Verdict};
 
+pub(super) const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+
 impl Report {
     /// The report as JUnit XML, as `--report FILE.xml` writes it.
     pub fn to_junit(&self) -> String {
@@ -21,7 +23,7 @@ impl Report {
             self.count(Verdict::Unknown),
             self.search.seconds
         );
-        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(out, "{DECLARATION}")?;
         writeln!(out, r#"<testsuites name="surely" {totals}>"#)?;
         writeln!(out, r#"  <testsuite name="{}" {totals} skipped="0">"#, attribute(&self.target))?;
         for it in &self.properties {
@@ -52,6 +54,6 @@ impl Report {
     }
 }
 
-fn attribute(text: &str) -> String {
+pub(super) fn attribute(text: &str) -> String {
     markup(&line(text))
 }

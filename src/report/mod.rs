@@ -13,6 +13,7 @@ pub mod live;
 mod measure;
 mod number;
 pub mod regular;
+mod suite;
 mod text;
 pub mod timed;
 mod value;
@@ -25,6 +26,7 @@ mod tests;
 pub use answer::Answer;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use measure::{Bar, Example, Fairness, MeasureKind, MeasureReport};
+pub use suite::{SuiteReport, TestFacts, TestReport};
 pub use text::Colour;
 pub use value::{
     AuditSummary, Bounds, ClusterSummary, Distribution, Estimate, FinalValue, GrowingDraw, GrowingVariable, Growth,

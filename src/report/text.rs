@@ -22,8 +22,18 @@ pub enum Colour {
     On,
 }
 
-const BOLD: &str = "1";
-const FAINT: &str = "2";
+pub(super) const BOLD: &str = "1";
+pub(super) const FAINT: &str = "2";
+
+impl Verdict {
+    pub(super) fn style(self) -> &'static str {
+        match self {
+            Self::Pass => "1;32",
+            Self::Unknown => "1;33",
+            Self::Fail => "1;31",
+        }
+    }
+}
 
 impl Colour {
     pub(super) fn paint(self, style: &str, text: impl Display) -> String {
@@ -43,6 +53,11 @@ impl Report {
     pub(super) fn measure_text(&self, measure: &MeasureReport) -> String {
         let margin = word(measure.verdict).len() + 2;
         fmt::from_fn(|out| Page { out, colour: Colour::Off, margin }.measure(measure, &self.search)).to_string()
+    }
+
+    /// The text without the assumptions and the last line, as a suite shows it.
+    pub(super) fn findings_text(&self) -> String {
+        fmt::from_fn(|out| Page { out, colour: Colour::Off, margin: 0 }.findings(self)).to_string()
     }
 
     /// One property's part of the text.
@@ -66,7 +81,7 @@ struct Page<'a, 'b> {
 }
 
 impl Page<'_, '_> {
-    fn report(&mut self, report: &Report) -> fmt::Result {
+    fn findings(&mut self, report: &Report) -> fmt::Result {
         let verdicts = report.verdicts().map(Some).chain(report.measures.iter().map(|measure| measure.verdict));
         self.margin = verdicts.map(|verdict| word(verdict).len() + 2).max().unwrap_or(0);
         for property in &report.properties {
@@ -81,7 +96,11 @@ impl Page<'_, '_> {
         if let Some(distribution) = &report.distribution {
             self.distribution(distribution)?;
         }
-        self.unexplored(report)?;
+        self.unexplored(report)
+    }
+
+    fn report(&mut self, report: &Report) -> fmt::Result {
+        self.findings(report)?;
         if !report.assumptions.is_empty() {
             self.heading("assumptions")?;
             report.assumptions.iter().try_for_each(|assumption| self.line(&format!("  {assumption}")))?;
@@ -105,12 +124,7 @@ impl Page<'_, '_> {
 
     /// The line with a verdict and a name.
     fn title(&mut self, verdict: Option<Verdict>, name: &str) -> fmt::Result {
-        let style = match verdict {
-            Some(Verdict::Pass) => "1;32",
-            Some(Verdict::Unknown) => "1;33",
-            Some(Verdict::Fail) => "1;31",
-            None => BOLD,
-        };
+        let style = verdict.map_or(BOLD, Verdict::style);
         let verdict = format!("{:margin$}", word(verdict).to_uppercase(), margin = self.margin);
         write!(self.out, "{}", self.colour.paint(style, verdict))?;
         self.heading(name)
@@ -234,6 +248,6 @@ fn runs(trace: &Trace) -> Vec<Range<usize>> {
 }
 
 /// Wide enough for the cells, but one very long cell does not push all the others aside.
-fn column_width<T: AsRef<str>>(cells: impl IntoIterator<Item = T>) -> usize {
+pub(super) fn column_width<T: AsRef<str>>(cells: impl IntoIterator<Item = T>) -> usize {
     cells.into_iter().map(|cell| cell.as_ref().chars().count()).max().unwrap_or(0).min(48)
 }

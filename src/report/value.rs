@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Figures, MeasureReport, Verdict};
+use super::{Figures, MeasureReport, TestFacts, Verdict};
 
 /// The version of the JSON form. Fields may be added without raising it.
 const SCHEMA: u32 = 1;
@@ -38,6 +38,9 @@ pub struct Report {
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub(crate) figures: Figures,
+    /// Present if the program is a test.
+    #[serde(skip)]
+    pub(crate) test: Option<TestFacts>,
 }
 
 impl Report {
@@ -55,6 +58,7 @@ impl Report {
             assumptions: Vec::new(),
             warnings: Vec::new(),
             figures: Figures::default(),
+            test: None,
         }
     }
 
@@ -73,6 +77,18 @@ impl Report {
 
     pub(super) fn verdicts(&self) -> impl Iterator<Item = Verdict> {
         self.properties.iter().map(|property| property.verdict).chain(self.measures.iter().filter_map(|it| it.verdict))
+    }
+
+    /// Whether it answers more than the built-in first question.
+    pub(super) fn answers_more(&self) -> bool {
+        self.properties.len() > 1 || !self.measures.is_empty() || self.distribution.is_some()
+    }
+
+    /// The name of the first thing that fails.
+    pub(super) fn failed_claim(&self) -> Option<&str> {
+        let properties = self.properties.iter().map(|property| (Some(property.verdict), &*property.name));
+        let mut claims = properties.chain(self.measures.iter().map(|measure| (measure.verdict, &*measure.name)));
+        claims.find(|&(verdict, _)| verdict == Some(Verdict::Fail)).map(|(_, name)| name)
     }
 
     /// The whole report, as `--json` prints it.

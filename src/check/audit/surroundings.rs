@@ -17,6 +17,8 @@ use crate::report::Report;
 /// The runs of the smallest search are repeated for this many ticks, and those of a larger one for a fraction of its work.
 const LEAST_WORK: u64 = 1 << 18;
 const WORK_FRACTION: u64 = 64;
+/// A test gets more, since JUnit takes a share of each run.
+const LEAST_TEST_WORK: u64 = 1 << 21;
 /// There are at least and at most this many repeats, whatever they cost.
 const REPEATS: std::ops::RangeInclusive<u64> = 6..=96;
 /// At most this many runs are repeated that cover something new. Others fill their number up to half of it.
@@ -101,7 +103,8 @@ impl Auditor {
             varied: reads.into_iter().map(|(entropy, _)| entropy).collect(),
             ..Dependence::default()
         };
-        let mut work_left = LEAST_WORK.max(search_work(plan, report) / WORK_FRACTION);
+        let least_work = if plan.launch.test.is_some() { LEAST_TEST_WORK } else { LEAST_WORK };
+        let mut work_left = least_work.max(search_work(plan, report) / WORK_FRACTION);
         for (number, reader) in (1..=*REPEATS.end()).zip(novel.iter().chain(&others).cycle()) {
             self.machine.surroundings = Surroundings(number);
             let mut chooser = Noting::answers(Script::new(&reader.given, reader.rest));

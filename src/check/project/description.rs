@@ -19,6 +19,8 @@ pub struct Description {
     /// That of the tests. A sibling module is on it as its folders of classes and resources, and not as its jar.
     pub class_path: Vec<PathBuf>,
     pub system_properties: BTreeMap<String, String>,
+    /// The options of the JVM that runs the tests.
+    pub jvm_arguments: Vec<String>,
     /// The tool's message, if it could not get a dependency.
     pub unresolved: Option<String>,
     /// The coordinates of the JUnit engine that the tests need, if Maven could not get it.
@@ -51,6 +53,13 @@ impl Description {
 
     pub fn real_folder(&self) -> PathBuf {
         self.folder.canonicalize().unwrap_or_else(|_| self.folder.clone())
+    }
+
+    /// The packages that `--add-opens` opens to the class path.
+    pub fn opened_packages(&self) -> Vec<String> {
+        let joined = self.jvm_arguments.join(" ").replace("--add-opens ", "--add-opens=");
+        let opened = joined.split(' ').filter_map(|word| word.strip_prefix("--add-opens=")?.split_once('='));
+        opened.filter(|(_, users)| users.contains("ALL-UNNAMED")).map(|(package, _)| package.to_owned()).collect()
     }
 
     /// The first jar of the class path that is not there.

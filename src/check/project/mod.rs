@@ -14,6 +14,8 @@ mod remembered;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use serde::{Deserialize, Serialize};
+
 use super::cache::Cache;
 use super::{Console, Error};
 use build::Build;
@@ -23,14 +25,22 @@ use error::Fault;
 /// A part of a project with tests of its own.
 #[derive(Clone, Debug)]
 pub struct Module {
-    /// The working folder of the tests.
-    pub folder: PathBuf,
     /// Folders that exist.
     pub test_classes: Vec<PathBuf>,
     /// The test classes, the main classes, the resources and the dependencies.
     pub class_path: Vec<PathBuf>,
-    /// The properties that the build gives its tests, as far as they are known without running it.
+    pub test_settings: TestSettings,
+}
+
+/// What a build gives the tests of a module, as far as that is known without running it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TestSettings {
+    /// The folder of the whole project.
+    pub root: PathBuf,
+    pub working_folder: PathBuf,
     pub system_properties: Vec<(String, String)>,
+    /// Each as `java.base/java.lang`.
+    pub opened_packages: Vec<String>,
 }
 
 /// The modules with tests in `folder` and below it, or else the module that `folder` lies in. There is at least one.
@@ -49,10 +59,9 @@ pub fn modules(folder: &Path, console: &mut dyn Console) -> Result<Vec<Module>, 
             return Err(Fault::MissingEngine { module: module.folder.clone(), coordinates }.explain(&project.build));
         }
         modules.push(Module {
-            folder: module.working_folder.clone().unwrap_or_else(|| module.folder.clone()),
             test_classes: existing(&module.test_classes),
             class_path: existing(&module.class_path),
-            system_properties: module.system_properties.clone().into_iter().collect(),
+            test_settings: project.test_settings(module),
         });
     }
     if modules.is_empty() {
@@ -66,11 +75,17 @@ pub fn surrounds(folder: &Path) -> bool {
     Build::around(folder).is_some()
 }
 
+/// Whether a project, or a module of one, is in this very folder.
+pub fn is_root(folder: &Path) -> bool {
+    folder.canonicalize().is_ok_and(|folder| Build::around(&folder).is_some_and(|build| build.nearest == folder))
+}
+
 /// What a source file is compiled against and run with.
 pub struct Dependencies {
     pub class_path: Vec<PathBuf>,
     /// Why the classes of the file's own module are not on the class path, if they are not.
     pub stale: Option<Error>,
+    pub test_settings: TestSettings,
 }
 
 /// The test class path of the module that `folder` lies in, if that is in a project.
@@ -80,7 +95,11 @@ pub fn dependencies(folder: &Path, console: &mut dyn Console) -> Result<Option<D
     project.verify_dependencies(module)?;
     let is_own = |set: &SourceSet| module.source_sets.iter().any(|own| std::ptr::eq(own, set));
     project.verify_fresh(module, |set| !is_own(set))?;
-    let mut dependencies = Dependencies { class_path: existing(&module.class_path), stale: None };
+    let mut dependencies = Dependencies {
+        class_path: existing(&module.class_path),
+        stale: None,
+        test_settings: project.test_settings(module),
+    };
     for set in &module.source_sets {
         if let Err(error) = project.verify_fresh(module, |other| std::ptr::eq(other, set)) {
             dependencies.class_path.retain(|entry| !set.outputs().any(|output| output == entry));
@@ -95,7 +114,7 @@ pub fn class_path_of(
     names: &[String],
     folder: &Path,
     console: &mut dyn Console,
-) -> Result<Option<Vec<PathBuf>>, Error> {
+) -> Result<Option<(Vec<PathBuf>, TestSettings)>, Error> {
     let Some(project) = Project::open(folder, console)? else { return Ok(None) };
     let has_class = |set: &SourceSet| {
         let has = |roots: &[PathBuf], end| {
@@ -113,7 +132,7 @@ pub fn class_path_of(
         module.source_sets.iter().filter(|set| !is_needed(set)).flat_map(SourceSet::outputs).collect();
     let class_path: Vec<_> =
         existing(&module.class_path).into_iter().filter(|entry| !unneeded.contains(&entry)).collect();
-    Ok(Some(class_path).filter(|class_path| !class_path.is_empty()))
+    Ok((!class_path.is_empty()).then(|| (class_path, project.test_settings(module))))
 }
 
 struct Project {
@@ -161,6 +180,15 @@ impl Project {
 
     fn selected(&self) -> impl Iterator<Item = &Description> {
         self.modules.iter().filter(|module| module.is_within(&self.scope))
+    }
+
+    fn test_settings(&self, module: &Description) -> TestSettings {
+        TestSettings {
+            root: self.build.root.clone(),
+            working_folder: module.working_folder.clone().unwrap_or_else(|| module.folder.clone()),
+            system_properties: module.system_properties.clone().into_iter().collect(),
+            opened_packages: module.opened_packages(),
+        }
     }
 
     fn verify_dependencies(&self, module: &Description) -> Result<(), Error> {

@@ -31,9 +31,10 @@ impl Search<'_> {
         // The note spares later runs the compilation that is bound to fail.
         let key = xxh3_128(format!("{:?}", ("needs project", &source.file, fs::read(&source.file).ok())).as_bytes());
         if cache.note(key).is_some()
-            && let Ok(Some(Dependencies { class_path, .. })) = &*dependencies
+            && let Ok(Some(Dependencies { class_path, test_settings, .. })) = &*dependencies
             && let Ok(classes) = self.compile_against(class_path.clone(), source, cache)
         {
+            self.test_settings = Some(test_settings.clone());
             return Ok(classes);
         }
         let failure = match self.compile_against(Vec::new(), source, cache) {
@@ -41,13 +42,14 @@ impl Search<'_> {
             Err(Failure::Other(error)) => return Err(error),
             Err(failure) => failure,
         };
-        let Dependencies { class_path, stale } = match (&*dependencies, failure) {
+        let Dependencies { class_path, stale, test_settings } = match (&*dependencies, failure) {
             (Ok(Some(dependencies)), _) => dependencies,
             (Err(error), Failure::UnknownPackage(refusal)) => return Err(refusal.followed_by(error)),
             (_, failure) => return Err(failure.into()),
         };
         match (self.compile_against(class_path.clone(), source, cache), stale) {
             (Ok(classes), _) => {
+                self.test_settings = Some(test_settings.clone());
                 cache.keep_note(key, &[]);
                 Ok(classes)
             }

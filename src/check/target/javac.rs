@@ -10,6 +10,7 @@ use std::process::{Command, Stdio};
 
 use super::source::{self, Source};
 use crate::check::Error;
+use crate::check::error::ADD_JUNIT;
 
 /// A compilation is short, so its JVM should start fast and stay small. Its messages must be the ones we read.
 const JVM_FLAGS: [&str; 9] = [
@@ -158,7 +159,12 @@ impl Compilation<'_> {
         } else if messages.contains("unsupported encoding") {
             "--encoding takes a name that Java knows, such as windows-1252, ISO-8859-1 or Shift_JIS"
         } else if messages.contains("does not exist") {
-            return Failure::UnknownPackage(error.remedy("name the jars and folders that the program needs with -cp"));
+            let others = "name the jars and folders that the program needs with -cp";
+            return Failure::UnknownPackage(error.remedy(if messages.contains("org.junit") {
+                ADD_JUNIT
+            } else {
+                others
+            }));
         } else {
             "fix what javac reports; if the source needs a newer Java, name that JDK with --jdk"
         };

@@ -6,6 +6,7 @@
 mod cache;
 mod compile;
 mod javac;
+mod junit;
 mod layout;
 mod source;
 
@@ -39,6 +40,14 @@ pub struct Lookup {
     pub encoding: Option<String>,
 }
 
+impl Lookup {
+    /// What `-cp` gives, or else `CLASSPATH`.
+    pub fn given_class_path(&self) -> Vec<PathBuf> {
+        let from_environment = env::var_os("CLASSPATH").filter(|_| self.class_path.is_empty());
+        self.class_path.iter().cloned().chain(from_environment.iter().flat_map(env::split_paths)).collect()
+    }
+}
+
 /// A class that exists, and all that is needed to load it.
 pub struct Target {
     pub classes: Arc<ClassPath>,
@@ -46,6 +55,8 @@ pub struct Target {
     class: String,
     /// The static method that was named after a `#`.
     pub method: Option<String>,
+    /// What the build gives its tests, if the class path is that of a Maven or Gradle project.
+    pub test_settings: Option<project::TestSettings>,
     source_roots: Vec<PathBuf>,
     /// Keeps a temporary cache, and so the compiled classes in it, alive.
     _cache: Option<Cache>,
@@ -58,11 +69,7 @@ impl Target {
             _ => (name, None),
         };
         let jdk = Jdk::locate(lookup.jdk.as_deref()).map_err(Error::new)?;
-        let mut class_path = lookup.class_path.clone();
-        if class_path.is_empty() {
-            class_path.extend(env::var_os("CLASSPATH").iter().flat_map(env::split_paths));
-        }
-        let search = Search { lookup, jdk, class_path, method };
+        let search = Search { lookup, jdk, class_path: lookup.given_class_path(), method, test_settings: None };
         let file = Path::new(name);
         match output::extension(file).as_str() {
             // `Java`, `Class` and `Jar` are fine names for a class in a package.
@@ -92,7 +99,7 @@ impl Target {
     /// The text of each of these source files that is found under the root of the class's own source, or in the main
     /// code beside it.
     pub fn sources(&self, names: &BTreeSet<&str>) -> BTreeMap<String, String> {
-        let Some(root) = self.source_root() else { return BTreeMap::new() };
+        let Some(root) = (!names.is_empty()).then(|| self.source_root()).flatten() else { return BTreeMap::new() };
         let main = layout::main_sources(&root);
         let roots = [&root].into_iter().chain(&main);
         let files = roots.flat_map(|root| files_in_packages(root, "java")).take(SOURCE_LIMIT);
@@ -146,6 +153,7 @@ struct Search<'a> {
     jdk: Jdk,
     class_path: Vec<PathBuf>,
     method: Option<String>,
+    test_settings: Option<project::TestSettings>,
 }
 
 impl Search<'_> {
@@ -159,6 +167,7 @@ impl Search<'_> {
             class,
             method: self.method,
             source_roots: self.lookup.source_path.clone(),
+            test_settings: self.test_settings,
             _cache: None,
         }
     }
@@ -181,8 +190,10 @@ impl Search<'_> {
         if let Some(file) = sources.find(|file| file.is_file()) {
             return self.source(&file);
         }
-        if is_open && let Some(class_path) = project::class_path_of(&candidates, Path::new("."), &mut Silent)? {
-            return Self { class_path, ..self }.named(name);
+        if is_open
+            && let Some((class_path, settings)) = project::class_path_of(&candidates, Path::new("."), &mut Silent)?
+        {
+            return Self { class_path, test_settings: Some(settings), ..self }.named(name);
         }
         Err(self.missing(name, &class))
     }
@@ -224,9 +235,11 @@ impl Search<'_> {
         if is_open
             && project::surrounds(root)
             && lacks_a_class(&classes, &class)
-            && let Ok(Some(class_path)) = project::class_path_of(std::slice::from_ref(&class), root, &mut Silent)
+            && let Ok(Some((class_path, settings))) =
+                project::class_path_of(std::slice::from_ref(&class), root, &mut Silent)
         {
             self.class_path.extend(class_path);
+            self.test_settings = Some(settings);
             classes = self.open()?;
         }
         Ok(self.found(classes, class))

@@ -9,6 +9,9 @@ use crate::jvm::housekeeping::Role;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
+pub const EARLY_INITIALIZERS: &str =
+    "Library classes are initialised as if before main, so their initialisers see no later setting.";
+
 impl Vm {
     /// Initialises a class that the running state needs. Other machines do so when they next restore a state.
     pub(in crate::jvm) fn initialize_in_base(&mut self, class: &'static Class) -> Result<()> {
@@ -19,9 +22,7 @@ impl Vm {
         let before = revisions(self);
 
         if written.iter().any(|&(change, value)| value != change.before && self.changes_library(change)) {
-            self.assume(
-                "Library classes are initialised as if before main, so their initialisers see no later setting.",
-            );
+            self.assume(EARLY_INITIALIZERS);
         }
         self.heap.undo();
         self.catch_up();

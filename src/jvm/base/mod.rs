@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use self::journal::Addition;
 pub use self::journal::Journal;
+pub use self::late::EARLY_INITIALIZERS;
 use super::class::{Class, ClassId};
 use super::heap::Ref;
 use super::housekeeping::Role;

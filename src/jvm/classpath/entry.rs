@@ -48,6 +48,25 @@ impl Entry {
         archive.file_names().any(|file| file.strip_prefix(name).is_some_and(|rest| rest.starts_with('/')))
     }
 
+    /// The names of all its files. Links to folders are not followed.
+    pub fn files(&self) -> Vec<String> {
+        if let Some(archive) = &self.archive {
+            return archive.lock().unwrap_or_else(PoisonError::into_inner).file_names().map(str::to_owned).collect();
+        }
+        let (mut names, mut folders) = (Vec::new(), vec![String::new()]);
+        while let Some(folder) = folders.pop() {
+            for file in self.path.join(&folder).read_dir().into_iter().flatten().flatten() {
+                let name = format!("{folder}{}", file.file_name().to_string_lossy());
+                if file.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.push(name + "/")
+                } else {
+                    names.push(name)
+                }
+            }
+        }
+        names
+    }
+
     /// Reads a file as a JVM of this release sees it, which in a multi-release jar is the newest that fits.
     pub fn read(&self, name: &str, release: u16) -> Result<Option<Vec<u8>>> {
         let versioned = self.manifest.get("Multi-Release").is_some_and(|value| value.eq_ignore_ascii_case("true"));

@@ -3,6 +3,7 @@
 //! The JDK owns its packages, as on HotSpot. Then come the user's entries in order, and last the Java API.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -80,6 +81,14 @@ impl ClassPath {
     /// Whether the user's entries have a package with this internal name, or one within it.
     pub fn has_package(&self, name: &str) -> bool {
         !name.split('/').any(str::is_empty) && self.entries.iter().any(|entry| entry.has_folder(name))
+    }
+
+    /// The internal names of the classes in one of the user's entries, in their order.
+    pub fn names_in(&self, entry: &Path) -> Vec<String> {
+        let entry = entry.canonicalize().ok().and_then(|path| self.entries.iter().find(|entry| entry.path == path));
+        let files = entry.map(Entry::files).unwrap_or_default();
+        let classes = files.iter().filter_map(|file| file.strip_suffix(".class")).filter(|name| !name.contains('-'));
+        BTreeSet::from_iter(classes).into_iter().map(str::to_owned).collect()
     }
 
     /// Every resource of this name outside the JDK.

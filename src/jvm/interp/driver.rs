@@ -40,6 +40,9 @@ impl Vm {
             }
         };
         self.thread.exit_status = if let Stop::Exit(status) = stop { Some(status) } else { None };
+        if let Some(status) = self.thread.exit_status {
+            self.fail_unfinished_test(status);
+        }
         stop
     }
 

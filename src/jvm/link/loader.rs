@@ -14,6 +14,7 @@ use crate::jvm::classfile::{Body, ClassDef, Constant, Insn, MethodDef, Name, Sto
 use crate::jvm::classpath::{ClassPath, Origin};
 use crate::jvm::generate;
 use crate::jvm::heap::{CLASS_WORD, HOLDER, Heap, Ref};
+use crate::jvm::junit::is_framework;
 use crate::jvm::lower::{Op, retries_caller};
 use crate::jvm::natives::{self, Generator};
 
@@ -307,6 +308,7 @@ fn has_state(def: &ClassDef) -> bool {
     };
     let initializer = def.methods.iter().find(|method| &*method.name == "<clinit>");
     !is_api(&def.name)
+        && !is_framework(&def.name)
         && (initializer.is_some_and(|method| !method.body.as_ref().is_some_and(is_trivial))
             || def.fields.iter().any(|field| field.flags & (flags::STATIC | flags::FINAL) == flags::STATIC))
 }

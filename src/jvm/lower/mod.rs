@@ -172,7 +172,7 @@ impl Lowered {
 }
 
 pub fn tank_of(method: &Method) -> Tank {
-    if method.class.is_user() { Tank::Program } else { Tank::Library }
+    if method.class.is_user() && !method.class.is_test_runner() { Tank::Program } else { Tank::Library }
 }
 
 /// The class whose one method runs class initialisers.

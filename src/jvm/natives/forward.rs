@@ -20,7 +20,8 @@ impl Table {
     }
 }
 
-fn forward(vm: &mut Vm, class: &str) -> Result<()> {
+/// Hands the running native over to its counterpart in `class`.
+pub fn forward(vm: &mut Vm, class: &str) -> Result<()> {
     let class = vm.class(class)?;
     vm.initialize(class)?;
     let Some(source) = vm.thread.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };

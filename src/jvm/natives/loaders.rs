@@ -91,6 +91,9 @@ pub fn register(registry: &mut Registry) {
                 as i32)
         })
         .add("offers", |vm: &mut Vm, module: String, package: String, opens: bool| {
+            if vm.settings.opened_packages.contains(&format!("{module}/{package}")) {
+                return Ok(true);
+            }
             let (info, package) = (vm.classes.path.jdk.modules.info(&module), java_name(&package));
             Ok(info.is_some_and(|info| info.opens.contains(&package) || !opens && info.exports.contains(&package)))
         })

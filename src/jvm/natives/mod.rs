@@ -15,6 +15,7 @@ mod generators;
 mod handles;
 mod hooks;
 mod host;
+mod junit;
 mod loaders;
 mod machine;
 mod management;
@@ -35,7 +36,8 @@ mod thread;
 mod throwable;
 mod time;
 
-pub use self::generators::{Generator, Seeds, is_generator, makes_names};
+pub use self::generators::{Generator, SEEDS_ARE_IGNORED, Seeds, is_generator, makes_names};
+pub use self::junit::HARNESS;
 use self::table::Registry;
 pub use self::table::{Native, Table};
 
@@ -50,6 +52,7 @@ fn register_all(registry: &mut Registry) {
     handles::register(registry);
     hooks::register(registry);
     host::register(registry);
+    junit::register(registry);
     loaders::register(registry);
     machine::register(registry);
     management::register(registry);

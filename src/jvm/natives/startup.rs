@@ -12,6 +12,9 @@ const STANDARD_ERROR: i32 = 2;
 const LOCATIONS: [&str; 3] = ["java.home", "java.class.path", "user.dir"];
 /// The room for the text of each. The part that is not used is never touched, and takes no memory.
 const LOCATION_WORDS: u64 = 1 << 16;
+/// An exception from one of these packages is shown at the line that has called them.
+const ASSERTION_LIBRARIES: [&str; 5] =
+    ["org/assertj/", "org/mockito/", "org/easymock/", "com/google/common/truth/", "kotlin/test/"];
 
 pub fn register(registry: &mut Registry) {
     registry
@@ -38,7 +41,7 @@ pub fn register(registry: &mut Registry) {
             }
             vm.new_array_of("[Ljava/lang/String;", texts.into_iter())
         })
-        .add("initializeClasses", |vm: &mut Vm| initialize_all(vm, &entry(vm)?.classes.clone()))
+        .add("initializeClasses", initialize_classes)
         .add("allocateReceiver", |vm: &mut Vm| {
             let entry = entry(vm)?;
             entry
@@ -56,10 +59,7 @@ pub fn register(registry: &mut Registry) {
             let unusable = || Trap::invalid(format!("class {} cannot be instantiated; {remedy}", class.java_name()));
             Err::<(), _>(vm.tail_call(constructor.ok_or_else(unusable)?, &[receiver.into()]))
         })
-        .add("started", |vm: &mut Vm| {
-            vm.return_early(0);
-            Err::<(), _>(Stop::Started.into())
-        })
+        .add("started", started)
         .add("enter", |vm: &mut Vm, receiver: Ref, arguments: Ref| {
             let passed = [receiver.into(), arguments.into()];
             Err::<(), _>(vm.tail_call(entry(vm)?.method, &passed[usize::from(receiver.is_null())..]))
@@ -80,12 +80,21 @@ fn entry(vm: &Vm) -> Result<&Entry> {
     vm.entry.as_ref().ok_or_else(|| Trap::unsupported("starting a program without an entry method"))
 }
 
+pub fn initialize_classes(vm: &mut Vm) -> Result<()> {
+    initialize_all(vm, &entry(vm)?.classes.clone())
+}
+
+pub fn started(vm: &mut Vm) -> Result<()> {
+    vm.return_early(0);
+    Err(Stop::Started.into())
+}
+
 fn initialize_all(vm: &mut Vm, classes: &[&'static Class]) -> Result<()> {
     classes.iter().try_for_each(|class| vm.initialize(class))
 }
 
 /// Tells whether anyone would see the exception being printed.
-fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
+pub fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
     let class = vm.class_of(exception);
     let message = vm.reference_field(exception, "detailMessage")?.non_null().map(|message| vm.string_text(message));
     let is_shown = vm.is_read(STANDARD_ERROR);
@@ -100,7 +109,8 @@ fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
     vm.state.scalars.died = true;
     if vm.log.trace.is_some() {
         let frames = vm.backtrace(vm.reference_field(exception, "backtrace")?);
-        let own = frames.into_iter().find(|(method, _)| method.class.is_program());
+        let asserts = |class: &Class| ASSERTION_LIBRARIES.iter().any(|package| class.name().starts_with(package));
+        let own = frames.into_iter().find(|(method, _)| method.class.is_program() && !asserts(method.class));
         let at = own.and_then(|(method, op)| Some(method.source_position(vm.lower(method).ok()?.line(op))));
         let detail = message.map_or_else(String::new, |message| format!(": {message}"));
         vm.narrate_at(at, format!("uncaught {}{detail}", class.java_name()));

@@ -26,6 +26,9 @@ const FREE_READINGS: u32 = 256;
 /// Each further reading takes so many nanoseconds more than the one before.
 const STEP_GROWTH: u64 = 10;
 
+/// The length of a wait that has no timeout.
+const FOREVER: i128 = i128::MAX;
+
 const INTERRUPTED: &str = "java/lang/InterruptedException";
 
 const WAITING: &str = "A program that reads the clock more than 256 times without sleeping is taken to wait for it: \
@@ -100,7 +103,7 @@ fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64>
     let is_indifferent = callers.next().is_some_and(|caller| INDIFFERENT.contains(&caller.method.class.name()));
     let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
     let may_wait = match clock_use::of(frames) {
-        _ if vm.heap.is_in_base() || is_indifferent => return Ok(show(0)),
+        _ if vm.heap.is_in_base() || is_indifferent || vm.is_preparing_class() => return Ok(show(0)),
         Use::NewSeed if ignores_seeds => return Ok(show(0)),
         Use::NewSeed | Use::Reseeding => !ignores_seeds,
         Use::Record => false,
@@ -171,7 +174,7 @@ fn take_interrupt(vm: &mut Vm) -> Result<bool> {
 }
 
 fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
-    if take_interrupt(vm)? {
+    if take_interrupt(vm)? || pass_to_alarm(vm, length)? && take_interrupt(vm)? {
         return Err(vm.exception(INTERRUPTED, "sleep interrupted"));
     }
     pass(vm, length)
@@ -179,26 +182,41 @@ fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
 
 /// `Object.wait`, once the monitor is known to be held. No other thread can notify it.
 pub fn wait(vm: &mut Vm, millis: i64) -> Result<()> {
-    if take_interrupt(vm)? {
+    let length = if millis == 0 { FOREVER } else { nanos(millis, MILLISECOND) };
+    if take_interrupt(vm)? || pass_to_alarm(vm, length)? && take_interrupt(vm)? {
         return Err(vm.exception_without_message(INTERRUPTED));
     } else if millis == 0 {
         return Err(Trap::unsupported("waiting on a monitor without a timeout"));
     }
-    pass(vm, nanos(millis, MILLISECOND))
+    pass(vm, length)
 }
 
 fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
     if std::mem::take(&mut vm.thread.has_permit) || is_interrupted(vm)? {
         return Ok(());
-    } else if !is_absolute && time == 0 {
-        return Err(Trap::unsupported("parking without a timeout"));
-    } else if !is_absolute || vm.heap.is_in_base() {
-        return pass(vm, time.into());
     }
-    vm.assume(ASSUMPTION);
-    let elapsed = *vm.state.scalars.clock.get_or_insert(0);
-    let now = date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(Clock::Date)));
-    pass(vm, nanos(time, MILLISECOND) - now)
+    let length = if !is_absolute && time == 0 {
+        FOREVER
+    } else if !is_absolute || vm.heap.is_in_base() {
+        time.into()
+    } else {
+        vm.assume(ASSUMPTION);
+        let elapsed = *vm.state.scalars.clock.get_or_insert(0);
+        nanos(time, MILLISECOND) - date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(Clock::Date)))
+    };
+    match pass_to_alarm(vm, length)? {
+        true => Ok(()),
+        false if length == FOREVER => Err(Trap::unsupported("parking without a timeout")),
+        false => pass(vm, length),
+    }
+}
+
+/// Lets time pass until a test's timeout interrupts the thread, if that comes within `length`. Tells whether it does.
+fn pass_to_alarm(vm: &mut Vm, length: i128) -> Result<bool> {
+    let is_due = |&left: &u64| left > 0 && i128::from(left) <= length && !vm.heap.is_in_base();
+    let Some(left) = vm.state.scalars.alarm.filter(is_due) else { return Ok(false) };
+    vm.state.scalars.clock_readings = 0;
+    advance(vm, left, Passing::Sleeping).map(|()| true)
 }
 
 fn pass(vm: &mut Vm, length: i128) -> Result<()> {
@@ -223,6 +241,12 @@ fn advance(vm: &mut Vm, length: u64, passing: Passing) -> Result<()> {
     if let Some(clock) = &mut vm.state.scalars.clock {
         let overflow = || Trap::unsupported("letting more than 584 years pass on a clock that has been read");
         *clock = clock.checked_add(length).ok_or_else(overflow)?;
+    }
+    if let Some(left @ 1..) = vm.state.scalars.alarm {
+        vm.state.scalars.alarm = Some(left.saturating_sub(length));
+        if left <= length {
+            vm.set_field(vm.thread.object, "interrupted", 1)?;
+        }
     }
     vm.state.seeds.note_tick();
     vm.log.slept = vm.log.slept.saturating_add(length);

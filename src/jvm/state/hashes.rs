@@ -18,6 +18,10 @@ const PINNED: u32 = u32::MAX;
 /// an initialiser pins the object later.
 const SALTED: u32 = u32::MAX - 1;
 
+/// Set in the number of an object that JUnit has hashed while it prepared a test class. No surroundings change such a
+/// hash, so that state serves runs in all of them.
+const FIXED: u32 = 1 << 31;
+
 #[derive(Clone, Default)]
 pub struct Hashes {
     /// The numbers of the restored objects, in no order until the first is given out.
@@ -73,7 +77,8 @@ impl Vm {
         }
         let salt = self.settings.surroundings.bits(b"hashes");
         let (key, varies) = if object.0 >= BASE.end {
-            (Key(self.hash_number(object).into()), true)
+            let number = self.hash_number(object);
+            (Key(number.into()), number & FIXED == 0)
         } else {
             (self.key_in_base(object), self.mark_in_base(object, salt.is_some()))
         };
@@ -85,12 +90,15 @@ impl Vm {
     }
 
     fn hash_number(&mut self, object: Ref) -> u32 {
-        if self.heap.word(object, HASH_WORD) == 0 {
+        if self.heap.word(object, HASH_WORD) == 0 && self.is_preparing_class() {
+            self.state.scalars.last_seen_hash += 1;
+            self.heap.set_word(object, HASH_WORD, FIXED | self.state.scalars.last_seen_hash);
+        } else if self.heap.word(object, HASH_WORD) == 0 {
             let number = self.state.hashes.give(self.state.scalars.last_seen_hash, self.packing.segments.hashes());
             self.heap.set_word(object, HASH_WORD, number);
         }
         let number = self.heap.word(object, HASH_WORD);
-        if number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
+        if number & FIXED == 0 && number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
             self.state.scalars.last_seen_hash = number;
         }
         number
@@ -123,6 +131,9 @@ impl Vm {
     /// Notes in a base object's header who has hashed it, and tells whether its hash may vary with the surroundings.
     fn mark_in_base(&mut self, object: Ref, is_salted: bool) -> bool {
         if !self.heap.is_in_base() {
+            if self.heap.word(object, HASH_WORD) == 0 && self.is_preparing_class() {
+                self.heap.set_unlogged(object, HASH_WORD, PINNED);
+            }
             let varies = self.heap.word(object, HASH_WORD) != PINNED;
             if varies && is_salted {
                 self.heap.set_word(object, HASH_WORD, SALTED);

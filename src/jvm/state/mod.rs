@@ -31,6 +31,7 @@ pub use self::variables::Variable;
 use super::class::{Class, Status};
 use super::draws::Draws;
 use super::heap::YOUNG;
+use super::junit::TestPhase;
 use super::natives::Seeds;
 use super::vm::Vm;
 
@@ -63,6 +64,9 @@ pub struct Scalars {
     pub pinned_draws: u64,
     /// The greatest number behind an identity hash that the program can have seen.
     pub last_seen_hash: u32,
+    pub test_phase: TestPhase,
+    /// The nanoseconds until a test's timeout interrupts the thread. It stays 0 once that has happened.
+    pub alarm: Option<u64>,
 }
 
 impl Scalars {
@@ -70,8 +74,9 @@ impl Scalars {
     fn pack(self, has_permit: bool, out: &mut Vec<u32>) {
         let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
         let has_counts = self.clock_readings != 0 || self.pinned_draws != 0;
-        out.extend([flags | u32::from(has_counts) << 3, self.input_position, self.last_seen_hash]);
-        out.extend(self.clock.iter().flat_map(|&clock| [clock as u32, (clock >> 32) as u32]));
+        let of_test = u32::from(self.alarm.is_some()) << 16 | (self.test_phase as u32) << 17;
+        out.extend([flags | u32::from(has_counts) << 3 | of_test, self.input_position, self.last_seen_hash]);
+        out.extend(self.clock.iter().chain(&self.alarm).flat_map(|&time| [time as u32, (time >> 32) as u32]));
         if has_counts {
             out.extend([self.clock_readings, self.pinned_draws as u32, (self.pinned_draws >> 32) as u32]);
         }
@@ -80,10 +85,21 @@ impl Scalars {
     fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<(Self, bool)> {
         let (flags, input_position, last_seen_hash) = (next()?, next()?, next()?);
         let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
+        let alarm = if flags & 1 << 16 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
+        let test_phase = *[TestPhase::Outside, TestPhase::Starting, TestPhase::Running].get(flags as usize >> 17)?;
         let (clock_readings, pinned_draws) =
             if flags & 8 == 0 { (0, 0) } else { (next()?, u64::from(next()?) | u64::from(next()?) << 32) };
         Some((
-            Self { died: flags & 1 != 0, input_position, clock, clock_readings, pinned_draws, last_seen_hash },
+            Self {
+                died: flags & 1 != 0,
+                input_position,
+                clock,
+                clock_readings,
+                pinned_draws,
+                last_seen_hash,
+                test_phase,
+                alarm,
+            },
             flags & 2 != 0,
         ))
     }

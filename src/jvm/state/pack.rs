@@ -103,7 +103,7 @@ pub struct Scratch {
 
 /// What packing found out.
 pub struct Summary {
-    /// The length of the first section.
+    /// How many words identify the state: the first section, and the second if it counts as state.
     pub identity: usize,
     /// The segment that the state refers to.
     pub segment: Option<Segment>,
@@ -224,7 +224,7 @@ impl Packer<'_> {
         } else if !self.caches(revisions, identity) {
             return Err(Again::AsOneSection);
         }
-        Ok(Summary { identity, segment })
+        Ok(Summary { identity: Vm::identity_length(&self.out[start..]), segment })
     }
 
     #[inline]

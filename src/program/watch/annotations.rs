@@ -8,6 +8,7 @@ use super::{MethodName, Source};
 use crate::jvm::class::{Method, java_name};
 use crate::jvm::classfile::{Annotation, ClassDef, Constant, Details, Element, Insn, flags};
 use crate::jvm::classpath::{ClassPath, Origin};
+use crate::jvm::is_framework;
 use crate::logic::Logic;
 
 /// The search for annotations reads at most this many classes, nearest to the main class first.
@@ -49,7 +50,9 @@ impl AnnotationScan {
         while let Some(name) = scan.mentioned.get(next).filter(|_| read < MAX_CLASSES) {
             next += 1;
             // A class that cannot be read matters only if the program uses it.
-            let found = path.jdk.modules.owner_of(name).is_none().then(|| path.define(name).ok()?).flatten();
+            let found = (path.jdk.modules.owner_of(name).is_none() && !is_framework(name))
+                .then(|| path.define(name).ok()?)
+                .flatten();
             let Some(def) = found.filter(|found| found.origin == Origin::User).map(|found| found.def) else { continue };
             read += 1;
             let mentioned = def.details.mentioned_classes();

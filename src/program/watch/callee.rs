@@ -30,7 +30,7 @@ impl Callee {
             method: MethodName::of(method),
             is_virtual: with_overrides && is_virtual(method),
             is_in_interface: method.class.is_interface(),
-            is_in_library: !method.class.is_user() && !is_api(method.class.name()),
+            is_in_library: !method.class.is_program() && !is_api(method.class.name()),
         }
     }
 

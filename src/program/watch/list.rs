@@ -32,6 +32,7 @@ pub struct Watchlist {
     resolved: FxHashMap<String, AtomId>,
     named: Vec<NamedClass>,
     generators_are_ideal: bool,
+    is_test: bool,
     pub(super) watches: Watches,
     pub(super) warnings: Vec<String>,
 }
@@ -58,6 +59,7 @@ impl Watchlist {
             resolved,
             named,
             generators_are_ideal,
+            is_test: spec.test.is_some(),
             watches,
             warnings,
         };
@@ -169,6 +171,10 @@ impl Watchlist {
     pub fn finish(mut self, formulas: &[Formula<AtomId>]) -> (Watches, Vec<String>) {
         self.drop_read_counters();
         self.warnings.extend(self.watches.choose_early_classes(&self.named, formulas));
+        // Conditions have their first values once the main class is initialised, which JUnit would do only later.
+        if self.is_test && (!self.watches.conditions.is_empty() || !self.watches.finals.is_empty()) {
+            self.watches.early_classes.insert(0, java_name(&self.main));
+        }
         (Watches { mentioned: self.scan.mentioned, main: self.main, ..self.watches }, self.warnings)
     }
 

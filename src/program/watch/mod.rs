@@ -57,6 +57,13 @@ pub struct Watches {
     atoms: Mutex<Atoms>,
 }
 
+impl Watches {
+    /// Whether nothing is watched but the end of a run, so that a machine needs no probes and no further stops.
+    pub fn is_idle(&self) -> bool {
+        self.conditions.is_empty() && self.events.is_empty() && self.finals.is_empty() && self.monitors.is_empty()
+    }
+}
+
 /// What is evaluated.
 #[derive(Clone)]
 enum Source {

@@ -17,7 +17,7 @@ use super::{Trigger, Watches};
 use crate::jvm::class::Method;
 use crate::jvm::classfile::{Code, Insn, InsnId, Variable};
 use crate::jvm::probes::{ProbeId, Probes, RETURNS, Takeover, Watcher};
-use crate::jvm::{INITIALIZER, Shortcut, Shortcuts};
+use crate::jvm::{INITIALIZER, Shortcut, Shortcuts, is_framework};
 
 /// What to do at one probe. Conditions and events go by their positions in [`Watches`].
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -88,7 +88,7 @@ impl Watcher for ProbePlanner {
         let place = match method.class.name() {
             INITIALIZER => Place::Initializer,
             RETURNS => Place::Awaiting,
-            _ if method.class.is_user() => Place::Program,
+            _ if method.class.is_user() && !is_framework(method.class.name()) => Place::Program,
             _ => Place::Library,
         };
         let mut plan = Plan { method, code, place, sites: FxHashMap::default(), probes: Probes::default() };

@@ -68,7 +68,7 @@ impl LabelTracker {
         let is_sparse = spec.settings.shortcuts.has(Shortcut::Probes);
         let planner = ProbePlanner::new(watches.clone(), spec.settings.shortcuts);
         let (sites, open_additions) = (planner.sites.clone(), planner.open_additions.clone());
-        let is_idle = watches.conditions.is_empty() && watches.events.is_empty() && watches.finals.is_empty();
+        let is_idle = watches.is_idle();
         #[cfg(test)]
         let is_idle = is_idle || spec.settings.shortcuts.is_broken(Shortcut::Probes);
         let watcher = (!is_idle).then(|| Box::new(planner) as Box<dyn Watcher>);
@@ -84,6 +84,11 @@ impl LabelTracker {
             Vm::boot(spec.class_path.clone(), spec.settings.clone(), stops).map_err(|error| error.to_string())?;
         let tracker = Self::new(&mut vm, watches, sites, open_additions).map_err(|error| error.message)?;
         Ok((vm, tracker))
+    }
+
+    /// The tracker for a machine without probes.
+    pub fn idle(vm: &mut Vm, watches: Arc<Watches>) -> Result<Self, String> {
+        Self::new(vm, watches, Sites::default(), OpenAdditions::default()).map_err(|error| error.message)
     }
 
     fn new(

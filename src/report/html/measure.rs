@@ -7,12 +7,13 @@ use super::{Page, badge, text};
 use crate::report::{Distribution, MeasureKind, MeasureReport};
 
 pub fn measure_badge(measure: &MeasureReport) -> String {
-    measure.verdict.map_or(r#"<span class="badge value">VALUE</span>"#.to_owned(), badge)
+    badge(measure.verdict.map_or("value", |verdict| verdict.word()))
 }
 
 impl Page<'_, '_> {
     pub(super) fn measure(&mut self, index: usize, measure: &MeasureReport) -> fmt::Result {
-        writeln!(self.out, r#"<section id="m{index}"><h2>{}{}</h2>"#, measure_badge(measure), text(&measure.name))?;
+        let id = format!("{}m{index}", self.prefix);
+        writeln!(self.out, r#"<section id="{id}"><h2>{}{}</h2>"#, measure_badge(measure), text(&measure.name))?;
         if measure.measure != measure.name {
             writeln!(self.out, "<p><code>{}</code></p>", text(&measure.measure))?;
         }
@@ -43,7 +44,7 @@ impl Page<'_, '_> {
         }
         if let Some((heading, trace)) = measure.trace() {
             writeln!(self.out, "<h3>{}</h3>", text(&heading))?;
-            self.trace(&format!("m{index}"), trace)?;
+            self.trace(&id, trace)?;
         }
         writeln!(self.out, "</section>")
     }

@@ -10,7 +10,7 @@ use std::fmt::{self, Formatter};
 
 use super::escape::{line, markup};
 use super::number::{self, counted};
-use super::{Distribution, PropertyReport, Report, Trace, Verdict, words};
+use super::{Distribution, PropertyReport, Report, Trace, words};
 use source::Marks;
 
 const STYLE: &str = include_str!("style.css");
@@ -21,61 +21,55 @@ const VALUE_LIMIT: usize = 500;
 const PLACE_LIMIT: usize = 50;
 
 /// Escapes text from the checked program or from a file, as one line of HTML.
-fn text(text: &str) -> String {
+pub(super) fn text(text: &str) -> String {
     markup(&line(text))
 }
 
 impl Report {
     /// The report as a page that works offline, as `--report FILE.html` writes it.
     pub fn to_html(&self) -> String {
-        fmt::from_fn(|out| Page { out, report: self }.document()).to_string()
+        fmt::from_fn(|out| Page { out, report: self, prefix: "" }.document()).to_string()
+    }
+
+    /// The findings as sections of another page, whose ids all start with `prefix`.
+    pub(super) fn html_sections(&self, prefix: &str) -> String {
+        fmt::from_fn(|out| Page { out, report: self, prefix }.findings()).to_string()
     }
 }
 
 struct Page<'a, 'b> {
     out: &'a mut Formatter<'b>,
     report: &'a Report,
+    /// What every id starts with.
+    prefix: &'a str,
 }
 
 impl Page<'_, '_> {
     fn document(&mut self) -> fmt::Result {
         let report = self.report;
-        let (target, tally) = (text(&report.target), report.tally());
-        write!(
-            self.out,
-            r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{target}: {tally}</title>
-<style>
-{STYLE}</style>
-</head>
-<body>
-<header><h1>{target}</h1><p><strong>{tally}</strong> <span class="faint">({})</span></p></header>
-<main>
-"#,
-            report.search.effort()
-        )?;
+        begin(self.out, &report.target, &report.tally(), &report.search.effort())?;
         self.overview()?;
-        self.list("Warnings", &report.warnings)?;
-        report.properties.iter().enumerate().try_for_each(|(index, property)| self.property(index, property))?;
-        report.measures.iter().enumerate().try_for_each(|(index, measure)| self.measure(index, measure))?;
-        report.distribution.iter().try_for_each(|distribution| self.distribution(distribution))?;
-        self.unexplored()?;
+        list(self.out, "Warnings", &report.warnings)?;
+        self.findings()?;
         if let Some(chain) = &report.figures.diagram {
             writeln!(self.out, "<section><h2>The chain</h2>")?;
             diagram::draw(self.out, chain)?;
             writeln!(self.out, "</section>")?;
         }
-        self.list("Assumptions", &report.assumptions)?;
-        write!(self.out, "</main>\n<footer>surely {}. ", env!("CARGO_PKG_VERSION"))?;
-        if let Some(risk) = report.search.collision_risk {
-            write!(self.out, "The risk that two states shared a fingerprint is below {}.", number::at_most(risk))?;
-        }
-        writeln!(self.out, "</footer>\n</body>\n</html>")
+        list(self.out, "Assumptions", &report.assumptions)?;
+        let risk = report
+            .search
+            .collision_risk
+            .map(|risk| format!("The risk that two states shared a fingerprint is below {}.", number::at_most(risk)));
+        end(self.out, &risk.unwrap_or_default())
+    }
+
+    fn findings(&mut self) -> fmt::Result {
+        let report = self.report;
+        report.properties.iter().enumerate().try_for_each(|(index, property)| self.property(index, property))?;
+        report.measures.iter().enumerate().try_for_each(|(index, measure)| self.measure(index, measure))?;
+        report.distribution.iter().try_for_each(|distribution| self.distribution(distribution))?;
+        self.unexplored()
     }
 
     fn overview(&mut self) -> fmt::Result {
@@ -84,7 +78,8 @@ impl Page<'_, '_> {
         }
         writeln!(self.out, r#"<nav aria-label="Properties"><ul>"#)?;
         for (index, property) in self.report.properties.iter().enumerate() {
-            let (badge, name, answer) = (badge(property.verdict), text(&property.name), text(&property.answer()));
+            let (badge, name, answer) =
+                (badge(property.verdict.word()), text(&property.name), text(&property.answer()));
             writeln!(self.out, r##"<li>{badge}<span><a href="#p{index}">{name}</a>: {answer}</span></li>"##)?;
         }
         for (index, it) in self.report.measures.iter().enumerate() {
@@ -94,18 +89,15 @@ impl Page<'_, '_> {
         writeln!(self.out, "</ul></nav>")
     }
 
-    fn list(&mut self, heading: &str, items: &[String]) -> fmt::Result {
-        if items.is_empty() {
-            return Ok(());
-        }
-        writeln!(self.out, r#"<section><h2>{heading}</h2><ul class="notes">"#)?;
-        items.iter().try_for_each(|item| writeln!(self.out, "<li>{}</li>", markup(item)))?;
-        writeln!(self.out, "</ul></section>")
-    }
-
     fn property(&mut self, index: usize, property: &PropertyReport) -> fmt::Result {
         let search = &self.report.search;
-        writeln!(self.out, r#"<section id="p{index}"><h2>{}{}</h2>"#, badge(property.verdict), text(&property.name))?;
+        let id = format!("{}p{index}", self.prefix);
+        writeln!(
+            self.out,
+            r#"<section id="{id}"><h2>{}{}</h2>"#,
+            badge(property.verdict.word()),
+            text(&property.name)
+        )?;
         if property.formula != property.name {
             writeln!(self.out, "<p><code>{}</code></p>", text(&property.formula))?;
         }
@@ -119,7 +111,7 @@ impl Page<'_, '_> {
         }
         if let Some((heading, trace)) = property.trace() {
             writeln!(self.out, "<h3>{heading}</h3>")?;
-            self.trace(&format!("p{index}"), trace)?;
+            self.trace(&id, trace)?;
         }
         chart::draw(self.out, &self.report.figures.history, index, property.max_violation)?;
         writeln!(self.out, "</section>")
@@ -195,7 +187,8 @@ impl Page<'_, '_> {
         let lost = report.unsupported.iter().map(|lost| (lost.at.as_deref(), lost.what.as_str(), lost.probability));
         let waiting =
             report.frontier.iter().map(|place| (Some(place.at.as_str()), "not searched yet", place.probability));
-        let mut marks = Marks::new("unexplored", &report.figures.sources);
+        let id = format!("{}unexplored", self.prefix);
+        let mut marks = Marks::new(&id, &report.figures.sources);
         writeln!(self.out, r#"<div class="beside"><ul class="steps">"#)?;
         for (at, what, probability) in lost.take(PLACE_LIMIT).chain(waiting.take(PLACE_LIMIT)) {
             let probability = number::roughly(probability, 2);
@@ -212,6 +205,42 @@ impl Page<'_, '_> {
     }
 }
 
-fn badge(verdict: Verdict) -> String {
-    format!(r#"<span class="badge {}">{}</span>"#, verdict.word(), verdict.word().to_uppercase())
+/// Writes all of a page that comes before its sections.
+pub(super) fn begin(out: &mut Formatter<'_>, target: &str, tally: &str, effort: &str) -> fmt::Result {
+    let target = text(target);
+    write!(
+        out,
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{target}: {tally}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header><h1>{target}</h1><p><strong>{tally}</strong> <span class="faint">({effort})</span></p></header>
+<main>
+"#
+    )
+}
+
+/// Writes all of a page that comes after its sections.
+pub(super) fn end(out: &mut Formatter<'_>, footnote: &str) -> fmt::Result {
+    writeln!(out, "</main>\n<footer>surely {}. {footnote}</footer>\n</body>\n</html>", env!("CARGO_PKG_VERSION"))
+}
+
+pub(super) fn list(out: &mut Formatter<'_>, heading: &str, items: &[String]) -> fmt::Result {
+    if items.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, r#"<section><h2>{heading}</h2><ul class="notes">"#)?;
+    items.iter().try_for_each(|item| writeln!(out, "<li>{}</li>", markup(item)))?;
+    writeln!(out, "</ul></section>")
+}
+
+pub(super) fn badge(word: &str) -> String {
+    format!(r#"<span class="badge {word}">{}</span>"#, word.to_uppercase())
 }

@@ -13,7 +13,7 @@ mod seeds;
 
 pub use self::family::{Generator, takes_seed};
 pub use self::pinned::makes_names;
-pub use self::seeds::Seeds;
+pub use self::seeds::{SEEDS_ARE_IGNORED, Seeds};
 use super::Registry;
 use crate::jvm::class::Class;
 use crate::jvm::trap::{Result, Trap};

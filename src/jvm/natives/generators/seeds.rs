@@ -15,7 +15,7 @@ use crate::jvm::log::Notice;
 use crate::jvm::range::{Law, Range};
 use crate::jvm::vm::Vm;
 
-const SEEDED: &str = "A generator with a seed is taken to be an ideal source of independent draws; --seeded concrete \
+pub const SEEDS_ARE_IGNORED: &str = "A generator with a seed is taken to be an ideal source of independent draws; --seeded concrete \
                       runs its real algorithm.";
 /// The most seeds that one run remembers.
 const CAPACITY: usize = 1 << 16;
@@ -103,7 +103,7 @@ fn numbers(vm: &Vm, kind: Kind, bits: u64) -> Option<Vec<i64>> {
 
 /// Says in the report that a seed is ignored.
 pub fn assume_ignored(vm: &mut Vm) {
-    vm.assume(SEEDED);
+    vm.assume(SEEDS_ARE_IGNORED);
 }
 
 /// Ignores a seed that the program gives to a generator of the class `algorithm`.

@@ -74,6 +74,7 @@ public final class Describe extends AbstractMavenLifecycleParticipant {
         description.put("working_folder", SourceSets.resolve(base, surefire.setting("workingDirectory", "")));
         description.put("test_classes", Collections.singleton(tests));
         description.put("class_path", classPath);
+        description.put("jvm_arguments", surefire.jvmArguments());
         description.put("system_properties", surefire.systemProperties());
         return description;
     }

@@ -39,12 +39,19 @@ final class Surefire {
         return values;
     }
 
-    Map<String, String> systemProperties() {
-        Map<String, String> properties = new LinkedHashMap<>();
+    List<String> jvmArguments() {
+        List<String> arguments = new ArrayList<>();
         Handle argLine = configuration.call("getChild", "argLine").call("getValue");
         Object line = argLine.isNull() ? project.call("getProperties").call("getProperty", "argLine") : argLine;
         for (Matcher words = WORD.matcher(line.toString()); words.find(); ) {
-            String word = words.group().replaceAll("\"([^\"]*)\"|'([^']*)'", "$1$2");
+            arguments.add(words.group().replaceAll("\"([^\"]*)\"|'([^']*)'", "$1$2"));
+        }
+        return arguments;
+    }
+
+    Map<String, String> systemProperties() {
+        Map<String, String> properties = new LinkedHashMap<>();
+        for (String word : jvmArguments()) {
             if (word.startsWith("-D")) {
                 String[] parts = word.substring(2).split("=", 2);
                 properties.put(parts[0], parts.length == 2 ? parts[1] : "");

@@ -1,0 +1,11 @@
+package org.junit.runner;
+
+import java.util.ArrayList;
+
+public class Description {
+    public native String getDisplayName();
+
+    public native String getMethodName();
+
+    public native ArrayList<Description> getChildren();
+}

@@ -1,0 +1,7 @@
+package org.junit.runner;
+
+import org.junit.runner.notification.RunNotifier;
+
+public class Runner {
+    public native void run(RunNotifier notifier);
+}
