@@ -18,6 +18,7 @@ mod estimates;
 mod files;
 mod gallery;
 mod jpf;
+mod junit;
 mod library;
 mod loaders;
 mod manual;

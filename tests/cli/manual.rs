@@ -21,6 +21,12 @@ fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
     text.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language))
 }
 
+/// Each command in the code blocks of this language, with the output that is shown under it.
+fn examples<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let examples = blocks(text, language).flat_map(|block| block.split("\n$ ").skip(1));
+    examples.map(|example| example.split_once('\n').unwrap_or((example, "")))
+}
+
 fn shell(line: &str, folder: &Path) -> Run {
     let binary = command();
     let line = line.replace("cargo run --release --quiet --", "surely");
@@ -71,8 +77,7 @@ fn every_shown_command_prints_what_is_shown() {
         let scratch = Scratch::new();
         std::os::unix::fs::symlink(root().join("jvm-fixtures"), scratch.path("jvm-fixtures")).unwrap();
         let text = fs::read_to_string(&page).unwrap();
-        for example in blocks(&text, "console").flat_map(|block| block.split("\n$ ").skip(1)) {
-            let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
+        for (line, shown) in examples(&text, "console") {
             let run = shell(line, &scratch.dir());
             assert!(matches!(run.code, Some(0 | 1 | 3)) || shown.starts_with("error"), "{line}\n{}", run.stdout);
             if let Some(missing) = first_missing(shown, &run.stdout) {
@@ -83,6 +88,21 @@ fn every_shown_command_prints_what_is_shown() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(commands >= 10);
+}
+
+/// A `shell-session` block is like a `console` block, in a folder with `DiceTest.java` and with JUnit in `lib`.
+#[test]
+#[ignore = "needs JUnit"]
+fn the_readme_catches_a_flaky_junit_test() {
+    let scratch = Scratch::new();
+    scratch.write("DiceTest.java", fs::read(root().join("jvm-fixtures/junit/DiceTest.java")).unwrap());
+    for jar in std::env::split_paths(&crate::junit::junit()) {
+        scratch.write(&format!("lib/{}", jar.file_name().unwrap().display()), fs::read(&jar).unwrap());
+    }
+    let readme = fs::read_to_string(root().join("README.md")).unwrap();
+    let (line, shown) = examples(&readme, "shell-session").next().unwrap();
+    let run = shell(&format!("{line} --time 300s"), &scratch.dir()).exits(1);
+    assert_eq!(first_missing(shown, &run.stdout), None, "{}", run.stdout);
 }
 
 #[test]

@@ -1,0 +1,52 @@
+import static org.junit.jupiter.api.Assertions.*;
+
+import java.time.*;
+import java.util.*;
+import org.junit.jupiter.api.*;
+import surely.*;
+
+/** Tests with claims of their own, and tests that depend on their surroundings. */
+class ClaimsTest {
+    static final Random RANDOM = new Random();
+    static int balance = 2, attempts;
+
+    @Test
+    @Property("G balance >= 0")
+    void overdraws() {
+        for (int i = 0; i < 3; i++) {
+            if (RANDOM.nextBoolean()) balance--;
+        }
+    }
+
+    @Test
+    @Measure("mean(attempts) <= 4")
+    void retries() {
+        do {
+            attempts++;
+        } while (RANDOM.nextInt(4) != 0);
+    }
+
+    @Test
+    @Measure("bias(face, 3) == 0")
+    void isUnfair() {
+        int face = RANDOM.nextInt(4) % 3;
+        assertTrue(face < 3);
+    }
+
+    @Test
+    void hasNoClaim() {
+        balance = -1;
+    }
+
+    @Test
+    void isNotOnSundays() {
+        assertNotEquals(DayOfWeek.SUNDAY, LocalDate.now().getDayOfWeek());
+    }
+
+    @Test
+    void keepsAnOrder() {
+        Object one = new Object(), other = new Object();
+        Object first = new HashSet<>(List.of(one, other)).iterator().next();
+        assertTrue(one.hashCode() % 2 == other.hashCode() % 2 || first == one);
+    }
+}
