@@ -220,6 +220,24 @@ fn a_class_of_the_project_is_checked_only_while_it_is_fresh() {
 }
 
 #[test]
+fn the_jar_of_an_included_build_must_be_there_and_be_fresh() {
+    let project = Project::new("build.gradle", "gradle");
+    let (jar, source) = ("coins/build/libs/coins.jar", "coins/src/main/java/lib/Coin.java");
+    let mut description = project.description("build.gradle");
+    description["class_path"][2] = project.path(jar).into();
+    project.describe(&[description]);
+    project.write(source, LIBRARY);
+    project.check(GAME).exits(2).says(&format!("{jar} is on the project's class path, but does not exist"));
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file("lib/Coin.class", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::copy(&mut File::open(project.scratch.path("library/lib/Coin.class")).unwrap(), &mut archive).unwrap();
+    project.edit(jar, archive.finish().unwrap().into_inner());
+    project.fails_with("1/4", GAME);
+    project.edit(source, LIBRARY.replace("return", "return !"));
+    project.check(GAME).exits(2).says(&format!("{source} has changed since {jar} was built"));
+}
+
+#[test]
 fn the_wrapper_is_run_at_the_root_of_the_build() {
     let maven = ("pom.xml", "mvn", "pom.xml", "<modules><module>project</module></modules>");
     for (build_file, tool, root_file, contents) in [maven, ("build.gradle", "gradle", "settings.gradle", "")] {

@@ -39,7 +39,7 @@ impl Fault {
         let tool = build.tool;
         let (compile, rebuild, test, package) = match tool {
             Tool::Maven => ("test-compile", "clean test-compile", "test", "package -DskipTests"),
-            Tool::Gradle => ("testClasses", "clean testClasses", "test", "assemble"),
+            Tool::Gradle => ("testClasses", "clean testClasses", "test", "test"),
         };
         let (compile, rebuild) = (build.advice(compile), build.advice(rebuild));
         let (cause, remedy) = match self {
@@ -79,6 +79,10 @@ impl Fault {
             Self::Stale(Staleness::Orphaned(class)) => (
                 format!("the source of {} was removed since the project was built", shown(&class)),
                 format!("run {rebuild} first"),
+            ),
+            Self::Stale(Staleness::OldJar { jar, source }) => (
+                format!("{} has changed since {} was built", shown(&source), shown(&jar)),
+                format!("run {} first", build.advice(test)),
             ),
             Self::NoTests(folder) => (
                 format!("{tool} knows of no test classes in {}", folder.display()),

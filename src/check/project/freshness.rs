@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
+use std::fmt::Debug;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -29,6 +30,8 @@ pub enum Staleness {
     Changed(PathBuf),
     /// This class file has lost its source.
     Orphaned(PathBuf),
+    /// The jar is older than a source of its project.
+    OldJar { jar: PathBuf, source: PathBuf },
 }
 
 /// A class file.
@@ -44,11 +47,9 @@ type Classes = BTreeMap<OsString, Vec<Compiled>>;
 
 /// `module` is the folder of the module that has this set.
 pub fn verify(set: &SourceSet, module: &Path, cache: &Cache) -> Result<(), Staleness> {
-    let key = xxh3_128(format!("{:?}", ("fresh", set)).as_bytes());
-    let remembered = cache.note(key).and_then(|note| serde_json::from_slice(&note).ok()).unwrap_or_default();
     let newest = set.outputs().collect::<BTreeSet<_>>().into_iter().flat_map(|output| files::below(output, &[]));
     let newest = newest.filter_map(|file| modified(&file)).max();
-    let mut comparison = Comparison { remembered, fresh: BTreeSet::new(), newest };
+    let mut comparison = Comparison::recall(cache, set, newest);
     let classes = classes_of(set);
     let mut names = BTreeSet::new();
     for root in &set.sources {
@@ -61,9 +62,22 @@ pub fn verify(set: &SourceSet, module: &Path, cache: &Cache) -> Result<(), Stale
     if let Some(class) = orphan(set, module, &classes, &names) {
         return Err(Staleness::Orphaned(class.to_owned()));
     }
-    if comparison.fresh != comparison.remembered {
-        cache.keep_note(key, &serde_json::to_vec(&comparison.fresh).unwrap_or_default());
+    comparison.remember(cache);
+    Ok(())
+}
+
+/// Verifies a jar that Gradle makes in a project's `build/libs`, against that project's `src/main`. Such a jar is on a
+/// class path if it comes from an included build or from a task of the user's own. Any other entry passes.
+pub fn verify_jar(entry: &Path, cache: &Cache) -> Result<(), Staleness> {
+    let libs = entry.parent().filter(|folder| folder.ends_with("build/libs"));
+    let (Some(project), Some(time)) = (libs.and_then(|libs| libs.ancestors().nth(2)), modified(entry)) else {
+        return Ok(());
+    };
+    let mut comparison = Comparison::recall(cache, entry, Some(time));
+    for source in sources_in(&project.join("src/main")) {
+        comparison.compare(&source, time).map_err(|_| Staleness::OldJar { jar: entry.to_owned(), source })?;
     }
+    comparison.remember(cache);
     Ok(())
 }
 
@@ -76,6 +90,8 @@ pub fn sources_in(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 struct Comparison {
+    /// Of the note in the cache.
+    key: u128,
     /// Each digest is of a file's path and contents, and of the time of an output that was fresh for them.
     remembered: BTreeSet<u128>,
     fresh: BTreeSet<u128>,
@@ -84,6 +100,18 @@ struct Comparison {
 }
 
 impl Comparison {
+    fn recall(cache: &Cache, subject: impl Debug, newest: Option<SystemTime>) -> Self {
+        let key = xxh3_128(format!("{:?}", ("fresh", subject)).as_bytes());
+        let remembered = cache.note(key).and_then(|note| serde_json::from_slice(&note).ok()).unwrap_or_default();
+        Self { key, remembered, fresh: BTreeSet::new(), newest }
+    }
+
+    fn remember(self, cache: &Cache) {
+        if self.fresh != self.remembered {
+            cache.keep_note(self.key, &serde_json::to_vec(&self.fresh).unwrap_or_default());
+        }
+    }
+
     fn source(&mut self, source: &Path, root: &Path, classes: &Classes) -> Result<(), Staleness> {
         let folder = source.parent().and_then(|folder| folder.strip_prefix(root).ok()).unwrap_or(Path::new(""));
         let namesakes = source.file_name().and_then(|name| classes.get(name)).map_or(&[][..], Vec::as_slice);

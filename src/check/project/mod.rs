@@ -192,9 +192,11 @@ impl Project {
     }
 
     fn verify_dependencies(&self, module: &Description) -> Result<(), Error> {
+        let stale = || module.class_path.iter().find_map(|entry| freshness::verify_jar(entry, &self.cache).err());
         let unresolved = |message| Fault::Unresolved { module: module.folder.clone(), message };
         let missing = || module.missing_jar().map(|jar| Fault::MissingJar(jar.to_owned()));
-        module.unresolved.clone().map(unresolved).or_else(missing).map_or(Ok(()), |it| Err(it.explain(&self.build)))
+        let fault = module.unresolved.clone().map(unresolved).or_else(missing).or_else(|| stale().map(Fault::Stale));
+        fault.map_or(Ok(()), |fault| Err(fault.explain(&self.build)))
     }
 
     /// Verifies the source sets of all modules that are on the class path of `user` and are `wanted`.

@@ -66,7 +66,13 @@ fn build_files(build: &Build, modules: &[Description]) -> BTreeSet<PathBuf> {
     let mut places: BTreeSet<_> = modules.iter().flat_map(|module| module.build_files.clone()).collect();
     let mut found = BTreeSet::new();
     match build.tool {
-        Tool::Maven => places.extend(build.root.ancestors().map(|folder| folder.join(".mvn"))),
+        Tool::Maven => {
+            places.extend(build.root.ancestors().map(|folder| folder.join(".mvn")));
+            // A snapshot can change its dependencies and keep its version.
+            let entries = modules.iter().flat_map(|module| &module.class_path);
+            let snapshots = entries.filter(|entry| entry.to_string_lossy().ends_with("-SNAPSHOT.jar"));
+            places.extend(snapshots.map(|jar| jar.with_extension("pom")));
+        }
         Tool::Gradle => {
             let home = env::var_os("GRADLE_USER_HOME").map(PathBuf::from);
             let home = home.or_else(|| Some(env::home_dir()?.join(".gradle"))).unwrap_or_default();

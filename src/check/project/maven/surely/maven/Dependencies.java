@@ -10,11 +10,13 @@ import java.util.Map;
 /** Resolves the dependencies of a project with Maven's own resolver, and so with the user's settings. */
 final class Dependencies {
     private final Handle session;
+    private final Handle resolver;
     /** The folder of classes that stands for each artifact that this build makes. */
     private final Map<String, String> reactor = new HashMap<>();
 
-    Dependencies(Handle session) {
+    Dependencies(Handle session, Handle resolver) {
         this.session = session;
+        this.resolver = resolver;
         for (Handle project : session.list("getAllProjects")) {
             String name = name(project) + ":" + project.text("getVersion") + ":";
             reactor.put(name, project.call("getBuild").text("getOutputDirectory"));
@@ -32,8 +34,7 @@ final class Dependencies {
         Handle request = Handle.create("org.apache.maven.project.DefaultDependencyResolutionRequest",
                 project.value, session.call("getRepositorySession").value);
         request.call("setResolutionFilter", outsideReactor());
-        Class<?> role = Handle.type("org.apache.maven.project.ProjectDependenciesResolver");
-        Handle result = session.call("getContainer").call("lookup", role).call("resolve", request.value);
+        Handle result = resolver.call("resolve", request.value);
         List<Handle> jars = new ArrayList<>();
         addJarsBelow(result.call("getDependencyGraph"), jars);
         return jars;

@@ -21,11 +21,14 @@ public final class Describe extends AbstractMavenLifecycleParticipant {
     private static final String JUPITER = "org.junit.jupiter";
     private static final String ENGINE = "junit-jupiter-engine";
 
+    /** Maven sets this, as {@code components.xml} asks. */
+    private Object resolver;
+
     @Override
     public void afterProjectsRead(MavenSession mavenSession) {
         Handle session = new Handle(mavenSession);
         String folder = session.call("getUserProperties").call("getProperty", "surely.descriptions").toString();
-        Dependencies dependencies = new Dependencies(session);
+        Dependencies dependencies = new Dependencies(session, new Handle(resolver));
         int count = 0;
         for (Handle project : session.list("getAllProjects")) {
             Map<String, Object> description = describe(project, dependencies);
@@ -55,7 +58,8 @@ public final class Describe extends AbstractMavenLifecycleParticipant {
         }
         Surefire surefire = new Surefire(project);
         Handle build = project.call("getBuild");
-        File tests = SourceSets.resolve(base, surefire.setting("testClassesDirectory", build.text("getTestOutputDirectory")));
+        String usual = build.text("getTestOutputDirectory");
+        File tests = SourceSets.resolve(base, surefire.setting("testClassesDirectory", usual));
         List<Object> classPath = new ArrayList<>();
         classPath.add(tests);
         classPath.add(SourceSets.resolve(base, surefire.setting("classesDirectory", build.text("getOutputDirectory"))));

@@ -41,11 +41,12 @@ final class SourceSets {
             }
         }
         List<Object> resources = new ArrayList<>();
-        for (Handle resource : project.call("getBuild").list("get" + infix + "Resources")) {
+        for (Handle resource : project.list("get" + infix + "Resources")) {
+            boolean isSelective = !resource.list("getIncludes").isEmpty() || !resource.list("getExcludes").isEmpty();
             resources.add(Json.object(
                     "from", resolve(base, resource.text("getDirectory")),
                     "to", resolve(output, resource.text("getTargetPath")),
-                    "is_selective", !resource.list("getIncludes").isEmpty() || !resource.list("getExcludes").isEmpty()));
+                    "is_selective", isSelective));
         }
         return Json.object("sources", sources, "resources", resources, "classes", Collections.singleton(output));
     }
