@@ -3,6 +3,8 @@
 
 formulas  Random LTL formulas on random chains, written in each layout that `surely analyze` reads. The exact result
           must be Storm's, and the interval must contain it. So must the interval of a partial search of the chain.
+measures  The same for probabilities, means and quantiles on random chains with rewards, and for the verdicts of formulas
+          with nested probabilities. On a partial search a verdict may also be unknown.
 exports   Storm loads what `surely check --export` writes, and must get surely's bounds.
 """
 
@@ -13,16 +15,17 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import peers
 from peers import ROOT
+from storm_chains import Formula, Storm, random_chain, random_formula, with_rewards
+from storm_measures import INFINITY, KINDS, Oracle, Value, nested_formula
 
-LABELS = ("a", "b", "c")
 FORMULAS_PER_CHAIN = 5
 WIDTH = Fraction(1, 10**9)
 
@@ -41,112 +44,6 @@ class Disagreement(Exception):
     """surely and Storm differ."""
 
 
-@dataclass(frozen=True)
-class Formula:
-    """One formula in two syntaxes. Storm has no `R`, `W`, `->` or `<->`, so they are spelled out."""
-
-    ours: str
-    storms: str
-
-
-UNARY = ["!", "X", "F", "G", "F", "G"]
-BINARY = {
-    "&&": "({0}) & ({1})",
-    "||": "({0}) | ({1})",
-    "->": "(!({0})) | ({1})",
-    "<->": "(({0}) & ({1})) | ((!({0})) & (!({1})))",
-    "U": "({0}) U ({1})",
-    "R": "!((!({0})) U (!({1})))",
-    "W": "(({0}) U ({1})) | (G ({0}))",
-}
-
-
-def random_formula(dice: random.Random, depth: int) -> Formula:
-    if depth == 0 or dice.random() < 0.1:
-        label = f'"{dice.choice(LABELS)}"'
-        return Formula(label, label)
-    left = random_formula(dice, depth - 1)
-    if dice.random() < 0.5:
-        operator = dice.choice(UNARY)
-        return Formula(f"{operator} ({left.ours})", f"{operator} ({left.storms})")
-    operator, right = dice.choice(list(BINARY)), random_formula(dice, depth - 1)
-    return Formula(f"({left.ours}) {operator} ({right.ours})", BINARY[operator].format(left.storms, right.storms))
-
-
-@dataclass(frozen=True)
-class Chain:
-    """State 0 is initial."""
-
-    rows: Sequence[Sequence[tuple[int, Fraction]]]
-    labels: Sequence[Sequence[str]]
-
-    def names(self, state: int) -> list[str]:
-        return ["init"] * (state == 0) + list(self.labels[state])
-
-    def write(self, base: Path, layout: str) -> Path:
-        return self.write_drn(base) if layout == "drn" else self.write_explicit(base, layout)
-
-    def write_drn(self, base: Path) -> Path:
-        states = len(self.rows)
-        lines = ["@type: DTMC", "@parameters", "", "@reward_models", "", "@nr_states", states, "@nr_choices", states]
-        lines.append("@model")
-        for state, row in enumerate(self.rows):
-            lines += [" ".join([f"state {state}", *self.names(state)]), "\taction 0"]
-            lines += [f"\t\t{target} : {probability}" for target, probability in row]
-        return write_lines(base.with_suffix(".drn"), lines)
-
-    def write_explicit(self, base: Path, layout: str) -> Path:
-        first, declared = -(layout == "jpf"), ["init", *LABELS]
-        steps = [f"{first + at} {first + to} {share}" for at, row in enumerate(self.rows) for to, share in row]
-        named = [(first + state, self.names(state)) for state in range(len(self.rows))]
-        if layout == "storm":
-            header, labels = "dtmc", ["#DECLARATION", " ".join(declared), "#END"]
-            labels += [f"{state} {' '.join(names)}" for state, names in named if names]
-        else:
-            header = f"{len(self.rows)} {len(steps)}"
-            labels = [" ".join(f'{index}="{name}"' for index, name in enumerate(declared))]
-            labels += [f"{state}: {' '.join(str(declared.index(name)) for name in names)}" for state, names in named]
-        write_lines(base.with_suffix(".lab"), labels)
-        return write_lines(base.with_suffix(".tra"), [header, *steps])
-
-
-def write_lines(path: Path, lines: Sequence[object]) -> Path:
-    path.write_text("".join(f"{line}\n" for line in lines))
-    return path
-
-
-def random_chain(dice: random.Random) -> Chain:
-    """Many steps lead onward only, so there are several bottom components and few results are 0 or 1."""
-    states = dice.randint(3, 14)
-    rows = []
-    for state in range(states):
-        choices = range(state if state >= states - 3 or dice.random() < 0.4 else 0, states)
-        targets = sorted(dice.sample(choices, min(len(choices), dice.randint(1 + 2 * (state == 0), 4))))
-        counts = [dice.choice([1, 1, 2, 3, 7, 1000]) for _ in targets]
-        rows.append([(target, Fraction(count, sum(counts))) for target, count in zip(targets, counts, strict=True)])
-    labels = [[label for label in LABELS if dice.random() < 0.5] for _ in rows]
-    # A .drn file knows only the labels that some state has, so an unreachable state has them all.
-    return Chain([*rows, [(states, Fraction(1))]], [*labels, LABELS])
-
-
-class Storm:
-    """A chain that Storm has loaded with exact numbers."""
-
-    def __init__(self, drn: Path) -> None:
-        import stormpy
-
-        self.stormpy = stormpy
-        self.model = stormpy.build_model_from_drn[stormpy.Rational](str(drn))
-
-    def probability(self, formula: str) -> Fraction:
-        result = self.stormpy.model_checking(self.model, self.stormpy.parse_property(f"P=? [ {formula} ]"))
-        return Fraction(str(result.get_value(self.model.initial_states[0])))
-
-    def reaching(self, *labels: str) -> Fraction:
-        present = [f'"{label}"' for label in labels if self.model.labeling.contains_label(label)]
-        return self.probability(f"F ({' | '.join(present)})") if present else Fraction(0)
-
-
 def random_question(dice: random.Random, storm: Storm) -> tuple[Formula, Fraction]:
     """A formula and its violation probability. Most random formulas have 0 or 1, so most of those are drawn again."""
     while True:
@@ -156,13 +53,17 @@ def random_question(dice: random.Random, storm: Storm) -> tuple[Formula, Fractio
             return formula, truth
 
 
-def violations(binary: Path, *args: str | Path) -> list[Any]:
+def report(binary: Path, *args: str | Path, exact: bool = True) -> Any:
     done = subprocess.run(
-        [binary, args[0], "--json", "--exact", *args[1:]], capture_output=True, text=True, timeout=300
+        [binary, args[0], "--json", *["--exact"] * exact, *args[1:]], capture_output=True, text=True, timeout=300
     )
     if done.returncode not in (0, 1, 3):
         raise Disagreement(f"surely exited {done.returncode}: {done.stderr}")
-    return [checked["violation"] for checked in json.loads(done.stdout)["properties"]]
+    return json.loads(done.stdout)
+
+
+def violations(binary: Path, *args: str | Path) -> list[Any]:
+    return [checked["violation"] for checked in report(binary, *args)["properties"]]
 
 
 def compare(what: str, found: Any, least: Fraction, most: Fraction, *, tight: bool) -> None:
@@ -192,6 +93,53 @@ def check_chain(binary: Path, folder: Path, seed: int) -> Iterator[Fraction]:
         yield truth
 
 
+def encloses(found: Any, truth: Value) -> bool:
+    lower, upper = found["lower"], found["upper"]
+    if isinstance(truth, str):
+        return upper is None
+    return (lower is None or Fraction(lower) <= truth) and (upper is None or truth <= Fraction(upper))
+
+
+def check_measures(binary: Path, folder: Path, seed: int) -> Iterator[Value]:
+    """Yields the value of each measure, and the verdict of each nested formula, that both agree on."""
+    dice, layout = random.Random(seed), ("prism", "storm", "jpf", "drn")[seed % 4]
+    # A .drn file has only the average of a state's tolls, which is not enough for quantiles and conditions.
+    chain = with_rewards(dice, random_chain(dice), on_transitions=layout != "drn")
+    partial = replace(chain, rows=[[step for step in row if dice.random() < 0.9] for row in chain.rows])
+    oracle = Oracle(chain, Storm(chain.write_drn(folder / "oracle")), folder)
+    measures = [question for kind in KINDS if (question := kind(dice, oracle))]
+    formulas = [nested_formula(dice, oracle.storm, depth) for depth in (1, 2, 2, 3)]
+    options = [word for text, _ in measures for word in ("--measure", text)]
+    options += [word for formula in formulas for word in ("--ctl", formula.ours)]
+    whole = chain.write(folder / "whole", layout)
+    exact = report(binary, "analyze", whole, *options)
+    rounded = report(binary, "analyze", whole, *options, exact=False)
+    part = report(binary, "analyze", partial.write(folder / "part", layout), "--time", "5s", *options)
+    for index, (text, truth) in enumerate(measures):
+        values = [found["measures"][index]["value"] for found in (exact, rounded, part)]
+        if values[0].get("exact") != str(truth) or not all(encloses(value, truth) for value in values):
+            raise Disagreement(f"seed {seed}, {text}: surely has {values}, and Storm exactly {truth}")
+        if isinstance(truth, Fraction):
+            compare(f"seed {seed}, {text}", values[1], truth, truth, tight=True)
+        yield truth
+    for index, formula in enumerate(formulas):
+        verdict = "pass" if oracle.storm.holds(formula.storms) else "fail"
+        verdicts = [found["properties"][index]["verdict"] for found in (exact, rounded, part)]
+        if verdicts not in ([verdict] * 3, [verdict, verdict, "unknown"]):
+            raise Disagreement(f"seed {seed}, {formula.ours}: surely says {verdicts}, and Storm {verdict}")
+        yield verdict
+
+
+def check_exported_rewards(binary: Path, folder: Path) -> None:
+    exported, names = folder / "rewards.drn", ["rolls", "elapsed"]
+    options = [word for name in names for word in ("--measure", f"mean({name})")]
+    found = report(binary, "check", ROOT / "jvm-fixtures/measures/Games.java#untilSix", "--export", exported, *options)
+    for name, measure in zip(names, found["measures"], strict=True):
+        truth = Storm(exported).value(f'R{{"{name}"}}=? [ F "end" ]')
+        compare(f"the mean of {name}", measure["value"], truth, truth, tight=True)
+        print(f"Games.java#untilSix: both have {truth} for the mean of {name}")
+
+
 def check_exports(binary: Path, folder: Path) -> None:
     for program, options, label in EXPORTS:
         source, exported = ROOT / "jvm-fixtures/examples" / program, folder / "exported.drn"
@@ -206,8 +154,9 @@ def check_exports(binary: Path, folder: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--only", choices=["formulas", "exports"])
+    parser.add_argument("--only", choices=["formulas", "measures", "exports"])
     parser.add_argument("--pairs", type=int, default=1000, help="pairs of a chain and a formula (default: 1000)")
+    parser.add_argument("--chains", type=int, default=1000, help="chains with rewards (default: 1000)")
     parser.add_argument("--seed", type=int, default=0, help="the seed of the first chain (default: 0)")
     options = parser.parse_args()
     peers.restart_with_storm()
@@ -216,12 +165,21 @@ def main() -> int:
     binary = Path(os.environ.get("SURELY", ROOT / "target/debug/surely")).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            if options.only != "exports":
+            if options.only in (None, "formulas"):
                 seeds = range(options.seed, options.seed - (options.pairs // -FORMULAS_PER_CHAIN))
                 truths = [truth for seed in seeds for truth in check_chain(binary, Path(scratch), seed)]
                 print(f"{len(truths)} pairs agree; {sum(0 < truth < 1 for truth in truths)} results are not 0 or 1")
-            if options.only != "formulas":
+            if options.only in (None, "measures"):
+                seeds = range(options.seed, options.seed + options.chains)
+                values = [value for seed in seeds for value in check_measures(binary, Path(scratch), seed)]
+                passed, failed, infinite = (values.count(value) for value in ("pass", "fail", INFINITY))
+                print(
+                    f"{len(seeds)} chains agree: {len(values) - passed - failed} measures, of which {infinite} are "
+                    f"infinite, and {passed + failed} nested formulas, of which {passed} hold"
+                )
+            if options.only in (None, "exports"):
                 check_exports(binary, Path(scratch))
+                check_exported_rewards(binary, Path(scratch))
         except Disagreement as error:
             print(error, file=sys.stderr)
             return 1
