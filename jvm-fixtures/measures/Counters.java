@@ -6,7 +6,6 @@ public class Counters {
     static final Random random = new Random();
     static int count = 0, head = 10;
     static long total;
-    static boolean many;
 
     static class Other {
         static int count, unused = 5;
@@ -128,9 +127,14 @@ public class Counters {
         count += 1 + random.nextInt(2);
     }
 
-    /** 1: `many` holds in half of the runs. */
-    static void branches() {
-        count += random.nextBoolean() ? 2 : 0;
-        many = peek() > 1;
+    /** `tries` is 3, `spent` is 7 and `used` is 3/2. */
+    static void locals() {
+        int tries = 1, used = 0;
+        long spent = 0;
+        do {
+            tries++;
+            spent += die();
+            if (used < 2) used++;
+        } while (random.nextBoolean());
     }
 }

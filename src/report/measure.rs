@@ -214,7 +214,7 @@ impl MeasureReport {
                 "a run from the tail, with the value {value}{}",
                 self.unit.map_or(String::new(), |it| format!(" {it}"))
             ),
-            None => "the most probable of the runs that there are too many of".to_owned(),
+            None => "most probable run that counts against it".to_owned(),
         };
         let probability =
             if trace.probability < 1e-300 { "below 1e-300".to_owned() } else { number::roughly(trace.probability, 3) };

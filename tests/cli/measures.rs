@@ -39,6 +39,7 @@ fn counters_events_and_time_are_rewards_of_a_closed_loop() {
         ("quantile(rolls, 11/36)", "2"),
         ("P(F[<=20ms] end)", "11/36"),
         ("mean(rolls given F \"miss\")", "7"),
+        ("quantile(rolls given G !\"miss\", 1)", "1"),
     ];
     assert_eq!(assert_values(GAMES, "untilSix", &cases, &["--workers", "2"])["search"]["complete"], true);
     assert_values(GAMES, "jitter", &[("mean(elapsed)", "50"), ("quantile(elapsed, 0.5)", "0")], &[]);
@@ -123,6 +124,7 @@ fn an_infinite_mean_is_reported_as_such() {
     assert_pins(&report["measures"][1]["value"], "3");
     assert_pins(&report["measures"][2]["value"], "3");
     check(GAMES, "endless", &measures[..1], &[]).says("the mean is infinite");
+    check(GAMES, "untilSix", &["quantile(rolls, 1) < 1e9"], &[]).exits(1).says("the quantile is infinite");
 }
 
 #[test]
@@ -141,6 +143,8 @@ fn a_counter_that_is_only_added_to_closes_its_loop() {
         let cases: Vec<_> = cases.iter().map(|(measure, truth)| (measure.as_str(), *truth)).collect();
         assert_eq!(assert_values(COUNTERS, method, &cases, &[])["search"]["complete"], true, "{method}");
     }
+    let locals = [("mean(locals::tries)", "3"), ("mean(locals::spent)", "7"), ("mean(locals::used)", "3/2")];
+    assert_eq!(assert_values(COUNTERS, "locals", &locals, &[])["search"]["complete"], true);
     let kept = check(COUNTERS, "inLambda", &["mean(count)"], &["--json", "--without", "counters"]).exits(3).json();
     assert_eq!(kept["search"]["complete"], false);
     assert_pins(&kept["measures"][0]["value"], "2");

@@ -144,3 +144,60 @@ impl<C: Chain, V: Value, Stop: Fn(StateId) -> Option<V>, Reward: Fn(StateId) -> 
         V::solve(&builder.finish().0, &earned, &budget.less(bytes))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use dashu_ratio::RBig;
+
+    use super::*;
+    use crate::pts::testing::{assert_contains, assert_pins, chain_of, uniform};
+    use crate::pts::{Pts, Weights};
+
+    /// The expected steps until a run comes to state 0 or to a state without a row.
+    fn steps<V: Value>(pts: &Pts, budget: &Budget) -> Vec<V> {
+        let stop = |state: StateId| (state.0 == 0).then_some(V::ZERO);
+        let earnings = Earnings { stop, reward: |_| V::ONE, exit: V::ZERO, endless: V::ZERO };
+        values(pts, pts.state_ids(), &earnings, budget).unwrap()
+    }
+
+    #[test]
+    fn a_walk_on_a_ring_takes_the_product_of_its_distances() {
+        for length in [3, 40, 3000] {
+            let pts = chain_of(length, |at| uniform([(at + 1) % length, (at + length - 1) % length]));
+            let (bounded, exact) =
+                (steps::<Bounded>(&pts, &Budget::UNLIMITED), steps::<RBig>(&pts, &Budget::UNLIMITED));
+            for at in 0..length {
+                assert_eq!(exact[at], RBig::from(at * (length - at)));
+                assert_pins(bounded[at].interval(), &exact[at]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_component_that_is_rarely_left_keeps_its_digits() {
+        let rare = |at: usize| Some((Weights::Counts([1, (1 << 100) - 1].into()), vec![0, 1 + at % 7]));
+        let bounded = steps::<Bounded>(&chain_of(8, rare), &Budget::UNLIMITED);
+        assert_pins(bounded[3].interval(), &RBig::from(1_u128 << 100));
+    }
+
+    /// Each step flips one of 13 bits. By Kac's lemma a run from 0 is back after 2^13 steps on average.
+    #[test]
+    fn a_component_that_elimination_would_fill_is_certified() {
+        let pts = chain_of(1 << 13, |at| uniform((0..13).map(|bit| at ^ 1 << bit)));
+        let truth = RBig::from((1 << 13) - 1);
+        assert_pins(steps::<Bounded>(&pts, &Budget::UNLIMITED)[1].interval(), &truth);
+        let late = Budget { deadline: Some(std::time::Instant::now()), ..Budget::UNLIMITED };
+        let hurried = steps::<Bounded>(&pts, &late)[1].interval();
+        assert_contains(crate::pts::Interval { upper: hurried.upper.min(f64::MAX), ..hurried }, &truth);
+    }
+
+    /// On a torus too, a run is back after as many steps as there are states.
+    #[test]
+    fn a_walk_in_the_plane_is_certified() {
+        let side = 90;
+        let moves = [(1, 0), (0, 1), (side - 1, 0), (0, side - 1)];
+        let pts =
+            chain_of(side * side, |at| uniform(moves.map(|(x, y)| (at / side + x) % side * side + (at + y) % side)));
+        assert_pins(steps::<Bounded>(&pts, &Budget::UNLIMITED)[1].interval(), &RBig::from(side * side - 1));
+    }
+}

@@ -108,6 +108,37 @@ impl Expectation<'_> {
     }
 }
 
+/// Whether a run that satisfies the condition can go round a cycle that earns something, so that no total is the greatest.
+pub(super) fn is_unbounded(runs: &Conditioned, rewards: &Rewards, budget: &Budget) -> Result<bool, OverBudget> {
+    let chances = runs.has_condition().then(|| chances::<Bounded>(runs, budget)).transpose()?;
+    let counts = |node: StateId| chances.as_ref().is_none_or(|all| all[node.index()].interval().lower > 0.0);
+    let (mut inside, mut found) = (vec![false; runs.states()], false);
+    for_each_component(
+        runs,
+        [runs.initial()],
+        |node| counts(node) && !runs.is_final(node),
+        |members| {
+            members.iter().for_each(|member| inside[member.index()] = true);
+            found |= members.iter().any(|&member| {
+                let state = runs.state(member);
+                let earns = |outcome| {
+                    rewards.of_state(state) != AmountId::ZERO
+                        || rewards
+                            .of_outcomes(runs.pts, state)
+                            .get(outcome)
+                            .is_some_and(|&it: &AmountId| it != AmountId::ZERO)
+                };
+                runs.successors(member)
+                    .iter()
+                    .enumerate()
+                    .any(|(outcome, target)| inside[target.index()] && earns(outcome))
+            });
+            members.iter().for_each(|member| inside[member.index()] = false);
+        },
+    );
+    Ok(found)
+}
+
 /// Whether a counter can pass the greatest value of its type in the explored part, on a run that stops adding to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overflow {

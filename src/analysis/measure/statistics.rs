@@ -4,7 +4,7 @@
 
 use dashu_ratio::RBig;
 
-use super::expectation::Expectation;
+use super::expectation::{Expectation, is_unbounded};
 use super::law::{Ending, Law};
 use super::unfolding::Unfolding;
 use super::{Enclosure, Evaluation, Extended, Failure, Measured, Outcome, Source, Undefined, Variable};
@@ -20,7 +20,7 @@ use crate::support::numbering::Numbering;
 /// The bytes of the first unfolding of a reward and of the largest. Each is four times the one before.
 const FIRST_UNFOLDING: usize = 1 << 16;
 const LAST_UNFOLDING: usize = 1 << 32;
-/// The largest unfolding for what no size may settle: a picture, and the greatest value.
+/// The largest unfolding for a picture.
 const SMALL_UNFOLDING: usize = 1 << 26;
 /// A law is as good as whole, for a picture and for a bias, if so little of it is cut off.
 const PICTURE_REST: f64 = 1e-4;
@@ -111,10 +111,17 @@ impl Evaluation<'_> {
         exact: bool,
         budget: &Budget,
     ) -> Result<Measured, Failure> {
+        let is_maximum = matches!(&self.measure.statistic, Statistic::Quantile(_, level) if level.is_one());
+        if is_maximum
+            && (self.pts.is_complete() || variable.range() != Enclosure::ANYTHING)
+            && is_unbounded(runs, rewards, budget)?
+        {
+            let infinite = Enclosure { lower: Extended::Infinity, upper: Extended::Infinity };
+            return Ok(Measured::new(infinite, exact, true));
+        }
         let mut unfolding = Unfolding::new(runs, rewards).ok_or(Failure::Limited(Limitation::Amounts))?;
         let (most, rest) = match &self.measure.statistic {
-            Statistic::Quantile(_, level) if !level.is_one() => (LAST_UNFOLDING, 0.0),
-            Statistic::Quantile(..) => (SMALL_UNFOLDING.max(16 * self.pts.bytes()).min(LAST_UNFOLDING), 0.0),
+            Statistic::Quantile(..) => (LAST_UNFOLDING, 0.0),
             Statistic::Bias(..) => (LAST_UNFOLDING, BIAS_REST),
             _ => (SMALL_UNFOLDING, PICTURE_REST),
         };
@@ -176,7 +183,8 @@ impl Evaluation<'_> {
         };
         let open = law.open_share().against(&law.known_share()).upper;
         let open = if law.open.is_empty() { 0.0 } else { Interval::around(&open).upper };
-        let values = law.conditional().map(|(outcome, share)| {
+        let is_shown = self.wants_values || matches!(self.measure.statistic, Statistic::Bias(..));
+        let values = law.conditional().take(if is_shown { usize::MAX } else { 0 }).map(|(outcome, share)| {
             let Interval { lower, upper } = Enclosure::from(share).interval();
             let upper = if open > 0.0 { (upper + open).next_up().min(1.0) } else { upper };
             (outcome.clone(), Interval { lower, upper })

@@ -32,7 +32,7 @@ impl Check {
         session: &mut Session,
     ) -> Result<(), Error> {
         let is_wide = |it: &Bounds| {
-            !it.is_infinite() && it.upper - it.lower > 1e-6 * it.lower.abs().min(it.upper.abs()).max(1e-6)
+            !it.is_infinite() && it.upper - it.lower > 1e-6 * it.lower.abs().min(it.upper.abs()).clamp(1e-6, f64::MAX)
         };
         let measures = plan.prepared.measures();
         let open = report.measures.iter_mut().zip(&measures).filter(|(it, _)| it.error.is_none() && is_wide(&it.value));

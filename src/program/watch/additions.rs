@@ -1,4 +1,4 @@
-//! Tells the instructions that only add to a static field from those that use it in any other way.
+//! Tells the instructions that only add to a static field or a local from those that use it in any other way.
 //!
 //! An addition reads the field, adds to the value or subtracts from it, and writes the result back. The value that was
 //! read goes nowhere else, so the program cannot tell whether the field was emptied before.
@@ -7,10 +7,10 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use crate::jvm::classfile::{Access, Arithmetic, Code, Constant, Insn, Kind, Member};
+use crate::jvm::classfile::{Access, Arithmetic, Code, Constant, Insn, Kind, Member, Variable};
 use crate::jvm::{branch_targets, falls_through, stack_effect, width};
 
-/// What one method does with a field. The numbers are positions of instructions.
+/// What one method does with a field or a local. The numbers are positions of instructions.
 #[derive(Default)]
 pub(super) struct Uses {
     /// The writes that end additions.
@@ -32,7 +32,7 @@ struct Addition {
 impl Uses {
     /// `is_field` recognises the field. In the initialiser of a class that `is_own`, a first write of a constant counts as
     /// an addition if no code of the program can have run before it.
-    pub fn of(code: &Code, is_field: impl Fn(&Member) -> bool, is_own_initializer: Option<&str>) -> Self {
+    pub fn of_field(code: &Code, is_field: impl Fn(&Member) -> bool, is_own_initializer: Option<&str>) -> Self {
         let access = |at: usize| match &code.insns[at] {
             Insn::Field(access @ (Access::GetStatic | Access::PutStatic), member) if is_field(member) => Some(*access),
             _ => None,
@@ -55,6 +55,31 @@ impl Uses {
             }
         }
         uses
+    }
+
+    /// `None` unless the local gets its first value once, just before its scope.
+    pub fn of_local(code: &Code, &Variable { slot, start, end, .. }: &Variable) -> Option<Self> {
+        let scope = start.0 as usize..(end.0 as usize).min(code.insns.len());
+        let is_access = |at: usize| matches!(code.insns[at], Insn::Load(_, it) | Insn::Store(_, it) | Insn::Increment(it, _) if it == slot);
+        let first =
+            scope.start.checked_sub(1).filter(|&at| is_access(at) && matches!(code.insns[at], Insn::Store(..)))?;
+        is_passed_once(code, first).then_some(())?;
+        let mut uses = Self::default();
+        for at in scope.filter(|&at| is_access(at)) {
+            let addition = match code.insns[at] {
+                Insn::Increment(_, amount) => Some(Addition { write: at, only_grows: amount >= 0 }),
+                Insn::Load(..) => follow(code, at, &is_access),
+                _ => None,
+            };
+            if let Some(Addition { write, only_grows }) = addition {
+                uses.additions.push(write);
+                uses.may_fall |= !only_grows;
+            } else if !uses.additions.contains(&at) {
+                uses.others.push(at);
+            }
+        }
+        uses.may_fall |= !code.insns[..first].last().is_some_and(is_amount);
+        Some(uses)
     }
 }
 
@@ -84,12 +109,16 @@ fn is_first_value(code: &Code, write: usize, class: &str) -> bool {
         Insn::InvokeDynamic(_) | Insn::Const(Constant::Dynamic(_)) => false,
         _ => true,
     };
-    let later_jumps =
-        code.insns[write..].iter().flat_map(branch_targets).chain(code.handlers.iter().map(|it| it.target));
     matches!(code.insns[write], Insn::Field(Access::PutStatic, _))
         && code.insns[..write].last().is_some_and(is_amount)
         && code.insns[..write].iter().all(is_harmless)
-        && later_jumps.into_iter().all(|target| target.0 as usize > write)
+        && is_passed_once(code, write)
+}
+
+/// Whether nothing leads from an instruction, or from one after it, back to it or before it.
+fn is_passed_once(code: &Code, at: usize) -> bool {
+    let handlers = code.handlers.iter().filter(|handler| handler.end.0 as usize > at).map(|handler| handler.target);
+    code.insns[at..].iter().flat_map(branch_targets).chain(handlers).all(|target| target.0 as usize > at)
 }
 
 /// Follows the value that is read at `read` along every path, with the kinds of the operands above it.
@@ -104,7 +133,7 @@ fn follow(code: &Code, read: usize, is_access: &dyn Fn(usize) -> bool) -> Option
             continue;
         }
         if is_access(at) {
-            let is_write = matches!(insn, Insn::Field(Access::PutStatic, _)) && above.is_empty();
+            let is_write = matches!(insn, Insn::Field(Access::PutStatic, _) | Insn::Store(..)) && above.is_empty();
             (is_write && *write.get_or_insert(at) == at).then_some(())?;
             continue;
         }

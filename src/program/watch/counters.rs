@@ -1,7 +1,7 @@
 //! The shortcut that keeps a measured counter out of the state.
 //!
-//! After each addition the field is emptied, and the amount becomes a gain of the step. A loop that only counts its
-//! turns then closes. Any other use of the field, a negative amount, or an addition while another one holds the old
+//! After each addition the counter is emptied, and the amount becomes a gain of the step. A loop that only counts its
+//! turns then closes. Any other use of it, a negative amount, or an addition while another one holds the old
 //! value, cannot be followed. The check then searches again with the counter kept in the state.
 
 use std::cell::RefCell;
@@ -11,21 +11,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::additions::Uses;
 use super::evaluation::{View, to_outcome};
-use super::{FinalValue, LabelTracker, Watches};
-use crate::jvm::class::{Class, Field, Method};
-use crate::jvm::classfile::{Access, Code, Insn, Member, Storage};
+use super::{FinalValue, LabelTracker, MethodName, Watches};
+use crate::jvm::class::{Class, Field, Method, Status};
+use crate::jvm::classfile::{Access, Code, Insn, Member, Storage, Variable};
 use crate::jvm::probes::ProbeId;
 use crate::jvm::{Shortcut, Shortcuts, Stop, Vm, counter_use};
-use crate::program::term::{Term, Value};
+use crate::program::term::{Fault, Local, Term, Value};
 use crate::pts::{FieldId, Loss};
 
-/// A static `int` or `long` that a measure is about.
+/// An `int` or a `long` that a measure is about: a static field, or a local of the entry method.
 pub struct Counter {
     pub field: FieldId,
     /// The internal name of its class, and its own name and descriptor.
     pub(super) class: String,
     pub(super) name: String,
     descriptor: String,
+    /// If it is a local, its method and its place there. Its name is then as in `main::tries`.
+    pub(super) local: Option<(MethodName, String, u16)>,
     pub greatest: i64,
     /// The classes that the program mentions only add constants to it, apart from reading it.
     pub only_grows: bool,
@@ -47,19 +49,71 @@ pub(super) struct CounterUse {
 /// For one machine, the stretches of code in which an addition to a counter holds the old value.
 pub(super) type OpenAdditions = Rc<RefCell<Vec<(usize, &'static Method, RangeInclusive<usize>)>>>;
 
+fn greatest(storage: Storage) -> Option<i64> {
+    match storage {
+        Storage::Int => Some(i32::MAX.into()),
+        Storage::Long => Some(i64::MAX),
+        _ => None,
+    }
+}
+
+/// The one local with this name.
+fn only_variable<'c>(code: &'c Code, name: &str) -> Option<&'c Variable> {
+    let mut variables = code.variables.iter().filter(|variable| *variable.name == *name);
+    variables.next().filter(|_| variables.next().is_none())
+}
+
 impl Counter {
+    /// A local of the entry method, if it can be a counter. The method must be called once, which a repeated or a
+    /// parameterised test is not.
+    pub(super) fn of_local(field: FieldId, Local { methods, name }: &Local) -> Option<Self> {
+        let &[method] = &methods[..] else { return None };
+        let annotations = method.def.details.annotations().unwrap_or_default();
+        let is_plain_test =
+            annotations.iter().any(|it| matches!(&*it.descriptor, "Lorg/junit/jupiter/api/Test;" | "Lorg/junit/Test;"))
+                && !method
+                    .class
+                    .ancestry()
+                    .any(|class| class.def.details.mentions(|it| it == b"Lorg/junit/runner/RunWith;"));
+        let code = method
+            .def
+            .body
+            .as_ref()
+            .filter(|_| method.is_static() || method.name() == "main" || is_plain_test)?
+            .decode()
+            .ok()?;
+        let variable = only_variable(&code, name)?;
+        let uses = Uses::of_local(&code, variable)?;
+        Some(Self {
+            field,
+            class: method.class.name().to_owned(),
+            name: format!("{}::{name}", method.name()),
+            descriptor: variable.descriptor.to_string(),
+            local: Some((MethodName::of(method), name.to_string(), variable.slot)),
+            greatest: greatest(Storage::of(&variable.descriptor)?)?,
+            only_grows: !uses.may_fall && uses.others.iter().all(|&at| matches!(code.insns[at], Insn::Load(..))),
+            has_other_use: !uses.others.is_empty(),
+            is_kept: AtomicBool::new(false),
+        })
+    }
+
     /// Scans the classes of the program for what they do with a field, if it can be a counter.
-    pub(super) fn of(field: FieldId, declared: &Field, classes: &[&'static Class]) -> Option<Self> {
-        let greatest = match declared.storage {
-            Storage::Int => i32::MAX.into(),
-            Storage::Long => i64::MAX,
-            _ => return None,
-        };
+    pub(super) fn of_field(field: FieldId, declared: &Field, classes: &[&'static Class]) -> Option<Self> {
+        let greatest = greatest(declared.storage)?;
         let [class, name, descriptor] =
             [declared.class.name(), &declared.def.name, &declared.def.descriptor].map(str::to_owned);
         let is_kept = AtomicBool::new(false);
-        let mut counter =
-            Self { field, class, name, descriptor, greatest, only_grows: true, has_other_use: false, is_kept };
+        let mut counter = Self {
+            field,
+            class,
+            name,
+            descriptor,
+            local: None,
+            greatest,
+            only_grows: true,
+            has_other_use: false,
+            is_kept,
+        };
         for class in classes {
             let mentions = |text: &str| class.def.details.mentions(|it| it == text.as_bytes());
             let reflects = mentions(&counter.class)
@@ -82,6 +136,11 @@ impl Counter {
 
     /// The uses in a method of each field that may be the counter, by the class that they name if it is another.
     pub(super) fn uses(&self, method: &Method, code: &Code) -> Vec<(Option<String>, Uses)> {
+        if let Some((own, name, _)) = &self.local {
+            let variable =
+                only_variable(code, name).filter(|_| method.name() == own.name && MethodName::of(method) == *own);
+            return variable.and_then(|it| Uses::of_local(code, it)).map(|uses| (None, uses)).into_iter().collect();
+        }
         let is_alike = |member: &Member| *member.name == *self.name && *member.descriptor == *self.descriptor;
         let named = code.insns.iter().filter_map(|insn| match insn {
             Insn::Field(_, member) if is_alike(member) => Some(&*member.class),
@@ -97,7 +156,10 @@ impl Counter {
         let uses = |class: &str| {
             let is_own = class == self.class;
             let initializer = Some(class).filter(|_| initializes && is_own);
-            ((!is_own).then(|| class.to_owned()), Uses::of(code, |it| is_alike(it) && *it.class == *class, initializer))
+            (
+                (!is_own).then(|| class.to_owned()),
+                Uses::of_field(code, |it| is_alike(it) && *it.class == *class, initializer),
+            )
         };
         classes.into_iter().map(uses).collect()
     }
@@ -114,6 +176,16 @@ impl Counter {
     /// Whether a search has met a use of it that is no addition.
     pub fn is_used_in(&self, losses: &[Loss]) -> bool {
         !losses.is_empty() && losses.iter().any(|loss| loss.what == counter_use(&self.class, &self.name))
+    }
+
+    /// What it holds, which must not be negative.
+    fn amount(&self, value: Result<Value, Fault>) -> Result<u64, Stop> {
+        let amount = match to_outcome(value, &self.name)? {
+            Some(Value::Int(amount)) => u64::try_from(amount).ok(),
+            Some(Value::Long(amount)) => u64::try_from(amount).ok(),
+            _ => None,
+        };
+        amount.ok_or_else(|| self.refusal())
     }
 
     fn refusal(&self) -> Stop {
@@ -147,7 +219,11 @@ impl LabelTracker {
     fn count_use(&self, vm: &mut Vm, used: &CounterUse, is_trial: bool) -> Result<(), Stop> {
         let counter = &self.watches.counters[used.counter];
         let Some(compiled) = &self.final_terms[counter.field.0] else { return Ok(()) };
-        let Term::Static(field) = compiled.term else { return Ok(()) };
+        let field = match (&compiled.term, &counter.local) {
+            (Term::Static(field), _) => *field,
+            (_, &Some((_, _, slot))) => return self.count_local(vm, (counter, slot), used, is_trial),
+            _ => return Ok(()),
+        };
         if let Some(class) = &used.through {
             let (classes, heap) = vm.loader();
             let found =
@@ -163,7 +239,11 @@ impl LabelTracker {
         if !used.is_addition || self.is_inside_addition(vm, used.counter) {
             return Err(counter.refusal());
         }
-        let amount = self.amount(vm, counter)?;
+        // The addition was to a class of the same name in another loader.
+        if field.class.status.get() == Status::New {
+            return Ok(());
+        }
+        let amount = counter.amount(compiled.primitive(vm, View::of(vm)))?;
         if !is_trial {
             self.gain(counter.field, amount);
             vm.empty_counter(field);
@@ -171,15 +251,27 @@ impl LabelTracker {
         Ok(())
     }
 
-    /// What the counter's field holds.
-    fn amount(&self, vm: &mut Vm, counter: &Counter) -> Result<u64, Stop> {
-        let value = self.final_terms[counter.field.0].as_ref().map(|it| it.primitive(vm, View::of(vm)));
-        let amount = match value.map(|value| to_outcome(value, &counter.name)).transpose()?.flatten() {
-            Some(Value::Int(amount)) => u64::try_from(amount).ok(),
-            Some(Value::Long(amount)) => u64::try_from(amount).ok(),
-            _ => None,
-        };
-        amount.ok_or_else(|| counter.refusal())
+    fn count_local(
+        &self,
+        vm: &mut Vm,
+        (counter, slot): (&Counter, u16),
+        used: &CounterUse,
+        is_trial: bool,
+    ) -> Result<(), Stop> {
+        // The measure is about the outermost call of the method.
+        let [callers @ .., running] = vm.stack().frames() else { return Ok(()) };
+        if callers.iter().any(|caller| std::ptr::eq(caller.method, running.method)) {
+            return Err(counter.refusal());
+        }
+        let (storage, bits) = (Storage::of(&counter.descriptor).filter(|_| used.is_addition), vm.operand(slot));
+        let mut evaluator = View::of(vm).evaluator(vm);
+        let value = evaluator.read(storage.ok_or_else(|| counter.refusal())?, bits);
+        let amount = counter.amount(evaluator.plain(value))?;
+        if !is_trial {
+            self.gain(counter.field, amount);
+            vm.set_operand(slot, 0);
+        }
+        Ok(())
     }
 
     /// Whether a caller of the running method has read the counter, and will overwrite what is added meanwhile.
@@ -194,10 +286,14 @@ impl LabelTracker {
         })
     }
 
-    /// Gains what no addition has put into the counters: the first value of one whose class was never initialised.
+    /// Gains what no addition has put into the counters: the first value of one that nothing was added to.
     pub fn count_rest(&self, vm: &mut Vm) -> Result<(), Stop> {
         for counter in self.watches.counters(vm.shortcuts()).filter(|_| !vm.is_plain()).collect::<Vec<_>>() {
-            self.gain(counter.field, self.amount(vm, counter)?);
+            let text = match self.taken.get(counter.field.0).cloned().flatten() {
+                Some(text) if vm.stack().frames().is_empty() => text,
+                _ => self.evaluate_final(vm, counter.field, View::of(vm))?,
+            };
+            self.gain(counter.field, text.parse().map_err(|_| counter.refusal())?);
         }
         Ok(())
     }

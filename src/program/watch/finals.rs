@@ -78,7 +78,7 @@ impl LabelTracker {
         Ok(if self.watches.has_records() { Some(write_record(values)) } else { values.pop() })
     }
 
-    fn evaluate_final(&self, vm: &mut Vm, FieldId(position): FieldId, view: View) -> Result<String, Stop> {
+    pub(super) fn evaluate_final(&self, vm: &mut Vm, FieldId(position): FieldId, view: View) -> Result<String, Stop> {
         let (Some(compiled), FinalValue::Of { text, .. }) =
             (&self.final_terms[position], &self.watches.finals[position])
         else {

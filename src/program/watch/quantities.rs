@@ -80,17 +80,20 @@ impl Watchlist {
             Some(Storage::Long) => Some([i64::MIN, i64::MAX]),
             _ => None,
         };
-        let (key, declared) = match term {
-            Term::Static(field) => (format!("{}.{}", field.class.java_name(), field.def.name), Some(field)),
-            _ if homes.len() > 1 => (format!("{expr} in {}", homes[0]), None),
-            _ => (expr.to_string(), None),
+        let key = match term {
+            Term::Static(field) => format!("{}.{}", field.class.java_name(), field.def.name),
+            _ if homes.len() > 1 => format!("{expr} in {}", homes[0]),
+            _ => expr.to_string(),
         };
         let (value, fields) = (self.final_value(&key, expr, homes)?, self.watches.finals.len().max(1));
         let field = self.field(value, &key);
-        if let Some(declared) = declared.filter(|_| field.0 == fields) {
-            let classes = self.scope(&[]).program_classes();
-            self.watches.counters.extend(Counter::of(field, declared, &classes));
-        }
+        let counter = match &term {
+            _ if field.0 < fields => None,
+            Term::Static(declared) => Counter::of_field(field, declared, &self.scope(&[]).program_classes()),
+            Term::Local(local) => Counter::of_local(field, local),
+            _ => None,
+        };
+        self.watches.counters.extend(counter);
         Ok(Recorded::Value(field, range))
     }
 
@@ -113,7 +116,12 @@ impl Watchlist {
             let tests = watches.events.iter().filter_map(|event| Some(&event.test.as_ref()?.reads));
             let finals = watches.final_reads().filter(|&(field, _)| field != counter.field).map(|(_, reads)| reads);
             let mut all = conditions.chain(tests).chain(finals);
-            all.any(|reads| reads.statics.contains(&counter.name) || reads.anything && counter.has_other_use)
+            all.any(|reads| match &counter.local {
+                Some((method, name, _)) => {
+                    reads.locals.iter().any(|[_, of, local]| *of == method.name && local == name)
+                }
+                None => reads.statics.contains(&counter.name) || reads.anything && counter.has_other_use,
+            })
         };
         watches.counters.iter().filter(|counter| is_read(counter)).for_each(Counter::keep);
     }
