@@ -127,6 +127,13 @@ public class Counters {
         count += 1 + random.nextInt(2);
     }
 
+    /** `tries` is 2 and `face` is 7/2, although the program draws again after the method has returned. */
+    static void hooked() {
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> die()));
+        int tries = 0, face = die();
+        do tries++; while (random.nextBoolean());
+    }
+
     /** `tries` is 3, `spent` is 7 and `used` is 3/2. */
     static void locals() {
         int tries = 1, used = 0;

@@ -26,8 +26,10 @@ const KINDS: [Kind; 6] = [Kind::Choice, Kind::Slice, Kind::Passing, Kind::Final,
 const KIND_BITS: u32 = 3;
 /// Set in a head that is followed by the clocks of timed properties, after their length.
 const HAS_CLOCKS: u32 = 1 << 31;
-/// Set in a head that ends with the record of what has been gained, as a text.
+/// Set in a head that then has the record of what has been gained, as a text.
 const HAS_GAINS: u32 = 1 << 30;
+/// Set in a head that then has the final values which were taken when the entry method ended, as a text.
+const HAS_TAKEN: u32 = 1 << 29;
 
 /// Starts a state with its kind and its atoms.
 #[inline]
@@ -51,22 +53,30 @@ pub fn write_gains(out: &mut Vec<u32>, start: usize, record: &str) {
     write_text(out, Some(record));
 }
 
-/// A state's kind, its atoms, its clocks, its gains, and the words that follow them.
+/// Adds a record of final values to the head that starts at `start`, which is the last thing in `out`.
+pub fn write_taken(out: &mut Vec<u32>, start: usize, record: &str) {
+    out[start] |= HAS_TAKEN;
+    write_text(out, Some(record));
+}
+
+/// A state's kind, its atoms, its clocks, its gains, its final values, and the words that follow them.
 #[inline]
-pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 4])> {
+pub fn split_head(mut words: &[u32]) -> Option<(Kind, [&[u32]; 5])> {
     let head = *words.split_off_first()?;
-    let atoms = words.split_off(..((head & !(HAS_CLOCKS | HAS_GAINS)) >> KIND_BITS) as usize)?;
+    let atoms = words.split_off(..((head & !(HAS_CLOCKS | HAS_GAINS | HAS_TAKEN)) >> KIND_BITS) as usize)?;
     let length = if head & HAS_CLOCKS == 0 { 0 } else { *words.split_off_first()? };
     let clocks = words.split_off(..length as usize)?;
     let length = if head & HAS_GAINS == 0 { 0 } else { *words.first()? };
     let gains = words.split_off(..length as usize)?;
-    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, [atoms, clocks, gains, words]))
+    let length = if head & HAS_TAKEN == 0 { 0 } else { *words.first()? };
+    let taken = words.split_off(..length as usize)?;
+    Some((*KINDS.get(head as usize % (1 << KIND_BITS))?, [atoms, clocks, gains, taken, words]))
 }
 
 /// Reads a state's kind and atoms, and gives the words that follow its head.
 #[inline]
 pub fn read_head<'a>(words: &'a [u32], labels: &mut LabelSet) -> Option<(Kind, &'a [u32])> {
-    let (kind, [atoms, _, mut gains, rest]) = split_head(words)?;
+    let (kind, [atoms, _, mut gains, _, rest]) = split_head(words)?;
     labels.atoms.clear();
     atoms.iter().for_each(|&atom| labels.atoms.push(AtomId(atom)));
     labels.value = if gains.is_empty() { None } else { read_text(&mut gains).map(Box::from) };

@@ -22,6 +22,8 @@ pub struct LabelWriter {
     last_change: Option<(usize, bool)>,
     /// While a path is being explained, the number of trace lines up to each passing state.
     pub trace_lines: Vec<usize>,
+    /// Where the last head starts.
+    last_head: usize,
     atoms: Vec<AtomId>,
     pub clocks: Clocks,
 }
@@ -69,6 +71,9 @@ impl LabelWriter {
         }
         if !(tracker.watches.has_records() && self.pass_gains(words, vm, tracker, Some(kind))) {
             self.write(words, kind, vm, tracker, &[]);
+        }
+        if let Some(record) = tracker.taken_record(vm) {
+            encoding::write_taken(words, self.last_head, &record);
         }
     }
 
@@ -149,6 +154,7 @@ impl LabelWriter {
         }
         let start = words.len();
         encoding::write_head(words, kind, &self.atoms);
+        self.last_head = start;
         if is_timed && matches!(kind, Kind::Choice | Kind::Slice | Kind::Join) {
             encoding::write_clocks(words, start, |out| self.clocks.write(out));
         }

@@ -56,6 +56,8 @@ struct Selected {
     atoms: SmallVec<[AtomId; 4]>,
     /// The clocks of the timed properties, as its head holds them.
     clocks: Vec<u32>,
+    /// The final values that were taken when the entry method ended, if it has.
+    taken: Option<String>,
     image: Image,
     /// The machine has not run since it was put in this state.
     is_current: bool,
@@ -76,6 +78,7 @@ impl JavaModel {
             shared: None,
             atoms: SmallVec::new(),
             clocks: Vec::new(),
+            taken: None,
             image: Image::default(),
             is_current: false,
         };
@@ -192,6 +195,10 @@ impl JavaModel {
             }
             if let Stop::Probe { probe, .. } = stop {
                 tracker.count(vm, probe, false)?;
+                // What a counter has gained so far is no part of the machine, so a shared start would lose it.
+                if label_writer.is_early && tracker.watches.has_records() {
+                    vm.forgo_shared_start();
+                }
             }
             let observation = match stop {
                 Stop::Slice => return Ok(Some(if vm.is_at_join() { Kind::Join } else { Kind::Slice })),
@@ -329,6 +336,9 @@ impl Model for JavaModel {
         if self.tracker.watches.is_timed() {
             encoding::split_head(snapshot.words).ok_or(Stale)?.1[1].clone_into(&mut selected.clocks);
         }
+        if !self.tracker.watches.has_no_final_value() {
+            selected.taken = encoding::read_text(&mut encoding::split_head(snapshot.words).ok_or(Stale)?.1[3]);
+        }
         if kind == Kind::Choice {
             self.restore_selected()?;
             (self.selected.is_current, self.selected.role) = (true, self.vm.choice().role);
@@ -356,6 +366,9 @@ impl Model for JavaModel {
             self.vm.answer(self.outcomes.answer(outcome));
         }
         self.tracker.resume(&self.selected.atoms);
+        if let Some(record) = &self.selected.taken {
+            self.tracker.resume_taken(record);
+        }
         if self.tracker.watches.has_records() {
             self.vm.take_slept();
         }

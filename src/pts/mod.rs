@@ -22,7 +22,7 @@ pub use chain::{Chain, Graph, StateId};
 pub use formats::{Imported, Listener, add_root, export, read, write_listener};
 pub use labels::{Atom, AtomId, AtomKind, LabelSet, Loss};
 pub use probability::{Interval, Probability};
-pub use record::{FieldId, write_record};
+pub use record::{FieldId, read_record, write_record};
 pub use rewards::{AmountId, Rewards};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};
 pub use weights::{Distribution, Weights, digit_bytes};

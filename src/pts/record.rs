@@ -28,16 +28,20 @@ pub fn write_record(fields: impl IntoIterator<Item = impl Display>) -> String {
     record
 }
 
+/// The fields of a record, in order.
+pub fn read_record(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (length, after) = rest.split_once(':')?;
+        let field;
+        (field, rest) = after.split_at_checked(length.parse().ok()?)?;
+        Some(field)
+    })
+}
+
 impl LabelSet {
     /// The fields of the state's record, in order. A state without a record has none.
     pub fn fields(&self) -> impl Iterator<Item = &str> {
-        let mut rest = self.value.as_deref().unwrap_or_default();
-        std::iter::from_fn(move || {
-            let (length, after) = rest.split_once(':')?;
-            let field;
-            (field, rest) = after.split_at_checked(length.parse().ok()?)?;
-            Some(field)
-        })
+        read_record(self.value.as_deref().unwrap_or_default())
     }
 
     pub fn field(&self, FieldId(position): FieldId) -> Option<&str> {

@@ -145,6 +145,7 @@ fn a_counter_that_is_only_added_to_closes_its_loop() {
     }
     let locals = [("mean(locals::tries)", "3"), ("mean(locals::spent)", "7"), ("mean(locals::used)", "3/2")];
     assert_eq!(assert_values(COUNTERS, "locals", &locals, &[])["search"]["complete"], true);
+    assert_values(COUNTERS, "hooked", &[("mean(hooked::tries)", "2"), ("mean(hooked::face)", "7/2")], &[]);
     let kept = check(COUNTERS, "inLambda", &["mean(count)"], &["--json", "--without", "counters"]).exits(3).json();
     assert_eq!(kept["search"]["complete"], false);
     assert_pins(&kept["measures"][0]["value"], "2");

@@ -290,7 +290,7 @@ impl LabelTracker {
     pub fn count_rest(&self, vm: &mut Vm) -> Result<(), Stop> {
         for counter in self.watches.counters(vm.shortcuts()).filter(|_| !vm.is_plain()).collect::<Vec<_>>() {
             let text = match self.taken.get(counter.field.0).cloned().flatten() {
-                Some(text) if vm.stack().frames().is_empty() => text,
+                Some(text) if self.has_left_entry(vm) => text,
                 _ => self.evaluate_final(vm, counter.field, View::of(vm))?,
             };
             self.gain(counter.field, text.parse().map_err(|_| counter.refusal())?);

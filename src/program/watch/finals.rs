@@ -6,13 +6,18 @@ use super::evaluation::{UNDEFINED, View, to_outcome};
 use super::{FinalValue, LabelTracker, Watches};
 use crate::jvm::{Stop, Vm};
 use crate::program::term::Reads;
-use crate::pts::{FieldId, write_record};
+use crate::pts::{FieldId, read_record, write_record};
 
 impl Watches {
     /// Whether states hold records.
     #[inline]
     pub fn has_records(&self) -> bool {
         self.finals.len() > 1
+    }
+
+    #[inline]
+    pub fn has_no_final_value(&self) -> bool {
+        self.finals.is_empty()
     }
 
     /// Whether the output must be part of the state.
@@ -62,6 +67,28 @@ impl LabelTracker {
         Ok(())
     }
 
+    /// Whether no call of the method whose locals are read is under way.
+    pub(super) fn has_left_entry(&self, vm: &Vm) -> bool {
+        let mut locals = self.watches.final_reads().flat_map(|(_, reads)| &reads.locals);
+        locals.next().is_none_or(|[class, name, _]| {
+            !vm.stack().frames().iter().any(|frame| frame.method.name() == name && frame.method.class.name() == class)
+        })
+    }
+
+    /// The values that were taken when the entry method ended, for a state that comes after that, such as one in a test's
+    /// fixtures or in a shutdown hook. A field starts with `=` if it has a value.
+    #[inline]
+    pub fn taken_record(&self, vm: &Vm) -> Option<String> {
+        let field = |value: &Option<String>| value.as_ref().map_or(String::new(), |value| format!("={value}"));
+        (self.taken.iter().any(Option::is_some) && self.has_left_entry(vm))
+            .then(|| write_record(self.taken.iter().map(field)))
+    }
+
+    /// Goes on from a state that has a [`Self::taken_record`].
+    pub fn resume_taken(&mut self, record: &str) {
+        self.taken = read_record(record).map(|field| field.strip_prefix('=').map(str::to_owned)).collect();
+    }
+
     /// What the final state holds.
     pub(super) fn final_text(&mut self, vm: &mut Vm, view: View) -> Result<Option<String>, Stop> {
         let (mut taken, mut values) = (std::mem::take(&mut self.taken), Vec::new());
@@ -71,7 +98,7 @@ impl LabelTracker {
                 _ if position > 0 && self.is_gained(vm, FieldId(position)) => String::new(),
                 (FinalValue::Elapsed, _) => self.gains[position].get().to_string(),
                 (FinalValue::Output, _) => String::from_utf8_lossy(vm.output()).into_owned(),
-                (_, Some(value)) if vm.stack().frames().is_empty() => value,
+                (_, Some(value)) if self.has_left_entry(vm) => value,
                 _ => self.evaluate_final(vm, FieldId(position), view)?,
             });
         }
