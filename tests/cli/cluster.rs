@@ -153,3 +153,11 @@ fn processes_must_read_the_same_files() {
         process.finish().exits(2).says("has read other files").says("the working folder");
     }
 }
+
+#[test]
+fn measures_are_taken_on_the_gathered_chain() {
+    let arguments = ["jvm-fixtures/measures/Games.java#ruin", "--measure", "mean(rolls given F won) <= 7"];
+    let shared = report(start(&Scratch::new(), 2, |_, options| check(options, &arguments)));
+    assert_pins(&shared["measures"][0]["value"], "7");
+    assert_eq!(shared["measures"][0]["verdict"], "pass");
+}

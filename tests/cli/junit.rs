@@ -187,3 +187,15 @@ fn a_package_is_open_to_reflection_only_if_it_is_named() {
     surely(["check", &file, "--add-opens", "java.base/java.lang=ALL-UNNAMED"]).exits(0);
     surely(["check", &file, "--add-opens", "java.lang"]).exits(2).says("java.base/java.lang");
 }
+
+#[test]
+#[ignore = "needs JUnit"]
+fn counters_of_tests_are_rewards() {
+    let tests = by_method(&test("jvm-fixtures/measures/RetryTest.java", &[TIME, "--json"]).exits(1));
+    for (method, mean, verdict) in [("inAField", "14", "pass"), ("inALocal", "4", "fail")] {
+        let report = &tests[method]["report"];
+        assert_pins(&report["measures"][0]["value"], mean);
+        assert_eq!(tests[method]["verdict"], verdict);
+        assert!(report["search"]["complete"] == true && report["search"]["audit"]["disagreements"] == 0, "{report:#}");
+    }
+}
