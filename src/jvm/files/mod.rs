@@ -7,12 +7,13 @@
 mod bounds;
 mod entry;
 mod inputs;
+mod pages;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -20,10 +21,13 @@ pub use self::bounds::TEMPORARY_FOLDER;
 use self::bounds::{Bounds, Region};
 pub use self::entry::{Entry, Kind};
 use self::inputs::{Inputs, Question};
+use self::pages::{PAGE_BYTES, PageId, Pages};
 use super::classpath::{ClassPath, Location};
 
-/// A file is held in memory from its first reading on, so a larger one is refused.
-const MAX_BYTES: u64 = 512 << 20;
+/// The first reading of a file goes through all of it and cannot be interrupted, so a larger one is refused.
+const MAX_BYTES: u64 = 4 << 30;
+const CHANGED_MIDWAY: &str =
+    "has changed since the program read it; keep the program's files as they are, and start again";
 
 /// Why a question has no answer. Each text is a noun phrase for the report.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,15 +36,15 @@ pub enum Refusal {
     Outside(String),
     #[error("a file that has changed since the program first looked at it ({0})")]
     Changed(String),
-    #[error("reading a file of more than {limit} MiB ({0})", limit = MAX_BYTES >> 20)]
+    #[error("reading a file of more than {limit} GiB ({0})", limit = MAX_BYTES >> 30)]
     TooLarge(String),
     #[error("a folder with a name in it that is not UTF-8 ({0})")]
     Unnamed(String),
     #[error("a file that the host fails to read ({path}: {cause})")]
     Unreadable { path: String, cause: String },
-    /// The class path is unusable. The text names the cause and the remedy.
+    /// The command cannot go on. The text names the cause and the remedy.
     #[error("{0}")]
-    ClassPath(String),
+    Unusable(String),
 }
 
 type Answer<T> = Result<T, Refusal>;
@@ -64,7 +68,8 @@ pub struct HostFiles {
 struct Answers {
     entries: BTreeMap<String, Answer<Option<Entry>>>,
     listings: HashMap<String, Answer<Arc<[String]>>>,
-    contents: HashMap<String, Answer<Arc<[u8]>>>,
+    contents: HashMap<String, Answer<Arc<[PageId]>>>,
+    pages: Pages,
     resources: HashMap<String, Answer<Arc<[Resource]>>>,
     inputs: Inputs,
 }
@@ -199,20 +204,45 @@ impl Access<'_> {
         Ok(names.into_iter().collect())
     }
 
-    /// The bytes of a regular file, which are as many as its entry says.
-    pub fn contents(&mut self, path: &str) -> Answer<Arc<[u8]>> {
+    /// The bytes of a regular file from a position on, or as many of them as the file has.
+    pub fn read(&mut self, path: &str, position: u64, count: usize) -> Answer<Vec<u8>> {
+        let (ids, mut bytes) = (self.contents(path)?, Vec::with_capacity(count));
+        let mut skipped = (position % PAGE_BYTES) as usize;
+        for index in position / PAGE_BYTES..ids.len() as u64 {
+            if bytes.len() == count {
+                break;
+            }
+            let id = ids[index as usize];
+            let page = self.answers.pages.get(id).or_else(|| self.reload(path, id, index));
+            let page = page.ok_or_else(|| Refusal::Unusable(format!("{path} {CHANGED_MIDWAY}")))?;
+            let rest = page.get(std::mem::take(&mut skipped)..).unwrap_or_default();
+            bytes.extend_from_slice(&rest[..rest.len().min(count - bytes.len())]);
+        }
+        Ok(bytes)
+    }
+
+    fn reload(&mut self, path: &str, id: PageId, index: u64) -> Option<Arc<[u8]>> {
+        let size = self.readable(path).ok()?.size;
+        // Opening what has become a pipe would wait for a writer.
+        let file = Path::new(path).is_file().then(|| File::open(path).ok())??;
+        self.answers.pages.reload(id, &file, index, size)
+    }
+
+    /// The pages of a regular file, which has as many bytes as its entry says.
+    fn contents(&mut self, path: &str) -> Answer<Arc<[PageId]>> {
         if let Some(known) = self.answers.contents.get(path) {
             return known.clone();
         }
-        let bytes = self.read_file(path);
-        self.answers.contents.insert(path.to_owned(), bytes.clone());
-        if let Ok(bytes) = &bytes {
-            self.note(Question::Contents, path, || inputs::digest(bytes));
+        let ids = self.scan(path);
+        self.answers.contents.insert(path.to_owned(), ids.clone());
+        if let Ok(ids) = &ids {
+            let all = || ids.iter().flat_map(|id| id.0.to_le_bytes()).collect::<Vec<_>>();
+            self.note(Question::Contents, path, || inputs::digest(&all()));
         }
-        bytes
+        ids
     }
 
-    fn read_file(&mut self, path: &str) -> Answer<Arc<[u8]>> {
+    fn scan(&mut self, path: &str) -> Answer<Arc<[PageId]>> {
         let entry = self.readable(path)?;
         if entry.size > MAX_BYTES {
             return Err(Refusal::TooLarge(path.to_owned()));
@@ -222,15 +252,12 @@ impl Access<'_> {
             let now = Entry::of_host(Path::new(path), true).ok().flatten();
             now.is_some_and(|now| (now.kind, now.size, now.modified) == (Kind::Regular, entry.size, entry.modified))
         };
-        let mut bytes = Vec::with_capacity(entry.size as usize);
-        // Opening what has become a pipe would wait for a writer.
-        if is_unchanged() {
-            let read = File::open(path).and_then(|file| file.take(entry.size + 1).read_to_end(&mut bytes));
-            if read.map_err(|cause| unreadable(path, &cause))? as u64 == entry.size && is_unchanged() {
-                return Ok(bytes.into());
-            }
+        let changed = || Refusal::Changed(path.to_owned());
+        if !is_unchanged() {
+            return Err(changed());
         }
-        Err(Refusal::Changed(path.to_owned()))
+        let ids = File::open(path).and_then(|file| self.answers.pages.scan(file, entry.size));
+        ids.map_err(|cause| unreadable(path, &cause))?.filter(|_| is_unchanged()).ok_or_else(changed)
     }
 
     /// A link that has taken the place of a file or folder since it was looked at could lead anywhere.
@@ -246,7 +273,7 @@ impl Access<'_> {
             return known.clone();
         }
         let resources = self.class_path.resources(name).map(|found| {
-            let found = found.map_err(|error| Refusal::ClassPath(error.to_string()))?;
+            let found = found.map_err(|error| Refusal::Unusable(error.to_string()))?;
             if let Location::Folder(folder) = &found.location {
                 let real = folder.join(name).canonicalize().unwrap_or_default().display().to_string();
                 if !matches!(self.bounds.region(&real), Region::Readable | Region::Jdk) {
@@ -298,7 +325,10 @@ impl Access<'_> {
             Question::Time => self.modified(subject).map(drop),
             Question::Resource => self.resources(subject).map(drop),
             Question::User => Ok(_ = self.is_superuser()),
-            Question::WorkingFolder => Ok(self.note_working_folder()),
+            Question::WorkingFolder => {
+                self.note_working_folder();
+                Ok(())
+            }
         };
         let is_absent = question != Question::Resource && self.answers.entries.get(subject) == Some(&Ok(None));
         Some(match (self.answers.inputs.get(name), outcome) {

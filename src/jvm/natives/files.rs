@@ -33,7 +33,7 @@ pub fn register(registry: &mut Registry) {
 impl From<Refusal> for Trap {
     fn from(refusal: Refusal) -> Self {
         match refusal {
-            Refusal::ClassPath(message) => Self::invalid(message),
+            Refusal::Unusable(message) => Self::invalid(message),
             refusal => Self::unsupported(refusal.to_string()),
         }
     }
@@ -60,9 +60,8 @@ fn register_host(registry: &mut Registry) {
             vm.new_object_array("[Ljava/lang/String;", names.iter(), |vm, name| vm.new_string(name))
         })
         .add("read", |vm: &mut Vm, path: String, position: i64, array: Ref, start: i32, count: i32| {
-            let contents = vm.host_files().contents(&path)?;
-            let part = contents.get(position as usize..).and_then(|rest| rest.get(..count as usize));
-            vm.store_bytes(array, start, part.ok_or(Refusal::Changed(path))?)
+            let bytes = vm.host_files().read(&path, position as u64, count as usize)?;
+            vm.store_bytes(array, start, &bytes)
         })
         .add("workingFolder", |vm: &mut Vm| vm.new_string(&vm.settings.files.working_folder.display().to_string()))
         .add("isSuperuser", |vm: &mut Vm| Ok(vm.host_files().is_superuser()))
