@@ -22,7 +22,7 @@ impl Scene {
     }
 
     fn in_work(&self, mut check: Command, arguments: &[&str]) -> Run {
-        check.current_dir(self.0.path("work")).args(["--json", "-cp", &self.0.path("classes")]);
+        check.current_dir(self.0.path("work")).args(["--json", "--sample", "0", "-cp", &self.0.path("classes")]);
         Run::of(check.args(arguments))
     }
 
@@ -81,9 +81,9 @@ fn other_paths_are_unexplored_until_their_folder_is_named() {
     let [secret, alias] = ["private/secret.txt", "alias/secret.txt"].map(|name| scene.0.path(name));
     for path in [&secret, &alias, "../private/secret.txt", "link/secret.txt", "../private/absent", "resource:leak.txt"]
     {
-        let report = scene.check(&["Disk", "--", path]).exits(3).json();
+        let report = scene.check(&["Disk", "--no-audit", "--", path]).exits(3).json();
         assert!(report["unsupported"][0]["what"].as_str().unwrap().contains("--files"), "{path}: {report}");
-        let report = scene.check(&["Disk", "--files", "../alias", "--", path]).exits(1).json();
+        let report = scene.check(&["Disk", "--no-audit", "--files", "../alias", "--", path]).exits(1).json();
         assert_pins(&report["properties"][0]["violation"], "1/3");
     }
     for folder in ["..", "/"] {

@@ -171,7 +171,8 @@ impl<F: ModelFactory, O: SplitObserver> Rounds<'_, F, O> {
         }
         let mut has_warned = false;
         loop {
-            if let Some(reason) = self.reason_to_stop()? {
+            // A process that hung up at once could take its status with it, and its peers would not learn the cause.
+            if let Some(reason) = self.reason_to_stop().inspect_err(|_| _ = self.link.any(true))? {
                 return Ok(reason);
             }
             if self.round_statuses[0].wants_checkpoint {
