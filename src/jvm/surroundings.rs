@@ -91,7 +91,7 @@ impl Vm {
         let name = &*field.def.name;
         if field.class.name() != "java/util/ImmutableCollections" || !matches!(name, "SALT32L" | "REVERSE") {
             return None;
-        } else if self.is_preparing_class() {
+        } else if self.is_preparing_class() || self.is_reading_open_options() {
             return Some(self.read_field(Ref::NULL, field));
         }
         self.read_entropy(Entropy::SetOrder);
@@ -101,5 +101,12 @@ impl Vm {
             Some(salt) if name == "REVERSE" => !salt & 1,
             Some(salt) => salt & u64::from(u32::MAX),
         })
+    }
+
+    /// The library turns the options of a file into flags, which come out the same in any order.
+    fn is_reading_open_options(&self) -> bool {
+        let mut classes = self.thread.stack.frames().iter().rev().map(|frame| frame.method.class.name());
+        classes.find(|class| !class.starts_with("java/util/ImmutableCollections"))
+            == Some("sun/nio/fs/UnixChannelFactory$Flags")
     }
 }
