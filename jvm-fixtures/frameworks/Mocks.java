@@ -80,6 +80,13 @@ public class Mocks {
         verify(store, never()).write(anyString(), anyInt());
     }
 
+    /** What the inline mock maker does and the subclass maker alone does not. */
+    static void inline() {
+        Random random = mock(Random.class);
+        when(random.nextInt(6)).thenReturn(5);
+        assert random.nextInt(6) == 5 && random.getClass() == Random.class;
+    }
+
     /** Only the inline mock maker can stub the final method. */
     static void finalMethod() {
         try {

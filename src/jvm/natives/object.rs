@@ -8,7 +8,10 @@ use crate::jvm::vm::Vm;
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/Object")
-        .add("getClass", |vm: &mut Vm, this: Ref| Ok(vm.class_of(this)))
+        .add("getClass", |vm: &mut Vm, this: Ref| {
+            let class = vm.class_of(this);
+            Ok(if class.definition.is_none() { class } else { super::mock_makers::apparent_class(vm, class) })
+        })
         .add("hashCode", |vm: &mut Vm, this: Ref| Ok(vm.identity_hash(this)))
         .add("clone", clone)
         .add("notify notifyAll", require_monitor)

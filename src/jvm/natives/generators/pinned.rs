@@ -75,9 +75,8 @@ fn is_pinned(vm: &Vm) -> bool {
 pub fn makes_names(class: &str) -> bool {
     class.ends_with("/bytebuddy/utility/RandomString")
         || matches!(
-            class,
-            "org/mockito/internal/creation/bytebuddy/SubclassBytecodeGenerator"
-                | "org/mockito/internal/creation/bytebuddy/ModuleHandler$ModuleSystemFound"
+            class.strip_prefix("org/mockito/internal/creation/bytebuddy/"),
+            Some("SubclassBytecodeGenerator" | "ModuleHandler$ModuleSystemFound")
         )
 }
 

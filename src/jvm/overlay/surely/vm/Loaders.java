@@ -15,8 +15,9 @@ import overlay.jdk.internal.loader.ClassLoaders;
  * A {@link Namespace} records what a loader defines at run time.
  */
 public final class Loaders {
-    /** Whether Mockito has been given its subclass mock maker in place of the inline one. The machine sets this. */
-    private static boolean replacesInlineMocks;
+    /** Whether Mockito has been given plugins that need no agent in place of its own. The machine sets these. */
+    private static boolean replacesMockMaker;
+    private static boolean replacesMemberAccessor;
 
     /** The class with this binary name, wherever it is, or null. */
     private static native Class<?> find(String name);
