@@ -40,16 +40,19 @@ fails() {
     local numerator denominator
     IFS=_ read -r _ numerator denominator <<<"$1"
     echo "$1"
-    timeout 300 "$SURELY" check "$1" --exact --json --memory 1G --jdk "$jdk" -cp "${@:2}" >"$work/$1.json" || (($? == 1))
+    timeout 300 "$SURELY" check "$1" --exact --json --memory 1G --workers 1 --jdk "$jdk" -cp "${@:2}" >"$work/$1.json" || (($? == 1))
     grep -q "\"exact\": *\"$numerator/$denominator\"" "$work/$1.json"
 }
+
+# Each plain run starts the library again, so most searches do without the audit and a counterexample.
+quickly=(--no-audit --max-violation 0.9)
 
 mocks() {
     agree Mocks "$mockito"
     agree EasyMocks "$easymock"
     fails Mocks#between_1_12 "$mockito"
     grep -q 'generated classes are pinned' "$work/Mocks#between_1_12.json"
-    fails SoftChecks#dice_2_3 "$assertj" --no-audit
+    fails SoftChecks#dice_2_3 "$assertj" "${quickly[@]}"
 
     # With the inline mock maker chosen, a mock works, or the run stops where no handler can hide it.
     "$SURELY" run Mocks#inline --jdk "$jdk" -cp "$mockito:$sources/inline"
@@ -62,7 +65,7 @@ loggers() {
     agree Log4j "$log4j:$sources/logging"
     agree Logback "$logback"
     agree Logback "$logback:$sources/logging"
-    fails Log4j#rejection_1_6 "$log4j:$sources/logging" --no-audit
+    fails Log4j#rejection_1_6 "$log4j:$sources/logging" "${quickly[@]}"
     fails Logback#rejection_1_6 "$logback"
 }
 
@@ -70,8 +73,8 @@ languages() {
     "${java[@]}" -cp "$groovy" org.codehaus.groovy.tools.FileSystemCompiler -d "$work/classes" $sources/GroovyDice.groovy
     agree GroovyDice "$groovy"
     agree Scripts "$groovy"
-    fails GroovyDice#doubles_1_4 "$groovy" --no-audit
-    fails Scripts#branches_5_12 "$groovy" --no-audit
+    fails GroovyDice#doubles_1_2 "$groovy" "${quickly[@]}"
+    fails Scripts#branches_5_12 "$groovy" "${quickly[@]}"
 
     JAVA_OPTS="-Xmx512M ${java[*]:2}" kotlinc -nowarn -d "$work/classes" $sources/KotlinDice.kt
     agree KotlinDice "$(with kotlin-stdlib)"
@@ -85,8 +88,10 @@ languages() {
 "$jdk/bin/javac" -J-XX:TieredStopAtLevel=1 -g -proc:none -nowarn -d "$work/classes" \
     -cp "$mockito:$easymock:$assertj:$log4j:$logback:$groovy" jvm-fixtures/differential/17/Show.java $sources/*.java
 
-mocks &
-mocking=$!
-loggers
+{
+    mocks
+    loggers
+} &
+libraries=$!
 languages
-wait $mocking
+wait $libraries

@@ -8,9 +8,9 @@ class GroovyDice {
         task.run()
     }
 
-    static void doubles_1_4() {
+    static void doubles_1_2() {
         def random = new Random()
-        def rolls = (1..2).collect { random.nextInt(4) }
+        def rolls = (1..2).collect { random.nextInt(2) }
         assert rolls[0] != rolls[1]
     }
 }

@@ -17,6 +17,8 @@ public class Scripts {
         Binding binding = new Binding();
         binding.setVariable("random", random);
         GroovyShell shell = new GroovyShell(binding);
+        // The compiler starts here, once for all branches.
+        shell.evaluate("Math.abs(1)");
         int sides = random.nextBoolean() ? 2 : 3;
         assert !shell.evaluate("random.nextInt(" + sides + ")").equals(0);
     }

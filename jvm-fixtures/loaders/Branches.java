@@ -117,6 +117,22 @@ public class Branches {
         assert digit == 2;
     }
 
+    /** An instruction that has failed to find its class fails again, also once the class is there. */
+    static void failureStays_1_3() throws Exception {
+        boolean[] has = {true};
+        IntSupplier caller = guest("GuestCaller", name -> has[0] ? bytesOf(name) : null);
+        if (RANDOM.nextInt(3) == 1) {
+            has[0] = false;
+            try {
+                caller.getAsInt();
+            } catch (NoClassDefFoundError missing) {
+                has[0] = true;
+            }
+        }
+        caller.getClass().getClassLoader().loadClass("GuestDigit");
+        caller.getAsInt();
+    }
+
     static void hidden_1_3() throws Exception {
         byte[] bytes = withDigit("GuestDigit", RANDOM.nextInt(3));
         IntSupplier digit = (IntSupplier) make(MethodHandles.lookup().defineHiddenClass(bytes, true).lookupClass());

@@ -41,7 +41,7 @@ fn what_one_branch_defines_or_registers_no_other_sees() {
     let source = fs::read_to_string(root().join(SOURCE)).unwrap();
     let methods = source.split("static void ").skip(1).filter_map(|rest| rest.split_once('(')).map(|(name, _)| name);
     let cases: Vec<_> = methods.filter_map(|name| Some((name, name.split_once('_')?.1.replace('_', "/")))).collect();
-    assert_eq!(cases.len(), 9);
+    assert_eq!(cases.len(), 10);
     for (index, jdk) in installed().iter().enumerate() {
         let branches = Branches::compile(jdk);
         for (method, truth) in &cases {

@@ -88,6 +88,10 @@ public class DefinedClasses {
         Show.attempt(() -> ((Supplier<?>) make(first.loadClass("PluginNeedy"))).get());
         Show.refuse(() -> ((Runnable) make(first.loadClass("PluginIntruder"))).run());
         Show.show(((Visible) make(first.loadClass("PluginOverrider"))).viaPackage(), new PluginOverrider().viaPackage());
+        Supplier<?> needy = (Supplier<?>) make(second.loadClass("PluginNeedy"));
+        Show.refuse(needy::get);
+        second.define("PluginAbsent", bytesOf("PluginAbsent"));
+        Show.refuse(needy::get);
         Show.show(((IntSupplier) one).getAsInt(), ((IntSupplier) two).getAsInt());
         Show.show(one, two);
     }

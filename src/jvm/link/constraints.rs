@@ -17,7 +17,7 @@ const INCOMPATIBLE: &str = "java/lang/IncompatibleClassChangeError";
 impl Vm {
     /// Resolves a name for an instruction of `caller`, which may use another loader's class only if that is public.
     pub(super) fn accessible_class(&mut self, caller: &Method, name: &str) -> Result<&'static Class> {
-        let class = self.resolve(caller.class, name)?;
+        let class = self.resolve_for_instruction(caller.class, name)?;
         if is_foreign(caller.class, class) && class.def.flags & flags::PUBLIC == 0 {
             let message =
                 format!("failed to access class {} from class {}", class.java_name(), caller.class.java_name());

@@ -92,9 +92,49 @@ impl Vm {
         if from.loader() == LoaderId::APPLICATION || element != name {
             return self.class(name);
         }
-        let resolve = self.method(NAMESPACE, "resolve", "(ILjava/lang/String;)V")?;
+        self.ask_loader(from, name, Ref::NULL)
+    }
+
+    /// Like [`Self::resolve`], for an instruction. As on HotSpot, a name that the instructions of a class have once
+    /// failed to resolve stays unresolved for them, even if its class is defined later.
+    pub(super) fn resolve_for_instruction(&mut self, from: &'static Class, name: &str) -> Result<&'static Class> {
+        let lookups = self.links.lookups;
+        let known = self.known_class(from, name)?;
+        if let Some(class) = known.filter(|_| self.links.lookups == lookups) {
+            return Ok(class);
+        }
+        if !from.is_user() || name.starts_with('[') || name.contains('.') || self.heap.is_in_base() {
+            return self.resolve(from, name);
+        }
+        if self.has_failed(from, name) {
+            let trap = self.load_failure(LoadError::Missing(name.into()));
+            // The error of a loader of the program's own has a cause, which tells it from a fault of the class path.
+            if let (Trap::Throw(error), Some(_)) = (&trap, self.own_loader(from)) {
+                self.set_field(*error, "cause", 0)?;
+            }
+            return Err(trap);
+        }
+        if let Some(class) = known {
+            return Ok(class);
+        }
+        if from.loader() != LoaderId::APPLICATION {
+            return self.ask_loader(from, name, from.mirror());
+        }
+        let arguments = [from.mirror().into(), self.new_string(&java_name(name))?.into()];
+        self.call_named(NAMESPACE, "noteFailure", "(Ljava/lang/Class;Ljava/lang/String;)V", &arguments)?;
+        self.class(name)
+    }
+
+    fn has_failed(&self, from: &Class, name: &str) -> bool {
+        let failures = self.elements(self.static_of_namespace("failures").unwrap_or(Ref::NULL)).as_chunks().0;
+        failures.iter().any(|&[user, text]| user == from.mirror().0 && self.string_text(Ref(text)) == java_name(name))
+    }
+
+    /// Pushes the frame that asks the loader of `from`. `user` is the mirror that a failure is noted for, or null.
+    fn ask_loader(&mut self, from: &Class, name: &str, user: Ref) -> Result<&'static Class> {
+        let resolve = self.method(NAMESPACE, "resolve", "(ILjava/lang/String;Ljava/lang/Class;)V")?;
         let name = self.new_string(&java_name(name))?;
-        self.push_call(resolve, &[from.loader().0.into(), name.into()])?;
+        self.push_call(resolve, &[from.loader().0.into(), name.into(), user.into()])?;
         Err(Trap::Resume)
     }
 
@@ -167,8 +207,11 @@ impl Vm {
     }
 
     fn namespace(&self, loader: LoaderId) -> Option<Ref> {
-        let all = self.read_field(Ref::NULL, self.classes.loaded(NAMESPACE)?.field("all")?);
-        Ref(*self.elements(Ref(all as u32)).get(loader.0 as usize)?).non_null()
+        Ref(*self.elements(self.static_of_namespace("all")?).get(loader.0 as usize)?).non_null()
+    }
+
+    fn static_of_namespace(&self, name: &str) -> Option<Ref> {
+        Some(Ref(self.read_field(Ref::NULL, self.classes.loaded(NAMESPACE)?.field(name)?) as u32))
     }
 
     /// The `ClassLoader` that has defined a class, unless it is one of the JDK's own.

@@ -28,6 +28,7 @@ pub fn register(registry: &mut Registry) {
         .add("current", |vm: &mut Vm| Ok(hooks(vm)))
         .add("setCurrent", |vm: &mut Vm, hooks: Ref| vm.set_field(vm.thread.object, "hooks", hooks.into()))
         .add("switchTo", switch_to)
+        .add("end", |_: &mut Vm, status: i32| Err::<(), _>(Stop::Exit(status).into()))
         .add("assumeOneOrder", |vm: &mut Vm| {
             vm.assume("Shutdown hooks run one after another, in the order in which they were added.");
             Ok(())

@@ -20,6 +20,8 @@ final class Hooks {
 
     private static native void assumeOneOrder();
 
+    private static native void end(int status);
+
     static void addShutdownHook(Runtime runtime, Thread hook) {
         if (current() == null) {
             setCurrent(new Hooks());
@@ -76,7 +78,7 @@ final class Hooks {
             ThreadLocal.hooksStarted++;
             run(hook);
         }
-        Runtime.getRuntime().halt(status);
+        end(status);
     }
 
     private static void run(Thread hook) {

@@ -18,6 +18,9 @@ final class Namespace {
     /** For a name, the pairs of namespaces that must agree on it once both know it. */
     private static Map<String, List<int[]>> constraints;
 
+    /** Each class whose instructions have failed to resolve a name, followed by that name. The machine reads this. */
+    private static Object[] failures;
+
     final int number;
     /** The machine reads this field and the next. */
     final ClassLoader loader;
@@ -83,9 +86,27 @@ final class Namespace {
         return namespace == null || name == null ? null : recorded(namespace.number, name);
     }
 
-    /** Has a loader load a class that an instruction names. When this returns, the instruction runs again. */
-    static void resolve(int number, String name) {
-        all[number].require(name);
+    /**
+     * Has a loader load a class that an operation needs, and that runs again when this returns. If the operation is an
+     * instruction, {@code user} is its class, and otherwise null.
+     */
+    static void resolve(int number, String name, Class<?> user) {
+        try {
+            all[number].require(name);
+        } catch (NoClassDefFoundError missing) {
+            if (user != null) {
+                noteFailure(user, name);
+            }
+            throw missing;
+        }
+    }
+
+    /** A name that the instructions of a class have failed to resolve stays unresolved for them. */
+    static void noteFailure(Class<?> user, String name) {
+        int count = failures == null ? 0 : failures.length;
+        failures = Arrays.copyOf(count == 0 ? new Object[0] : failures, count + 2);
+        failures[count] = user;
+        failures[count + 1] = name;
     }
 
     Class<?> require(String name) {

@@ -94,7 +94,7 @@ final class Primitives {
     }
 
     static Object asInterfaceInstance(Class<?> type, MethodHandle target) {
-        return Proxy.newProxyInstance(null, new Class<?>[] {type}, new Wrapper(target));
+        return Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, new Wrapper(target));
     }
 
     static boolean isWrapperInstance(Object object) {
