@@ -41,7 +41,7 @@ public class UrlLoaders {
     }
 
     static void use(URL place) throws Exception {
-        try (URLClassLoader loader = new URLClassLoader(new URL[] {place}, ClassLoader.getPlatformClassLoader())) {
+        try (URLClassLoader loader = new URLClassLoader(new URL[] {place}, new Screen())) {
             Class<?> type = loader.loadClass("UrlLoaders$Isolated");
             Show.show(type == Isolated.class, type.getClassLoader() == loader, type == loader.loadClass(type.getName()));
             Show.show(type.getProtectionDomain().getCodeSource().getLocation().equals(place));
@@ -49,6 +49,18 @@ public class UrlLoaders {
             Show.show(ServiceLoader.load(Supplier.class, loader).stream().map(it -> it.get().get()).toList());
             Show.show(type.getResource("/UrlLoaders.class"), type.getResourceAsStream("/UrlLoaders.class"));
             Show.refuse(() -> loader.loadClass("UrlLoaders"));
+        }
+    }
+
+    /** Gives the classes of the class path but for those of this program, and none of its resources. */
+    static class Screen extends ClassLoader {
+        Screen() {
+            super(ClassLoader.getPlatformClassLoader());
+        }
+
+        @Override
+        protected Class<?> findClass(String name) throws ClassNotFoundException {
+            return name.startsWith("UrlLoaders") ? super.findClass(name) : Class.forName(name);
         }
     }
 
