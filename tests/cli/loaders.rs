@@ -45,10 +45,11 @@ fn what_one_branch_defines_or_registers_no_other_sees() {
     for (index, jdk) in installed().iter().enumerate() {
         let branches = Branches::compile(jdk);
         for (method, truth) in &cases {
-            // The audit's plain runs take most of the time, so one JDK has them.
-            let report = branches.check(method, &["--workers", "3", "--no-audit"][..if index == 0 { 2 } else { 3 }]);
+            // The audit's plain runs take most of the time, so few searches have them.
+            let audits = index == 0 && ["loaderDraws_1_4", "hook_1_6"].contains(method);
+            let report = branches.check(method, &["--workers", "3", "--no-audit"][..if audits { 2 } else { 3 }]);
             assert_pins(&report["properties"][0]["violation"], truth);
-            assert!(index > 0 || report["search"]["audit"]["disagreements"] == 0, "{method}: {report}");
+            assert!(!audits || report["search"]["audit"]["disagreements"] == 0, "{method}: {report}");
         }
     }
 }

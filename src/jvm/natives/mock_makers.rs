@@ -55,7 +55,8 @@ pub fn register(registry: &mut Registry) {
     registry.class("org/mockito/internal/creation/settings/CreationSettings").add(
         "isStripAnnotations",
         |vm: &mut Vm, settings: Ref| {
-            let mocked = vm.class_of(settings).field("typeToMock").map(|field| Ref(vm.read_field(settings, field) as u32));
+            let mocked =
+                vm.class_of(settings).field("typeToMock").map(|field| Ref(vm.read_field(settings, field) as u32));
             let is_concrete = mocked.is_some_and(|mirror| vm.classes.of_mirror(&vm.heap, mirror).is_instantiable());
             if is_concrete && MAKER.is_used(vm) { Ok(true) } else { Err(vm.run_original()) }
         },
