@@ -27,7 +27,7 @@ class ClaimsTest {
     }
 
     @Test
-    @Measure("bias(face, 3) == 0")
+    @Measure("bias(isUnfair::face, 3) == 0")
     void isUnfair() {
         int face = RANDOM.nextInt(4) % 3;
         assertTrue(face < 3);

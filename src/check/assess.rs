@@ -84,7 +84,9 @@ impl Subject<'_> {
 pub fn conclude(mut report: Report, session: &mut Session) -> Report {
     let extent = if report.search.complete { "" } else { " in the explored part" };
     // A sampled run has gone beyond the explored part.
-    for property in report.properties.iter().filter(|it| it.counterexample.as_ref().is_none_or(|it| !it.sampled)) {
+    // That a test passes is never vacuous.
+    let properties = report.properties.iter().skip(report.test.is_some().into());
+    for property in properties.filter(|it| it.counterexample.as_ref().is_none_or(|it| !it.sampled)) {
         for atom in &property.never_true {
             session.warn(format!("`{atom}` is never true{extent}, so `{}` may be vacuous", property.name));
         }

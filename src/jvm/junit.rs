@@ -12,12 +12,14 @@ use super::state::{Image, Segment};
 use super::trap::Stop;
 use super::vm::Vm;
 
-/// The packages of JUnit, and of the libraries that its assertions are made of.
-const PACKAGES: [&str; 5] = ["org/junit/", "junit/", "org/opentest4j/", "org/hamcrest/", "org/apiguardian/"];
+/// The packages of JUnit itself.
+const PACKAGES: [&str; 4] = ["org/junit/", "junit/", "org/opentest4j/", "org/apiguardian/"];
+/// The package of the matchers that JUnit 4 is built on.
+const MATCHERS: &str = "org/hamcrest/";
 
 /// Whether a class belongs to the test framework. Such a class counts as library, although it is on the class path.
 pub fn is_framework(name: &str) -> bool {
-    PACKAGES.iter().any(|package| name.starts_with(package))
+    PACKAGES.iter().chain([&MATCHERS]).any(|package| name.starts_with(package))
 }
 
 impl Class {
@@ -25,7 +27,7 @@ impl Class {
     /// test, on its data.
     pub fn is_test_runner(&self) -> bool {
         let name = self.name();
-        PACKAGES[..2].iter().any(|package| name.starts_with(package))
+        PACKAGES.iter().any(|package| name.starts_with(package))
             && !["Assert", "Assum", "ComparisonCriteria"].iter().any(|part| name.contains(part))
     }
 }
@@ -153,11 +155,13 @@ impl Vm {
         Ok(())
     }
 
-    /// A test that ends the process has not passed, whatever its status.
-    pub(super) fn fail_unfinished_test(&mut self, status: i32) {
-        if self.state.scalars.test_phase != TestPhase::Outside && !self.state.scalars.died {
-            self.state.scalars.died = true;
-            self.narrate(|| format!("exits with status {status} before the test is over"));
+    /// Gives the status that a run ends with. A test that ends the process has failed, whatever its own status.
+    pub(super) fn fail_unfinished_test(&mut self, status: i32) -> i32 {
+        if self.state.scalars.test_phase == TestPhase::Outside {
+            return status;
         }
+        self.state.scalars.died = true;
+        self.narrate(|| format!("exits with status {status} before the test is over"));
+        1
     }
 }

@@ -126,6 +126,13 @@ impl Program {
         watches.is_idle().then(|| Self { spec, watches, journal, totals: Arc::default() })
     }
 
+    /// Has a shared machine start JUnit now, so that this takes none of the search's time.
+    pub fn warm_up(&self) {
+        if self.spec.shared_machines(&self.watches).is_some() {
+            self.model().iter_mut().for_each(|model| model.prepare_test_class());
+        }
+    }
+
     /// The same program with other settings, for a search of its own.
     pub fn with_settings(&self, settings: Settings) -> Self {
         let shares_start = settings.shortcuts.has(Shortcut::SharedStart);

@@ -172,6 +172,18 @@ impl JavaModel {
         self.vm.launch()
     }
 
+    /// Runs a test only until JUnit has prepared its class, so that the machine keeps that state. A fault shows again
+    /// when the test is run.
+    pub(super) fn prepare_test_class(&mut self) {
+        while self.launch().is_ok() && self.vm.is_starting_test() {
+            match self.vm.resume() {
+                Stop::Stale => {}
+                Stop::Prepared if self.vm.keep_shared_start().is_err() => {}
+                _ => return,
+            }
+        }
+    }
+
     /// Leaves out of later traces the conditions and events that are not among `atoms`.
     pub(super) fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
         let atoms: Vec<_> = atoms.chain([AtomId::INIT]).collect();

@@ -129,6 +129,9 @@ impl Worker {
         };
         let sibling = self.prepared.as_ref().filter(|(class, _)| *class == method.class && !method.is_annotated);
         let plan = self.check.plan_launch(launch, sibling.map(|(_, prepared)| prepared), session)?;
+        if sibling.is_none() {
+            plan.prepared.program.warm_up();
+        }
         if !method.is_annotated {
             self.prepared = Some((method.class.clone(), plan.prepared.clone()));
         }

@@ -32,6 +32,7 @@ impl Vm {
     fn resume_after(&mut self, event: Event) -> Stop {
         let unwound = self.thread.unwinding.take().map_or(Ok(()), |exception| self.unwind(exception));
         let stop = match unwound.and_then(|()| self.run_after(event)) {
+            Err(Trap::Stop(Stop::Exit(status))) => Stop::Exit(self.fail_unfinished_test(status)),
             Err(Trap::Stop(stop)) => stop,
             Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
             Err(Trap::Throw(_)) => {
@@ -40,9 +41,6 @@ impl Vm {
             }
         };
         self.thread.exit_status = if let Stop::Exit(status) = stop { Some(status) } else { None };
-        if let Some(status) = self.thread.exit_status {
-            self.fail_unfinished_test(status);
-        }
         stop
     }
 

@@ -13,7 +13,7 @@ use super::{Bounds, PropertyReport, Report, Verdict};
 
 const SCHEMA: u32 = 1;
 /// Bounds whose ends differ by less than this fraction are shown as one number.
-const TIGHT: f64 = 1e-3;
+const TIGHT: f64 = 1e-4;
 /// A lower bound from this one on is 1 but for rounding.
 const CERTAIN: f64 = 1.0 - 1e-12;
 
@@ -198,13 +198,22 @@ fn failure(report: &Report) -> (Outcome, String, f64) {
         {
             "depending on the clock, identity hashes or the order of a set".to_owned()
         }
-        _ if is_tight => format!("with probability {}{}", number::bounds(bounds), odds(probability)),
+        _ if is_tight => format!("with probability {}{}", shortly(bounds), odds(probability)),
         Some(estimate) if estimate.value > 0.0 => {
             format!("with probability about {}{}, by an estimate", number::roughly(probability, 2), odds(probability))
         }
         _ => format!("with probability {}", number::bounds(bounds)),
     };
     (if can_pass { Outcome::Flaky } else { Outcome::Fails }, format!("{subject} {how_often}"), probability)
+}
+
+/// A narrow interval, with its fraction if that is known and short. The test's own report has more digits.
+fn shortly(bounds: &Bounds) -> String {
+    match &bounds.exact {
+        Some(fraction) if fraction.len() <= 20 => fraction.clone(),
+        _ if bounds.lower > 0.999 => number::bounds(bounds),
+        _ => number::roughly(bounds.upper, 3),
+    }
 }
 
 /// Such as ` (1 run in 6)`, for a probability that is neither large nor tiny.

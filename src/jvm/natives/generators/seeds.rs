@@ -103,7 +103,9 @@ fn numbers(vm: &Vm, kind: Kind, bits: u64) -> Option<Vec<i64>> {
 
 /// Says in the report that a seed is ignored.
 pub fn assume_ignored(vm: &mut Vm) {
-    vm.assume(SEEDS_ARE_IGNORED);
+    if !vm.is_preparing_class() {
+        vm.assume(SEEDS_ARE_IGNORED);
+    }
 }
 
 /// Ignores a seed that the program gives to a generator of the class `algorithm`.

@@ -53,7 +53,7 @@ final class JUnit4 extends RunListener {
         }
         // Runners write a case as "test[0]", "test(1, 2)" or "[0] 1, 2 (test)".
         int end = method.length();
-        return name.startsWith(method) && (name.length() == end || !Character.isJavaIdentifierPart(name.charAt(end)))
+        return name.startsWith(method) && (name.length() == end || name.charAt(end) == '[' || name.charAt(end) == '(')
                 || name.startsWith("[") && name.endsWith("(" + method + ")");
     }
 
