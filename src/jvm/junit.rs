@@ -152,6 +152,8 @@ impl Vm {
             return Err(Stop::Stale);
         }
         self.shared_start.kept = Some(kept);
+        // This run must look like the later ones, which begin here.
+        self.begin_run(self.settings.surroundings);
         Ok(())
     }
 

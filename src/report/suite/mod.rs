@@ -239,14 +239,13 @@ fn why_unknown(report: &Report) -> String {
         let answer = measure.map_or(String::new(), |measure| format!("`{}`: {} ", measure.name, measure.answer()));
         return format!("{answer}({})", report.search.extent());
     };
+    let is_bounded = property.violation.as_ref().is_none_or(|bounds| bounds.upper < 1.0);
+    let proven = (is_bounded || property.counterexample.is_some()).then(|| property.answer());
     let sampled = property.estimate.map(|estimate| {
-        format!(
-            "; {} give at most {}",
-            counted(estimate.runs as usize, "random run"),
-            number::at_most(estimate.sampled_upper.unwrap_or(estimate.upper))
-        )
+        let most = number::at_most(estimate.sampled_upper.unwrap_or(estimate.upper));
+        format!("by {}, its probability of failing is at most {most}", counted(estimate.runs as usize, "random run"))
     });
-    format!("{} ({}){}", property.answer(), report.search.extent(), sampled.unwrap_or_default())
+    [Some(report.search.extent()), proven, sampled].into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
 pub struct SuiteReport {
