@@ -68,7 +68,7 @@ exits 0 mvn --batch-mode test-compile
 dice=('DieTest#staysInRange 0' 'DieTest#twoRollsDiffer 1/6')
 game=('GameTest#runsAsUnderSurefire 0' 'GameTest#someRollIsAboveOne 1/64')
 finds "${dice[@]}" "${game[@]}"
-grep 'asking Maven' "$work/err" && exit 1
+! grep 'asking Maven' "$work/err" || exit 1
 cd game
 finds "${game[@]}"
 exits 1 surely check com.example.Game --exact

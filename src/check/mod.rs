@@ -22,7 +22,6 @@ mod pipeline;
 mod plan;
 mod prepare;
 mod progress;
-#[allow(dead_code, reason = "for `surely test`")]
 mod project;
 mod questions;
 pub mod regular;
@@ -49,8 +48,6 @@ pub use execution::Execution;
 pub use launch::Invocation;
 pub use model_file::Limits;
 pub use output::Outputs;
-#[allow(unused_imports, reason = "for `surely test`")]
-pub use project::{Module, modules};
 pub use questions::{Questions, TimedProperty, Written, threshold};
 pub use reporting::CheckOutcome;
 

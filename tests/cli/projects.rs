@@ -284,3 +284,21 @@ fn a_tool_that_is_of_no_help_is_reported_with_a_remedy() {
     without_maven.env("PATH", Path::new(java.trim()).parent().unwrap()).args(["check", "app.Game"]);
     Run::of(&mut without_maven).exits(2).says("cannot run mvn").says("install Maven");
 }
+
+#[test]
+fn a_project_that_cannot_be_tested_is_refused_with_a_remedy() {
+    let project = Project::new("pom.xml", "mvn");
+    let test = |folder: String| Run::of(project.command().current_dir(folder).arg("test")).exits(2);
+    test(project.scratch.path("library")).says("there is no Maven or Gradle project");
+    test(project.path("src/test")).says("is not built").says("`mvn test-compile` in ");
+
+    project.build();
+    let mut description = project.description("pom.xml");
+    description["missing_engine"] = "org.junit.jupiter:junit-jupiter-engine:5.11.0".into();
+    project.describe(&[description]);
+    project.touch("pom.xml");
+    test(project.path("")).says("need org.junit.jupiter:junit-jupiter-engine:5.11.0").says("add it to pom.xml");
+
+    project.describe(&[json!({"folder": project.path("")})]);
+    test(project.path("")).says("Maven knows of no test classes");
+}
