@@ -45,7 +45,7 @@ fails() {
 }
 
 # Each plain run starts the library again, so most searches do without the audit and a counterexample.
-quickly=(--no-audit --max-violation 0.9)
+quickly=(--no-audit --sample 0 --max-violation 0.9)
 
 mocks() {
     agree Mocks "$mockito"

@@ -1,9 +1,10 @@
 //! Rebuilds a state's snapshot by taking again the outcomes that first led to it.
 //!
 //! A model's shared data may have changed since, so the new snapshot need only be equivalent: the labels must agree
-//! along the way. Slices may then fall elsewhere, so they are passed over, and a slice is only found again by its
+//! along the way. Slices may then fall elsewhere, so they are passed over, and a slice is found again by its
 //! fingerprint. A nearby slice would not do: its successor could be the slice that is being rebuilt, which would close
-//! a false cycle.
+//! a false cycle. If no slice has the fingerprint, the last one before the next other state stands in: slices have one
+//! outcome each, so that state is the one which the lost slice leads to.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -193,21 +194,26 @@ fn travel(
     destination: Option<Tail>,
     current: &mut OwnedSnapshot,
 ) -> Result<LabelDigest, ReplayError> {
+    // The labels of the slice in `current`, once that is one of this leg.
+    let mut last_slice = None;
     for _ in 0..2 * u64::from(slices) + 64 {
         let reached = match outcome {
             None => model.initial()?,
             Some(outcome) if outcome < model.select(current.view())?.outcomes() => model.successor(outcome)?,
             Some(_) => break,
         };
+        if destination.is_some() && !matches!(reached, Reached::State { slice: true, .. }) {
+            return last_slice.ok_or(ReplayError::Diverged);
+        }
         let Reached::State { labels, snapshot, identity, slice } = reached else { break };
         current.set(snapshot);
+        last_slice = Some(LabelDigest::of(labels));
         match destination {
             Some(tail) if Fingerprint::of(&snapshot.words[..identity]).tail == tail => {
                 return Ok(LabelDigest::of(labels));
             }
             _ if slice => outcome = Some(0),
-            None => return Ok(LabelDigest::of(labels)),
-            Some(_) => break,
+            _ => return Ok(LabelDigest::of(labels)),
         }
     }
     Err(ReplayError::Diverged)

@@ -200,6 +200,27 @@ fn a_stale_slice_is_found_again_by_its_fingerprint() {
 }
 
 #[test]
+fn a_stale_slice_that_no_replay_meets_again_leads_to_the_next_other_state() {
+    let steps = Mutex::new(0);
+    let toy = Toy::new(
+        &[0, 0],
+        |words| Weights::Uniform(if words[0] == 30 { 4 } else { 1 }),
+        move |words, outcome| {
+            // The second word differs in each replay, as words of the library do after a late initialiser.
+            let mut steps = steps.lock().unwrap();
+            *steps += 1;
+            (words[0], words[1]) = (words[0] + 1, *steps);
+            match words[0] {
+                ..30 => Next::Slice,
+                30 => Next::State,
+                _ => Next::End { failed: outcome == 0 },
+            }
+        },
+    );
+    assert_fails_with(&run(&Toy { steps_per_epoch: 25, ..toy }, &options()).pts, 31, 0.25);
+}
+
+#[test]
 fn a_replay_that_goes_elsewhere_leaves_the_state_unexplored() {
     let fickle = Mutex::new(false);
     let toy = Toy::new(
