@@ -62,7 +62,9 @@ mod tests {
         for successes in 1..=30 {
             let bound = RBig::try_from(least_proportion(successes as u64, 30, 0.025)).unwrap();
             let ways = |count: usize| (0..count).fold(1, |ways, taken| ways * (30 - taken) / (taken + 1));
-            let term = |count| RBig::from(ways(count)) * bound.pow(count) * (RBig::ONE - &bound).pow(30 - count);
+            let term = |count: usize| {
+                RBig::from(ways(count)) * bound.pow(count as isize) * (RBig::ONE - &bound).pow(30 - count as isize)
+            };
             let tail = (successes..=30).map(term).fold(RBig::ZERO, |sum, term| sum + term);
             assert!((tail.to_f64().value() - 0.025).abs() < 1e-12, "{successes}");
         }

@@ -188,7 +188,7 @@ mod tests {
         let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len());
         let exponent = exponent.parse::<isize>().unwrap() - decimals as isize;
         let digits: RBig = mantissa.replace('.', "").parse().unwrap();
-        let scale = RBig::from(10).pow(exponent.unsigned_abs());
+        let scale = RBig::from(10).pow(exponent.abs());
         if exponent < 0 { digits / scale } else { digits * scale }
     }
 

@@ -172,7 +172,7 @@ fn thousands_of_small_loops_in_a_row_stay_tight() {
             at if at + 1 == size => Some((Weights::Counts([999, 1, 7].into()), vec![state + 1, failed, state - at])),
             at => uniform([state + 1, state - at]),
         });
-        assert_pins(bounds(&pts, |state| state == last), &fraction("999/1000").pow(ROUNDS));
+        assert_pins(bounds(&pts, |state| state == last), &fraction("999/1000").pow(ROUNDS as isize));
     }
 }
 

@@ -103,7 +103,8 @@ fn as_java_prints(probability: &RBig) -> String {
 fn fixed_point(probability: &RBig, places: usize) -> String {
     const MOST_PLACES: usize = 400;
     let places = places.min(MOST_PLACES);
-    let digits = format!("{:0>1$}", (probability * RBig::from(10).pow(places)).round().to_string(), places + 1);
+    let digits =
+        format!("{:0>1$}", (probability * RBig::from(10).pow(places as isize)).round().to_string(), places + 1);
     let (whole, fraction) = digits.split_at(digits.len() - places);
     if places == 0 { digits } else { format!("{whole}.{fraction}") }
 }
