@@ -1,7 +1,10 @@
 """Random chains and LTL formulas, the files that hold them, and Storm's exact answers, for storm_check.py."""
 
+import os
 import random
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
@@ -44,7 +47,7 @@ def random_formula(dice: random.Random, depth: int) -> Formula:
 
 @dataclass(frozen=True)
 class Chain:
-    """State 0 is initial. If there are `costs` of states, those and the `tolls` of transitions are the reward `cost`."""
+    """State 0 is initial. The `costs` of states, if any, and the `tolls` of transitions are the reward `cost`."""
 
     rows: Sequence[Sequence[tuple[int, Fraction]]]
     labels: Sequence[Sequence[str]]
@@ -139,6 +142,20 @@ def with_rewards(dice: random.Random, chain: Chain, *, on_transitions: bool) -> 
     return replace(chain, costs=costs, tolls=tolls)
 
 
+@contextmanager
+def without_output() -> Iterator[None]:
+    """Drops what a library prints to standard output."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 class Storm:
     """A chain that Storm has loaded with exact numbers."""
 
@@ -149,7 +166,9 @@ class Storm:
         self.model = stormpy.build_model_from_drn[stormpy.Rational](str(drn))
 
     def check(self, text: str) -> Any:
-        return self.stormpy.model_checking(self.model, self.stormpy.parse_property(text))
+        # Storm warns at each tie in a nested formula, although it compares exact numbers.
+        with without_output():
+            return self.stormpy.model_checking(self.model, self.stormpy.parse_property(text))
 
     def value(self, text: str) -> Fraction:
         return Fraction(str(self.check(text).get_value(self.model.initial_states[0])))

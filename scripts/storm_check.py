@@ -3,8 +3,8 @@
 
 formulas  Random LTL formulas on random chains, written in each layout that `surely analyze` reads. The exact result
           must be Storm's, and the interval must contain it. So must the interval of a partial search of the chain.
-measures  The same for probabilities, means and quantiles on random chains with rewards, and for the verdicts of formulas
-          with nested probabilities. On a partial search a verdict may also be unknown.
+measures  The same for probabilities, means and quantiles on random chains with rewards, and for the verdicts of
+          formulas with nested probabilities. On a partial search a verdict may also be unknown.
 exports   Storm loads what `surely check --export` writes, and must get surely's bounds.
 """
 

@@ -133,13 +133,14 @@ impl Evaluation<'_> {
             measured.verdict(threshold) == Verdict::Unknown
                 && (is_closed || values.iter().any(|it| it.ends_near(&threshold.value)))
         });
-        let is_wanted = self.options.exact || must_decide;
+        // The bounds of a quantile are values of its quantity, which fractions change only at a tie.
+        let is_quantile = matches!(self.measure.statistic, Statistic::Quantile(..));
+        let is_wanted = (self.options.exact || must_decide) && (is_closed || !is_quantile);
         let (is_known, is_tight) =
             (values.iter().all(|it| it.lower == it.upper), values.iter().all(Enclosure::is_tight));
         if !is_known && measured.limitation.is_none() && (is_wanted || is_closed && !is_tight) {
             // A tie between quantiles is worth any time, since it leaves whole values open.
-            let is_brief = !(is_wanted && is_closed || self.options.exact)
-                && !(is_closed && matches!(self.measure.statistic, Statistic::Quantile(..)));
+            let is_brief = !(is_wanted && is_closed || self.options.exact) && !is_quantile;
             let soon = is_brief.then(|| Instant::now() + TIGHTENING_TIME);
             match self.attempt(true, &Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget }) {
                 Ok(exact) if exact.is_exact => measured = exact,

@@ -16,10 +16,12 @@ use super::{CHEAP_WORK_PER_STATE, FAST_WORK_LIMIT, ITERATE_FROM, SWEEP_WORK_LIMI
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::pts::{Probability, Wide};
 
-/// The steps that the Krylov method gets before elimination is planned.
-const TRIAL_STEPS: usize = 60;
+/// The steps that the Krylov method gets before elimination is planned, which suffice in a component that is quick to
+/// mix. With fewer moves than the second number, planning costs less than the trial.
+const TRIAL_STEPS: usize = 10;
+const TRIAL_FROM_MOVES: usize = 1 << 20;
 /// The relative width that refinement aims for, and the one that makes further methods needless.
-const WANTED: f64 = 1e-13;
+const WANTED: f64 = 7e-12;
 const ACCEPTED: f64 = 1e-10;
 const REFINEMENTS: usize = 3;
 
@@ -44,13 +46,13 @@ pub fn bound_values(component: &Component<Probability>, earned: &[Wide], budget:
         best.as_ref().is_some_and(|best| width(best) <= ACCEPTED)
     };
     let most_steps = (SWEEP_WORK_LIMIT / component.moves.nnz().max(1) / krylov::PASSES).min(2 * earned.len());
-    let _ = (earned.len() >= ITERATE_FROM && is_final(equations.iterate(TRIAL_STEPS, &budget)))
+    let _ = (component.moves.nnz() >= TRIAL_FROM_MOVES && is_final(equations.iterate(TRIAL_STEPS, &budget)))
         || Plan::new(&component.moves, &budget).is_ok_and(|plan| {
             let budget = budget.less(plan.bytes());
             let is_cheap = plan.work <= CHEAP_WORK_PER_STATE * (earned.len() + ITERATE_FROM) as f64;
             let steps = (plan.work.min(FAST_WORK_LIMIT) / super::STEP_WORK_PER_MOVE) as usize / component.moves.nnz();
             (is_cheap && is_final(equations.eliminate_wide(&plan, &budget)))
-                || (steps > TRIAL_STEPS && is_final(equations.iterate(steps, &budget)))
+                || (steps >= super::FEWEST_STEPS && is_final(equations.iterate(steps, &budget)))
                 || is_final(equations.eliminate_fast(&plan, &budget))
                 || (!is_cheap && is_final(equations.eliminate_wide(&plan, &budget)))
         })
