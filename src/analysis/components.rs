@@ -23,6 +23,25 @@ pub fn for_each_component(
     });
 }
 
+/// Visits each component that the initial state reaches and that no run leaves, not even by an exit.
+pub fn for_each_bottom(chain: &impl Chain, mut visit: impl FnMut(&[StateId])) {
+    label_components(
+        chain.states(),
+        [chain.initial()],
+        |state| chain.successors(state),
+        |members, marks| {
+            let stays = |&member: &StateId| {
+                !chain.distribution(member).has_exit()
+                    && chain.successors(member).iter().all(|&it| marks.get(it).is_none())
+            };
+            if members.iter().all(stays) {
+                visit(members);
+            }
+            members.iter().for_each(|&member| marks.set(member, 0));
+        },
+    );
+}
+
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
@@ -64,23 +83,4 @@ mod tests {
         for_each_component(&pts, [StateId(0)], |_| true, |members| sizes.push(members.len()));
         assert_eq!(sizes, [states]);
     }
-}
-
-/// Visits each component that the initial state reaches and that no run leaves, not even by an exit.
-pub fn for_each_bottom(chain: &impl Chain, mut visit: impl FnMut(&[StateId])) {
-    label_components(
-        chain.states(),
-        [chain.initial()],
-        |state| chain.successors(state),
-        |members, marks| {
-            let stays = |&member: &StateId| {
-                !chain.distribution(member).has_exit()
-                    && chain.successors(member).iter().all(|&it| marks.get(it).is_none())
-            };
-            if members.iter().all(stays) {
-                visit(members);
-            }
-            members.iter().for_each(|&member| marks.set(member, 0));
-        },
-    );
 }

@@ -201,6 +201,7 @@ fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &
 }
 
 /// What only the first process has is missing in the others.
+#[expect(clippy::large_enum_variant, reason = "a check makes one")]
 enum SplitOutcome {
     InPlace(Result<Option<(Report, Vec<Claim>)>, Error>),
     Gathered(Option<crate::pts::Pts>),

@@ -140,7 +140,7 @@ impl Evaluation<'_> {
             (values.iter().all(|it| it.lower == it.upper), values.iter().all(Enclosure::is_tight));
         if !is_known && measured.limitation.is_none() && (is_wanted || is_closed && !is_tight) {
             // A tie between quantiles is worth any time, since it leaves whole values open.
-            let is_brief = !(is_wanted && is_closed || self.options.exact) && !is_quantile;
+            let is_brief = !(self.options.exact || is_quantile || is_wanted && is_closed);
             let soon = is_brief.then(|| Instant::now() + TIGHTENING_TIME);
             match self.attempt(true, &Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget }) {
                 Ok(exact) if exact.is_exact => measured = exact,
