@@ -22,6 +22,8 @@ const QUANTUM: i32 = 1 << 14;
 const STOP_TICKS: u64 = 8;
 /// Launching and judging a run take about as long as this many.
 const LAUNCH_TICKS: u64 = 500;
+/// JUnit may take this many to prepare a test class, whatever the limits of the run.
+const START_TICKS: u64 = 1 << 26;
 /// A run is tested for a loop after this many slices without a draw, and again whenever their number doubles.
 const SILENT_SLICES: u64 = 16;
 /// The test finds loops of at most this many ticks, in states of at most so many words.
@@ -213,11 +215,13 @@ impl PlainMachine {
     }
 
     fn exceeds(&self, limits: &Limits) -> bool {
+        // JUnit's start is made once and kept, so cutting it off would only make the next run begin it again.
+        let is_starting = self.vm().is_starting_test() && self.vm().ticks(Tank::Library) < START_TICKS;
         self.word.observations.len() >= limits.observations
             || self.vm().probes_passed() >= limits.probes
             || self.vm().ticks(Tank::Program) >= limits.program_ticks
-            || self.vm().ticks(Tank::Library) >= limits.library_ticks && !self.vm().is_starting_test()
-            || limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || !is_starting && self.vm().ticks(Tank::Library) >= limits.library_ticks
+            || !is_starting && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Runs to the next draw or the end of a slice, and gives which it was, unless the program is over. A stop that the
