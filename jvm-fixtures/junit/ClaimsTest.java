@@ -3,6 +3,8 @@ import static org.junit.jupiter.api.Assertions.*;
 import java.time.*;
 import java.util.*;
 import org.junit.jupiter.api.*;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import surely.*;
 
 /** Tests with claims of their own, and tests that depend on their surroundings. */
@@ -36,6 +38,30 @@ class ClaimsTest {
     @Test
     void hasNoClaim() {
         balance = -1;
+    }
+
+    @Test
+    void isOverloaded() {}
+
+    @Test
+    @Property("G balance >= 0")
+    void isOverloaded(TestInfo info) {
+        balance = -1;
+    }
+
+    static Set<String> letters() {
+        return Set.of("a", "b", "c");
+    }
+
+    @ParameterizedTest
+    @MethodSource("letters")
+    void getsItsParametersInOrder(String letter) {
+        assertTrue(attempts++ > 0 || letter.equals("a"));
+    }
+
+    @Test
+    void hashesItsOwnClass() {
+        assertEquals(0, ClaimsTest.class.hashCode() % 2);
     }
 
     @Test

@@ -4,6 +4,7 @@ import java.io.File;
 import java.nio.file.Files;
 import java.util.*;
 import org.junit.*;
+import org.junit.experimental.runners.Enclosed;
 import org.junit.experimental.theories.*;
 import org.junit.rules.*;
 import org.junit.runner.RunWith;
@@ -103,6 +104,56 @@ public class ClassicTest {
         @Theory
         public void holdsForAll(int sides) { // 2/3
             assertNotEquals(0, RANDOM.nextInt(sides));
+        }
+    }
+
+    @RunWith(Parameterized.class)
+    public static class WithLazyParameters {
+        @Parameterized.Parameter public int face;
+
+        @Parameterized.Parameters
+        public static Iterable<Integer> faces() {
+            return new Random().ints(2, 0, 3).boxed()::iterator;
+        }
+
+        @Test
+        public void getsDrawsThatJUnitMakes() { // 5/9
+            assertNotEquals(0, face);
+        }
+    }
+
+    @RunWith(Enclosed.class)
+    public static class Enclosing {
+        @BeforeClass
+        public static void chooseDie() {
+            sides = 5;
+        }
+
+        public static class Inside {
+            @Test
+            public void hasTheOuterFixture() { // 1/5
+                assertNotEquals(0, RANDOM.nextInt(sides));
+            }
+        }
+    }
+
+    public static class Decorated extends junit.framework.TestCase {
+        public static junit.framework.Test suite() {
+            return new junit.extensions.TestSetup(new junit.framework.TestSuite(Decorated.class)) {
+                @Override
+                protected void tearDown() {
+                    assertTrue(RANDOM.nextBoolean());
+                }
+            };
+        }
+
+        public void testWithAFailingDecorator() { // 1/2
+        }
+    }
+
+    public static class Static {
+        @Test
+        public static void isStatic() { // 1
         }
     }
 

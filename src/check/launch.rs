@@ -109,6 +109,14 @@ impl Invocation {
         Ok(HostFiles::new(working_folder, given.collect::<Result<_, _>>()?))
     }
 
+    /// Makes a build's settings its own, as if the user had given them before the others.
+    pub(super) fn take_over(&mut self, build: TestSettings) {
+        self.working_folder.get_or_insert(build.working_folder);
+        self.files.push(build.root);
+        self.system_properties.splice(..0, build.system_properties);
+        self.opened_packages.extend(build.opened_packages);
+    }
+
     pub(super) fn read_stdin(&self) -> Result<Arc<[u8]>, Error> {
         Ok(self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into())
     }

@@ -73,13 +73,12 @@ impl Surroundings {
 }
 
 impl Vm {
-    /// Notes that the running code depends on its surroundings, with the first line at which this run did. What JUnit's
-    /// machinery reads for itself does not decide a test.
+    /// Notes that the running code depends on its surroundings, with the first line at which this run did.
     pub(super) fn read_entropy(&mut self, entropy: Entropy) {
         if self.is_starting_test() && !self.heap.is_in_base() {
             self.forgo_shared_start();
         }
-        if !self.heap.is_in_base() && self.log.reads.iter().all(|read| read.0 != entropy) && !self.is_in_test_runner() {
+        if !self.heap.is_in_base() && self.log.reads.iter().all(|read| read.0 != entropy) {
             self.log.reads.push((entropy, self.source_position()));
             self.notice(Notice::Read(entropy));
         }
@@ -91,7 +90,7 @@ impl Vm {
         let name = &*field.def.name;
         if field.class.name() != "java/util/ImmutableCollections" || !matches!(name, "SALT32L" | "REVERSE") {
             return None;
-        } else if self.is_preparing_class() || self.is_reading_open_options() {
+        } else if self.is_reading_open_options() {
             return Some(self.read_field(Ref::NULL, field));
         }
         self.read_entropy(Entropy::SetOrder);

@@ -25,7 +25,9 @@ const JUNIT_4_TESTS: [&str; 2] = ["org/junit/Test", "org/junit/experimental/theo
 const NESTED: [&str; 1] = ["org/junit/jupiter/api/Nested"];
 const RUN_WITH: &str = "Lorg/junit/runner/RunWith;";
 /// Runners that only list other classes.
-const SUITE_RUNNERS: [&str; 3] = ["/Suite;", "/Enclosed;", "/Categories;"];
+const SUITE_RUNNERS: [&str; 3] = ["/Suite;", ENCLOSED, "/Categories;"];
+const ENCLOSED: &str = "/Enclosed;";
+const INHERITED: &str = "java/lang/annotation/Inherited";
 const TEST_CASE: &str = "junit/framework/TestCase";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,7 +67,7 @@ pub struct TestMethod {
     pub framework: Framework,
     /// The class that JUnit is given, with dots.
     pub outermost: String,
-    /// The names of the `@Nested` classes within it, each after a `$`.
+    /// The names of the nested or enclosed classes within it, each after a `$`.
     pub nesting: String,
     /// The class whose instance runs the method, with dots.
     pub class: String,
@@ -120,72 +122,101 @@ impl<'a> TestFinder<'a> {
     /// The tests that JUnit runs when it is given the class with this internal name, in the order of their declaration.
     pub fn tests_of(&mut self, class: &str) -> Result<Vec<TestMethod>> {
         let mut tests = Vec::new();
-        if let Some(def) = self.read(class)?.filter(|def| stands_alone(def)) {
-            self.collect(&def, (&java_name(class), ""), &mut tests)?;
+        if let Some(def) = self.launchable(class)? {
+            self.collect(&mut vec![def], "", &mut tests)?;
         }
         Ok(tests)
     }
 
-    /// Whether a class names a JUnit 4 runner that may have tests of a kind of its own.
+    /// Whether a class may have tests of a kind of its own: it names a JUnit 4 runner, or builds a JUnit 3 suite.
     pub fn has_own_runner(&mut self, class: &str) -> Result<bool> {
-        let Some(def) = self.read(class)?.filter(|def| stands_alone(def)) else { return Ok(false) };
-        let annotations = def.details.annotations().unwrap_or_default();
-        let runner = annotations.iter().find(|it| &*it.descriptor == RUN_WITH).and_then(|it| it.get("value"));
-        Ok(matches!(runner, Some(Element::Class(name)) if !SUITE_RUNNERS.iter().any(|suite| name.ends_with(suite))))
+        let Some(def) = self.launchable(class)? else { return Ok(false) };
+        let builds_suite =
+            def.super_name.as_deref() == Some(TEST_CASE) && def.methods.iter().any(|it| &*it.name == "suite");
+        Ok(builds_suite || runner_of(&def).is_some_and(|name| !SUITE_RUNNERS.iter().any(|suite| name.ends_with(suite))))
     }
 
-    fn collect(
-        &mut self,
-        def: &Rc<ClassDef>,
-        (outermost, nesting): (&str, &str),
-        tests: &mut Vec<TestMethod>,
-    ) -> Result<()> {
-        let hierarchy = self.hierarchy(def)?;
+    /// The class, if JUnit can be given it: it is outermost, or a static member that no enclosing runner takes care of.
+    fn launchable(&mut self, class: &str) -> Result<Option<Rc<ClassDef>>> {
+        let Some(def) = self.read(class)?.filter(|def| is_concrete(def) || encloses(def)) else { return Ok(None) };
+        let Some(own) = def.details.inner_classes().into_iter().find(|inner| inner.inner == def.name) else {
+            return Ok(Some(def));
+        };
+        let Some(outer) = own.outer.filter(|_| own.flags & (flags::STATIC | flags::PRIVATE) == flags::STATIC) else {
+            return Ok(None);
+        };
+        let is_enclosed = own.flags & flags::PUBLIC != 0 && self.shared(&outer)?.is_some_and(|outer| encloses(&outer));
+        Ok(Some(def).filter(|_| !is_enclosed))
+    }
+
+    /// Adds the tests in the last of `classes`, each of which is nested in the one before it.
+    fn collect(&mut self, classes: &mut Vec<Rc<ClassDef>>, nesting: &str, tests: &mut Vec<TestMethod>) -> Result<()> {
+        let (Some(outermost), Some(def)) = (classes.first(), classes.last().cloned()) else { return Ok(()) };
+        let hierarchy = self.hierarchy(&def)?;
         let is_test_case = hierarchy.iter().any(|class| class.super_name.as_deref() == Some(TEST_CASE));
+        let runs_junit_4 = classes.iter().rev().skip(1).all(|outer| encloses(outer)) && !encloses(&def);
         let (first, mut declared) = (tests.len(), FxHashSet::default());
-        for method in hierarchy.iter().flat_map(|class| &class.methods) {
-            // A compiler copies annotations to the bridges that it makes.
-            if method.flags & (flags::STATIC | flags::PRIVATE | flags::SYNTHETIC) != 0 {
-                continue;
-            }
-            let is_overridden = !declared.insert((&method.name, &method.descriptor));
-            let framework = if !is_overridden && self.is_marked(&method.details, &JUPITER_TESTS)? {
+        // A compiler copies annotations to the bridges that it makes.
+        for method in hierarchy.iter().flat_map(|class| &class.methods).filter(|it| it.flags & flags::SYNTHETIC == 0) {
+            let annotations = annotation_types(&method.details);
+            // Jupiter ignores a method that it cannot run, whereas JUnit 4 fails.
+            let suits_jupiter = declared.insert((&method.name, &method.descriptor))
+                && method.flags & (flags::STATIC | flags::PRIVATE) == 0;
+            let framework = if suits_jupiter && self.is_marked(annotations.clone(), &JUPITER_TESTS)? {
                 Framework::Jupiter
-            } else if nesting.is_empty()
-                && (is_test_case && is_junit_3(method) || self.is_marked(&method.details, &JUNIT_4_TESTS)?)
+            } else if runs_junit_4
+                && (is_test_case && is_junit_3(method) || self.is_marked(annotations.clone(), &JUNIT_4_TESTS)?)
             {
                 Framework::JUnit4
             } else {
                 continue;
             };
-            if tests[first..].iter().all(|test| *test.method != *method.name) {
-                tests.push(TestMethod {
+            let is_annotated = annotations.iter().any(|name| name.starts_with("surely/"));
+            match tests[first..].iter_mut().find(|test| *test.method == *method.name && test.framework == framework) {
+                Some(overloaded) => overloaded.is_annotated |= is_annotated,
+                None => tests.push(TestMethod {
                     framework,
-                    outermost: outermost.to_owned(),
+                    outermost: java_name(&outermost.name),
                     nesting: nesting.to_owned(),
                     class: java_name(&def.name),
                     method: method.name.to_string(),
                     descriptor: method.descriptor.to_string(),
-                    is_annotated: annotation_types(&method.details).iter().any(|name| name.starts_with("surely/")),
-                });
+                    is_annotated,
+                }),
             }
         }
         for class in &hierarchy {
             // javac lists the members of a class from the last to the first.
             for inner in class.details.inner_classes().into_iter().rev() {
-                let is_member = inner.outer.as_ref() == Some(&class.name)
-                    && inner.flags & (flags::STATIC | flags::PRIVATE | flags::ABSTRACT) == 0;
                 // A nested class may extend the class around it, and so inherit itself.
-                if let Some(name) =
-                    inner.simple_name.filter(|name| is_member && nesting.split('$').all(|it| it != &**name))
-                    && let Some(nested) = self.read(&inner.inner)?
-                    && self.is_marked(&nested.details, &NESTED)?
+                if inner.outer.as_ref() == Some(&class.name)
+                    && classes.iter().all(|outer| outer.name != inner.inner)
+                    && let Some(name) = inner.simple_name
+                    && let Some(member) = self.read(&inner.inner)?.filter(|member| is_concrete(member))
+                    && self.is_run_within(&def, &member, inner.flags)?
                 {
-                    self.collect(&nested, (outermost, &format!("{nesting}${name}")), tests)?;
+                    classes.push(member);
+                    self.collect(classes, &format!("{nesting}${name}"), tests)?;
+                    classes.pop();
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether JUnit runs a member class with these modifiers as a part of the class around it.
+    fn is_run_within(&mut self, outer: &ClassDef, member: &Rc<ClassDef>, modifiers: u16) -> Result<bool> {
+        if modifiers & (flags::STATIC | flags::PRIVATE) != 0 {
+            return Ok(modifiers & flags::PUBLIC != 0 && encloses(outer));
+        }
+        let mut annotations = annotation_types(&member.details);
+        for supertype in &self.hierarchy(member)?[1..] {
+            for name in annotation_types(&supertype.details) {
+                let marks = self.shared(&name)?.map(|def| annotation_types(&def.details)).unwrap_or_default();
+                annotations.extend(marks.iter().any(|mark| &**mark == INHERITED).then_some(name));
+            }
+        }
+        self.is_marked(annotations, &NESTED)
     }
 
     /// A class, its superclasses and then their interfaces, as far as they are on the class path.
@@ -205,9 +236,9 @@ impl<'a> TestFinder<'a> {
         Ok(found)
     }
 
-    /// Whether one of the annotations is wanted, or is itself annotated with one that is, at any depth.
-    fn is_marked(&mut self, details: &Details, wanted: &[&str]) -> Result<bool> {
-        let (mut types, mut next) = (annotation_types(details), 0);
+    /// Whether one of these types of annotations is wanted, or is itself annotated with one that is, at any depth.
+    fn is_marked(&mut self, mut types: Vec<Name>, wanted: &[&str]) -> Result<bool> {
+        let mut next = 0;
         while let Some(name) = types.get(next).cloned() {
             next += 1;
             if wanted.contains(&&*name) {
@@ -238,15 +269,26 @@ impl<'a> TestFinder<'a> {
     }
 }
 
-/// Whether JUnit can be given this class: it is concrete, and either outermost or a static member that is not private.
-fn stands_alone(def: &ClassDef) -> bool {
-    let own = def.details.inner_classes().into_iter().find(|inner| inner.inner == def.name);
+fn is_concrete(def: &ClassDef) -> bool {
     def.flags & (flags::ABSTRACT | flags::INTERFACE) == 0
-        && own.is_none_or(|it| it.outer.is_some() && it.flags & (flags::STATIC | flags::PRIVATE) == flags::STATIC)
+}
+
+/// The descriptor of the JUnit 4 runner that a class names.
+fn runner_of(def: &ClassDef) -> Option<Name> {
+    let annotations = def.details.annotations().unwrap_or_default();
+    match annotations.iter().find(|it| &*it.descriptor == RUN_WITH)?.get("value")? {
+        Element::Class(descriptor) => Some(descriptor.clone()),
+        _ => None,
+    }
+}
+
+/// Whether a class has JUnit 4 run its public static members.
+fn encloses(def: &ClassDef) -> bool {
+    runner_of(def).is_some_and(|runner| runner.ends_with(ENCLOSED))
 }
 
 fn is_junit_3(method: &MethodDef) -> bool {
-    method.name.starts_with("test") && &*method.descriptor == "()V" && method.flags & flags::PUBLIC != 0
+    method.name.starts_with("test") && &*method.descriptor == "()V"
 }
 
 /// Internal names. Annotations that cannot be read count as absent.

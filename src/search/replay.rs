@@ -4,7 +4,7 @@
 //! along the way. Slices may then fall elsewhere, so they are passed over, and a slice is found again by its
 //! fingerprint. A nearby slice would not do: its successor could be the slice that is being rebuilt, which would close
 //! a false cycle. If no slice has the fingerprint, the last one before the next other state stands in: slices have one
-//! outcome each, so that state is the one which the lost slice leads to.
+//! outcome each, so that state is the one which the lost slice leads to. The labels must not change on the way.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -196,18 +196,21 @@ fn travel(
 ) -> Result<LabelDigest, ReplayError> {
     // The labels of the slice in `current`, once that is one of this leg.
     let mut last_slice = None;
-    for _ in 0..2 * u64::from(slices) + 64 {
+    // A slice may show a change of labels, which a stand-in must not skip.
+    let mut may_stand_in = true;
+    for count in 0..2 * u64::from(slices) + 64 {
         let reached = match outcome {
             None => model.initial()?,
             Some(outcome) if outcome < model.select(current.view())?.outcomes() => model.successor(outcome)?,
             Some(_) => break,
         };
         if destination.is_some() && !matches!(reached, Reached::State { slice: true, .. }) {
-            return last_slice.ok_or(ReplayError::Diverged);
+            return last_slice.filter(|_| may_stand_in).ok_or(ReplayError::Diverged);
         }
         let Reached::State { labels, snapshot, identity, slice } = reached else { break };
         current.set(snapshot);
-        last_slice = Some(LabelDigest::of(labels));
+        let earlier = last_slice.replace(LabelDigest::of(labels));
+        may_stand_in &= count < 2 || earlier == last_slice;
         match destination {
             Some(tail) if Fingerprint::of(&snapshot.words[..identity]).tail == tail => {
                 return Ok(LabelDigest::of(labels));

@@ -97,9 +97,10 @@ fn annotations_hold_for_their_own_test_and_surroundings_are_varied() {
     assert_pins(&tests["overdraws"]["report"]["properties"][1]["violation"], "1/8");
     assert_pins(&tests["retries"]["report"]["measures"][0]["value"], "4");
     assert_pins(&tests["isUnfair"]["report"]["measures"][0]["value"], "1/6");
-    let verdicts = ["overdraws", "retries", "isUnfair", "hasNoClaim"].map(|method| tests[method]["verdict"].clone());
-    assert_eq!(verdicts, ["fail", "pass", "fail", "pass"]);
-    for method in ["isNotOnSundays", "keepsAnOrder"] {
+    let verdicts = ["overdraws", "retries", "isUnfair", "isOverloaded", "hasNoClaim"]
+        .map(|method| tests[method]["verdict"].clone());
+    assert_eq!(verdicts, ["fail", "pass", "fail", "fail", "pass"]);
+    for method in ["isNotOnSundays", "keepsAnOrder", "getsItsParametersInOrder", "hashesItsOwnClass"] {
         assert_eq!(tests[method]["outcome"], "flaky", "{:#}", tests[method]);
         replay(&tests[method]["report"]["properties"][0]["counterexample"]).exits(1);
     }

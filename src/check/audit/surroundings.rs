@@ -19,6 +19,8 @@ const LEAST_WORK: u64 = 1 << 18;
 const WORK_FRACTION: u64 = 64;
 /// A test gets more, since JUnit takes a share of each run.
 const LEAST_TEST_WORK: u64 = 1 << 21;
+/// The starts of a test class in other surroundings get about this many ticks.
+const START_WORK: u64 = 1 << 23;
 /// There are at least and at most this many repeats, whatever they cost.
 const REPEATS: std::ops::RangeInclusive<u64> = 6..=96;
 /// At most this many runs are repeated that cover something new. Others fill their number up to half of it.
@@ -105,7 +107,11 @@ impl Auditor {
         };
         let least_work = if plan.launch.test.is_some() { LEAST_TEST_WORK } else { LEAST_WORK };
         let mut work_left = least_work.max(search_work(plan, report) / WORK_FRACTION);
-        for (number, reader) in (1..=*REPEATS.end()).zip(novel.iter().chain(&others).cycle()) {
+        // JUnit prepares a test's class anew for each surroundings. The rounding hides what earlier tests have cached.
+        let affordable = START_WORK >> self.machine.vm().start_ticks().max(1).ilog2();
+        for (number, reader) in
+            (1..=affordable.clamp(*REPEATS.start(), *REPEATS.end())).zip(novel.iter().chain(&others).cycle())
+        {
             self.machine.surroundings = Surroundings(number);
             let mut chooser = Noting::answers(Script::new(&reader.given, reader.rest));
             let (_, judgements) = self.run(&mut chooser, &reader.limits)?;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::target::files_in_packages;
+use crate::check::target::{files_in_packages, split_method};
 use crate::check::{Error, Invocation, Lookup, Session, Target, output, project};
 use crate::jvm::classpath::{ClassPath, Jdk};
 use crate::program::{TestFinder, TestMethod};
@@ -67,7 +67,7 @@ pub fn find(targets: &[String], invocation: &Invocation, session: &mut Session) 
 fn of_class(name: &str, lookup: &Lookup) -> Result<Batch, Error> {
     let target = Target::resolve(name, lookup)?;
     let methods = target.tests()?;
-    let file = if target.method.is_some() { name.rsplit_once('#').map_or(name, |(file, _)| file) } else { name };
+    let (file, _) = split_method(name);
     if methods.is_empty() {
         return Err(no_such_test(file, target));
     }

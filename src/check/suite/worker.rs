@@ -90,9 +90,13 @@ fn parse<T: DeserializeOwned>(line: &str) -> Result<T, Error> {
 }
 
 impl Worker {
-    fn new(mut check: Check, environment: Environment, share: Share) -> Result<Self, Error> {
+    fn new(mut check: Check, mut environment: Environment, share: Share) -> Result<Self, Error> {
         (check.search_options.memory, check.search_options.workers) = (Some(share.memory), Some(share.threads));
         check.invocation.lookup.class_path.clone_from(&environment.replay_class_path);
+        // A replay with a class path of its own does not ask the build, so it must spell out what the build gives.
+        if let Some(build) = environment.test_settings.take_if(|_| !environment.replay_class_path.is_empty()) {
+            check.invocation.take_over(build);
+        }
         let jdk = Jdk::locate(check.invocation.lookup.jdk.as_deref()).map_err(Error::new)?;
         let classes = Arc::new(ClassPath::new(jdk, &environment.class_path).map_err(Error::new)?);
         let stdin = check.invocation.read_stdin()?;

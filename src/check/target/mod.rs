@@ -64,10 +64,8 @@ pub struct Target {
 
 impl Target {
     pub fn resolve(name: &str, lookup: &Lookup) -> Result<Self, Error> {
-        let (name, method) = match name.rsplit_once('#').filter(|_| !Path::new(name).exists()) {
-            Some((name, method)) if !method.contains('/') => (name, Some(method.trim_end_matches("()").to_owned())),
-            _ => (name, None),
-        };
+        let (name, method) = split_method(name);
+        let method = method.map(|method| method.trim_end_matches("()").to_owned());
         let jdk = Jdk::locate(lookup.jdk.as_deref()).map_err(Error::new)?;
         let search = Search { lookup, jdk, class_path: lookup.given_class_path(), method, test_settings: None };
         let file = Path::new(name);
@@ -126,6 +124,14 @@ impl Target {
         let found = roots.find(|root| root.join(&self.class).with_file_name(&*name).is_file());
         found.or_else(|| self.source_roots.first().cloned())
     }
+}
+
+/// Splits `Class#method`. A `#` may also be part of the name of a file, or of a method in another language than Java.
+pub fn split_method(name: &str) -> (&str, Option<&str>) {
+    let splits = name.match_indices('#').map(|(at, _)| (&name[..at], &name[at + 1..]));
+    let splits: Vec<_> = splits.filter(|(_, method)| !method.contains('/') && !Path::new(name).exists()).collect();
+    let split = splits.iter().find(|(file, _)| Path::new(file).is_file()).or(splits.first());
+    split.map_or((name, None), |&(name, method)| (name, Some(method)))
 }
 
 /// The files with this extension in `root` and in the folders under it that could be packages, in a fixed order.

@@ -103,7 +103,7 @@ fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64>
     let is_indifferent = callers.next().is_some_and(|caller| INDIFFERENT.contains(&caller.method.class.name()));
     let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
     let may_wait = match clock_use::of(frames) {
-        _ if vm.heap.is_in_base() || is_indifferent || vm.is_preparing_class() => return Ok(show(0)),
+        _ if vm.heap.is_in_base() || is_indifferent || vm.is_ordering_tests() => return Ok(show(0)),
         Use::NewSeed if ignores_seeds => return Ok(show(0)),
         Use::NewSeed | Use::Reseeding => !ignores_seeds,
         Use::Record => false,

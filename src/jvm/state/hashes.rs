@@ -18,10 +18,6 @@ const PINNED: u32 = u32::MAX;
 /// an initialiser pins the object later.
 const SALTED: u32 = u32::MAX - 1;
 
-/// Set in the number of an object that JUnit has hashed while it prepared a test class. No surroundings change such a
-/// hash, so that state serves runs in all of them.
-const FIXED: u32 = 1 << 31;
-
 #[derive(Clone, Default)]
 pub struct Hashes {
     /// The numbers of the restored objects, in no order until the first is given out.
@@ -77,12 +73,12 @@ impl Vm {
         }
         let salt = self.settings.surroundings.bits(b"hashes");
         let (key, varies) = if object.0 >= BASE.end {
-            let number = self.hash_number(object);
-            (Key(number.into()), number & FIXED == 0)
+            (Key(self.hash_number(object).into()), true)
         } else {
             (self.key_in_base(object), self.mark_in_base(object, salt.is_some()))
         };
-        if varies {
+        // JUnit hashes for its own tables and messages. A test that looks at the same hash reads it again.
+        if varies && !self.is_in_test_runner() {
             self.read_entropy(Entropy::IdentityHash);
         }
         let key = salt.filter(|_| varies).map_or(key, |salt| key.derive(&salt.to_le_bytes()));
@@ -90,15 +86,12 @@ impl Vm {
     }
 
     fn hash_number(&mut self, object: Ref) -> u32 {
-        if self.heap.word(object, HASH_WORD) == 0 && self.is_preparing_class() {
-            self.state.scalars.last_seen_hash += 1;
-            self.heap.set_word(object, HASH_WORD, FIXED | self.state.scalars.last_seen_hash);
-        } else if self.heap.word(object, HASH_WORD) == 0 {
+        if self.heap.word(object, HASH_WORD) == 0 {
             let number = self.state.hashes.give(self.state.scalars.last_seen_hash, self.packing.segments.hashes());
             self.heap.set_word(object, HASH_WORD, number);
         }
         let number = self.heap.word(object, HASH_WORD);
-        if number & FIXED == 0 && number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
+        if number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
             self.state.scalars.last_seen_hash = number;
         }
         number
@@ -112,7 +105,9 @@ impl Vm {
         }
         let is_immortal = self.class_of(object).def.flags & flags::ENUM != 0;
         let caller = self.thread.stack.frames().iter().rev().nth(1);
+        // A test then begins with the same numbers as in a plain run.
         self.settings.shortcuts.has(Shortcut::HashReuse)
+            && !self.is_starting_test()
             && (is_immortal || caller.is_some_and(|caller| only_finds_a_bucket(caller.method) || drops_result(caller)))
     }
 
@@ -131,9 +126,6 @@ impl Vm {
     /// Notes in a base object's header who has hashed it, and tells whether its hash may vary with the surroundings.
     fn mark_in_base(&mut self, object: Ref, is_salted: bool) -> bool {
         if !self.heap.is_in_base() {
-            if self.heap.word(object, HASH_WORD) == 0 && self.is_preparing_class() {
-                self.heap.set_unlogged(object, HASH_WORD, PINNED);
-            }
             let varies = self.heap.word(object, HASH_WORD) != PINNED;
             if varies && is_salted {
                 self.heap.set_word(object, HASH_WORD, SALTED);

@@ -43,7 +43,7 @@ pub(super) struct AnnotationScan {
 }
 
 impl AnnotationScan {
-    pub fn of(path: &ClassPath, main: &str, inherited: &[&str], entry: &Method) -> Result<Self, String> {
+    pub fn of(path: &ClassPath, main: &str, inherited: &[&str], entries: &[&Method]) -> Result<Self, String> {
         let mut scan = Self { mentioned: vec![main.to_owned()], ..Self::default() };
         let mut known: FxHashSet<String> = scan.mentioned.iter().cloned().collect();
         let (mut next, mut read) = (0, 0);
@@ -65,7 +65,7 @@ impl AnnotationScan {
             if inherited.contains(&&*def.name) || def.methods.iter().all(|method| &*method.name != "main") {
                 scan.find_properties(&def.details, &def.name, &java_name(&def.name))?;
             }
-            if next == 1 {
+            for entry in entries.iter().filter(|_| next == 1) {
                 scan.find_properties(&entry.def.details, entry.class.name(), &entry.to_string())?;
             }
             scan.find_labels(&def)?;

@@ -45,7 +45,15 @@ impl Watchlist {
         let mut classes = Classes::new(spec.class_path.clone(), &mut heap).map_err(|error| error.to_string())?;
         let (class, method) = entry::find(&mut classes, &mut heap, spec)?;
         let inherited: Vec<_> = class.ancestry().map(|class| class.name()).collect();
-        let scan = AnnotationScan::of(&spec.class_path, class.name(), &inherited, method)?;
+        // A test includes its overloads, and the methods that it overrides lend it nothing.
+        let mut entries = vec![method];
+        for other in class.ancestry().flat_map(|class| class.methods()).filter(|_| spec.test.is_some()) {
+            if other.name() == method.name() && entries.iter().all(|known| known.def.descriptor != other.def.descriptor)
+            {
+                entries.push(other);
+            }
+        }
+        let scan = AnnotationScan::of(&spec.class_path, class.name(), &inherited, &entries)?;
         let (main, entry) = (class.name().to_owned(), MethodName::of(method));
         let (labels, resolved, named, watches, warnings) = Default::default();
         let generators_are_ideal = spec.settings.seeded == Seeded::Ideal;

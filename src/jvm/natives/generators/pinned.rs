@@ -51,7 +51,7 @@ pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
 fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
     vm.state.seeds.count_draw();
     let may_be_pinned = vm.classes.has_name_makers || !vm.settings.randomness.pinned.is_empty();
-    if !(may_be_pinned && (is_pinned(vm) || is_for_a_name(vm)) || vm.is_preparing_class()) || vm.heap.is_in_base() {
+    if !(may_be_pinned && (is_pinned(vm) || is_for_a_name(vm)) || vm.is_ordering_tests()) || vm.heap.is_in_base() {
         return None;
     }
     vm.state.scalars.pinned_draws += 1;

@@ -103,7 +103,7 @@ fn numbers(vm: &Vm, kind: Kind, bits: u64) -> Option<Vec<i64>> {
 
 /// Says in the report that a seed is ignored.
 pub fn assume_ignored(vm: &mut Vm) {
-    if !vm.is_preparing_class() {
+    if !vm.is_ordering_tests() {
         vm.assume(SEEDS_ARE_IGNORED);
     }
 }

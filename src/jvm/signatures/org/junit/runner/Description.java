@@ -3,7 +3,9 @@ package org.junit.runner;
 import java.util.ArrayList;
 
 public class Description {
-    public native String getDisplayName();
+    public native String getClassName();
+
+    public native Class<?> getTestClass();
 
     public native String getMethodName();
 
