@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Error, Session};
+use super::{Error, Session, limits};
 use crate::analysis::measure::Variable;
 use crate::pts::{self, Pts};
 use crate::report::Report;
@@ -28,10 +28,21 @@ impl Outputs {
     }
 
     /// The files also get those of the `variables` that are rewards.
-    pub fn export<'v>(&self, pts: &Pts, variables: impl Iterator<Item = &'v Variable>, session: &mut Session) {
+    pub fn export<'v>(
+        &self,
+        pts: &Pts,
+        variables: impl Iterator<Item = &'v Variable>,
+        memory: usize,
+        session: &mut Session,
+    ) {
         let mut names = BTreeSet::new();
         let distinct = variables.filter(|variable| !self.exports.is_empty() && names.insert(&variable.name));
-        let rewards: Vec<_> = distinct.filter_map(|variable| variable.rewards(pts)).collect();
+        let budget = limits::for_analysis(memory, None, None);
+        let (unfit, fit): (Vec<_>, Vec<_>) = distinct.partition(|variable| variable.is_more_than_reward(pts, &budget));
+        for Variable { name, .. } in unfit {
+            session.warn(format!("the export has no rewards for `{name}`, which may fall or overflow"));
+        }
+        let rewards: Vec<_> = fit.into_iter().filter_map(|variable| variable.rewards(pts)).collect();
         let rewards: Vec<_> = rewards.iter().map(|rewards| &**rewards).collect();
         for path in &self.exports {
             match pts::export(pts, &rewards, path) {

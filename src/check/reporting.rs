@@ -131,13 +131,18 @@ impl Check {
 
     /// Writes the files that hold the system, and gives the report with its figures.
     pub(super) fn write_system(&self, analysed: Analysed, session: &mut Session) -> Report {
-        let Analysed { mut report, pts, plan: Plan { launch, prepared, .. }, record, .. } = analysed;
+        let Analysed { mut report, pts, plan: Plan { launch, prepared, options, .. }, record, .. } = analysed;
         if self.outputs.has_figures() {
             add_figures(&mut report, record.history, pts.as_deref(), &launch, session);
         }
         let Some(pts) = pts else { return report };
         let measures = prepared.measures();
-        self.outputs.export(&pts, measures.iter().filter_map(|it| it.measure.quantity()), session);
+        self.outputs.export(
+            &pts,
+            measures.iter().filter_map(|it| it.measure.quantity()),
+            options.budget.memory,
+            session,
+        );
         // Plain runs may have met labels that no stored state has.
         let mut labels = prepared.labeller_atoms();
         labels.retain(|atom| (atom.0 as usize) < pts.atoms().len());

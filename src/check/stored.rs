@@ -51,7 +51,7 @@ impl Analysis {
         let mut stored = if is_program { Stored::search(&self.file, room) } else { self.chain(room, session) }?;
         let questions = &self.questions_for(&stored)?;
         let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
-        self.outputs.export(&stored.pts, stored.variables().iter(), session);
+        self.outputs.export(&stored.pts, stored.variables().iter(), memory, session);
         let has_root = stored.initial_states > 1;
         if has_root {
             let mut rewards: Vec<_> = stored.rewards.drain(..).map(Arc::unwrap_or_clone).collect();

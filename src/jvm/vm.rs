@@ -54,6 +54,8 @@ pub struct Stops {
     pub at_throws: bool,
     /// Whether every sleep stops it with [`Stop::Slept`](super::Stop::Slept).
     pub at_sleeps: bool,
+    /// Whether the caller adds up the time that passes, which must then be exact.
+    pub measures_time: bool,
     /// Whether a probe may stop it while the library fills a memo or a cache. Those then count as state.
     pub in_housekeeping: bool,
     /// The class and the name of each static field that the caller empties, and that reflection must not reach.

@@ -373,3 +373,37 @@ fn several_initial_states_give_the_least_and_the_greatest_value() {
     assert_eq!(property["counterexample"]["steps"][0]["at"], "state 2");
     assert_eq!(report["search"]["states"], 4);
 }
+
+const EDGES: &str = "jvm-fixtures/measures/Edges.java";
+
+#[test]
+fn a_bias_can_be_large_when_there_are_more_values_than_fair_ones() {
+    assert_values(EDGES, "digit", &[("bias(value, 2)", "4/5"), ("bias(value, 1)", "9/10")], &[]);
+    check(EDGES, "digit", &["bias(value, 2) <= 0.6"], &["--max-states=3", "--sample=0"]).exits(3);
+}
+
+#[test]
+fn the_first_value_of_a_local_counter_counts_however_it_is_chosen() {
+    assert_values(EDGES, "spins", &[("mean(spins::count)", "5")], &[]);
+    assert_values(EDGES, "startsLate", &[("mean(startsLate::score)", "-97/2")], &[]);
+    let partial = ["--max-states=5", "--sample=0", "--json"];
+    let report = check(EDGES, "startsLate", &["mean(startsLate::score) >= 0"], &partial).exits(3).json();
+    assert_eq!(report["measures"][0]["verdict"], "unknown");
+}
+
+#[test]
+fn a_counter_that_wraps_around_gets_no_false_bounds_and_no_rewards_in_an_export() {
+    let scratch = Scratch::new();
+    let (saved, export) = (scratch.path("search.pts"), scratch.path("chain.drn"));
+    let run = check(EDGES, "wraps", &["mean(value) >= 0"], &["--save", &saved, "--export", &export]);
+    run.exits(3).says("the export has no rewards for `value`");
+    let partial = ["--max-states=5", "--sample=100", "--json"];
+    let report = check(EDGES, "wraps", &["mean(value) >= 0"], &partial).exits(3).json();
+    assert_eq!(report["measures"][0]["verdict"], "unknown");
+    assert_eq!(report["measures"][0]["estimate"]["value"], -294_967_296.0);
+}
+
+#[test]
+fn a_sleep_that_is_too_long_to_add_up_is_unexplored() {
+    check(EDGES, "hibernates", &["mean(elapsed)"], &[]).exits(3).says("more than 584 years");
+}

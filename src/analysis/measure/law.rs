@@ -161,6 +161,6 @@ impl Law {
         let least = overlap(self.known.iter().map(|(_, share)| over(&share.lower, &all.upper)).collect());
         let most = overlap(self.known.iter().map(|(_, share)| over(&share.upper, &all.lower)).collect());
         let most = if self.open.is_empty() { most } else { most + open.against(&known).upper };
-        Enclosure::between((RBig::ONE - most).max(RBig::ZERO), RBig::ONE - least.max(fair))
+        Enclosure::between((RBig::ONE - most).max(RBig::ZERO), RBig::ONE - least)
     }
 }

@@ -80,9 +80,26 @@ impl Measured {
     pub fn unknown(measure: &Measure) -> Self {
         let value = match &measure.statistic {
             Statistic::Probability(_) | Statistic::Bias(..) => Enclosure::PROBABILITY,
+            // Nothing has shown that a counter does not wrap around.
+            _ if matches!(measure.quantity(), Some(Variable { source: Source::Counter { .. }, .. })) => {
+                Enclosure::ANYTHING
+            }
             _ => measure.quantity().map_or(Enclosure::ANYTHING, Variable::range),
         };
         Self::new(value, false, false)
+    }
+}
+
+impl Variable {
+    fn overflow(&self, pts: &Pts, budget: &Budget) -> Result<Overflow, OverBudget> {
+        let Source::Counter { greatest, .. } = self.source else { return Ok(Overflow::Never) };
+        self.rewards(pts).map_or(Ok(Overflow::Never), |rewards| expectation::overflow(pts, &rewards, greatest, budget))
+    }
+
+    /// Whether it is a counter whose gains would mislead as the rewards of a file, which never fall and have no limit.
+    pub fn is_more_than_reward(&self, pts: &Pts, budget: &Budget) -> bool {
+        matches!(self.source, Source::Counter { only_grows: false, .. }) && !pts.is_complete()
+            || !self.overflow(pts, budget).is_ok_and(|overflow| overflow != Overflow::Possible)
     }
 }
 
@@ -116,7 +133,7 @@ impl Evaluation<'_> {
             return Ok(Measured::unknown(self.measure));
         }
         let limited = |limitation| Measured { limitation: Some(limitation), ..Measured::unknown(self.measure) };
-        let overflow = match self.overflow(budget) {
+        let overflow = match self.measure.quantity().map_or(Ok(Overflow::Never), |it| it.overflow(self.pts, budget)) {
             Ok(Overflow::Possible) => {
                 return Ok(Measured { overflow: Overflow::Possible, ..limited(Limitation::Overflow) });
             }
@@ -151,15 +168,6 @@ impl Evaluation<'_> {
             }
         }
         Ok(Measured { overflow, ..measured })
-    }
-
-    fn overflow(&self, budget: &Budget) -> Result<Overflow, OverBudget> {
-        match self.measure.quantity().map(|variable| (&variable.source, variable)) {
-            Some((&Source::Counter { greatest, .. }, variable)) => variable
-                .rewards(self.pts)
-                .map_or(Ok(Overflow::Never), |rewards| expectation::overflow(self.pts, &rewards, greatest, budget)),
-            _ => Ok(Overflow::Never),
-        }
     }
 
     fn attempt(&self, exact: bool, budget: &Budget) -> Result<Measured, Failure> {

@@ -1,6 +1,7 @@
 //! Estimates from plain runs, for the measures that a search has left wide.
 //!
-//! An estimate lies within the proven bounds, and never decides a verdict.
+//! An estimate lies within the proven bounds, and never decides a verdict. It can only take back bounds that rest on an
+//! assumption about the unexplored runs.
 
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -73,6 +74,14 @@ impl Check {
         let confidence = self.sampling.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE);
         for (measure, samples) in open {
             measure.estimate = samples.estimate(1.0 - confidence).map(|(value, interval)| {
+                let is_apart = interval.upper < measure.value.lower || interval.lower > measure.value.upper;
+                if is_apart && measure.assumption.is_some() {
+                    let name = &measure.name;
+                    session.warn(format!(
+                        "random runs contradict what the bounds on `{name}` assume, so those are taken back"
+                    ));
+                    measure.void();
+                }
                 let proven = &measure.value;
                 let [value, lower, upper] =
                     [value, interval.lower, interval.upper].map(|it| it.clamp(proven.lower, proven.upper));

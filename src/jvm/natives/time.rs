@@ -250,6 +250,9 @@ fn advance(vm: &mut Vm, length: u64, passing: Passing) -> Result<()> {
     }
     vm.state.seeds.note_tick();
     vm.log.slept = vm.log.slept.saturating_add(length);
+    if vm.log.slept == u64::MAX && vm.stops.measures_time {
+        return Err(Trap::unsupported("measuring a sleep of more than 584 years"));
+    }
     narrate(vm, length, passing);
     Ok(())
 }

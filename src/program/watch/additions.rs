@@ -57,14 +57,14 @@ impl Uses {
         uses
     }
 
-    /// `None` unless the local gets its first value once, just before its scope.
+    /// `None` unless the local gets its first value once, just before its scope. That counts as an addition.
     pub fn of_local(code: &Code, &Variable { slot, start, end, .. }: &Variable) -> Option<Self> {
         let scope = start.0 as usize..(end.0 as usize).min(code.insns.len());
         let is_access = |at: usize| matches!(code.insns[at], Insn::Load(_, it) | Insn::Store(_, it) | Insn::Increment(it, _) if it == slot);
         let first =
             scope.start.checked_sub(1).filter(|&at| is_access(at) && matches!(code.insns[at], Insn::Store(..)))?;
         is_passed_once(code, first).then_some(())?;
-        let mut uses = Self::default();
+        let mut uses = Self { additions: vec![first], may_fall: !stores_amount(code, first), ..Self::default() };
         for at in scope.filter(|&at| is_access(at)) {
             let addition = match code.insns[at] {
                 Insn::Increment(_, amount) => Some(Addition { write: at, only_grows: amount >= 0 }),
@@ -78,7 +78,6 @@ impl Uses {
                 uses.others.push(at);
             }
         }
-        uses.may_fall |= !code.insns[..first].last().is_some_and(is_amount);
         Some(uses)
     }
 }
@@ -93,6 +92,12 @@ fn may_run_code(insn: &Insn, is_field: impl Fn(&Member) -> bool) -> bool {
 
 fn is_amount(insn: &Insn) -> bool {
     matches!(insn, Insn::Const(Constant::Int(0..) | Constant::Long(0..)))
+}
+
+/// Whether a write is of a constant that is not negative, on every path that comes to it.
+fn stores_amount(code: &Code, write: usize) -> bool {
+    code.insns[..write].last().is_some_and(is_amount)
+        && code.insns.iter().flat_map(branch_targets).all(|target| target.0 as usize != write)
 }
 
 /// Whether the instruction writes a constant, once, before the initialiser of `class` has run any code of the program.
@@ -110,7 +115,7 @@ fn is_first_value(code: &Code, write: usize, class: &str) -> bool {
         _ => true,
     };
     matches!(code.insns[write], Insn::Field(Access::PutStatic, _))
-        && code.insns[..write].last().is_some_and(is_amount)
+        && stores_amount(code, write)
         && code.insns[..write].iter().all(is_harmless)
         && is_passed_once(code, write)
 }

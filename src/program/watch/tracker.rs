@@ -77,6 +77,7 @@ impl LabelTracker {
             at_throws: watches.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. }))
                 || watches.fields_of_locals().next().is_some(),
             at_sleeps: watches.conditions.iter().any(|it| it.reads.anything || !is_sparse) || watches.is_timed(),
+            measures_time: watches.finals.iter().any(|it| matches!(it, FinalValue::Elapsed)),
             in_housekeeping: watches.sees_housekeeping(),
             counters: watches.counters(spec.settings.shortcuts).map(|it| (it.class.clone(), it.name.clone())).collect(),
         };

@@ -6,8 +6,8 @@ use super::{Outcome, SuiteReport, TestReport};
 use crate::report::html::{self, text};
 use crate::report::number;
 
-/// This many of the worst tests are open from the start.
-const OPEN_TESTS: usize = 3;
+/// Failures are open from the start if there are at most this many. More would push the list out of sight.
+const OPEN_FAILURES: usize = 2;
 
 impl SuiteReport {
     pub fn to_html(&self) -> String {
@@ -16,7 +16,8 @@ impl SuiteReport {
 
     fn write_html(&self, out: &mut Formatter<'_>) -> fmt::Result {
         html::begin(out, &self.title, &self.tally(), &number::seconds(self.seconds))?;
-        let (ranked, mut shown) = (self.ranked(), 0);
+        let ranked = self.ranked();
+        let has_few_failures = ranked.iter().filter(|test| test.outcome < Outcome::Unknown).count() <= OPEN_FAILURES;
         for group in ranked.chunk_by(|one, other| one.outcome == other.outcome) {
             let outcome = group[0].outcome;
             let open = if outcome < Outcome::Skipped || group.len() == ranked.len() { " open" } else { "" };
@@ -26,8 +27,7 @@ impl SuiteReport {
                 r#"<section><details class="tests"{open}><summary><h2 class="sentence">{heading} ({count})</h2></summary>"#
             )?;
             for test in group {
-                shown += 1;
-                row(out, test, shown <= OPEN_TESTS && outcome < Outcome::Unknown)?;
+                row(out, test, has_few_failures && outcome < Outcome::Unknown)?;
             }
             writeln!(out, "</details></section>")?;
         }

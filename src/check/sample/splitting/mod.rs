@@ -13,7 +13,7 @@ use std::time::Instant;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use self::replica::{Outcome, Replica, Simulator, Survey};
+use self::replica::{MOST_PROPERTIES, Outcome, Replica, Simulator, Survey};
 use super::pool::Pool;
 use crate::check::audit::Run;
 use crate::check::prepare::Prepared;
@@ -145,8 +145,11 @@ impl Splitting {
         pause: Instant,
         limits: Limits,
     ) -> Result<(), ModelError> {
-        let wanted =
-            rare.iter().take(64).enumerate().fold(0, |bits, (index, &is_rare)| bits | u64::from(is_rare) << index);
+        let wanted = rare
+            .iter()
+            .take(MOST_PROPERTIES)
+            .enumerate()
+            .fold(0, |bits, (index, &is_rare)| bits | u64::from(is_rare) << index);
         let prepared = Arc::clone(prepared);
         let results = pool.run(move |worker, number| {
             let splitter = match worker.as_mut().take() {

@@ -29,6 +29,8 @@ const FEW_MOVES: u32 = 2;
 const MANY_MOVES: u32 = 6;
 /// Relatives are alike, which is taken to multiply the variance of each level's share by this.
 const KINSHIP: f64 = 3.0;
+/// Sets of properties are the bits of one word, so splitting aims only at the first so many.
+pub const MOST_PROPERTIES: usize = u64::BITS as usize;
 
 /// A machine that records distances, and what it is asked.
 pub struct Simulator {
@@ -52,12 +54,12 @@ impl Simulator {
         let end = self.machine.run(&mut chooser, &self.limits)?;
         self.cut_off += u64::from(matches!(end, RunEnd::CutOff | RunEnd::Lost(_)));
         self.runs += 1;
-        let judgements = self.judge.judge(&self.machine.word).iter().take(64).enumerate();
+        let judgements = self.judge.judge(&self.machine.word).iter().take(MOST_PROPERTIES).enumerate();
         let violated =
             judgements.fold(0, |bits, (index, it)| bits | u64::from(it.is_violated()) << index) & self.wanted;
         let Noting { chooser: Follower { variates, needed, .. }, notes: choices, .. } = chooser;
         for (_, known) in
-            self.violations.iter_mut().take(64).enumerate().filter(|(index, _)| violated >> index & 1 == 1)
+            self.violations.iter_mut().take(MOST_PROPERTIES).enumerate().filter(|(index, _)| violated >> index & 1 == 1)
         {
             known.get_or_insert_with(|| Run { choices: choices.clone(), work: self.machine.work(), ..Run::default() });
         }
