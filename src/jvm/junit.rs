@@ -198,7 +198,7 @@ impl Vm {
     pub fn keep_shared_start(&mut self) -> Result<(), Stop> {
         let Some(notices) = self.shared_start.notices.take() else { return Ok(()) };
         let (surroundings, ticks, mut words) = (self.settings.surroundings, self.ticks(Tank::Library), Vec::new());
-        let segment = self.pack(&mut words, !self.is_plain()).map_err(|_| Stop::Stale)?;
+        let segment = self.pack_origin(&mut words);
         let (kept, mut image) =
             (Kept { surroundings, words, segment, notices }, std::mem::take(&mut self.shared_start.image));
         if !self.restore_start(&kept, &mut image) {

@@ -22,7 +22,6 @@ impl Packer<'_> {
     #[inline(never)]
     pub fn caches(&mut self, revisions: u32, identity: usize) -> bool {
         let first_uses_segment = std::mem::take(&mut self.uses_segment);
-        let freezes = matches!(self.purpose, Purpose::FreezeArrays | Purpose::FreezeAll);
         (self.purpose, self.first_cached) = (Purpose::Snapshot, Some(self.scratch.reached.len()));
         self.scratch.candidates.forget_counts();
         let lazy_before = self.lazy_places();
@@ -48,13 +47,7 @@ impl Packer<'_> {
         // The first section has already fixed its lazy draws, its segment, its memos and its counts.
         let may_copy_counts = shares_objects && self.scratch.candidates.has_copies();
         let needs_segment = self.uses_segment && !first_uses_segment;
-        // Caches that count as state belong in a new segment, like the rest of it.
-        let should_freeze = freezes && counts && has_changes;
-        !(self.lazy_places() != lazy_before
-            || needs_segment
-            || should_freeze
-            || may_copy_counts
-            || self.holds_left_out_memo())
+        !(self.lazy_places() != lazy_before || needs_segment || may_copy_counts || self.holds_left_out_memo())
     }
 
     /// How many places of the objects reached so far hold a lazy value.

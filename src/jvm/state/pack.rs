@@ -29,6 +29,8 @@ pub enum Purpose {
     FreezeArrays,
     /// A snapshot with a new segment, which takes every object of the first section.
     FreezeAll,
+    /// A snapshot of one section, with a new segment that takes every object, also those of the caches.
+    FreezeWithCaches,
 }
 
 #[derive(Clone, Copy)]
@@ -103,7 +105,7 @@ pub struct Scratch {
 
 /// What packing found out.
 pub struct Summary {
-    /// How many words identify the state: the first section, and the second if it counts as state.
+    /// The length of the first section.
     pub identity: usize,
     /// The segment that the state refers to.
     pub segment: Option<Segment>,
@@ -147,12 +149,13 @@ impl Vm {
     /// Appends the state to `out`.
     pub(super) fn pack_for(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
         let (exact, start) = (purpose == Purpose::Collect, out.len());
-        let freezes = matches!(purpose, Purpose::FreezeArrays | Purpose::FreezeAll);
+        let freezes = !matches!(purpose, Purpose::Collect | Purpose::Snapshot);
         if !exact {
             self.name_new_classes();
         }
         let mut scratch = self.packing.scratch.take().unwrap_or_default();
-        let (mut keeps_shared_memos, mut separates_caches) = (false, self.hides_caches());
+        let (mut keeps_shared_memos, mut separates_caches) =
+            (false, self.hides_caches() && purpose != Purpose::FreezeWithCaches);
         let summary = loop {
             let packer = Packer {
                 movable: if freezes { BASE.end } else { YOUNG.start },
@@ -224,7 +227,7 @@ impl Packer<'_> {
         } else if !self.caches(revisions, identity) {
             return Err(Again::AsOneSection);
         }
-        Ok(Summary { identity: Vm::identity_length(&self.out[start..]), segment })
+        Ok(Summary { identity, segment })
     }
 
     #[inline]
@@ -424,7 +427,7 @@ impl Packer<'_> {
             Purpose::FreezeArrays => {
                 words >= BULKY_WORDS && class.element_storage().is_some_and(|it| it != Storage::Ref)
             }
-            Purpose::FreezeAll => true,
+            Purpose::FreezeAll | Purpose::FreezeWithCaches => true,
         };
         self.uses_segment |= freezes;
         let (next, tag) =

@@ -88,6 +88,15 @@ impl Vm {
         Ok(packed.segment)
     }
 
+    /// As [`Self::pack`], for a state that a whole search starts from: all of its objects go into a segment, if the machine
+    /// uses those. Its caches then count as state, which they would anyway, since JUnit holds objects from them.
+    pub(in crate::jvm) fn pack_origin(&mut self, out: &mut Vec<u32>) -> Option<Segment> {
+        match self.shortcuts().has(Shortcut::Segments) && !self.is_plain() {
+            true => self.freeze(Purpose::FreezeWithCaches, out).segment,
+            false => self.pack_for(Purpose::Snapshot, out).segment,
+        }
+    }
+
     #[cold]
     fn has_rewritten_segment(&self) -> bool {
         let differs = |it: &&Change| it.object.0 >= FROZEN.start && self.heap.word(it.object, it.offset) != it.before;
