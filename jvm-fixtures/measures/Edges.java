@@ -3,7 +3,7 @@ import java.util.Random;
 /** Quantities at the edges of what a measure may take for granted. */
 public class Edges {
     static final Random random = new Random();
-    static int value;
+    static int value, total;
 
     static void digit() {
         value = random.nextInt(10);
@@ -26,7 +26,7 @@ public class Edges {
     static void wraps() {
         for (int i = 0; i < 40; i++) {
             random.nextBoolean();
-            value += 100_000_000;
+            total += 100_000_000;
         }
     }
 

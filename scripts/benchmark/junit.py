@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmark import Bench, BenchError, Table, measure
 
-RUNS = 5
+RUNS = 3
 TESTS = 200
 JARS = [
     Path(f"/usr/share/java/{name}.jar")

@@ -395,10 +395,10 @@ fn the_first_value_of_a_local_counter_counts_however_it_is_chosen() {
 fn a_counter_that_wraps_around_gets_no_false_bounds_and_no_rewards_in_an_export() {
     let scratch = Scratch::new();
     let (saved, export) = (scratch.path("search.pts"), scratch.path("chain.drn"));
-    let run = check(EDGES, "wraps", &["mean(value) >= 0"], &["--save", &saved, "--export", &export]);
-    run.exits(3).says("the export has no rewards for `value`");
+    let run = check(EDGES, "wraps", &["mean(total) >= 0"], &["--save", &saved, "--export", &export]);
+    run.exits(3).says("the export has no rewards for `total`");
     let partial = ["--max-states=5", "--sample=100", "--json"];
-    let report = check(EDGES, "wraps", &["mean(value) >= 0"], &partial).exits(3).json();
+    let report = check(EDGES, "wraps", &["mean(total) >= 0"], &partial).exits(3).json();
     assert_eq!(report["measures"][0]["verdict"], "unknown");
     assert_eq!(report["measures"][0]["estimate"]["value"], -294_967_296.0);
 }
