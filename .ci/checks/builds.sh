@@ -84,7 +84,7 @@ dependency=$(sed -n '/<dependency>/,/<\/dependency>/p' pom.xml | tr -d '\n')
 mv pom.new pom.xml
 exits 1 mvn --batch-mode verify -DskipTests
 grep -F 'rarely in order' target/surefire-reports/TEST-surely-check.xml
-grep -E 'failure.*(1/6|0\.16666)' target/surefire-reports/TEST-surely-test.xml
+grep -E 'failure.*1 run in 6\)' target/surefire-reports/TEST-surely-test.xml
 
 cd "$work/gradle"
 before=$(find . | sort)
@@ -94,7 +94,7 @@ add_shuffle_check
 snippet groovy >>build.gradle
 exits 1 gradle check --exclude-task test --continue
 grep -F 'rarely in order' build/test-results/surely-check.xml
-grep -E 'failure.*(1/24|0\.041666)' build/test-results/surely-test.xml
+grep -E 'failure.*1 run in 24\)' build/test-results/surely-test.xml
 finds 'DeckTest#changesTheOrder 1/24' 'DeckTest#keepsEveryCard 0'
 exits 1 surely check src/test/java/com/example/TopCard.java --exact
 grep -F 'probability 1/5' "$work/out"
