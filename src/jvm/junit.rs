@@ -1,8 +1,8 @@
 //! Running a JUnit test: which classes are JUnit's own, and the start that all tests of a class share.
 //!
 //! The harness (`overlay/surely/vm/junit`) lets JUnit prepare a test class before it says which method is wanted. If that
-//! *start* has made no choice and has run no code of the program that reads its surroundings, the machine keeps its state, and launches the class's other
-//! tests from there.
+//! *start* has made no choice, and has read its surroundings only for JUnit's own hashing, the machine keeps its state and
+//! launches the class's other tests from there.
 
 use std::collections::BTreeSet;
 
