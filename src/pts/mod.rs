@@ -25,6 +25,6 @@ pub use probability::{Interval, Probability};
 pub use record::{FieldId, read_record, write_record};
 pub use rewards::{AmountId, Rewards};
 pub use store::{LabelId, LossId, Pts, StateKind, WeightsId};
-pub use weights::{Distribution, Weights, digit_bytes};
+pub use weights::{Distribution, ThreadId, Weights, digit_bytes};
 pub use wide::Wide;
 pub use word::{Ending, Word};

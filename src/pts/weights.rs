@@ -1,6 +1,8 @@
 //! The probabilities of a state's outcomes: exact, and rounded once for the solvers.
 //!
-//! Every outcome has a positive probability, and the outcomes of a state sum to at most 1.
+//! Every outcome has a positive probability, and the outcomes of a state sum to at most 1. The outcomes of a scheduling
+//! point have no probabilities of their own. They are given those of the uniform scheduler, so code that reads a
+//! decision process as a chain sees one of its fair schedulers.
 
 use std::borrow::Borrow;
 
@@ -8,6 +10,15 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::Probability;
+
+/// Whose step an outcome of a scheduling point is. A thread keeps its number for as long as it lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ThreadId(pub u32);
+
+impl ThreadId {
+    /// Stands at a decision in which the scheduler owes nobody a turn, such as which thread `notify` wakes.
+    pub const NONE: Self = Self(u32::MAX);
+}
 
 /// One positive probability for each outcome of a choice.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +29,9 @@ pub enum Weights {
     Counts(Box<[u128]>),
     /// Fractions that sum to at most 1. What they lack is the state's exit.
     Fractions(Box<[RBig]>),
+    /// A scheduling point: the scheduler picks the outcome. Each is a step of the thread at its position, and a thread
+    /// may have several.
+    Schedule(Box<[ThreadId]>),
 }
 
 impl Weights {
@@ -26,6 +40,7 @@ impl Weights {
             Self::Uniform(outcomes) => *outcomes as usize,
             Self::Counts(counts) => counts.len(),
             Self::Fractions(fractions) => fractions.len(),
+            Self::Schedule(threads) => threads.len(),
         }
     }
 
@@ -38,6 +53,7 @@ impl Weights {
                 counts.iter().map(|&count| RBig::from_parts(count.into(), total.clone())).collect()
             }
             Self::Fractions(fractions) => fractions.to_vec(),
+            Self::Schedule(threads) => Self::Uniform(threads.len() as u32).fractions(),
         }
     }
 
@@ -54,6 +70,7 @@ impl Weights {
         match self {
             Self::Uniform(_) => 0,
             Self::Counts(counts) => size_of_val(&**counts),
+            Self::Schedule(threads) => size_of_val(&**threads),
             Self::Fractions(all) => size_of_val(&**all) + all.iter().map(digit_bytes).sum::<usize>(),
         }
     }
@@ -90,6 +107,7 @@ impl Distribution {
         let rounded = match &weights {
             Weights::Uniform(0) => Box::default(),
             Weights::Uniform(outcomes) => Box::from([Probability::from_ratio(&UBig::ONE, &(*outcomes).into())]),
+            Weights::Schedule(threads) => Self::new(Weights::Uniform(threads.len() as u32)).rounded,
             Weights::Counts(counts) => {
                 let total = total(counts);
                 counts.iter().map(|&count| Probability::from_ratio(&count.into(), &total)).collect()

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::SharedPart;
-use crate::pts::{Atom, AtomId, AtomKind, LabelSet, Loss, Weights};
+use crate::pts::{Atom, AtomId, AtomKind, LabelSet, Loss, ThreadId, Weights};
 
 /// The bytes do not encode what they should.
 #[derive(Debug)]
@@ -120,6 +120,7 @@ pub enum WireWeights {
     Counts(Box<[u128]>),
     /// Each numerator and denominator, lowest byte first.
     Fractions(Vec<[ByteBuf; 2]>),
+    Schedule(Vec<u32>),
 }
 
 impl From<&Weights> for WireWeights {
@@ -131,6 +132,7 @@ impl From<&Weights> for WireWeights {
             Weights::Uniform(outcomes) => Self::Uniform(*outcomes),
             Weights::Counts(counts) => Self::Counts(counts.clone()),
             Weights::Fractions(fractions) => Self::Fractions(fractions.iter().map(parts).collect()),
+            Weights::Schedule(threads) => Self::Schedule(threads.iter().map(|thread| thread.0).collect()),
         }
     }
 }
@@ -147,6 +149,7 @@ impl TryFrom<WireWeights> for Weights {
         match weights {
             WireWeights::Uniform(outcomes) => Ok(Self::Uniform(outcomes)),
             WireWeights::Counts(counts) => require(!counts.contains(&0)).map(|()| Self::Counts(counts)),
+            WireWeights::Schedule(threads) => Ok(Self::Schedule(threads.into_iter().map(ThreadId).collect())),
             WireWeights::Fractions(fractions) => {
                 let weights = Self::Fractions(fractions.into_iter().map(fraction).collect::<Result<_, _>>()?);
                 require(weights.exit() >= RBig::ZERO).map(|()| weights)
