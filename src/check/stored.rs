@@ -191,6 +191,7 @@ impl Stored {
                 at: format!("state {}", self.number(state)),
                 text: format!("{{{}}}", labels.join(", ")),
                 time_ms: None,
+                thread: None,
             }
         });
         report::Trace {

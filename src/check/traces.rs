@@ -135,7 +135,8 @@ pub fn describe_run(
     let mut nanoseconds = 0.0;
     let steps = steps.into_iter().map(|step| {
         nanoseconds += step.sleep as f64;
-        Step { at: step.at.unwrap_or_default(), text: step.text, time_ms: has_clock.then_some(nanoseconds / 1e6) }
+        let time_ms = has_clock.then_some(nanoseconds / 1e6);
+        Step { at: step.at.unwrap_or_default(), text: step.text, time_ms, thread: None }
     });
     Trace {
         replay: Some(invocation.replay(&choices, &program.watches.early_classes, surroundings)),

@@ -67,8 +67,12 @@ fn the_suggested_threshold_is_above_the_upper_bound() {
 #[test]
 fn a_long_trace_is_cut_in_the_middle_and_keeps_its_loop() {
     let mut report = unknown(StoppedBy::States, false, None);
-    let steps =
-        (0..1000).map(|index| Step { at: "A.java:1".to_owned(), text: format!("step {index}."), time_ms: None });
+    let steps = (0..1000).map(|index| Step {
+        at: "A.java:1".to_owned(),
+        text: format!("step {index}."),
+        time_ms: None,
+        thread: None,
+    });
     let trace = Trace { steps: steps.collect(), loop_start: Some(500), loop_step: Some(500), ..Trace::default() };
     report.properties[0].counterexample = Some(trace);
     for form in [report.to_string(), report.to_html()] {
@@ -81,7 +85,7 @@ fn a_long_trace_is_cut_in_the_middle_and_keeps_its_loop() {
 fn the_one_odd_step_of_a_long_trace_is_shown() {
     let mut report = unknown(StoppedBy::States, false, None);
     let text = |index| if index == 50 { "lost" } else { "sent" }.to_owned();
-    let steps = (0..100).map(|index| Step { at: "A".to_owned(), text: text(index), time_ms: None });
+    let steps = (0..100).map(|index| Step { at: "A".to_owned(), text: text(index), time_ms: None, thread: None });
     report.properties[0].counterexample = Some(Trace { steps: steps.collect(), ..Trace::default() });
     let text = report.to_string();
     let shown: Vec<_> = text.lines().filter_map(|line| line.trim().strip_prefix("A  ")).collect();

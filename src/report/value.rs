@@ -374,6 +374,9 @@ pub struct Step {
     /// The virtual clock, in the trace of a timed property.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_ms: Option<f64>,
+    /// The name of the thread that takes the step, in a program with several. Threads with the same name count as one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub thread: Option<String>,
 }
 
 /// How likely each final value of an expression is, or each complete output.
