@@ -1,4 +1,4 @@
-//! The analysis of a chain that is read from a file.
+//! The analysis of a chain or a decision process that is read from a file.
 //!
 //! It needs no JDK. The file is only read.
 
@@ -15,7 +15,7 @@ use crate::analysis;
 use crate::analysis::measure::{Source, Variable};
 use crate::logic::{Diagnostic, Proposition, PropositionKind};
 use crate::pts::{self, AtomId, Graph, Imported, Pts, Rewards, StateId};
-use crate::report::{self, Report, Step, StoppedBy};
+use crate::report::{self, Report, SearchSummary, Step, StoppedBy};
 use crate::search::{self, Saved};
 
 /// The most labels that a message lists.
@@ -52,8 +52,13 @@ impl Analysis {
         let questions = &self.questions_for(&stored)?;
         let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
         self.outputs.export(&stored.pts, stored.variables().iter(), memory, session);
-        let has_root = stored.initial_states > 1;
-        if has_root {
+        if stored.pts.has_scheduling_points() && !(questions.properties.is_empty() && questions.measures.is_empty()) {
+            let error = Error::in_file(&self.file, None, "this is a decision process, which can only be converted");
+            return Err(error.remedy("leave out the properties and measures"));
+        }
+        // The root of a decision process is one more choice of the scheduler, and needs no treatment of its own.
+        let has_root = stored.initial_states > 1 && !stored.pts.has_scheduling_points();
+        if stored.initial_states > 1 {
             let mut rewards: Vec<_> = stored.rewards.drain(..).map(Arc::unwrap_or_clone).collect();
             pts::add_root(&mut stored.pts, stored.initial_states, &mut rewards);
             stored.rewards = rewards.into_iter().map(Arc::new).collect();
@@ -83,6 +88,7 @@ impl Analysis {
         let stop = Arc::clone(&session.stop);
         let budget = limits::for_analysis(memory, deadline, Some(&stop));
         let mut report = subject.assess(&budget, session, |trace, _| Ok(stored.narrate(trace)))?;
+        stored.count_own_states(&mut report.search);
         report.search.stored = true;
         report.search.collision_risk = stored.collision_risk;
         report.assumptions.clone_from(&stored.notes.assumptions);
@@ -175,6 +181,14 @@ impl Stored {
         stored.chain(self.notes.measures.iter().filter_map(SavedMeasure::variable)).collect()
     }
 
+    /// Leaves out the states that stand for the file's actions and for its several initial states.
+    fn count_own_states(&self, search: &mut SearchSummary) {
+        let (actions, has_root) = (self.pts.actions(), self.initial_states > 1);
+        search.states = self.pts.states() - actions - usize::from(has_root);
+        search.transitions = self.pts.transitions() - actions - if has_root { self.initial_states } else { 0 };
+        search.initial_states = has_root.then_some(self.initial_states);
+    }
+
     fn number(&self, state: StateId) -> i64 {
         self.numbers.get(state.index()).map_or(state.0.into(), |&number| number.into())
     }
@@ -185,20 +199,28 @@ impl Stored {
         let first = usize::from(self.initial_states > 1).min(trace.outcomes.len());
         let loop_start = trace.loop_start.map(|start| start.saturating_sub(first));
         let states = &trace.states[first..trace.states.len() - usize::from(trace.loop_start.is_some())];
-        let steps = states.iter().map(|&state| {
+        let is_state = |state: &&StateId| !self.pts.is_action(**state);
+        let steps = states.iter().enumerate().filter(|(_, state)| is_state(state)).map(|(index, &state)| {
             let labels: Vec<_> = diagram::label_names(&self.pts, state).collect();
+            let action = trace.states.get(first + index + 1).filter(|next| !is_state(next)).map(|&action| {
+                let name = self.pts.labels(action).value.as_deref().map(|name| format!(" ({name})"));
+                format!(", then choice {}{}", trace.outcomes[first + index], name.unwrap_or_default())
+            });
             Step {
                 at: format!("state {}", self.number(state)),
-                text: format!("{{{}}}", labels.join(", ")),
+                text: format!("{{{}}}{}", labels.join(", "), action.unwrap_or_default()),
                 time_ms: None,
                 thread: None,
             }
         });
+        // A loop that starts at an action is shown from the state after it, so the state that offers it comes twice.
+        let loop_step = loop_start.map(|start| states.iter().take(start).filter(is_state).count());
+        let starts = if self.pts.has_scheduling_points() { 1 } else { self.initial_states };
         report::Trace {
-            probability: (trace.probability * self.initial_states as f64).min(1.0),
+            probability: (trace.probability * starts as f64).min(1.0),
             choices: trace.outcomes[first..].iter().map(|&outcome| outcome.into()).collect(),
             loop_start,
-            loop_step: loop_start,
+            loop_step,
             steps: steps.collect(),
             ..report::Trace::default()
         }

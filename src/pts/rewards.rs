@@ -32,12 +32,13 @@ pub struct Rewards {
 }
 
 impl Rewards {
-    /// Rewards that each state's labels determine.
+    /// Rewards that each state's labels determine. An action only repeats the labels of its state, and earns nothing.
     pub fn of_labels(name: &str, pts: &Pts, amount: impl Fn(&LabelSet) -> RBig) -> Self {
         let mut amounts = Numbering::default();
         amounts.number(RBig::ZERO);
         let ids: Vec<_> = pts.label_sets().iter().map(|it| AmountId(amounts.number(amount(it)) as u32)).collect();
-        let of_states = pts.state_ids().map(|state| ids[pts.label_id(state).0 as usize]).collect();
+        let of_state = |state| if pts.is_action(state) { AmountId::ZERO } else { ids[pts.label_id(state).0 as usize] };
+        let of_states = pts.state_ids().map(of_state).collect();
         Self { name: name.to_owned(), amounts: amounts.into_values(), of_states, of_transitions: Vec::new() }
     }
 

@@ -55,6 +55,7 @@ pub struct Pts {
     targets: Vec<StateId>,
     finals: BitVec,
     lost: BitVec,
+    actions: BitVec,
     frontier: usize,
     initial: StateId,
     /// The number of outcomes of each distribution, kept apart because every walk over the graph reads it.
@@ -83,6 +84,7 @@ impl Pts {
             targets: Vec::new(),
             finals: BitVec::new(),
             lost: BitVec::new(),
+            actions: BitVec::new(),
             frontier: 0,
             initial: StateId(0),
             outcomes: Vec::new(),
@@ -135,6 +137,29 @@ impl Pts {
         self.set_row(state, WeightsId::CERTAIN, &[state]);
         raise(&mut self.finals, state);
         state
+    }
+
+    /// Adds a frontier state that stands for an action of a file's decision process, and is no state of that file. Its
+    /// labels should be those of the scheduling point before it with [`AtomId::QUIET`], so that no property observes it,
+    /// and their value the action's name.
+    pub fn add_action(&mut self, labels: LabelId) -> StateId {
+        let state = self.add_state(labels);
+        raise(&mut self.actions, state);
+        state
+    }
+
+    pub fn is_action(&self, state: StateId) -> bool {
+        is_raised(&self.actions, state)
+    }
+
+    /// The number of states that stand for actions.
+    pub fn actions(&self) -> usize {
+        self.actions.count_ones()
+    }
+
+    /// Whether the system is a decision process, and not a chain.
+    pub fn has_scheduling_points(&self) -> bool {
+        self.distributions().iter().any(|distribution| matches!(distribution.weights(), Weights::Schedule(_)))
     }
 
     /// Adds a state for steps that were lost for this reason.
@@ -251,7 +276,7 @@ impl Pts {
     /// The memory in use, in constant time.
     pub fn bytes(&self) -> usize {
         let arrays = size_of_val(&*self.rows) + size_of_val(&*self.labels) + size_of_val(&*self.targets);
-        arrays + (self.finals.len() + self.lost.len()) / 8 + self.table_bytes()
+        arrays + (self.finals.len() + self.lost.len() + self.actions.len()) / 8 + self.table_bytes()
     }
 
     /// The memory of the interned values.

@@ -50,7 +50,7 @@ impl<T> Numbering<T> {
     ///
     /// All look-ups in one `Numbering` must use the same type of key, since the index is hashed by it.
     #[inline]
-    pub fn number_with<K: Hash + Eq>(&mut self, key: &K, make: impl FnOnce() -> T) -> u32
+    pub fn number_with<K: Hash + Eq + ?Sized>(&mut self, key: &K, make: impl FnOnce() -> T) -> u32
     where
         T: Borrow<K>,
     {

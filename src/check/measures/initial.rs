@@ -40,8 +40,6 @@ pub fn take_worst_start(report: &mut Report, subject: &Subject, budget: &Budget)
         described.limitation = found.limitation.or(described.limitation.take());
     }
     let search = &mut report.search;
-    (search.states, search.transitions) = (search.states - 1, search.transitions - starts);
-    search.initial_states = Some(starts);
     if !search.complete {
         search.unexplored = (search.unexplored * starts as f64).next_up().min(1.0);
     }

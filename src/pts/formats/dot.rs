@@ -1,4 +1,4 @@
-//! Writes a chain as a Graphviz diagram.
+//! Writes a chain or a decision process as a Graphviz diagram. The edges that a scheduler picks are dashed.
 //!
 //! Names and values are escaped, so text from the program cannot change the diagram's structure.
 
@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use dashu_ratio::RBig;
 
 use super::names::Names;
-use super::view::{Rows, View};
+use super::view::{Action, Row, Rows, View};
 use crate::pts::{AtomId, StateKind};
 use crate::support::decimal::to_decimal;
 
@@ -27,7 +27,22 @@ pub(super) fn write(view: &View, names: &Names, out: &mut dyn Write) -> io::Resu
             Some(_) => "",
         };
         writeln!(out, "\"{style}];")?;
-        rows.for_each(node, |target, text| writeln!(out, "  {} -> {target} [label=\"{text}\"];", node.number))?;
+        for (position, Action { name, row }) in view.actions(node).into_iter().enumerate() {
+            let (mut source, picked) =
+                (node.number.to_string(), format!("[label=\"{}\" style=dashed]", name.unwrap_or_default()));
+            match row {
+                Row::To(target) => {
+                    writeln!(out, "  {source} -> {} {picked};", view.number(target))?;
+                    continue;
+                }
+                Row::Of(state) if view.pts.is_action(state) => {
+                    source = format!("a{source}_{position}");
+                    writeln!(out, "  {source} [shape=point];\n  {} -> {source} {picked};", node.number)?;
+                }
+                _ => {}
+            }
+            rows.for_each(row, |target, text| writeln!(out, "  {source} -> {target} [label=\"{text}\"];"))?;
+        }
     }
     writeln!(out, "}}")
 }

@@ -20,6 +20,8 @@ pub enum FormatError {
     NotRead(PathBuf),
     #[error("cannot tell which format to write to {}; end the name with .tra, .drn or .dot", .0.display())]
     NotWritten(PathBuf),
+    #[error("JPF's layout of {} cannot hold the choices of a scheduler; use --export, or --scheduler uniform", .0.display())]
+    Scheduled(PathBuf),
     #[error("cannot write {}: {cause}; check that its folder exists, can be written and has room", path.display())]
     Unwritable { path: PathBuf, cause: io::Error },
 }
@@ -34,8 +36,12 @@ pub enum Fault {
         "{0} is not a probability; write a number from 0 to 1 such as 0.25, 2.5e-1 or 1/4, in at most {DIGIT_LIMIT} digits"
     )]
     Probability(Excerpt),
-    #[error("this is {0}; export the model as a discrete-time Markov chain (DTMC) without parameters")]
+    #[error("this is {0}; export the model as a DTMC or an MDP without parameters")]
     ModelType(String),
+    #[error("this state has several actions, which a Markov chain cannot have; write `@type: MDP` at the top")]
+    SeveralActions,
+    #[error("state {state} has no choice {missing}, but a later one; number each state's choices from 0 without gaps")]
+    ChoiceGap { state: i32, missing: u32 },
     #[error("there is no state {state} among the {declared} that are declared; correct the state or the count")]
     NoSuchState { state: i64, declared: usize },
     #[error("the file declares {declared} {what} but has {found}; check that it is whole, or correct the count")]

@@ -41,6 +41,8 @@ pub fn write_listener(pts: &Pts, listener: Listener, base: &Path, labels: &[Atom
         PathBuf::from(name)
     };
     let (precision, ringed) = match listener {
+        Listener::SpaceText if view.has_choices => return Err(FormatError::Scheduled(path(".tra"))),
+        Listener::SpaceDot { .. } if view.has_choices => return Err(FormatError::Scheduled(path(".dot"))),
         Listener::SpaceText => return write_file(&path(".tra"), |out| write_transitions(&view, out)),
         Listener::LabelText => return write_file(&path(".lab"), |out| labels.write(out)),
         Listener::SpaceDot { precision, ringed, .. } => (Some(precision), ringed),
@@ -60,7 +62,9 @@ fn write_transitions(view: &View, out: &mut dyn Write) -> io::Result<()> {
     let mut rows = Rows::partial(view, as_java_prints);
     writeln!(out, "{} {}", view.known_nodes().count().max(1), rows.count())?;
     view.known_nodes().try_for_each(|node| {
-        rows.for_each(node, |target, text| writeln!(out, "{} {} {text}", jpf_number(node.number), jpf_number(target)))
+        rows.for_each(node.row(), |target, text| {
+            writeln!(out, "{} {} {text}", jpf_number(node.number), jpf_number(target))
+        })
     })
 }
 
@@ -84,7 +88,9 @@ fn write_diagram(labels: &Labels, precision: Option<usize>, ringed: bool, out: &
                 writeln!(out, "{source} [fillcolor=\"{}\"]", colours.join(":"))?;
             }
         }
-        rows.for_each(node, |target, attributes| writeln!(out, "{source} -> {}{attributes}", jpf_number(target)))?;
+        rows.for_each(node.row(), |target, attributes| {
+            writeln!(out, "{source} -> {}{attributes}", jpf_number(target))
+        })?;
         if ringed && !rows.has_exit() {
             writeln!(out, "{source} [peripheries=2]")?;
         }

@@ -1,4 +1,4 @@
-//! The text formats in which PRISM, Storm, JPF and Graphviz exchange Markov chains.
+//! The text formats in which PRISM, Storm, JPF and Graphviz exchange Markov chains and decision processes.
 //!
 //! Readers fill a [`draft::Draft`], which checks the rows and builds the store. Writers walk a [`view::View`].
 
@@ -22,7 +22,7 @@ pub use jpf::{Listener, write_listener};
 use self::error::FormatError;
 use self::names::Names;
 use self::view::View;
-use super::{AmountId, AtomId, LabelSet, Pts, Rewards, StateId, Weights};
+use super::{AmountId, AtomId, LabelSet, Pts, Rewards, StateId, ThreadId, Weights};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
@@ -54,7 +54,7 @@ fn uncompressed(path: &Path) -> PathBuf {
 /// The part of a stored chain that its initial states can reach.
 pub struct Imported {
     pub pts: Pts,
-    /// The number that the file gives each state.
+    /// The number that the file gives each state. An action has that of the state which offers it.
     pub numbers: Vec<i32>,
     /// How many rows were scaled to sum to exactly 1.
     pub normalised: usize,
@@ -64,9 +64,14 @@ pub struct Imported {
 }
 
 /// Makes a chain start in a new state, which no formula observes and which leads to each of its first `initial_states`.
+/// In a decision process, the scheduler picks among them.
 pub fn add_root(pts: &mut Pts, initial_states: usize, rewards: &mut [Rewards]) {
     let labels = pts.intern_labels(&LabelSet { atoms: [AtomId::EARLY][..].into(), value: None });
-    let (root, weights) = (pts.add_state(labels), pts.intern_weights(&Weights::Uniform(initial_states as u32)));
+    let weights = match pts.has_scheduling_points() {
+        true => Weights::Schedule(vec![ThreadId::NONE; initial_states].into()),
+        false => Weights::Uniform(initial_states as u32),
+    };
+    let (root, weights) = (pts.add_state(labels), pts.intern_weights(&weights));
     pts.set_row(root, weights, &(0..initial_states as u32).map(StateId).collect::<Vec<_>>());
     pts.set_initial(root);
     for Rewards { of_states, of_transitions, .. } in rewards {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::error::Fault;
 use super::view::{Node, View};
-use crate::pts::{AtomId, Rewards};
+use crate::pts::{AtomId, Chain, Rewards, ThreadId, Weights};
 
 /// The state that stands for everything after an exit.
 pub(super) const UNEXPLORED: &str = "unexplored";
@@ -16,6 +16,10 @@ pub(super) const UNEXPLORED: &str = "unexplored";
 pub(super) const BEFORE_MAIN: &str = "before_main";
 /// The label of the states where the properties start, if a program draws before `main`.
 pub(super) const MAIN_ENTRY: &str = "main_entry";
+/// The label of the states in which the scheduler picks among threads, and must be fair to them.
+pub(super) const FAIR_CHOICE: &str = "fair_choice";
+/// What comes before a thread's number in the name of its action.
+const THREAD_PREFIX: &str = "thread_";
 
 /// The labels that every file declares, and two more for programs that draw before `main`.
 const FIXED: [&str; 6] = ["init", "end", "uncaught", UNEXPLORED, BEFORE_MAIN, MAIN_ENTRY];
@@ -31,6 +35,8 @@ pub(super) struct Names {
     /// The atoms whose names had to change, each with its label.
     pub renamed: Vec<(String, String)>,
     of_atom: Vec<Option<usize>>,
+    /// Only if the system has threads.
+    fair_choice: Option<usize>,
 }
 
 impl Names {
@@ -48,15 +54,21 @@ impl Names {
     fn new(view: &View, spell: fn(&str) -> String) -> Self {
         let (fixed, init, early) = if view.starts_early() { (6, 5, Some(4)) } else { (4, Self::INIT, None) };
         let all = FIXED[..fixed].iter().map(|&name| name.into()).collect();
-        let mut names = Self { all, renamed: Vec::new(), of_atom: vec![Some(init), Some(1), Some(2), early, None] };
+        let of_atom = vec![Some(init), Some(1), Some(2), early, None];
+        let mut names = Self { all, renamed: Vec::new(), of_atom, fair_choice: None };
+        let reserved: Vec<_> = FIXED.into_iter().chain(view.has_choices.then_some(FAIR_CHOICE)).collect();
+        if view.pts.distributions().iter().any(|distribution| names_threads(distribution.weights())) {
+            names.fair_choice = Some(names.all.len());
+            names.all.push(FAIR_CHOICE.into());
+        }
         let used: FxHashSet<_> = view.pts.label_sets().iter().flat_map(|labels| &labels.atoms).collect();
-        let mut taken: FxHashSet<String> = FIXED.into_iter().map(String::from).collect();
+        let mut taken: FxHashSet<String> = reserved.iter().copied().map(String::from).collect();
         let own = &view.pts.atoms()[AtomId::FIRST_FREE.0 as usize..];
         let plain: Vec<_> = own.iter().map(|atom| atom.name.trim_matches('"')).collect();
         // Names that need no change are served first.
         let kept: Vec<_> = plain.iter().map(|&name| spell(name) == name && taken.insert(name.into())).collect();
         for (((atom, id), name), kept) in own.iter().zip(AtomId::FIRST_FREE.0..).zip(plain).zip(kept) {
-            if FIXED.contains(&name) && !used.contains(&AtomId(id)) {
+            if reserved.contains(&name) && !used.contains(&AtomId(id)) {
                 names.of_atom.push(None);
                 continue;
             }
@@ -96,6 +108,7 @@ impl Names {
             Some(state) => {
                 let atoms = view.pts.labels(state).atoms.iter();
                 labels.extend(atoms.filter_map(|atom| *self.of_atom.get(atom.0 as usize)?));
+                labels.extend(self.fair_choice.filter(|_| names_threads(view.pts.distribution(state).weights())));
             }
             None => labels.push(Self::UNEXPLORED),
         }
@@ -107,8 +120,22 @@ impl Names {
     }
 }
 
+fn names_threads(weights: &Weights) -> bool {
+    matches!(weights, Weights::Schedule(threads) if threads.iter().any(|&thread| thread != ThreadId::NONE))
+}
+
+/// The name of an action that is a step of a thread.
+pub(super) fn action_of(thread: ThreadId) -> Option<String> {
+    (thread != ThreadId::NONE).then(|| format!("{THREAD_PREFIX}{}", thread.0))
+}
+
+/// The thread whose step an action with this name is.
+pub(super) fn thread_of(action: &str) -> Option<ThreadId> {
+    action.strip_prefix(THREAD_PREFIX)?.parse().ok().map(ThreadId)
+}
+
 /// A name that PRISM and Storm accept: `balance >= 0` gives `balance_ge_0`.
-fn identifier(name: &str) -> String {
+pub(super) fn identifier(name: &str) -> String {
     const OPERATORS: [(&str, &str); 14] = [
         ("<=", "le"),
         (">=", "ge"),

@@ -5,12 +5,14 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::draft::{Draft, Earner, count};
+use dashu_ratio::RBig;
+
+use super::draft::{Choice, Draft, Earner, count};
 use super::error::{Fault, FormatError, parse_lines};
-use super::explicit::sibling;
-use super::view::View;
+use super::explicit::{Header, is_name, sibling, size, sources};
+use super::view::{Row, View};
 use super::{uncompressed, write_file};
-use crate::pts::{AmountId, Graph, Rewards};
+use crate::pts::{AmountId, Chain, Graph, Rewards};
 use crate::support::decimal::to_decimal;
 
 /// The comment in which PRISM names a reward.
@@ -24,8 +26,8 @@ fn numbered(transitions: &Path, number: usize) -> PathBuf {
     plain.with_file_name(name)
 }
 
-/// Reads the rewards beside a `.tra` file. Their files have a header if that one `has_counts`.
-pub(super) fn read(transitions: &Path, has_counts: bool, draft: &mut Draft) -> Result<(), FormatError> {
+/// Reads the rewards beside a `.tra` file. Their files have a header if its `layout` has counts.
+pub(super) fn read(transitions: &Path, layout: Header, draft: &mut Draft) -> Result<(), FormatError> {
     draft.sort_transitions();
     for number in 0.. {
         let base = numbered(transitions, number);
@@ -38,7 +40,7 @@ pub(super) fn read(transitions: &Path, has_counts: bool, draft: &mut Draft) -> R
         let Some((first, _)) = files.peek() else { continue };
         let name = if number == 0 { "reward".to_owned() } else { format!("reward{number}") };
         let position = draft.declare_rewards(&name).map_err(|fault| fault.at(first, 1))?;
-        files.try_for_each(|(path, of_transitions)| read_file(&path, (position, of_transitions), has_counts, draft))?;
+        files.try_for_each(|(path, of_transitions)| read_file(&path, (position, of_transitions), layout, draft))?;
     }
     Ok(())
 }
@@ -46,10 +48,11 @@ pub(super) fn read(transitions: &Path, has_counts: bool, draft: &mut Draft) -> R
 fn read_file(
     path: &Path,
     (position, of_transitions): (usize, bool),
-    has_counts: bool,
+    layout: Header,
     draft: &mut Draft,
 ) -> Result<(), FormatError> {
     const HEADER: &str = "the numbers of states and of rewards";
+    let (has_counts, has_choices) = (layout.transitions.is_some(), layout.is_mdp && of_transitions);
     let (mut header, mut found) = (None, 0);
     let last = parse_lines(path, |number, line| {
         if let Some(comment) = line.strip_prefix('#') {
@@ -59,15 +62,26 @@ fn read_file(
                 .for_each(|name| draft.rewards[position].name = name.into());
             return Ok(());
         }
-        let (earner, amount) = match line.split_whitespace().take(4).collect::<Vec<_>>()[..] {
-            [states, rewards] if has_counts && header.is_none() => {
+        let (earner, amount) = match line.split_whitespace().take(5).collect::<Vec<_>>()[..] {
+            [states, ref choices @ .., rewards]
+                if has_counts && header.is_none() && choices.len() == usize::from(has_choices) =>
+            {
                 header = Some((number, count(HEADER, rewards)?));
                 return draft.require_states(count(HEADER, states)?);
             }
+            _ if has_counts && header.is_none() && has_choices => {
+                return Err(Fault::expected("the numbers of states, of choices and of rewards", line));
+            }
             _ if has_counts && header.is_none() => return Err(Fault::expected(HEADER, line)),
             [state, amount] if !of_transitions => (Earner::State(draft.state(state)?), amount),
+            [source, choice, target, amount, ref name @ ..] if has_choices && name.iter().all(|it| is_name(it)) => {
+                (Earner::Transition(draft.choice(source, choice)?, draft.state(target)?), amount)
+            }
+            _ if has_choices => {
+                return Err(Fault::expected("a source, a choice, a target and a reward, separated by spaces", line));
+            }
             [source, target, amount] if of_transitions => {
-                (Earner::Transition(draft.state(source)?, draft.state(target)?), amount)
+                (Earner::Transition(Choice::first(draft.state(source)?), draft.state(target)?), amount)
             }
             _ if of_transitions => {
                 return Err(Fault::expected("a source, a target and a reward, separated by spaces", line));
@@ -90,34 +104,41 @@ fn read_file(
 pub(super) fn write(view: &View, all: &[&Rewards], names: &[String], transitions: &Path) -> Result<(), FormatError> {
     for (index, (rewards, name)) in all.iter().zip(names).enumerate() {
         let base = numbered(transitions, if all.len() == 1 { 0 } else { index + 1 });
-        let header = |out: &mut dyn Write, kind: &str, entries: usize| {
-            writeln!(out, "# {NAME} \"{name}\"\n# {kind} rewards\n{} {entries}", view.nodes().count())
+        let header = |out: &mut dyn Write, kind: &str, size: String, entries: usize| {
+            writeln!(out, "# {NAME} \"{name}\"\n# {kind} rewards\n{size} {entries}")
         };
         let of_states =
             || view.known_nodes().map(|node| (node.number, view.reward(rewards, node))).filter(|it| !it.1.is_zero());
         write_file(&base.with_extension("srew"), |out| {
-            header(out, "State", of_states().count())?;
+            header(out, "State", view.nodes().count().to_string(), of_states().count())?;
             of_states().try_for_each(|(number, amount)| writeln!(out, "{number} {}", to_decimal(&amount)))
         })?;
-        let of_transitions = || {
-            view.known_nodes().filter_map(|node| Some((node.number, node.state?))).flat_map(|(number, state)| {
-                let outcomes = view.pts.successors(state).iter().zip(rewards.of_outcomes(view.pts, state));
-                let mut row: Vec<_> = outcomes
-                    .filter(|it| *it.1 != AmountId::ZERO)
-                    .map(|(&to, it)| (number, view.number(to), it.index()))
-                    .collect();
-                row.sort_unstable();
-                row.dedup();
-                row
-            })
-        };
-        if !rewards.of_transitions.is_empty() {
+        let of_transitions = || sources(view).map(|(source, action)| (source, of_row(view, rewards, action.row)));
+        let entries: usize = of_transitions().map(|(_, row)| row.len()).sum();
+        if entries > 0 || !rewards.of_transitions.is_empty() {
             write_file(&base.with_extension("trew"), |out| -> io::Result<()> {
-                header(out, "Transition", of_transitions().count())?;
-                of_transitions()
-                    .try_for_each(|(from, to, it)| writeln!(out, "{from} {to} {}", to_decimal(&rewards.amounts[it])))
+                header(out, "Transition", size(view), entries)?;
+                of_transitions().try_for_each(|(source, row)| {
+                    row.iter()
+                        .try_for_each(|(target, amount)| writeln!(out, "{source} {target} {}", to_decimal(amount)))
+                })
             })?;
         }
     }
     Ok(())
+}
+
+/// The targets of a row's transitions that earn something, each with its amount. The format has no rewards on actions,
+/// so each transition of an action gets the action's.
+fn of_row(view: &View, rewards: &Rewards, row: Row) -> Vec<(u32, RBig)> {
+    let Row::Of(state) = row else { return Vec::new() };
+    let (shared, amounts) = (view.action_reward(rewards, row), rewards.of_outcomes(view.pts, state));
+    let amounts = amounts.iter().chain(std::iter::repeat(&AmountId::ZERO));
+    let exit = view.pts.distribution(state).has_exit().then_some(view.sink);
+    let targets = view.pts.successors(state).iter().map(|&target| view.number(target)).chain(exit);
+    let earned = targets.zip(amounts).map(|(target, amount)| (target, &shared + &rewards.amounts[amount.index()]));
+    let mut earned: Vec<_> = earned.filter(|(_, amount)| !amount.is_zero()).collect();
+    earned.sort_unstable();
+    earned.dedup();
+    earned
 }

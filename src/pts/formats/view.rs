@@ -1,6 +1,7 @@
 //! Presents a store as files show it.
 //!
-//! The initial state is number 0, and all exits and lost states lead to one sink, which has the last number.
+//! The initial state is number 0, and all exits and lost states lead to one sink, which has the last number. The states
+//! that stand for the actions of a file are actions again.
 
 use std::io;
 
@@ -8,7 +9,8 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::pts::{AtomId, Chain, Graph, Pts, Rewards, StateId, StateKind, WeightsId};
+use super::names::{action_of, identifier};
+use crate::pts::{AtomId, Chain, Graph, Pts, Rewards, StateId, StateKind, Weights, WeightsId};
 
 /// A state of the file.
 #[derive(Clone, Copy)]
@@ -18,13 +20,37 @@ pub(super) struct Node {
     pub state: Option<StateId>,
 }
 
+impl Node {
+    pub fn row(self) -> Row {
+        self.state.map_or(Row::Sink, Row::Of)
+    }
+}
+
+/// A distribution over the nodes.
+#[derive(Clone, Copy)]
+pub(super) enum Row {
+    Of(StateId),
+    /// An outcome of a scheduling point, which leads to this state for certain.
+    To(StateId),
+    /// The loop of the sink.
+    Sink,
+}
+
+/// One of a node's choices. A node that is no scheduling point has one, without a name.
+pub(super) struct Action {
+    pub name: Option<String>,
+    pub row: Row,
+}
+
 pub(super) struct View<'a> {
     pub pts: &'a Pts,
+    /// Whether the system is a decision process.
+    pub has_choices: bool,
     /// Each state's number in the file. A lost state has the sink's, and the states that only lead to `first` have 0.
     numbers: Vec<u32>,
     /// `None` if the very first step was lost.
     first: Option<StateId>,
-    sink: u32,
+    pub sink: u32,
 }
 
 impl<'a> View<'a> {
@@ -43,14 +69,16 @@ impl<'a> View<'a> {
             }
         }
         let mut sink = u32::from(first.is_some());
-        for (_, number) in
-            pts.state_ids().zip(&mut numbers).filter(|(state, number)| **number == OPEN && !is_lost(*state))
+        for (_, number) in pts
+            .state_ids()
+            .zip(&mut numbers)
+            .filter(|(state, number)| **number == OPEN && !is_lost(*state) && !pts.is_action(*state))
         {
             *number = sink;
             sink += 1;
         }
         numbers.iter_mut().for_each(|number| *number = sink.min(*number));
-        Self { pts, numbers, first, sink }
+        Self { pts, has_choices: pts.has_scheduling_points(), numbers, first, sink }
     }
 
     pub fn number(&self, state: StateId) -> u32 {
@@ -67,6 +95,32 @@ impl<'a> View<'a> {
             }
             state => state.map(amount).cloned().unwrap_or_default(),
         }
+    }
+
+    pub fn actions(&self, node: Node) -> SmallVec<[Action; 2]> {
+        let pts = self.pts;
+        let Some((state, Weights::Schedule(threads))) = node.state.map(|it| (it, pts.distribution(it).weights()))
+        else {
+            return [Action { name: None, row: node.row() }].into_iter().collect();
+        };
+        let action = |(&thread, &target)| match pts.is_action(target) {
+            true => Action { name: pts.labels(target).value.as_deref().map(identifier), row: Row::Of(target) },
+            false => Action { name: action_of(thread), row: Row::To(target) },
+        };
+        threads.iter().zip(pts.successors(state)).map(action).collect()
+    }
+
+    /// What taking a row earns, whatever its outcome.
+    pub fn action_reward(&self, rewards: &Rewards, row: Row) -> RBig {
+        match row {
+            Row::Of(state) if self.pts.is_action(state) => rewards.amounts[rewards.of_state(state).index()].clone(),
+            _ => RBig::ZERO,
+        }
+    }
+
+    /// The number of actions of all nodes.
+    pub fn choices(&self) -> usize {
+        self.nodes().map(|node| self.actions(node).len()).sum()
     }
 
     pub fn starts_early(&self) -> bool {
@@ -119,19 +173,23 @@ impl<'a, Spell: Fn(&RBig) -> String> Rows<'a, Spell> {
     /// The number of transitions.
     pub fn count(&mut self) -> usize {
         let (view, merged) = (self.view, self.is_closed);
-        let of_node = |node| {
-            self.load(node);
+        let of_action = |action: Action| {
+            self.load(action.row);
             self.steps.chunk_by(|one, other| merged && one.0 == other.0).count()
         };
-        view.nodes().map(of_node).sum()
+        view.nodes().flat_map(|node| view.actions(node)).map(of_action).sum()
     }
 
-    pub fn for_each(&mut self, node: Node, mut write: impl FnMut(u32, &str) -> io::Result<()>) -> io::Result<()> {
-        self.load(node);
+    pub fn for_each(&mut self, row: Row, mut write: impl FnMut(u32, &str) -> io::Result<()>) -> io::Result<()> {
+        self.load(row);
         if self.spelled.len() > Self::CACHE_ENTRIES {
             self.spelled.clear();
         }
-        let id = node.state.map_or(WeightsId::NONE, |state| self.view.pts.weights_id(state));
+        let id = match row {
+            Row::Of(state) => self.view.pts.weights_id(state),
+            Row::To(_) => WeightsId::CERTAIN,
+            Row::Sink => WeightsId::NONE,
+        };
         let weights = self.view.pts.distributions()[id.0 as usize].weights();
         let mut fractions = None;
         for steps in self.steps.chunk_by(|one, other| self.is_closed && one.0 == other.0) {
@@ -149,12 +207,16 @@ impl<'a, Spell: Fn(&RBig) -> String> Rows<'a, Spell> {
         self.has_exit
     }
 
-    fn load(&mut self, node: Node) {
+    fn load(&mut self, row: Row) {
         let View { pts, numbers, sink, .. } = self.view;
         self.steps.clear();
-        let targets = node.state.map_or(&[][..], |state| pts.successors(state));
+        let (targets, has_exit) = match &row {
+            &Row::Of(state) => (pts.successors(state), pts.distribution(state).has_exit()),
+            Row::To(target) => (std::slice::from_ref(target), false),
+            Row::Sink => (&[][..], true),
+        };
         self.steps.extend(targets.iter().map(|target| numbers[target.index()]).zip(0..));
-        if node.state.is_none_or(|state| pts.distribution(state).has_exit()) {
+        if has_exit {
             self.steps.push((*sink, targets.len() as u32));
         }
         self.has_exit = self.steps.iter().any(|step| step.0 == *sink);

@@ -1,7 +1,8 @@
-//! A chain as it is being read: transitions and labels in any order, under the file's state numbers.
+//! A chain or a decision process as it is being read: transitions and labels in any order, under the file's state numbers.
 //!
 //! Memory is counted as the draft grows, so a file that is too large gives an error before it exhausts the budget.
 
+mod actions;
 mod builder;
 mod rewards;
 
@@ -12,6 +13,8 @@ use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
+use self::actions::Action;
+pub(super) use self::actions::Choice;
 use self::builder::Builder;
 use self::rewards::DraftRewards;
 pub(super) use self::rewards::Earner;
@@ -19,6 +22,7 @@ use super::Imported;
 use super::error::{Fault, FormatError};
 use super::names::{BEFORE_MAIN, MAIN_ENTRY};
 use crate::pts::{Atom, AtomId, AtomKind, Pts, StateId, digit_bytes, parse_number};
+use crate::support::numbering::Numbering;
 
 /// A state's number in the file. JPF's start at -1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +42,7 @@ pub(super) struct ValueId(u32);
 
 #[derive(Clone, Copy)]
 struct Edge {
-    source: Number,
+    source: Choice,
     target: Number,
     value: ValueId,
     line: u32,
@@ -63,6 +67,8 @@ pub(super) struct Draft {
     has_jpf_initial: bool,
     initial: Vec<Number>,
     edges: Vec<Edge>,
+    actions: Vec<Action>,
+    action_names: Numbering<String>,
     /// The number of transitions, with those of probability 0.
     transitions: usize,
     values: Vec<RBig>,
@@ -148,7 +154,7 @@ impl Draft {
         Ok(id)
     }
 
-    pub fn add_transition(&mut self, source: Number, target: &str, value: ValueId, line: usize) -> Result<(), Fault> {
+    pub fn add_transition(&mut self, source: Choice, target: &str, value: ValueId, line: usize) -> Result<(), Fault> {
         let target = self.state(target)?;
         self.transitions += 1;
         if self.transitions > Pts::TRANSITION_LIMIT {
@@ -225,12 +231,12 @@ impl Draft {
         for edge in row {
             sum += self.value(edge);
             if sum.denominator().bit_len() > DENOMINATOR_BITS {
-                return Err(Fault::Denominator(edge.source.0));
+                return Err(Fault::Denominator(edge.source.state.0));
             }
         }
         let billionths = (&sum - RBig::ONE) * RBig::from(1_000_000_000);
         if billionths > RBig::ONE {
-            return Err(Fault::RowAboveOne { state: row[0].source.0, sum: sum.to_f64().value() });
+            return Err(Fault::RowAboveOne { state: row[0].source.state.0, sum: sum.to_f64().value() });
         }
         Ok((sum, billionths >= RBig::NEG_ONE))
     }

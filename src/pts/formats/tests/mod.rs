@@ -1,5 +1,7 @@
 //! Tests of reading and writing the file formats of Markov chains.
 
+mod decisions;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
@@ -133,7 +135,7 @@ fn faults_name_their_file_and_line() {
         (&["2 1\n0 1 0,5\n", ""], "m.tra:2: `0,5` is not a probability"),
         (&["2 1\n0 1 -0.5\n", ""], "m.tra:2: `-0.5` is not a probability"),
         (&["2 1\n0 0 1 0.5\n", ""], "m.tra:2: expected a source, a target and a probability"),
-        (&["2 2 3\n", ""], "m.tra:1: this is the header of an MDP"),
+        (&["2 2 3\n", ""], "m.tra:1: the file declares 3 transitions but has 0"),
         (&["# Transitions (CTMC)\n2 0\n", ""], "m.tra:1: this is a model of type CTMC"),
         (&["99999999999999999999 1\n", ""], "m.tra:1: a chain may have at most"),
         (&["900000000 1\n", ""], "m.tra:1: a chain of this size does not fit in the 16 MiB"),
@@ -143,10 +145,10 @@ fn faults_name_their_file_and_line() {
         (&[chain, "0=\"a\" 0=\"b\"\n"], "m.lab:1: label `0` is given twice"),
         (&[chain, "0=\"a\"\n2: 0\n"], "m.lab:2: there is no state 2"),
         (&[chain, "#DECLARATION\ninit\n"], "m.lab:2: the file ends before `#END`"),
-        (&["@type: MDP\n"], "m.drn:1: this is a model of type `MDP`"),
+        (&["@type: POMDP\n"], "m.drn:1: this is a model of type `POMDP`"),
         (&["@parameters\np q\n"], "m.drn:2: this is a model with parameters"),
         (&["@nr_states\n2\n@model\nstate 0\n"], "m.drn:2: the file declares 2 states but has 1"),
-        (&["@model\nstate 0\naction 0\n0 : 1\naction 1\n"], "m.drn:5: this is a state with several actions"),
+        (&["@model\nstate 0\naction 0\n0 : 1\naction 1\n"], "m.drn:5: this state has several actions"),
     ];
     for (texts, start) in cases {
         let message = load(texts).err().unwrap_or_default();
@@ -173,7 +175,8 @@ fn mutated_files_give_a_chain_or_a_fault() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut accepted = 0;
     for _ in 0..3000 {
-        let samples = [&PRISM[..], &PRISM_ROWS, &STORM, &[DRN]];
+        let samples =
+            [&PRISM[..], &PRISM_ROWS, &STORM, &[DRN], &decisions::PRISM, &decisions::PRISM_ROWS, &[decisions::DRN]];
         let mut texts: Vec<_> =
             samples.choose(&mut random).unwrap().iter().map(|text| text.as_bytes().to_vec()).collect();
         for _ in 0..random.random_range(1..4) {
