@@ -24,7 +24,9 @@ pub enum Fault {
     Write(io::Error),
     #[error("this is not a saved search\nhelp: name a file that --save wrote")]
     Foreign,
-    #[error("the file has format version {0}, and this surely reads version {VERSION}\nhelp: use a newer surely")]
+    #[error(
+        "the file has format version {0}, and this surely reads versions up to {VERSION}\nhelp: use a newer surely"
+    )]
     Version(u32),
     #[error("the saved search is truncated\nhelp: copy the file again, or search afresh")]
     Truncated,

@@ -6,10 +6,14 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::Fault;
+use crate::pts::Pts;
 use crate::search::wire::{put, require, take};
 
 const MAGIC: &[u8; 12] = b"\x89surely pts\n";
-pub const VERSION: u32 = 1;
+/// The latest format version. It differs from the first only in that the system may have scheduling points.
+pub const VERSION: u32 = 2;
+/// A chain is still written in this version, so that earlier releases open it.
+const CHAIN_VERSION: u32 = 1;
 /// A frame ends with the first value that takes it past this size.
 const FRAME_BYTES: usize = 128 << 10;
 
@@ -21,8 +25,10 @@ pub struct Writer<W> {
 }
 
 impl<W: Write> Writer<W> {
-    pub fn new(mut sink: W) -> io::Result<Self> {
-        sink.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
+    /// Starts a file in the earliest version that can hold `pts`.
+    pub fn new(mut sink: W, pts: &Pts) -> io::Result<Self> {
+        let version = if pts.has_scheduling_points() { VERSION } else { CHAIN_VERSION };
+        sink.write_all(&[&MAGIC[..], &version.to_le_bytes()].concat())?;
         Ok(Self { sink, frame: Vec::new(), checksum: 0 })
     }
 
@@ -74,7 +80,7 @@ impl<R: Read> Reader<R> {
         }
         let mut reader = Self { source, frame: Vec::new(), position: 0, checksum: 0 };
         match u32::from_le_bytes(reader.array()?) {
-            VERSION => Ok(reader),
+            CHAIN_VERSION..=VERSION => Ok(reader),
             version => Err(Fault::Version(version)),
         }
     }

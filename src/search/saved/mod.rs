@@ -1,6 +1,6 @@
 //! Saves a search to a `.pts` file, and reads it back to analyse or to continue it. `docs/search.md` has the format.
 //!
-//! A file of this format version can be analysed and resumed by any build. Only the build that wrote it reuses its
+//! A file can be analysed and resumed by any build that knows its format version. Only the build that wrote it reuses its
 //! snapshots.
 
 mod atomic_file;
@@ -164,7 +164,7 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         let write = || {
             let draft = AtomicFile::open(path)?;
             draft.file.set_len(0)?;
-            let mut file = Writer::new(&draft.file)?;
+            let mut file = Writer::new(&draft.file, &store.pts)?;
             file.put(&header)?;
             chain::write(&mut file, &store.pts, store.owners.as_ref())?;
             work::write(&mut file, store, &self.factory.journal(0))?;
@@ -247,7 +247,7 @@ fn unchanged(then: &Identity, now: &Identity) -> Result<(), Fault> {
 
 /// One process's part of a chain, as [`Assembly::add`] takes it from [`decode_part`].
 pub fn encode_part(pts: &Pts, owners: &Owners) -> io::Result<Vec<u8>> {
-    let mut file = Writer::new(Vec::new())?;
+    let mut file = Writer::new(Vec::new(), pts)?;
     chain::write(&mut file, pts, Some(owners))?;
     file.finish()
 }
