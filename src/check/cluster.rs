@@ -130,6 +130,7 @@ impl Check {
 
         let wishes = self.needs_whole(plan);
         let mut wants_whole = split.link.any(split.link.me() == Process::FIRST && !wishes.is_empty())?;
+        wants_whole |= split.has_scheduling_points()?;
         let mut findings = Vec::new();
         for resolved in properties {
             if wants_whole && lack.is_none() {

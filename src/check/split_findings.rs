@@ -1,4 +1,6 @@
 //! Findings on a chain that stays split between processes. Every process gets the same.
+//!
+//! A decision process is not solved in place: until it is gathered, its properties are unknown.
 
 use crate::analysis::{Bounds, Finding, Holds, Options, Property, Simple, Trace, Verdict};
 use crate::pts::{AtomId, Interval, LabelSet};
@@ -21,7 +23,9 @@ impl SplitAnalysis<'_> {
     /// Where runs leave the explored part, unless none does.
     pub fn exits(&self, split: &mut Split<'_>) -> Result<Option<Endings>, ClusterError> {
         let has_exits = split.link.any(!split.pts.is_complete())? || split.states() == 0;
-        has_exits.then(|| self.endings(split, |_| false)).transpose()
+        let is_scheduled = split.has_scheduling_points()?;
+        let endings = has_exits.then(|| self.endings(split, |_| false)).transpose()?;
+        Ok(endings.map(|endings| if is_scheduled { endings.without_probabilities() } else { endings }))
     }
 
     /// What the split chain shows of a property, and whether an analysis of the whole chain would show no more.
@@ -29,7 +33,7 @@ impl SplitAnalysis<'_> {
         let (labels, atoms) = (split.pts.label_sets(), split.pts.atoms());
         let simple =
             Simple::of(property).filter(|simple| labels.iter().all(|labels| simple.is_plain_in(labels, atoms)));
-        let is_complex = split.link.any(simple.is_none())?;
+        let is_complex = split.link.any(simple.is_none())? || split.has_scheduling_points()?;
         let Some(simple) = simple.filter(|_| !is_complex) else {
             return Ok((Finding::from_bounds(property, self.options, Holds::Unknown, Bounds::UNKNOWN), false));
         };

@@ -75,6 +75,15 @@ impl Endings {
         }
     }
 
+    /// Keeps only which endings are possible, since that is the same under all schedulers taken together.
+    pub fn without_probabilities(mut self) -> Self {
+        self.ends
+            .values_mut()
+            .chain(self.losses.iter_mut().map(|(_, mass)| mass))
+            .for_each(|it| *it = Probability::ZERO);
+        Self { unplaced: Probability::ONE, ..self }
+    }
+
     /// Whether some run is known to end in this way.
     pub fn has(&self, run_end: RunEnd) -> bool {
         self.ends.contains_key(&run_end)

@@ -71,6 +71,11 @@ impl<'a> Split<'a> {
         Size::total(&self.parts).transitions
     }
 
+    /// Whether some process holds a scheduling point. Probability then flows as under one scheduler among many.
+    pub fn has_scheduling_points(&mut self) -> Result<bool, ClusterError> {
+        self.link.any(self.pts.has_scheduling_points())
+    }
+
     /// The `--memory` that the first process would need to gather the chain and keep `reserve` bytes for analysing it,
     /// unless every process has the room that it needs within its own `budget`.
     pub fn lacks_room(&mut self, budget: usize, reserve: usize) -> Result<Option<usize>, ClusterError> {
