@@ -3,11 +3,12 @@
 //! Entries appear by renaming, so runs may share the cache with no lock. Any entry may be removed at any time.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Error, output};
@@ -51,10 +52,15 @@ impl Cache {
         Ok(jar)
     }
 
-    /// The path of a file with this text, unless the cache will not outlive the process.
-    pub fn lasting_text(&self, text: &str) -> Option<PathBuf> {
-        let file = self.folder.join(format!("{:032x}.txt", xxh3_128(text.as_bytes())));
-        (self.stand_in.is_none() && (touch(&file) || output::write(&file, text.as_bytes()).is_ok())).then_some(file)
+    /// The path of a file with these contents, which outlives the process even if the cache does not.
+    pub fn lasting_file(&self, contents: &[u8]) -> Option<PathBuf> {
+        if self.stand_in.is_some() {
+            let mut file = NamedTempFile::with_prefix("surely-replay-").ok()?;
+            file.write_all(contents).ok()?;
+            return file.into_temp_path().keep().ok();
+        }
+        let file = self.folder.join(format!("{:032x}.txt", xxh3_128(contents)));
+        (touch(&file) || output::write(&file, contents).is_ok()).then_some(file)
     }
 
     /// What was last kept under this key.

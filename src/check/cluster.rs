@@ -16,6 +16,7 @@ use crate::analysis::{Finding, Limitation, SearchHints};
 use crate::pts::Interval;
 use crate::report::{ClusterSummary, Report, SearchSummary};
 use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Searched, Split};
+use crate::support::text::{self, Comments};
 
 /// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
 const BRIEF_EXCHANGES: u64 = 2000;
@@ -30,7 +31,8 @@ impl From<ClusterError> for Error {
 
 impl Cluster {
     pub(super) fn hosts(&self) -> Result<Hosts, Error> {
-        Hosts::parse(&crate::support::text::read(&self.hosts).map_err(Error::new)?, self.process).map_err(|fault| {
+        let text = text::read(&self.hosts, Comments::AfterHash).map_err(Error::new)?;
+        Hosts::parse(&text, self.process).map_err(|fault| {
             let error = Error::in_file(&self.hosts, fault.line, fault.cause);
             error.remedy("write one host:port on a line for each process; --process counts them from 0")
         })

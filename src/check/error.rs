@@ -34,6 +34,7 @@ impl Error {
             io::ErrorKind::NotFound => error.remedy("check the spelling of the path, and that its folder exists"),
             io::ErrorKind::PermissionDenied => error.remedy("check the permissions of the file and its folder"),
             io::ErrorKind::StorageFull => error.remedy("free some space, or choose a path on another disk"),
+            io::ErrorKind::FileTooLarge => error.remedy("raise the limit on the size of files (ulimit -f)"),
             _ => error,
         }
     }

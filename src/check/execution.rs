@@ -47,7 +47,7 @@ impl Execution {
             };
 
             let spec = ProgramSpec { early_classes: self.early_classes.clone(), ..launch.spec(settings) };
-            program::run(&spec, seed, self.choices.as_deref()).map_err(Error::new)
+            program::run(&spec, seed, self.choices.as_deref(), |text| session.warn(text)).map_err(Error::new)
         })?
     }
 }

@@ -2,15 +2,16 @@
 //!
 //! A replay command repeats all that the user gave the program.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::{panic, thread};
 
 use super::jpf::Application;
 use super::project::TestSettings;
-use super::{Error, Lookup, Session, Target, output, target};
+use super::{Error, Lookup, Session, Target, output, shell, target};
 use crate::jvm::{HostFiles, Randomness, Seeded, Settings, Shortcut, Surroundings};
 use crate::program::{ProgramSpec, SharedMachines, TestMethod, TestSpec};
 use crate::support::text;
@@ -26,6 +27,8 @@ pub struct Invocation {
     pub arguments: Vec<String>,
     pub lookup: Lookup,
     pub stdin: Option<PathBuf>,
+    /// What `stdin` gave, if it is a pipe or the like, which a replay could not read again.
+    pub piped_input: Arc<OnceLock<Arc<[u8]>>>,
     /// Where the program's relative paths start. If this is open, it is this process's current folder.
     pub working_folder: Option<PathBuf>,
     /// Further folders that the program may read.
@@ -118,43 +121,48 @@ impl Invocation {
     }
 
     pub(super) fn read_stdin(&self) -> Result<Arc<[u8]>, Error> {
-        Ok(self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into())
+        let input: Arc<[u8]> = self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into();
+        if self.stdin.as_deref().is_some_and(|file| file == "-" || file == "/dev/stdin" || !file.is_file()) {
+            _ = self.piped_input.set(Arc::clone(&input));
+        }
+        Ok(input)
     }
 
     /// The `surely run` command that makes these choices in this program, for a POSIX shell.
     pub(super) fn replay(&self, choices: &[u64], early_classes: &[String], surroundings: Surroundings) -> String {
-        let mut words = vec![self.target.clone()];
-        words.extend(self.overrides.iter().map(|entry| format!("+{entry}")));
+        let mut words: Vec<OsString> = vec!["surely".into(), "run".into(), (&self.target).into()];
+        words.extend(self.overrides.iter().map(|entry| format!("+{entry}").into()));
         let class_path = std::env::join_paths(&self.lookup.class_path).ok().filter(|joined| !joined.is_empty());
+        let kept_input = self.piped_input.get().and_then(|input| target::keep_for_replay(input));
         let flags = [
             ("-cp", class_path.map(PathBuf::from)),
             ("--jdk", self.lookup.jdk.clone()),
             ("--encoding", self.lookup.encoding.as_ref().map(PathBuf::from)),
-            ("--stdin", self.stdin.clone()),
+            ("--stdin", kept_input.or_else(|| self.stdin.clone())),
             ("--working-folder", self.working_folder.clone()),
             ("--seeded", (self.seeded == Some(Seeded::Concrete)).then(|| "concrete".into())),
         ];
         for (flag, value) in flags {
-            words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value.display().to_string()]));
+            words.extend(value.into_iter().flat_map(|value| [flag.into(), value.into()]));
         }
-        words.extend(self.files.iter().flat_map(|folder| ["--files".to_owned(), folder.display().to_string()]));
+        words.extend(self.files.iter().flat_map(|folder| ["--files".into(), folder.into()]));
         let Randomness { generators, pinned } = &self.randomness;
         for (flag, names) in [("--generator", generators), ("--pin", pinned), ("--add-opens", &self.opened_packages)] {
-            words.extend(names.iter().flat_map(|name| [flag.to_owned(), name.clone()]));
+            words.extend(names.iter().flat_map(|name| [flag.into(), name.into()]));
         }
-        words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}")));
-        words.extend(early_classes.iter().flat_map(|class| ["--initialize".to_owned(), class.clone()]));
+        words.extend(self.system_properties.iter().map(|(key, value)| format!("-D{key}={value}").into()));
+        words.extend(early_classes.iter().flat_map(|class| ["--initialize".into(), class.into()]));
         if surroundings != Surroundings::default() {
-            words.extend(["--surroundings".to_owned(), surroundings.0.to_string()]);
+            words.extend(["--surroundings".into(), surroundings.0.to_string().into()]);
         }
         let list = choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
-        let file = (list.len() > LONGEST_LIST).then(|| target::keep_choices(&list)).flatten();
-        words.extend(["--choices".to_owned(), file.map_or(list, |file| format!("@{}", file.display()))]);
+        let file = (list.len() > LONGEST_LIST).then(|| target::keep_for_replay(list.as_bytes())).flatten();
+        words.extend(["--choices".into(), file.map_or(list, |file| format!("@{}", file.display())).into()]);
         if !self.arguments.is_empty() {
-            words.push("--".to_owned());
-            words.extend(self.arguments.iter().cloned());
+            words.push("--".into());
+            words.extend(self.arguments.iter().map(OsString::from));
         }
-        format!("surely run {}", words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "))
+        shell::command(&words)
     }
 }
 
@@ -196,15 +204,6 @@ fn read_input(file: &Path) -> Result<Vec<u8>, Error> {
         return Err(Error::in_file(file, None, cause).remedy("check the program on a smaller input"));
     }
     Ok(bytes)
-}
-
-fn quoted(word: &str) -> String {
-    let is_plain = |character: char| character.is_alphanumeric() || "_-+=.,:/@#".contains(character);
-    if !word.is_empty() && !word.starts_with('#') && word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }
 
 #[cfg(test)]

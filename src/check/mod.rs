@@ -30,6 +30,7 @@ mod sample;
 mod sampling;
 mod search_options;
 mod session;
+mod shell;
 mod shrink;
 mod split_findings;
 mod stall;

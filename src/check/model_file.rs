@@ -38,7 +38,8 @@ impl Limits {
 
 /// Reads and parses a model file.
 pub(super) fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, Complaint>) -> Result<T, Error> {
-    parse(&text::read(path).map_err(Error::new)?).map_err(|complaint| in_file(path, complaint))
+    parse(&text::read(path, text::Comments::AfterHash).map_err(Error::new)?)
+        .map_err(|complaint| in_file(path, complaint))
 }
 
 pub(super) fn in_file(path: &Path, complaint: Complaint) -> Error {

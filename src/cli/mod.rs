@@ -94,6 +94,7 @@ fn exit_code(verdict: Verdict, faults: &[Error]) -> u8 {
 
 /// Runs the `surely` command on this process's arguments.
 pub fn command_line() -> ExitCode {
+    crate::support::size_limit::fail_writes_instead_of_dying();
     let cli = Cli::parse_from(spelling::as_in_java(std::env::args_os()));
     ExitCode::from(cli.command.execute().unwrap_or_else(|error| {
         terminal::error(&error);

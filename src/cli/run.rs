@@ -45,7 +45,7 @@ struct Choices(Vec<u64>);
 fn choices(text: &str) -> Result<Choices, String> {
     let read = text
         .strip_prefix('@')
-        .map(|file| text::read(Path::new(file)))
+        .map(|file| text::read(Path::new(file), text::Comments::None))
         .transpose()
         .map_err(|fault| fault.to_string())?;
     let text = read.as_deref().unwrap_or(text);

@@ -35,19 +35,30 @@ impl From<ModelError> for RunError {
 }
 
 /// Gives the program's exit status. With `choices`, it runs as the audit of a check does, and draws once they are used up.
-pub fn run(spec: &ProgramSpec, seed: u64, choices: Option<&[u64]>) -> Result<i32, RunError> {
-    let status = choices.map_or_else(|| run_freely(spec, seed), |choices| replay(spec, choices, seed));
+pub fn run(spec: &ProgramSpec, seed: u64, choices: Option<&[u64]>, warn: impl FnOnce(String)) -> Result<i32, RunError> {
+    let status = choices.map_or_else(|| run_freely(spec, seed), |choices| replay(spec, choices, seed, warn));
     // Java's own streams do not report a failure to write either.
     _ = std::io::stdout().flush();
     status
 }
 
-fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64) -> Result<i32, RunError> {
+fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64, warn: impl FnOnce(String)) -> Result<i32, RunError> {
     let mut machine = PlainMachine::new(spec, &Default::default(), Recording::Nothing)?;
     machine.ends_loops = false;
     let mut script = Script::new(choices, Rest::Random(seed));
     match machine.run(&mut script, &Limits::NONE)? {
-        RunEnd::Exited(status) => Ok(status),
+        RunEnd::Exited(status) => {
+            if script.position < choices.len() {
+                _ = std::io::stdout().flush();
+                warn(format!(
+                    "the program ended with {} of the {} choices left over; replay with the program and the arguments \
+                     that were checked",
+                    choices.len() - script.position,
+                    choices.len()
+                ));
+            }
+            Ok(status)
+        }
         RunEnd::Lost(loss) => Err(RunError::Unsupported(loss)),
         RunEnd::Loops | RunEnd::Stopped | RunEnd::CutOff => Err(RunError::Unusable(format!(
             "choice {} of --choices is {}, which the draw at {} cannot give; replay with the program and the arguments \

@@ -38,8 +38,7 @@ pub trait Answer: Serialize + Sized {
             #[serde(flatten)]
             report: &'a T,
         }
-        // Only maps whose keys are not strings can fail, and a report has none.
-        serde_json::to_string_pretty(&Versioned { schema: SCHEMA, report: self }).unwrap_or_default() + "\n"
+        escape::json(&Versioned { schema: SCHEMA, report: self }) + "\n"
     }
 }
 

@@ -1,11 +1,13 @@
-//! Escapes text from the checked program or from a file, for terminals, HTML and XML.
+//! Escapes text from the checked program or from a file, for terminals, JSON, HTML and XML.
 //!
 //! Escaped text cannot move the cursor, reorder a line or open a tag.
 
 use std::fmt::Write;
 
+use serde::Serialize;
+
 /// Characters that a terminal or an editor acts on instead of showing: controls, and those that reorder or break lines.
-fn is_active(character: char) -> bool {
+pub fn is_active(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
         || matches!(character, '\u{fffe}' | '\u{ffff}')
@@ -40,6 +42,15 @@ pub fn lines(text: &str) -> String {
     out
 }
 
+/// Indented JSON whose strings hold no active character. JSON itself requires only the ASCII ones below space escaped.
+pub fn json(value: &impl Serialize) -> String {
+    // Serialising fails only for maps whose keys are not strings, and no report has one.
+    let json = serde_json::to_string_pretty(value).unwrap_or_default();
+    // A line break stands between two tokens, and any other active character inside a string.
+    let is_left_active = |character| character != '\n' && is_active(character);
+    if json.contains(is_left_active) { lines(&json) } else { json }
+}
+
 /// Character data or an attribute value in HTML or XML.
 pub fn markup(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
@@ -63,6 +74,13 @@ mod tests {
     #[test]
     fn a_line_holds_no_active_character() {
         assert_eq!(line("a\u{1b}[2J\nb\u{9b}\u{202e}é"), "a\\u001b[2J\\nb\\u009b\\u202eé");
+    }
+
+    #[test]
+    fn json_holds_no_active_character_and_means_the_same() {
+        let value = ["\\\u{7f}\u{9b}\t\n", "é\u{202e}\u{2066}"];
+        assert_eq!(json(&value), "[\n  \"\\\\\\u007f\\u009b\\t\\n\",\n  \"é\\u202e\\u2066\"\n]");
+        assert_eq!(serde_json::from_str::<[String; 2]>(&json(&value)).unwrap(), value);
     }
 
     #[test]

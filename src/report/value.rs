@@ -93,8 +93,7 @@ impl Report {
 
     /// The whole report, as `--json` prints it.
     pub fn to_json(&self) -> String {
-        // Serialising fails only for maps whose keys are not strings, and the report has no map.
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+        super::escape::json(self) + "\n"
     }
 }
 

@@ -49,8 +49,11 @@ pub fn explore<F: ModelFactory>(
 ) -> Result<Explored, SearchError> {
     let mut store = Store::new(options)?;
     let (checkpointer, storage) = (Checkpointer { factory, options, part: (Process::FIRST, 1) }, &options.storage);
-    storage.save.as_deref().map(Checkpointer::<F>::try_saving).transpose()?;
     storage.resume.as_deref().map(|path| checkpointer.resume(path, &mut store, observer)).transpose()?;
+    if let Some(path) = &storage.save {
+        checkpointer.set_aside_other(path, observer, Ok::<_, SearchError>)??;
+        Checkpointer::<F>::try_saving(path)?;
+    }
     let save = |store: &Store, reason, notes| checkpointer.save(storage.save.as_deref()?, store, reason, notes).err();
 
     let mut has_warned = false;

@@ -5,4 +5,5 @@ pub mod meter;
 pub mod numbering;
 pub mod scanner;
 pub mod scc;
+pub mod size_limit;
 pub mod text;

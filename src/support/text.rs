@@ -33,13 +33,47 @@ pub struct NotText {
     pub line: usize,
 }
 
-/// Reads a text file of at most [`SIZE_LIMIT`] bytes.
-pub fn read(path: &Path) -> Result<String, TextError> {
-    read_at_most(path, SIZE_LIMIT)
+/// Where a format has comments. A byte that is not UTF-8 is no fault there, and is read as ISO 8859-1.
+#[derive(Clone, Copy)]
+pub enum Comments {
+    None,
+    /// From a `#` that is not between double quotes to the end of the line.
+    AfterHash,
+    /// The lines that start with one of these signs.
+    Lines(&'static [&'static str]),
 }
 
-pub fn read_at_most(path: &Path, limit: u64) -> Result<String, TextError> {
-    decode(read_bytes(path, limit)?).map_err(|cause| TextError::Encoding { path: path.into(), cause })
+impl Comments {
+    fn is_open_after(self, start_of_line: &str) -> bool {
+        match self {
+            Self::None => false,
+            Self::AfterHash => start_of_line.split('"').step_by(2).any(|unquoted| unquoted.contains('#')),
+            Self::Lines(signs) => {
+                let line = start_of_line.trim_start_matches('\u{FEFF}').trim_start();
+                signs.iter().any(|sign| line.starts_with(sign))
+            }
+        }
+    }
+
+    /// Decodes UTF-8 that has other bytes in its comments.
+    fn decode_around(self, bytes: &[u8]) -> Result<String, NotText> {
+        let mut text = String::with_capacity(bytes.len());
+        for line in bytes.split_inclusive(|byte| b"\n\r".contains(byte)) {
+            for (index, chunk) in line.utf8_chunks().enumerate() {
+                text.push_str(chunk.valid());
+                if index == 0 && !chunk.invalid().is_empty() && !self.is_open_after(chunk.valid()) {
+                    return Err(after(with_unix_line_ends(text).as_bytes()));
+                }
+                text.extend(chunk.invalid().iter().copied().map(char::from));
+            }
+        }
+        Ok(text)
+    }
+}
+
+/// Reads a text file of at most [`SIZE_LIMIT`] bytes.
+pub fn read(path: &Path, comments: Comments) -> Result<String, TextError> {
+    decode(read_bytes(path, SIZE_LIMIT)?, comments).map_err(|cause| TextError::Encoding { path: path.into(), cause })
 }
 
 /// Reads a file without decoding it, for formats that have a legacy encoding to fall back on.
@@ -63,6 +97,7 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextError> {
 /// compressed with gzip.
 pub fn for_each_line<E: From<TextError>>(
     path: &Path,
+    comments: Comments,
     mut visit: impl FnMut(usize, &str) -> Result<(), E>,
 ) -> Result<(), E> {
     const BLOCK: u64 = 1 << 18;
@@ -78,7 +113,7 @@ pub fn for_each_line<E: From<TextError>>(
         let is_last = ((&mut file).take(BLOCK).read_to_end(&mut pending).map_err(unreadable)? as u64) < BLOCK;
         let encoding = *encoding.get_or_insert_with(|| Encoding::of(&pending));
         let rest = pending.split_off(if is_last { pending.len() } else { encoding.whole_lines(&pending) });
-        let text = encoding.decode(std::mem::replace(&mut pending, rest)).map_err(|NotText { line }| {
+        let text = encoding.decode(std::mem::replace(&mut pending, rest), comments).map_err(|NotText { line }| {
             TextError::Encoding { path: path.into(), cause: NotText { line: lines + line } }
         })?;
         for line in text.lines() {
@@ -95,6 +130,7 @@ pub fn for_each_line<E: From<TextError>>(
 
 /// Replaces a file only once its new contents are whole, so a failure leaves the old one.
 pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    super::size_limit::fail_writes_instead_of_dying();
     // Unlike the default of a temporary file, this gives the permissions of any new file.
     let create = |name: &Path| File::create_new(name);
     let draft = tempfile::Builder::new().make_in(path.parent().unwrap_or(Path::new("")), create)?;
@@ -104,8 +140,14 @@ pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()
     Ok(())
 }
 
-pub fn decode(bytes: Vec<u8>) -> Result<String, NotText> {
-    Encoding::of(&bytes).decode(bytes)
+pub fn decode(bytes: Vec<u8>, comments: Comments) -> Result<String, NotText> {
+    Encoding::of(&bytes).decode(bytes, comments)
+}
+
+/// Decodes a file in any encoding, for a reader that needs only what is ASCII. Letters that are not Unicode are replaced.
+pub fn decode_leniently(bytes: Vec<u8>) -> String {
+    let lossy = String::from_utf8_lossy(&bytes).into_owned();
+    decode(bytes, Comments::None).or_else(|_| decode(lossy.clone().into_bytes(), Comments::None)).unwrap_or(lossy)
 }
 
 #[derive(Clone, Copy)]
@@ -124,11 +166,10 @@ impl Encoding {
         }
     }
 
-    fn decode(self, bytes: Vec<u8>) -> Result<String, NotText> {
+    fn decode(self, bytes: Vec<u8>, comments: Comments) -> Result<String, NotText> {
         let mut text = match self {
             Self::Utf16(unit) => decode_utf16(&bytes, unit)?,
-            Self::Utf8 => String::from_utf8(bytes)
-                .map_err(|error| after(&error.as_bytes()[..error.utf8_error().valid_up_to()]))?,
+            Self::Utf8 => String::from_utf8(bytes).or_else(|error| comments.decode_around(error.as_bytes()))?,
         };
         if let Some(zero) = text.find('\0') {
             return Err(after(&text.as_bytes()[..zero]));
@@ -193,7 +234,7 @@ mod tests {
                 let little = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
                 let big = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
                 for bytes in [little, big, saved.into_bytes()] {
-                    assert_eq!(decode(bytes).as_deref(), Ok(plain));
+                    assert_eq!(decode(bytes, Comments::None).as_deref(), Ok(plain));
                 }
             }
         }
@@ -212,14 +253,25 @@ mod tests {
                     last = number;
                     Ok::<_, TextError>(())
                 };
-                for_each_line(file.path(), visit).unwrap();
+                for_each_line(file.path(), Comments::None, visit).unwrap();
                 assert_eq!(last, 50_000);
             }
         }
     }
 
     #[test]
+    fn a_legacy_byte_is_a_fault_only_outside_comments() {
+        let (hash, lines) = (Comments::AfterHash, Comments::Lines(&["//"]));
+        assert_eq!(decode(b"\xC3\xA9 \"a\" # gr\xF6\xDFe\r\nb".into(), hash).unwrap(), "é \"a\" # größe\nb");
+        assert_eq!(decode(b"\xEF\xBB\xBF //\xE9\r\xC3\xA9".into(), lines).unwrap(), " //é\né");
+        for (bytes, comments) in [(&b"#\xE9\r\xE9 #"[..], hash), (b"#\r\n\"#\xE9\"", hash), (b"//\na // \xE9", lines)] {
+            assert_eq!(decode(bytes.into(), comments), Err(NotText { line: 2 }));
+        }
+    }
+
+    #[test]
     fn other_bytes_are_refused_with_their_line() {
+        let decode = |bytes| decode(bytes, Comments::None);
         assert_eq!(decode(b"one\ntwo\ngr\xF6\xDFe".into()), Err(NotText { line: 3 }));
         assert_eq!(decode(b"one\n\0\0".into()), Err(NotText { line: 2 }));
         assert_eq!(decode(b"\xFF\xFEa\0\n\0b".into()), Err(NotText { line: 2 }));
@@ -230,7 +282,7 @@ mod tests {
     fn a_file_past_the_limit_is_refused() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), "12345").unwrap();
-        assert_eq!(read_at_most(file.path(), 5).unwrap(), "12345");
-        assert!(matches!(read_at_most(file.path(), 4), Err(TextError::TooLarge { .. })));
+        assert_eq!(read_bytes(file.path(), 5).unwrap(), b"12345");
+        assert!(matches!(read_bytes(file.path(), 4), Err(TextError::TooLarge { .. })));
     }
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::os::fd::FromRawFd;
 use std::ptr::null_mut;
 
-use crate::support::{Run, Scratch, command, example, surely};
+use crate::support::{Run, Scratch, command, example, limit_file_size, replay, surely};
 
 const MARKUP: &str = "jvm-fixtures/reports/Markup.java";
 
@@ -48,6 +48,39 @@ fn a_report_that_cannot_be_written_is_refused_before_the_search() {
     let run =
         surely(["check", &example("History"), "--time", "20s", "--report", &below_a_file]).exits(2).says("r.html");
     assert_eq!(run.stdout, "");
+}
+
+#[test]
+fn a_limit_on_file_size_costs_only_the_files() {
+    let (scratch, die) = (Scratch::new(), &example("Die"));
+    surely(["check", die]).exits(1);
+    for (flag, name) in [("--report", "r.html"), ("--report", "r.xml"), ("--export", "c.drn"), ("--export", "c.tra")] {
+        let mut check = command();
+        check.args(["check", die, flag, &scratch.path(name)]);
+        Run::of(limit_file_size(&mut check, 64)).exits(2).says("FAIL").says("cannot write").says(name);
+        assert_eq!(scratch.dir().read_dir().unwrap().count(), 0, "{name}");
+    }
+}
+
+#[test]
+fn a_replay_gives_the_program_what_the_check_gave_it() {
+    let scratch = Scratch::new();
+    let source = "class Echo { public static void main(String[] a) throws Exception {
+        String given = String.join(\"|\", a) + System.getProperty(\"k\") + (char) System.in.read();
+        java.util.Random random = new java.util.Random();
+        for (int i = 0; i < 1500; i++) if (random.nextDouble() < 1e-9) return;
+        System.out.print(given);
+        assert false : given;
+    } }";
+    let (file, input) = (scratch.write("Echo.java", source), File::open(scratch.write("input", "i")).unwrap());
+    let given = ["--stdin", "-", "-Dk=\u{1b}[2J", "--", "a\tb  c", "\u{9b}\u{202e}\n"];
+    let check = Run::of(command().args(["check", &file, "--json"]).args(given).stdin(input)).exits(1);
+    assert!(!check.stdout.contains(['\t', '\u{1b}', '\u{9b}', '\u{202e}']));
+    let run = replay(&check.json()["properties"][0]["counterexample"]).exits(1);
+    assert_eq!(run.stdout, "a\tb  c|\u{9b}\u{202e}\n\u{1b}[2Ji");
+    assert!(!run.stderr.contains("left over"));
+
+    surely(["run", &example("Die"), "--choices", "0,1,0,1,1"]).exits(0).says("2 of the 5 choices left over");
 }
 
 /// What the command writes when both its streams are a terminal.

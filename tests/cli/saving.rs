@@ -1,9 +1,6 @@
 //! `--save`, `--resume` and `analyze` on a saved search.
 
-#![allow(unsafe_code, reason = "libc limits the size of a child's files")]
-
 use std::fs;
-use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
@@ -11,7 +8,9 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::support::{Background, Run, Scratch, assert_contains, assert_pins, command, example, surely};
+use crate::support::{
+    Background, Run, Scratch, assert_contains, assert_pins, command, example, limit_file_size, surely,
+};
 
 /// The probability that some of 8 bins gets more than 3 of 12 balls.
 pub const OVERLOADED: &str = "428033299/1073741824";
@@ -72,12 +71,24 @@ fn a_full_disk_loses_neither_the_report_nor_the_last_checkpoint() {
     let checkpoint = fs::read(file).unwrap();
 
     let mut search = balls(&["--resume", file, "--save", file]);
-    let limit = libc::rlimit { rlim_cur: 100_000, rlim_max: 100_000 };
-    // SAFETY: `setrlimit` may be called between fork and exec.
-    unsafe { search.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_FSIZE, &raw const limit))) };
-    let report = Run::of(&mut search).says("cannot save the search").says("free some space").json();
+    let report =
+        Run::of(limit_file_size(&mut search, 100_000)).says("cannot save the search").says("free some space").json();
     assert_pins(&report["properties"][1]["violation"], OVERLOADED);
     assert!(fs::read(file).unwrap() == checkpoint && fs::read_dir(scratch.dir()).unwrap().count() == 1);
+}
+
+#[test]
+fn saving_over_another_search_keeps_it() {
+    let scratch = Scratch::new();
+    let file = &scratch.write("a.pts", "notes");
+    let save = |name| surely(["check", &example(name), "--save", file]).exits(1);
+    save("Die").says("a.old.pts, because it holds no search");
+    let die = fs::read(file).unwrap();
+    surely(["check", &example("Spin"), "--resume", file, "--save", file]).exits(2).says("cannot be resumed");
+    save("Spin").says("a.old2.pts, because it holds another search").says("entry: Die#main then");
+    assert_eq!(save("Spin").stderr, "");
+    assert!(scratch.read("a.old.pts") == "notes" && fs::read(scratch.path("a.old2.pts")).unwrap() == die);
+    assert_eq!(fs::read_dir(scratch.dir()).unwrap().count(), 3);
 }
 
 #[test]

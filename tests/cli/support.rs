@@ -1,10 +1,11 @@
 //! Runs the binary as a user would, and reads what it says.
 
-#![allow(unsafe_code, reason = "libc signals a child, waits for it and tells its peak memory")]
+#![allow(unsafe_code, reason = "libc limits a child, signals it and waits for it")]
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -24,6 +25,13 @@ pub fn command() -> Command {
     command.current_dir(root()).stdin(Stdio::null()).env_remove("CLICOLOR_FORCE").env_remove("CLASSPATH");
     command.env("SURELY_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
     command
+}
+
+/// Does what `ulimit -f` does.
+pub fn limit_file_size(command: &mut Command, bytes: libc::rlim_t) -> &mut Command {
+    let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
+    // SAFETY: `setrlimit` may be called between fork and exec.
+    unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_FSIZE, &raw const limit))) }
 }
 
 /// The number in an environment variable, with which a seeded test is made longer or given other seeds.

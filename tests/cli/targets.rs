@@ -85,6 +85,20 @@ fn a_source_may_be_in_utf_16_or_in_a_named_legacy_encoding() {
 }
 
 #[test]
+fn a_legacy_byte_in_a_comment_changes_nothing() {
+    let scratch = Scratch::new();
+    scratch.write("größe/spiel/Dice.java", [b"/* W\xFCrfel */", dice(4).as_bytes()].concat());
+    let main = "class Game { public static void main(String[] a) { größe.spiel.Dice.main(a); } }";
+    let main = scratch.write("Game.java", [b"// gr\xF6\xDFe\n", main.as_bytes()].concat());
+    surely(["check", &main]).exits(1).says("probability 0.25").says("Würfel");
+
+    let chain = b"// caf\xE9\n@type: DTMC\n@model\nstate 0 init\naction 0\n0 : 1\n";
+    surely(["analyze", &scratch.write("a.drn", chain), "-p", "G \"init\""]).exits(0);
+    let automaton = b"alphabet a # caf\xE9\ninitial s\naccepting s\ns -> s on a\n";
+    surely(["timed", "empty", &scratch.write("a.tba", automaton)]).exits(1);
+}
+
+#[test]
 fn what_is_no_program_is_refused_with_a_remedy() {
     let scratch = Scratch::new();
     let wrong = scratch.write("Wrong.java", "class Wrong {\n int x = \"\"; }");
@@ -92,6 +106,8 @@ fn what_is_no_program_is_refused_with_a_remedy() {
     surely(["check", &scratch.write("Idle.java", "class Idle {}")]).exits(2).says("main");
     surely(["check", &scratch.write("Broken.class", "text")]).exits(2).says("Broken.class").says("javac");
     surely(["check", &scratch.write("broken.jar", "text")]).exits(2).says("broken.jar");
+    surely(["check", &scratch.write("Coin.JAVA", "class Coin {}")]).exits(2).says("rename it to").says("Coin.java");
+    surely(["check", &scratch.path("Idle.JAVA")]).exits(2).says("did you mean the file").says("Idle.java");
     surely(["check", "Absent.java"]).exits(2).says("Absent.java");
     surely(["check", "-cp", "absent", "Missing"]).exits(2).says("Missing").says("absent (does not exist)");
     surely(["check", "chain.tra"]).exits(2).says("surely analyze");

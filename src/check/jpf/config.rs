@@ -21,7 +21,7 @@ const INCLUDE_LIMIT: usize = 100;
 const EXPANSION_LIMIT: usize = 4 << 20;
 
 /// A value, and where it was last changed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Setting {
     pub value: String,
     origin: String,
@@ -30,6 +30,8 @@ pub struct Setting {
     /// The position of its key among those that the user wrote. The installation's keys have none.
     rank: Option<usize>,
     is_used: bool,
+    /// It was set to `null`. Its value is then empty, and it is kept only to be listed if it is ignored.
+    is_removed: bool,
 }
 
 impl Setting {
@@ -59,6 +61,8 @@ pub struct Config {
     pub projects: Vec<String>,
     /// Variables that were used and had no value.
     pub undefined: Vec<String>,
+    /// The ends of files that were not read, because a key that they require was not set.
+    pub skipped: Vec<String>,
     files_read: usize,
     expanded: usize,
 }
@@ -70,12 +74,17 @@ impl Config {
         let context = Context { file, author: Author::User, depth: 0 };
         let overrides = overrides.iter().map(|text| {
             let (key, operator, value) = syntax::split(text);
+            let value = match (text.contains('='), value) {
+                (false, "") => "true",
+                (true, "") => "null",
+                _ => value,
+            };
             (Entry { line: 0, key: key.to_owned(), operator, value: value.to_owned() }, format!("+{text}"))
         });
         let overrides: Vec<_> = overrides.collect();
         // An override wins, so it comes last. It comes first too, so that the files can use it as a variable.
         for (entry, origin) in overrides.iter().filter(|(entry, _)| entry.operator == Operator::Set) {
-            config.store(entry, entry.value.clone(), origin, context);
+            config.store(&entry.key, entry.operator, &entry.value, origin, context);
         }
         config.read_installation(file);
         config.read(context)?;
@@ -130,43 +139,61 @@ impl Config {
         let text = decode(bytes)
             .map_err(|line| Error::in_file(file, Some(line), "this is not text").remedy("save the file as UTF-8"))?;
         let entries = syntax::parse(&text).map_err(|fault| Error::in_file(file, Some(fault.line), &fault))?;
-        entries.iter().try_for_each(|entry| self.apply(entry, &format!("{}:{}", file.display(), entry.line), context))
+        for entry in &entries {
+            let origin = format!("{}:{}", file.display(), entry.line);
+            if entry.key != "@requires" {
+                self.apply(entry, &origin, context)?;
+            } else if let Some(key) = items(&entry.value, &[',', ';']).find(|key| !self.is_set(key)) {
+                self.skipped
+                    .extend((context.author == Author::User).then(|| format!("all after {origin} without {key}")));
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn apply(&mut self, entry: &Entry, origin: &str, context: Context<'_>) -> Result<(), Error> {
         let fault = |cause: &str| Error::new(format!("{origin}: {cause}"));
         let value = self.expand(&entry.value, context).map_err(|cause| fault(&cause))?;
-        match entry.key.as_str() {
+        match self.expand(&entry.key, context).map_err(|cause| fault(&cause))?.as_str() {
             "" => return Err(fault("this entry has no key").remedy("write key = value")),
             "@using" => items(&value, &[',', ';']).for_each(|project| self.use_project(project, context)),
             "@include" => self.include(&value, origin, context)?,
             directive @ ("@include_if" | "@include_unless") => {
                 let parts = value.strip_prefix('?').and_then(|rest| rest.split_once('?'));
                 let (key, name) = parts.ok_or_else(|| fault(&format!("write {directive} = ?key?file")))?;
-                let is_set = self.settings.get_mut(key).map(|setting| setting.is_used = true).is_some();
-                if is_set == (directive == "@include_if") {
+                if self.is_set(key) == (directive == "@include_if") {
                     self.include(name, origin, context)?;
                 }
             }
-            _ => self.store(entry, value, origin, context),
+            key => self.store(key, entry.operator, &value, origin, context),
         }
         Ok(())
     }
 
-    fn store(&mut self, entry: &Entry, value: String, origin: &str, context: Context<'_>) {
+    /// The key then counts as used.
+    fn is_set(&mut self, key: &str) -> bool {
+        self.settings.get_mut(key).is_some_and(|setting| {
+            setting.is_used = true;
+            !setting.is_removed
+        })
+    }
+
+    fn store(&mut self, key: &str, operator: Operator, value: &str, origin: &str, context: Context<'_>) {
         let rank = (context.author == Author::User).then_some(self.settings.len());
-        let fresh =
-            Setting { value: String::new(), origin: String::new(), folder: PathBuf::new(), rank, is_used: false };
-        let setting = self.settings.entry(entry.key.clone()).or_insert_with(|| fresh.clone());
+        let fresh = Setting { rank, is_removed: true, ..Setting::default() };
+        let setting = self.settings.entry(key.to_owned()).or_insert_with(|| fresh.clone());
         match (setting.rank, rank) {
             (Some(_), None) => return,
             (None, Some(_)) => *setting = fresh,
             _ => {}
         }
-        match entry.operator {
-            Operator::Set => setting.value = value,
-            Operator::Append => setting.value.push_str(&value),
-            Operator::Prepend => setting.value.insert_str(0, &value),
+        let value = normalized(value);
+        setting.is_removed = value.is_none() && (operator == Operator::Set || setting.is_removed);
+        match (operator, value.unwrap_or_default()) {
+            (Operator::Set, value) => value.clone_into(&mut setting.value),
+            (Operator::Append, value) => setting.value.push_str(value),
+            (Operator::Prepend, value) => setting.value.insert_str(0, value),
         }
         setting.origin = origin.to_owned();
         setting.folder = output::folder(context.file).to_owned();
@@ -222,6 +249,8 @@ impl Config {
             "config" => context.file.to_owned(),
             "user.home" => env::home_dir()?,
             "user.dir" => env::current_dir().ok()?,
+            "file.separator" => "/".into(),
+            "path.separator" => ":".into(),
             _ => {
                 let setting = self.settings.get_mut(name)?;
                 setting.is_used = true;
@@ -232,10 +261,24 @@ impl Config {
     }
 }
 
+/// JPF trims every value, has several words for each truth value, and takes two words for no value at all.
+fn normalized(value: &str) -> Option<&str> {
+    let value = value.trim_matches(|character| character <= ' ');
+    let is_one_of = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(value));
+    if is_one_of(&["true", "yes", "on"]) {
+        Some("true")
+    } else if is_one_of(&["false", "no", "off"]) {
+        Some("false")
+    } else {
+        (!is_one_of(&["null", "nil"])).then_some(value)
+    }
+}
+
 /// What is not Unicode is ISO 8859-1, the encoding that Java defines for these files. The error is a line number.
 fn decode(bytes: Vec<u8>) -> Result<String, usize> {
     let as_latin_1: String = bytes.iter().copied().map(char::from).collect();
-    text::decode(bytes).or_else(|_| text::decode(as_latin_1.into_bytes())).map_err(|fault| fault.line)
+    let decode = |bytes| text::decode(bytes, text::Comments::Lines(&["#", "!"]));
+    decode(bytes).or_else(|_| decode(as_latin_1.into_bytes())).map_err(|fault| fault.line)
 }
 
 /// The items of a list, trimmed, without the empty ones that `+=,x` leaves.

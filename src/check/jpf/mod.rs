@@ -19,6 +19,9 @@ use config::{Config, Setting, items};
 const LIST: &[char] = &[',', ';'];
 const PATH_LIST: &[char] = &[',', ';', ':'];
 
+/// JPF's word for the greatest whole number.
+const NO_LIMIT: &str = "MAX";
+
 /// Each of jpf-label's classes, with the last part of the key that lists what it labels.
 const LABELLERS: [(&str, Option<&str>); 12] = [
     ("Initial", None),
@@ -74,7 +77,7 @@ impl Application {
         reader.config.take("cg.enumerate_random");
         Ok(Self {
             target: method.map_or(class.value.clone(), |method| format!("{}#{method}", class.value)),
-            arguments: reader.config.take("target.args").map(|list| arguments(&list.value)).unwrap_or_default(),
+            arguments: reader.config.take("target.args").map(|list| split(&list.value, LIST)).unwrap_or_default(),
             class_path: reader.class_path(),
             source_path: reader.config.take("sourcepath").iter().flat_map(paths).flatten().collect(),
             search_options: reader.search_options()?,
@@ -106,12 +109,15 @@ impl Reader {
         let class = self.config.take("search.class");
         let order = class.as_ref().and_then(|class| order(simple_name(&class.value)));
         self.ignored.extend(class.filter(|_| order.is_none()).map(|class| class.value));
-        let time = self.config.take("budget.max_time").map(|time| {
+        let time = self.config.take("budget.max_time").filter(|time| time.value != NO_LIMIT).map(|time| {
             let fault = || time.error(format!("`{}` is no duration", time.value));
             duration(&time.value).ok_or_else(|| fault().remedy("write milliseconds, or hours:minutes:seconds"))
         });
         // To JPF, a budget of 0 or less is none.
         let mut limit = |key| {
+            if self.config.take(key).is_some_and(|limit| limit.value == NO_LIMIT) {
+                return Ok(None);
+            }
             let limit = self.number::<i64>(key, "a whole number", |_| true)?;
             Ok::<_, Error>(limit.and_then(|limit| u64::try_from(limit).ok()).filter(|&limit| limit > 0))
         };
@@ -182,6 +188,7 @@ impl Reader {
         let ignored = self.config.unused().into_iter().map(str::to_owned).chain(self.ignored.iter().cloned());
         let parts = [
             ("ignored", ignored.collect()),
+            ("skipped", self.config.skipped.clone()),
             ("no such class-path entry", self.missing.clone()),
             ("no value for", self.config.undefined.iter().map(|name| format!("${{{name}}}")).collect()),
         ];
@@ -198,27 +205,28 @@ impl Reader {
 
 /// Each entry as a path that exists, from the current folder as in JPF or else from the file's, or as it was written.
 fn paths(setting: &Setting) -> impl Iterator<Item = Result<PathBuf, String>> {
-    items(&setting.value, PATH_LIST).map(|entry| {
+    split(&setting.value, PATH_LIST).into_iter().filter(|entry| !entry.trim().is_empty()).map(|entry| {
+        let entry = entry.trim();
         let exists =
             |path: &PathBuf| if path.ends_with("*") { path.with_file_name(".").exists() } else { path.exists() };
         [entry.into(), setting.folder.join(entry)].into_iter().find(exists).ok_or_else(|| entry.to_owned())
     })
 }
 
-/// A backquote keeps the character after it from separating.
-fn arguments(list: &str) -> Vec<String> {
-    let mut arguments = Vec::new();
-    let mut argument = String::new();
+/// A backquote keeps the character after it from separating. Spaces stay, and so do empty items except the last.
+fn split(list: &str, separators: &[char]) -> Vec<String> {
+    let mut items = Vec::new();
+    let mut item = String::new();
     let mut characters = list.chars();
     while let Some(character) = characters.next() {
         match character {
-            '`' => argument.extend(characters.next()),
-            ',' | ';' => arguments.push(std::mem::take(&mut argument).trim().to_owned()),
-            _ => argument.push(character),
+            '`' => item.extend(characters.next()),
+            _ if separators.contains(&character) => items.push(std::mem::take(&mut item)),
+            _ => item.push(character),
         }
     }
-    arguments.extend((!argument.is_empty()).then(|| argument.trim().to_owned()));
-    arguments
+    items.extend((!item.is_empty()).then_some(item));
+    items
 }
 
 fn simple_name(class: &str) -> &str {

@@ -47,7 +47,7 @@ fn every_honoured_key_has_its_effect_and_the_rest_share_one_warning() {
     let folder = folder();
     let application = read(&folder, FULL, &[]).unwrap();
     assert_eq!(application.target, "pkg.App");
-    assert_eq!(application.arguments, ["6", "a,b", "3"]);
+    assert_eq!(application.arguments, ["6", " a,b ", "3"]);
     assert_eq!(application.class_path, [folder.path().join("build")]);
     let SearchOptions { order, epsilon, depth, states, time, .. } = application.search_options;
     assert_eq!((order, epsilon), (Some(Order::EpsilonGreedy), Some(0.25)));
@@ -66,6 +66,36 @@ fn an_override_wins_and_serves_as_a_variable() {
     assert_eq!((application.target.as_str(), application.search_options.time), ("B", Some(Duration::from_millis(5))));
     assert_eq!(application.arguments, ["7", "8"]);
     assert_eq!(application.warning, None);
+}
+
+#[test]
+fn values_follow_the_rules_of_jpf() {
+    let folder = folder();
+    let with = |lines: &str, overrides: &[&str]| read(&folder, format!("target = A\n{lines}"), overrides).unwrap();
+    let cases: [(&str, &[&str], &[&str]); 11] = [
+        ("target.args = a b,, c;", &[], &["a b", "", " c"]),
+        ("target.args = 1\ntarget.args = NULL", &[], &[]),
+        ("target.args = 1\ntarget.args += nil", &[], &["1"]),
+        ("target.args = null,yes", &[], &["null", "yes"]),
+        ("a = Yes\nb = off\nc = nil\ntarget.args = ${a},${b},${c},d", &[], &["true", "false", "", "d"]),
+        ("target.args = 1", &["target.args="], &[]),
+        ("target.args = ${flag}", &["flag"], &["true"]),
+        ("k = args\ntarget.${k} = 1", &[], &["1"]),
+        ("k = 1\nk = null\n@include_unless = ?k?common.jpf\ntarget.args = ${size}", &[], &["3"]),
+        ("@requires = target\ntarget.args = 1\n@requires = other\ntarget.args = 2", &[], &["1"]),
+        ("target.args = \\ 1\\ ", &[], &["1"]),
+    ];
+    for (lines, overrides, arguments) in cases {
+        assert_eq!(with(lines, overrides).arguments, arguments, "{lines}");
+    }
+    for none in ["MAX", "null"] {
+        let keys = ["search.depth_limit", "budget.max_state", "budget.max_time"];
+        let application = with(&keys.map(|key| format!("{key} = 5\n{key} = {none}\n")).concat(), &[]);
+        let SearchOptions { depth, states, time, .. } = application.search_options;
+        assert_eq!((depth, states, time, application.warning), (None, None, None, None));
+    }
+    let mixed = read(&folder, b"# caf\xE9\ntarget = A\ntarget.args = caf\xC3\xA9", &[]).unwrap();
+    assert_eq!(mixed.arguments, ["café"]);
 }
 
 #[test]

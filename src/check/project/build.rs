@@ -104,8 +104,7 @@ fn has_any(folder: &Path, files: &[&str]) -> bool {
 /// Whether the POM in `above` seems to list `module`. Maven has the last word, so a look at the text is enough.
 fn may_aggregate(above: &Path, module: &Path) -> bool {
     let Ok(bytes) = text::read_bytes(&above.join("pom.xml"), text::SIZE_LIMIT) else { return false };
-    let lossy = String::from_utf8_lossy(&bytes).into_owned();
-    let pom = text::decode(bytes).unwrap_or(lossy);
+    let pom = text::decode_leniently(bytes);
     let path = module.strip_prefix(above).unwrap_or(module).to_string_lossy();
     let listed = ["<module>", "<subproject>"].iter().flat_map(|tag| pom.split(tag).skip(1));
     let mut listed = listed.filter_map(|rest| rest.split('<').next()).peekable();

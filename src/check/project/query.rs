@@ -93,7 +93,7 @@ fn prepare(build: &Build, scratch: &Path, descriptions: &Path, log: &Path) -> io
 
 fn read(descriptions: &Path, output: impl Fn() -> String) -> Result<Vec<Description>, Fault> {
     let parse = |file: &Path| {
-        let json = text::read(file).map_err(|cause| cause.to_string())?;
+        let json = text::read(file, text::Comments::None).map_err(|cause| cause.to_string())?;
         serde_json::from_str(&json).map_err(|cause| cause.to_string())
     };
     let modules: Result<Vec<Description>, _> = files::directly_in(descriptions).map(|file| parse(&file)).collect();

@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use super::plain_copy;
 use super::source::{self, Source};
 use crate::check::Error;
 use crate::check::error::ADD_JUNIT;
@@ -70,9 +71,10 @@ struct Log {
 impl Compilation<'_> {
     /// Writes classes to `classes`, and returns the files that they were made from.
     pub fn run(&self, classes: &Path) -> Result<BTreeSet<PathBuf>, Failure> {
-        // `javac` refuses a byte order mark, so it gets plain copies of such files, in a tree that hides the originals.
+        // `javac` refuses a byte order mark, or a legacy byte in a comment. It gets plain copies of such files, in a tree
+        // that hides the originals.
         let copies = classes.with_file_name("copies");
-        let mut copied = self.copy_marked(&copies, [&self.source.file])?;
+        let mut copied = self.copy_unreadable(&copies, [&self.source.file])?;
         let file = if copied { self.copy_of(&copies, &self.source.file) } else { self.source.file.clone() };
         loop {
             let log = self.invoke(&file, &copies, classes)?;
@@ -82,14 +84,18 @@ impl Compilation<'_> {
                 let original = |input: PathBuf| self.original_of(&copies, &input).unwrap_or(input);
                 return Ok(log.inputs.into_iter().map(original).chain([self.source.file.clone()]).collect());
             }
-            // An editor that marked one file will have marked its neighbours.
+            // An editor that saved one file in this way will have done the same to its neighbours.
             let folders: BTreeSet<_> =
                 log.inputs.iter().filter_map(|input| input.parent()).chain(self.source.file.parent()).collect();
-            copied = self.copy_marked(&copies, folders.into_iter().flat_map(source::sources_in))?;
+            copied = self.copy_unreadable(&copies, folders.into_iter().flat_map(source::sources_in))?;
             if !copied {
                 return Err(self.refusal(&log.messages, &copies, is_misread));
             }
         }
+    }
+
+    fn encoding(&self) -> &str {
+        self.encoding.unwrap_or("UTF-8")
     }
 
     fn copy_of(&self, copies: &Path, file: &Path) -> PathBuf {
@@ -102,12 +108,12 @@ impl Compilation<'_> {
     }
 
     /// Returns whether any of `files` needed a copy and had none.
-    fn copy_marked(&self, copies: &Path, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<bool, Error> {
+    fn copy_unreadable(&self, copies: &Path, files: impl IntoIterator<Item: AsRef<Path>>) -> Result<bool, Error> {
         let mut copied = false;
         for file in files {
             let (file, copy) = (file.as_ref(), self.copy_of(copies, file.as_ref()));
             if self.roots.iter().any(|root| file.starts_with(root)) && !file.starts_with(copies) && !copy.exists() {
-                let Some(plain) = source::without_mark(file) else { continue };
+                let Some(plain) = plain_copy::of(file, self.encoding()) else { continue };
                 let folder = copy.parent().unwrap_or(copies);
                 fs::create_dir_all(folder)
                     .and_then(|()| fs::write(&copy, plain))
@@ -120,7 +126,7 @@ impl Compilation<'_> {
 
     fn invoke(&self, file: &Path, copies: &Path, classes: &Path) -> Result<Log, Error> {
         let mut command = Command::new(self.javac);
-        command.args(JVM_FLAGS).args(FLAGS).arg(ERROR_LIMIT).args(["-encoding", self.encoding.unwrap_or("UTF-8")]);
+        command.args(JVM_FLAGS).args(FLAGS).arg(ERROR_LIMIT).args(["-encoding", self.encoding()]);
         let sources: Vec<_> = self.roots.iter().flat_map(|root| [self.copy_of(copies, root), root.clone()]).collect();
         let sources = sources.iter().map(PathBuf::as_path);
         let class_path = self.class_path.iter().map(PathBuf::as_path);

@@ -8,6 +8,7 @@ mod compile;
 mod javac;
 mod junit;
 mod layout;
+mod plain_copy;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -75,6 +76,11 @@ impl Target {
                 && name.rsplit('.').next().is_some_and(|last| last.starts_with(char::is_uppercase)) =>
             {
                 search.named(name)
+            }
+            ending @ ("java" | "class") if file.is_file() && file.extension().is_some_and(|given| given != ending) => {
+                let error =
+                    Error::in_file(file, None, format!("Java knows only .{ending}, in lower case, as its ending"));
+                Err(error.remedy(format!("rename it to {}", file.with_extension(ending).display())))
             }
             "java" => search.source(file),
             "class" => search.class_file(file),
@@ -214,7 +220,10 @@ impl Search<'_> {
         let (package, simple) = class.rsplit_once('/').unwrap_or(("", class));
         let neighbours = self.class_path.iter().flat_map(|entry| class_files(&entry.join(package)));
         let neighbours: Vec<_> = neighbours.filter_map(|file| Some(file.file_stem()?.to_str()?.to_owned())).collect();
-        if Path::new(&format!("{class}.java")).is_file() {
+        let in_lower_case = Path::new(name).with_extension(output::extension(Path::new(name)));
+        if name.contains('.') && in_lower_case != Path::new(name) && in_lower_case.is_file() {
+            error.remedy(format!("did you mean the file {}?", in_lower_case.display()))
+        } else if Path::new(&format!("{class}.java")).is_file() {
             error.remedy(format!("compile it, or name the source file: {class}.java"))
         } else if let Some(near) = logic::nearest(simple, neighbours.iter().map(String::as_str)) {
             error.remedy(format!("did you mean {}{near}?", &name[..name.len() - simple.len()]))
@@ -296,9 +305,9 @@ pub fn write_api_jar(path: &Path) -> Result<(), Error> {
     output::write(path, &api_jar()?)
 }
 
-/// Keeps a long list of choices in the cache, for a replay to read. Gives its file if there can be one.
-pub fn keep_choices(list: &str) -> Option<PathBuf> {
-    Cache::open().ok()?.lasting_text(list)
+/// Keeps what is too long for a command line, for a replay to read. Gives its file if there can be one.
+pub fn keep_for_replay(contents: &[u8]) -> Option<PathBuf> {
+    Cache::open().ok()?.lasting_file(contents)
 }
 
 /// The Java API, as `surely jar` writes it.

@@ -3,7 +3,6 @@
 //!
 //! Only the package declaration is parsed. Every syntax error is left for `javac` to report.
 
-use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -38,25 +37,7 @@ pub fn package_root<'a>(folder: &'a Path, package: &[impl AsRef<str>]) -> Option
 
 /// The text of a source file in any encoding. Letters that are not Unicode are replaced.
 pub fn read_leniently(file: &Path) -> Result<String, Error> {
-    let bytes = text::read_bytes(file, text::SIZE_LIMIT).map_err(Error::new)?;
-    let lossy = String::from_utf8_lossy(&bytes).into_owned();
-    Ok(text::decode(bytes).unwrap_or(lossy))
-}
-
-/// The text of a file that is in UTF-16 or starts with a byte order mark, in ASCII with Unicode escapes.
-pub fn without_mark(file: &Path) -> Option<String> {
-    let bytes = text::read_bytes(file, text::SIZE_LIMIT).ok()?;
-    if !matches!(bytes[..], [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, ..] | [_, 0, ..]) {
-        return None;
-    }
-    let mut ascii = String::new();
-    for unit in text::decode(bytes).ok()?.encode_utf16() {
-        match u8::try_from(unit) {
-            Ok(byte) if byte.is_ascii() => ascii.push(byte.into()),
-            _ => write!(ascii, "\\u{unit:04x}").ok()?,
-        }
-    }
-    Some(ascii)
+    text::read_bytes(file, text::SIZE_LIMIT).map(text::decode_leniently).map_err(Error::new)
 }
 
 /// The Java sources directly in `folder`, sorted.

@@ -104,7 +104,7 @@ pub(super) fn parse_lines(
     mut parse: impl FnMut(usize, &str) -> Result<(), Fault>,
 ) -> Result<usize, FormatError> {
     let mut last = 1;
-    text::for_each_line(path, |number, line| {
+    text::for_each_line(path, text::Comments::Lines(&["#", "//"]), |number, line| {
         last = number;
         match line.trim() {
             "" => Ok(()),

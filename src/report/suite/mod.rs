@@ -343,8 +343,8 @@ impl SuiteReport {
                 random: *random,
                 error: error.as_ref(),
             };
-            // Only maps whose keys are not strings can fail. JSON has line breaks only between its tokens.
-            let head = serde_json::to_string_pretty(&head).unwrap_or_default();
+            // JSON has line breaks only between its tokens.
+            let head = super::escape::json(&head);
             let report = json.as_deref().map_or("null", str::trim_end).replace('\n', "\n  ");
             format!("{},\n  \"report\": {report}\n}}", head.trim_end_matches("\n}")).replace('\n', "\n    ")
         };

@@ -83,7 +83,10 @@ pub fn explore<F: ModelFactory>(
     store.owners = Some(Owners::default());
     let resume = |path| checkpoint::resume(link, &checkpointer, (path, &mut store), observer);
     let owner_of_initial = storage.resume.as_deref().map(resume).transpose()?;
-    link.agree(storage.save.as_ref().map_or(Ok(()), |path| Checkpointer::<F>::try_saving(&part_path(path, me))))??;
+    if let Some(path) = &storage.save {
+        let is_free = checkpointer.set_aside_other(path, observer, |condition| link.any(condition))?;
+        link.agree(is_free.and_then(|()| Checkpointer::<F>::try_saving(&part_path(path, me))))??;
+    }
 
     let smallest = link.share(&options.budget.memory)?.into_iter().min().unwrap_or(0);
     let bytes = (smallest / OFFERED_SHARE).clamp(OFFERED_BYTES.0, OFFERED_BYTES.1);

@@ -2,12 +2,12 @@
 //!
 //! The new contents are written to a draft beside the file, and publishing renames the draft.
 
-#![allow(unsafe_code, reason = "libc is told to ignore SIGXFSZ")]
-
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+
+use crate::support::size_limit;
 
 /// The next contents of a file, written beside it. It is removed unless it is published or kept.
 pub struct AtomicFile {
@@ -24,9 +24,7 @@ impl AtomicFile {
 
     /// Opens the draft without emptying it.
     pub fn open(destination: &Path) -> io::Result<Self> {
-        // A limit on the size of files must fail the write, like a full disk, and not end the process.
-        // SAFETY: ignoring a signal installs no handler.
-        unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+        size_limit::fail_writes_instead_of_dying();
         if fs::metadata(destination).is_ok_and(|existing| !existing.is_file()) {
             return Err(io::Error::other("it is not a regular file"));
         }
@@ -65,7 +63,8 @@ impl Drop for AtomicFile {
     }
 }
 
-/// Saving goes through a symbolic link instead of replacing it.
-fn resolved(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+/// Saving goes through a symbolic link instead of replacing it, even if the link leads to no file yet.
+pub(super) fn resolved(path: &Path) -> PathBuf {
+    let through_link = |_| fs::read_link(path).map(|target| path.with_file_name("").join(target));
+    fs::canonicalize(path).or_else(through_link).unwrap_or_else(|_| path.to_owned())
 }

@@ -7,6 +7,7 @@ mod atomic_file;
 mod chain;
 mod error;
 mod frames;
+mod set_aside;
 mod work;
 
 use std::fs::File;
@@ -197,14 +198,8 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         Ok(header.checkpoint)
     }
 
-    fn restore(
-        &self,
-        header: &Header,
-        mut file: Reader<impl Read>,
-        store: &mut Store,
-        observer: &mut dyn Observer,
-    ) -> Result<(), Fault> {
-        let parts = &header.checkpoint.parts[..];
+    /// A line for each fact in which this search differs from a saved one.
+    fn changes_since(&self, header: &Header) -> Option<String> {
         let facts = |identity: &Identity, matching: Matching, (part, count): (Process, usize)| {
             let own = [
                 ("--match", matching.name().into()),
@@ -215,9 +210,21 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         };
         let (then, changed_inputs) = compatibility::reread_inputs(self.factory, &header.identity);
         let now = [self.options.storage.identity.clone(), changed_inputs].concat();
-        let then = facts(&then, header.matching, (header.part, parts.len()));
-        unchanged(&then, &facts(&now, self.options.matching, self.part))?;
+        let then = facts(&then, header.matching, (header.part, header.checkpoint.parts.len()));
+        differences([("then", &then), ("now", &facts(&now, self.options.matching, self.part))])
+    }
 
+    fn restore(
+        &self,
+        header: &Header,
+        mut file: Reader<impl Read>,
+        store: &mut Store,
+        observer: &mut dyn Observer,
+    ) -> Result<(), Fault> {
+        if let Some(changes) = self.changes_since(header) {
+            return Err(Fault::Changed(changes));
+        }
+        let parts = &header.checkpoint.parts[..];
         let limit = MemoryBudget::new(self.options.budget.memory).limit();
         let size = parts[header.part.index()];
         Fault::unless_fits(size.bytes(), usize::MAX / 4)?;
