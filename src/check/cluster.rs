@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::assess;
 use super::audit::Claim;
+use super::membership::Membership;
 use super::plan::Plan;
 use super::progress::Progress;
 use super::questions::Resolved;
@@ -11,12 +12,11 @@ use super::reporting::{Analysed, CheckOutcome, SearchRecord};
 use super::sample::Estimator;
 use super::split_findings::SplitAnalysis;
 use super::traces::Narration;
-use super::{Check, Cluster, Error, Session};
+use super::{Check, Error, Session};
 use crate::analysis::{Finding, Limitation, SearchHints};
 use crate::pts::Interval;
 use crate::report::{ClusterSummary, Report, SearchSummary};
-use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Searched, Split};
-use crate::support::text::{self, Comments};
+use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Link, Process, RunEnd, Searched, Split, Terms};
 
 /// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
 const BRIEF_EXCHANGES: u64 = 2000;
@@ -29,20 +29,10 @@ impl From<ClusterError> for Error {
     }
 }
 
-impl Cluster {
-    pub(super) fn hosts(&self) -> Result<Hosts, Error> {
-        let text = text::read(&self.hosts, Comments::AfterHash).map_err(Error::new)?;
-        Hosts::parse(&text, self.process).map_err(|fault| {
-            let error = Error::in_file(&self.hosts, fault.line, fault.cause);
-            error.remedy("write one host:port on a line for each process; --process counts them from 0")
-        })
-    }
-}
-
 impl Check {
     pub(super) fn cooperate(
         &self,
-        (hosts, patience): (Hosts, Duration),
+        Membership { hosts, secret, patience }: Membership,
         plan: Plan,
         session: &mut Session,
     ) -> Result<CheckOutcome, Error> {
@@ -53,7 +43,9 @@ impl Check {
             return Err(alone("jpf-label's labellers, whose labels each process would number for itself"));
         }
         let stop = session.stop.clone();
-        let mut link = Link::open(hosts, &shared_facts(self, &plan), patience, &stop)?;
+        let terms =
+            Terms { program: plan.options.storage.identity.clone(), options: shared_facts(self, &plan), secret };
+        let mut link = Link::open(hosts, terms, patience, &stop)?;
 
         let started = Instant::now();
         let mut estimator = Estimator::new(self.sampling, &plan);
@@ -199,8 +191,7 @@ fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &
         ("--save", given(options.storage.save.is_some())),
         ("--resume", given(options.storage.resume.is_some())),
     ];
-    let facts = facts.map(|(name, value)| (name.to_owned(), value.unwrap_or_default()));
-    options.storage.identity.iter().cloned().chain(facts).collect()
+    facts.map(|(name, value)| (name.to_owned(), value.unwrap_or_default())).into()
 }
 
 /// What only the first process has is missing in the others.

@@ -15,6 +15,7 @@ mod jpf;
 mod launch;
 mod limits;
 mod measures;
+mod membership;
 mod model_file;
 mod notes;
 mod output;

@@ -30,10 +30,9 @@ impl Check {
     fn pipeline(&self, session: &mut Session) -> Result<CheckOutcome, Error> {
         self.outputs.verify()?;
         self.storage.save.iter().try_for_each(|file| output::verify("--save", file, &["pts"]))?;
-        let cluster =
-            self.cluster.as_ref().map(|cluster| Ok::<_, Error>((cluster.hosts()?, cluster.patience))).transpose()?;
+        let cluster = self.cluster.as_ref().map(|cluster| cluster.membership(session)).transpose()?;
         let plan = self.plan(session)?;
-        if let Some(cluster) = cluster.filter(|(hosts, _)| hosts.count() > 1) {
+        if let Some(cluster) = cluster.filter(|cluster| cluster.hosts.count() > 1) {
             return self.cooperate(cluster, plan, session);
         }
 

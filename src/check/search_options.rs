@@ -90,6 +90,7 @@ impl SearchOptions {
 pub struct Cluster {
     pub hosts: PathBuf,
     pub process: usize,
+    pub secret_file: Option<PathBuf>,
     /// How long to wait for a peer to arrive, or to give a sign of life.
     pub patience: Duration,
 }

@@ -105,12 +105,15 @@ struct SearchFlags {
     /// Cut a sampled run off this many steps beyond the frontier [default: 10000, or more as needed without --sample]
     #[arg(long, value_name = "N", value_parser = values::count)]
     sample_steps: Option<u64>,
-    /// Search on a cluster: a file with one host:port for each process. The link is unauthenticated
+    /// Search on a cluster: a file with one host:port for each process
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "process", help_heading = "Cluster")]
     hosts: Option<PathBuf>,
     /// This process's position in that file, from 0. Process 0 prints the report
     #[arg(long, value_name = "I", requires = "hosts", help_heading = "Cluster")]
     process: Option<usize>,
+    /// A file with the secret that authenticates and encrypts the cluster's links [default: SURELY_SECRET, else none]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "hosts", help_heading = "Cluster")]
+    secret_file: Option<PathBuf>,
     /// How long to wait for a peer to arrive, or to give a sign of life [default: 30s]
     #[arg(long, value_name = "DURATION", value_parser = values::duration, requires = "hosts", help_heading = "Cluster")]
     peer_timeout: Option<Duration>,
@@ -152,7 +155,9 @@ impl CheckFlags {
         let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };
         let sampling = Sampling { runs: search.sample, confidence: search.confidence, steps: search.sample_steps };
         let patience = search.peer_timeout.unwrap_or(Link::DEFAULT_PATIENCE);
-        let cluster = search.hosts.zip(search.process).map(|(hosts, process)| Cluster { hosts, process, patience });
+        let secret_file = search.secret_file;
+        let cluster =
+            search.hosts.zip(search.process).map(|(hosts, process)| Cluster { hosts, process, secret_file, patience });
         let check = Check {
             sampling,
             cluster,

@@ -12,14 +12,17 @@ pub type Identity = Vec<(String, String)>;
 /// At most this many differences are listed.
 const MOST_LISTED: usize = 6;
 
+pub fn value_of<'a>(identity: &'a Identity, name: &str) -> Option<&'a str> {
+    identity.iter().find(|fact| fact.0 == name).map(|fact| fact.1.as_str())
+}
+
 /// One line for each fact that differs, or nothing if none does. `there` and `here` introduce the two values.
 pub fn differences([(there, theirs), (here, ours)]: [(&str, &Identity); 2]) -> Option<String> {
-    fn value<'a>(identity: &'a Identity, name: &str) -> Option<&'a str> {
-        identity.iter().find(|fact| fact.0 == name).map(|fact| fact.1.as_str())
-    }
-    let names = theirs.iter().chain(ours.iter().filter(|(name, _)| value(theirs, name).is_none()));
+    let names = theirs.iter().chain(ours.iter().filter(|(name, _)| value_of(theirs, name).is_none()));
     let mut lines: Vec<_> = names
-        .map(|(name, _)| (name, [theirs, ours].map(|identity| value(identity, name).filter(|text| !text.is_empty()))))
+        .map(|(name, _)| {
+            (name, [theirs, ours].map(|identity| value_of(identity, name).filter(|text| !text.is_empty())))
+        })
         .filter(|(_, [theirs, ours])| theirs != ours)
         .map(|(name, values)| (name, values.map(|value| value.unwrap_or("none"))))
         .map(|(name, [theirs, ours])| format!("\n  {name}: {theirs} {there}, but {ours} {here}"))

@@ -1,6 +1,7 @@
 //! `--hosts`, with all processes on loopback.
 
-use std::net::TcpListener;
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::path::Path;
 use std::process::Command;
 
@@ -124,6 +125,97 @@ fn processes_that_differ_refuse_to_start_and_name_the_difference() {
         for process in start(&Scratch::new(), 3, check) {
             process.finish().exits(2).says("does not run the same search").says(difference);
         }
+    }
+}
+
+const SECRET: &str = "KKfh0nOqdI1x9Lr4mM2sZw";
+
+/// Checks the die, with arguments and a property that a stranger must not learn.
+fn private(hosts: &str, process: &str, secret: Option<&str>, more: &[&str]) -> Background {
+    let options = [&["--hosts", hosts, "--process", process, "-Dpassword=swordfish"], more].concat();
+    let mut command = check(&options, &[&example("Die"), "--", "swordfish"]);
+    Background::start(command.envs(secret.map(|secret| ("SURELY_SECRET", secret))))
+}
+
+/// Calls the first process of `scratch`'s hosts file, once that listens.
+fn call(first: &mut Background, scratch: &Scratch) -> TcpStream {
+    let (hosts, mut socket) = (scratch.read("hosts"), None);
+    first.run_until(|| {
+        socket = TcpStream::connect(hosts.lines().next().unwrap()).ok();
+        socket.is_some()
+    });
+    socket.unwrap()
+}
+
+/// All that a process answers to these bytes.
+fn answer_to(mut socket: TcpStream, bytes: &[u8]) -> String {
+    socket.write_all(bytes).unwrap();
+    _ = socket.shutdown(Shutdown::Write);
+    let mut answer = Vec::new();
+    _ = socket.read_to_end(&mut answer);
+    String::from_utf8_lossy(&answer).into_owned()
+}
+
+const GREETING: &[u8] = b"surely peer\n\x1b\0\0\0{\"process\":1,\"identity\":[]}";
+
+#[test]
+fn silent_callers_learn_nothing_and_hold_nobody_up() {
+    for secret in [None, Some(SECRET)] {
+        let scratch = Scratch::new();
+        let hosts = &hosts(&scratch, 2);
+        let mut first = private(hosts, "0", secret, &[]);
+        let mut idle: Vec<_> = (0..100).map(|_| call(&mut first, &scratch)).collect();
+        idle[99].write_all(b"surely").unwrap();
+        assert_eq!(answer_to(call(&mut first, &scratch), b"GET / HTTP/1.0\r\n\r\n"), "");
+        assert_pins(&report(vec![first, private(hosts, "1", secret, &[])])["properties"][0]["violation"], "1/6");
+        assert!(idle.into_iter().all(|mut socket| socket.read(&mut [0]).unwrap_or(0) == 0));
+    }
+}
+
+#[test]
+fn without_a_secret_a_greeting_holds_only_digests() {
+    let scratch = Scratch::new();
+    let mut first = private(&hosts(&scratch, 2), "0", None, &["-p", "G face < 7"]);
+    let answer = answer_to(call(&mut first, &scratch), GREETING);
+    assert!(answer.contains("arguments"), "{answer}");
+    assert!(["swordfish", "password", "Die", "face <", "127.0"].iter().all(|word| !answer.contains(word)), "{answer}");
+    first.finish().exits(2).says("does not run the same search");
+}
+
+#[test]
+fn only_processes_with_the_secret_take_part() {
+    let scratch = Scratch::new();
+    let hosts = &hosts(&scratch, 3);
+    let mut first = private(hosts, "0", Some(SECRET), &[]);
+    assert_eq!(answer_to(call(&mut first, &scratch), GREETING), "surely deny\n");
+    for other in [None, Some("another secret of some length")] {
+        private(hosts, "1", other, &[]).finish().exits(2).says("process 0 (").says("does not have the same secret");
+    }
+    private(hosts, "1", Some(""), &[]).finish().exits(2).says("SURELY_SECRET: the secret has fewer than 16");
+
+    let file = &scratch.write("secret", format!("{SECRET}\r\n"));
+    let others = [private(hosts, "1", None, &["--secret-file", file]), private(hosts, "2", Some(SECRET), &[])];
+    assert_pins(&report([first].into_iter().chain(others).collect())["properties"][0]["violation"], "1/6");
+}
+
+#[test]
+fn with_a_secret_a_difference_is_named_with_both_values() {
+    let scratch = Scratch::new();
+    let hosts = &hosts(&scratch, 2);
+    for process in [private(hosts, "0", Some(SECRET), &["-Dn=1"]), private(hosts, "1", Some(SECRET), &["-Dn=2"])] {
+        process.finish().exits(2).says("system properties: ").says("n=1").says("n=2");
+    }
+}
+
+#[test]
+fn a_cluster_keeps_all_parts_of_the_search_that_it_saves_over() {
+    let scratch = Scratch::new();
+    let file = &scratch.path("a.pts");
+    for (name, count) in [("Die", 3), ("Spin", 2)] {
+        report(start(&scratch, count, |_, options| check(options, &[&example(name), "--save", file])));
+    }
+    for (name, truth) in [("a.old.pts", "1/6"), ("a.pts", "1/4")] {
+        assert_pins(&surely(["analyze", &scratch.path(name), "--json"]).json()["properties"][0]["violation"], truth);
     }
 }
 

@@ -23,6 +23,7 @@ pub fn root() -> &'static Path {
 pub fn command() -> Command {
     let mut command = Command::new(std::env::var_os("SURELY").unwrap_or(env!("CARGO_BIN_EXE_surely").into()));
     command.current_dir(root()).stdin(Stdio::null()).env_remove("CLICOLOR_FORCE").env_remove("CLASSPATH");
+    command.env_remove("SURELY_SECRET");
     command.env("SURELY_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
     command
 }

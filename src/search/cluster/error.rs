@@ -8,6 +8,8 @@ use std::time::Duration;
 use crate::search::FileError;
 use crate::search::wire::Malformed;
 
+const SAME_SECRET: &str = "help: give every process the same secret, with --secret-file or in SURELY_SECRET";
+
 /// Names the cause and the remedy. A peer is named by its number and its address.
 #[derive(Debug, thiserror::Error)]
 pub enum ClusterError {
@@ -21,6 +23,10 @@ pub enum ClusterError {
          that they can reach each other; --peer-timeout waits longer"
     )]
     Absent { peers: String, patience: Duration },
+    #[error("{peers} did not arrive within {patience:?}, and a caller with another secret was refused\n{SAME_SECRET}")]
+    Refused { peers: String, patience: Duration },
+    #[error("{peer} does not have the same secret\n{SAME_SECRET}")]
+    OtherSecret { peer: String },
     #[error(
         "{peer} does not run the same search:{differences}\nhelp: give every process the same build of surely, JDK, \
          classes and options, and a --process of its own"

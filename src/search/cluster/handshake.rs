@@ -1,148 +1,203 @@
 //! Connects every pair of processes, and makes sure that all of them run the same search.
 //!
-//! Timely would wait for a peer forever, and take any caller for one. So it is handed sockets that are open already.
+//! Timely would wait for a peer forever, and take any caller for one. So it is handed channels that are open already.
+//! Each connection is greeted on a thread of its own, so one that is silent or slow holds up no other.
 
-use std::io::{self, Read, Write};
-use std::net::{TcpListener, TcpStream, ToSocketAddrs};
+use std::collections::VecDeque;
+use std::io;
+use std::net::{Shutdown, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
-use super::{ClusterError, Hosts};
+use super::channel::Channel;
+use super::greeting::{Meeting, Peer};
+use super::{ClusterError, Hosts, Terms};
 use crate::search::address::Process;
-use crate::search::compatibility::{self, Identity, differences};
+use crate::search::compatibility;
 
-const MAGIC: &[u8; 12] = b"surely peer\n";
-const LONGEST_GREETING: u32 = 16 << 20;
 const POLL: Duration = Duration::from_millis(5);
-/// How long one attempt to call a peer, or to hear a caller, may take.
+/// How long one attempt to reach a peer may take.
 const ATTEMPT: Duration = Duration::from_secs(2);
 /// After a mismatch, the peers that are yet to come get this long to hear of it.
 const LINGER: Duration = Duration::from_secs(5);
+/// With more callers than this who have yet to greet, the oldest is hung up on. If it was a peer, it calls again.
+const MOST_STRANGERS: usize = 64;
 
-/// What a process first says to a peer. It is sent as JSON, so that any two versions can tell each other apart.
-#[derive(Serialize, Deserialize)]
-struct Greeting {
-    process: Process,
-    identity: Identity,
-}
-
-/// A socket for each process but this one.
+/// A channel for each process but this one.
 pub fn connect_all(
     hosts: &Hosts,
-    identity: &Identity,
+    mut terms: Terms,
     patience: Duration,
     stop: &AtomicBool,
-) -> Result<Vec<Option<TcpStream>>, ClusterError> {
+) -> Result<Vec<Option<Channel>>, ClusterError> {
     let addresses = hosts.all().map(|process| hosts.address(process)).collect::<Vec<_>>().join(" ");
-    let own = [("version".into(), compatibility::build().into()), ("hosts".into(), addresses)];
-    let greeting = Greeting { process: hosts.me, identity: own.into_iter().chain(identity.iter().cloned()).collect() };
+    terms.options.splice(..0, [("version".into(), compatibility::build().into()), ("hosts".into(), addresses)]);
     let address = hosts.address(hosts.me);
     let listener =
         TcpListener::bind(address).map_err(|cause| ClusterError::Listen { address: address.into(), cause })?;
     listener.set_nonblocking(true)?;
 
-    let mut handshake = Handshake { hosts, greeting, sockets: hosts.all().map(|_| None).collect(), mismatch: None };
-    let (began, mut calls) = (Instant::now(), Vec::new());
-    while handshake.absent().next().is_some() {
-        if stop.load(Ordering::Relaxed) {
-            return Err(ClusterError::Unusable("interrupted while waiting for the other processes".into()));
-        } else if began.elapsed() > patience || handshake.mismatch.as_ref().is_some_and(|(at, _)| at.elapsed() > LINGER)
-        {
-            break;
-        }
+    let (results, meetings) = mpsc::channel();
+    let (strangers, is_over) = Default::default();
+    let greeter = Arc::new(Greeter { hosts: hosts.clone(), terms, strangers, is_over, results });
+    let mut roll = Roll::new(hosts);
+    let mut wait = || {
         // Each process calls those before it, and answers those after it.
-        for peer in handshake.absent().filter(|&peer| peer < hosts.me) {
-            if !calls.iter().any(|&(called, _)| called == peer) {
-                calls.extend(handshake.call(peer).map(|socket| (peer, socket)));
+        hosts.peers().filter(|&peer| peer < hosts.me).try_for_each(|peer| greeter.call(peer, patience))?;
+        let began = Instant::now();
+        while roll.is_waiting() && began.elapsed() <= patience {
+            if stop.load(Ordering::Relaxed) {
+                return Err(ClusterError::Unusable("interrupted while waiting for the other processes".into()));
             }
+            listener
+                .incoming()
+                .map_while(Result::ok)
+                .take(MOST_STRANGERS / 4)
+                .for_each(|socket| greeter.answer(socket));
+            let first = meetings.recv_timeout(POLL).ok();
+            first.into_iter().chain(meetings.try_iter()).for_each(|(called, meeting)| roll.enter(called, meeting));
         }
-        while let Ok((socket, _)) = listener.accept() {
-            handshake.answer(socket);
-        }
-        for (peer, socket) in calls.extract_if(.., |(_, socket)| has_spoken(socket)) {
-            handshake.hear(socket, |process| process == peer);
-        }
-        thread::sleep(POLL);
-    }
-    let peers = handshake.absent().map(|peer| hosts.name(peer)).collect::<Vec<_>>().join(", ");
-    match handshake.mismatch {
-        Some((_, mismatch)) => Err(mismatch),
-        None if peers.is_empty() => Ok(handshake.sockets),
-        None => Err(ClusterError::Absent { peers, patience }),
-    }
+        Ok(())
+    };
+    let waited = wait();
+    greeter.end();
+    waited.and_then(|()| roll.finish(patience))
 }
 
-struct Handshake<'a> {
-    hosts: &'a Hosts,
-    greeting: Greeting,
-    sockets: Vec<Option<TcpStream>>,
-    /// The first mismatch with a peer, and when it was found.
-    mismatch: Option<(Instant, ClusterError)>,
+/// What the threads that greet have in common.
+struct Greeter {
+    hosts: Hosts,
+    terms: Terms,
+    /// The callers that have yet to greet, the oldest first.
+    strangers: Mutex<VecDeque<Arc<TcpStream>>>,
+    is_over: AtomicBool,
+    /// Each meeting, with the process that was called if this one was the caller.
+    results: Sender<(Option<Process>, Meeting)>,
 }
 
-impl Handshake<'_> {
-    fn absent(&self) -> impl Iterator<Item = Process> {
-        self.hosts.peers().filter(|peer| self.sockets[peer.index()].is_none())
+impl Greeter {
+    fn strangers(&self) -> MutexGuard<'_, VecDeque<Arc<TcpStream>>> {
+        self.strangers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn call(&self, peer: Process) -> Option<TcpStream> {
+    /// Keeps calling until a process answers.
+    fn call(self: &Arc<Self>, peer: Process, patience: Duration) -> io::Result<()> {
+        let greeter = Arc::clone(self);
+        let keep_calling = move || {
+            while !greeter.is_over.load(Ordering::Relaxed) {
+                if let Some(meeting) = greeter.call_once(peer, patience) {
+                    _ = greeter.results.send((Some(peer), meeting));
+                    break;
+                }
+                thread::sleep(POLL);
+            }
+        };
+        thread::Builder::new().spawn(keep_calling).map(drop)
+    }
+
+    fn call_once(&self, peer: Process, patience: Duration) -> Option<Meeting> {
         let mut addresses = self.hosts.address(peer).to_socket_addrs().ok()?;
-        let mut socket = addresses.find_map(|address| TcpStream::connect_timeout(&address, ATTEMPT).ok())?;
+        let socket = addresses.find_map(|address| TcpStream::connect_timeout(&address, ATTEMPT).ok())?;
         // A call to a free port of this machine can be put through to itself.
         (socket.local_addr().ok()? != socket.peer_addr().ok()?).then_some(())?;
-        self.greet(&mut socket).ok()?;
-        socket.set_nonblocking(true).ok()?;
-        Some(socket)
+        socket.set_nodelay(true).and_then(|()| socket.set_read_timeout(Some(patience))).ok()?;
+        let socket = Arc::new(socket);
+        let meeting = self.terms.call(self.hosts.me, Arc::clone(&socket)).ok()?;
+        socket.set_read_timeout(None).ok().map(|()| meeting)
     }
 
-    fn answer(&mut self, mut socket: TcpStream) {
-        let me = self.hosts.me;
-        if self.greet(&mut socket).is_ok() {
-            self.hear(socket, |process| process > me);
+    /// A caller that does not greet like a peer is hung up on.
+    fn answer(self: &Arc<Self>, socket: TcpStream) {
+        let (greeter, socket) = (Arc::clone(self), Arc::new(socket));
+        let mut strangers = self.strangers();
+        strangers.push_back(Arc::clone(&socket));
+        let surplus = strangers.len().saturating_sub(MOST_STRANGERS);
+        strangers.drain(..surplus).for_each(|oldest| _ = oldest.shutdown(Shutdown::Both));
+        let hear = move || {
+            let ready = socket.set_nonblocking(false).and_then(|()| socket.set_nodelay(true));
+            let is_still_wanted = || greeter.strike_off(&socket);
+            let meeting = ready.and_then(|()| greeter.terms.answer(greeter.hosts.me, socket.clone(), is_still_wanted));
+            greeter.strike_off(&socket);
+            meeting.into_iter().for_each(|meeting| _ = greeter.results.send((None, meeting)));
+        };
+        if thread::Builder::new().spawn(hear).is_err() {
+            strangers.pop_back();
         }
     }
 
-    fn greet(&self, socket: &mut TcpStream) -> io::Result<()> {
-        let text = serde_json::to_vec(&self.greeting)?;
-        socket.set_nonblocking(false)?;
-        socket.set_nodelay(true)?;
-        socket.set_write_timeout(Some(ATTEMPT))?;
-        socket.write_all(&[&MAGIC[..], &(text.len() as u32).to_le_bytes(), &text].concat())?;
-        socket.set_write_timeout(None)
+    /// Takes a caller off the list of strangers, and tells whether it was still on it.
+    fn strike_off(&self, socket: &Arc<TcpStream>) -> bool {
+        let mut strangers = self.strangers();
+        let position = strangers.iter().position(|stranger| Arc::ptr_eq(stranger, socket));
+        position.and_then(|position| strangers.remove(position)).is_some()
     }
 
-    /// Reads a greeting and keeps the socket. A caller that does not greet like a peer is hung up on.
-    fn hear(&mut self, mut socket: TcpStream, is_expected: impl Fn(Process) -> bool) {
-        let Ok(Greeting { process, identity }) = read_greeting(&mut socket) else { return };
-        let place = self.sockets.get_mut(process.index()).filter(|place| place.is_none() && is_expected(process));
-        let found = differences([("there", &identity), ("here", &self.greeting.identity)]);
+    fn end(&self) {
+        self.is_over.store(true, Ordering::Relaxed);
+        self.strangers().drain(..).for_each(|stranger| _ = stranger.shutdown(Shutdown::Both));
+    }
+}
+
+/// Who has arrived so far.
+struct Roll<'a> {
+    hosts: &'a Hosts,
+    channels: Vec<Option<Channel>>,
+    /// The first mismatch with a peer, and when it was found.
+    mismatch: Option<(Instant, ClusterError)>,
+    /// Some caller was refused for its secret. Anybody can call, so that is no reason to give up.
+    has_refused: bool,
+}
+
+impl<'a> Roll<'a> {
+    fn new(hosts: &'a Hosts) -> Self {
+        Self { hosts, channels: hosts.all().map(|_| None).collect(), mismatch: None, has_refused: false }
+    }
+
+    fn absent(&self) -> impl Iterator<Item = Process> {
+        self.hosts.peers().filter(|peer| self.channels[peer.index()].is_none())
+    }
+
+    fn is_waiting(&self) -> bool {
+        let has_lingered = |(at, mismatch): &(Instant, ClusterError)| {
+            at.elapsed() > LINGER || matches!(mismatch, ClusterError::OtherSecret { .. })
+        };
+        self.absent().next().is_some() && !self.mismatch.as_ref().is_some_and(has_lingered)
+    }
+
+    fn enter(&mut self, called: Option<Process>, meeting: Meeting) {
+        let Peer { process, channel, differences } = match (meeting, called) {
+            (Meeting::Peer(peer), _) => *peer,
+            (Meeting::OtherSecret, None) => {
+                self.has_refused = true;
+                return;
+            }
+            (Meeting::OtherSecret, Some(peer)) => {
+                return self.note(ClusterError::OtherSecret { peer: self.hosts.name(peer) });
+            }
+        };
+        let is_expected = called.map_or(process > self.hosts.me, |called| process == called);
+        let place = self.channels.get_mut(process.index()).filter(|place| place.is_none() && is_expected);
+        let is_second = place.map(|place| *place = Some(channel)).is_none();
         let twice = || format!("\n  --process {} was given to more than one process", process.0);
-        if let Some(differences) = found.or_else(|| place.is_none().then(twice)) {
-            let mismatch = ClusterError::Mismatch { peer: self.hosts.name(process), differences };
-            self.mismatch.get_or_insert((Instant::now(), mismatch));
-        }
-        if let Some(place) = place {
-            *place = Some(socket);
+        if let Some(differences) = differences.or_else(|| is_second.then(twice)) {
+            self.note(ClusterError::Mismatch { peer: self.hosts.name(process), differences });
         }
     }
-}
 
-fn has_spoken(socket: &TcpStream) -> bool {
-    !socket.peek(&mut [0]).is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock)
-}
+    fn note(&mut self, mismatch: ClusterError) {
+        self.mismatch.get_or_insert((Instant::now(), mismatch));
+    }
 
-fn read_greeting(socket: &mut TcpStream) -> io::Result<Greeting> {
-    socket.set_nonblocking(false)?;
-    socket.set_read_timeout(Some(ATTEMPT))?;
-    let mut head = [0; MAGIC.len() + 4];
-    socket.read_exact(&mut head)?;
-    let length = head.strip_prefix(MAGIC).and_then(|length| length.try_into().ok()).map(u32::from_le_bytes);
-    let mut text =
-        vec![0; length.filter(|&length| length <= LONGEST_GREETING).ok_or(io::ErrorKind::InvalidData)? as usize];
-    socket.read_exact(&mut text)?;
-    socket.set_read_timeout(None)?;
-    Ok(serde_json::from_slice(&text)?)
+    fn finish(self, patience: Duration) -> Result<Vec<Option<Channel>>, ClusterError> {
+        let peers = self.absent().map(|peer| self.hosts.name(peer)).collect::<Vec<_>>().join(", ");
+        match self.mismatch {
+            Some((_, mismatch)) => Err(mismatch),
+            None if peers.is_empty() => Ok(self.channels),
+            None if self.has_refused => Err(ClusterError::Refused { peers, patience }),
+            None => Err(ClusterError::Absent { peers, patience }),
+        }
+    }
 }

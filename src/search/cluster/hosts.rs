@@ -2,6 +2,8 @@
 //!
 //! A parsed file lists no address twice, and has a line for this process.
 
+use std::net::SocketAddr;
+
 use crate::search::address::Process;
 
 #[derive(Clone, Debug)]
@@ -62,6 +64,14 @@ impl Hosts {
         &self.addresses[process.index()]
     }
 
+    /// Whether every address plainly is one of this machine's that no other can reach. No name is looked up.
+    pub fn are_on_loopback(&self) -> bool {
+        self.addresses.iter().all(|address| match address.parse::<SocketAddr>() {
+            Ok(address) => address.ip().to_canonical().is_loopback(),
+            Err(_) => address.rsplit_once(':').is_some_and(|(host, _)| host.eq_ignore_ascii_case("localhost")),
+        })
+    }
+
     /// How error messages name a process.
     pub fn name(&self, process: Process) -> String {
         match self.addresses.get(process.index()) {
@@ -74,7 +84,7 @@ impl Hosts {
 fn is_address(text: &str) -> bool {
     let is_name = |host: &str| !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
     text.rsplit_once(':').is_some_and(|(host, port)| {
-        port.parse::<std::num::NonZeroU16>().is_ok() && (is_name(host) || text.parse::<std::net::SocketAddr>().is_ok())
+        port.parse::<std::num::NonZeroU16>().is_ok() && (is_name(host) || text.parse::<SocketAddr>().is_ok())
     })
 }
 
@@ -86,6 +96,13 @@ mod tests {
     fn comments_and_blank_lines_are_not_processes() {
         let hosts = Hosts::parse("# two\r\n127.0.0.1:7001 # first\r\n\r\n  [::1]:7002\r\n", 1).unwrap();
         assert_eq!((hosts.count(), hosts.address(hosts.me)), (2, "[::1]:7002"));
+    }
+
+    #[test]
+    fn one_address_beyond_this_machine_is_enough_to_leave_loopback() {
+        let are_on_loopback = |last| Hosts::parse(&format!("127.0.0.1:1\n{last}"), 0).unwrap().are_on_loopback();
+        assert!(["127.8.0.1:2", "[::1]:2", "LocalHost:2"].into_iter().all(are_on_loopback));
+        assert!(!["0.0.0.0:2", "192.0.2.1:2", "[::]:2", "localhost.example:2"].into_iter().any(are_on_loopback));
     }
 
     #[test]

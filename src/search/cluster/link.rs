@@ -19,9 +19,8 @@ use timely::communication::allocator::zero_copy::initialize::initialize_networki
 
 use super::dataflow::{Dataflow, Messages};
 use super::socket::{Health, Socket};
-use super::{ClusterError, Hosts, handshake};
+use super::{ClusterError, Hosts, Terms, handshake};
 use crate::search::address::Process;
-use crate::search::compatibility::Identity;
 use crate::search::wire::{put, take};
 
 /// How often a process that waits for an exchange looks whether a peer was lost.
@@ -39,25 +38,21 @@ pub struct Link {
     dataflow: JoinHandle<()>,
     /// Disconnected once all has been sent.
     ended: Receiver<()>,
-    sockets: Vec<TcpStream>,
+    sockets: Vec<Arc<TcpStream>>,
 }
 
 impl Link {
     /// How long a process waits for a peer to arrive, or to give a sign of life.
     pub const DEFAULT_PATIENCE: Duration = Duration::from_secs(30);
 
-    /// Waits for all the other processes, whose `identity` must be the same.
-    pub fn open(
-        hosts: Hosts,
-        identity: &Identity,
-        patience: Duration,
-        stop: &AtomicBool,
-    ) -> Result<Self, ClusterError> {
-        let connected = handshake::connect_all(&hosts, identity, patience, stop)?;
-        let sockets = connected.iter().flatten().map(TcpStream::try_clone).collect::<Result<_, _>>()?;
+    /// Waits for all the other processes, whose `terms` must be the same.
+    pub fn open(hosts: Hosts, terms: Terms, patience: Duration, stop: &AtomicBool) -> Result<Self, ClusterError> {
+        let connected = handshake::connect_all(&hosts, terms, patience, stop)?;
+        let sockets = connected.iter().flatten().map(|channel| Arc::clone(&channel.socket)).collect();
         let health = Arc::new(Health::new(hosts.count()));
-        let wrap =
-            |(peer, socket): (Process, Option<_>)| Some(Socket { socket: socket?, peer, health: Arc::clone(&health) });
+        let wrap = |(peer, channel): (Process, Option<_>)| {
+            Some(Socket { channel: Arc::new(channel?), peer, health: Arc::clone(&health) })
+        };
         let wrapped = hosts.all().zip(connected).map(wrap).collect();
 
         let mut hooks = Hooks::default();

@@ -3,7 +3,7 @@
 //! Timely's threads panic when a socket fails. Here they are put to sleep instead, and the failure is reported.
 
 use std::io::{self, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::net::Shutdown;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
+use super::channel::Channel;
 use crate::search::address::Process;
 
 /// What the sockets of one process know about its peers.
@@ -41,16 +42,17 @@ impl Health {
     }
 }
 
+#[derive(Clone)]
 pub struct Socket {
-    pub socket: TcpStream,
+    pub channel: Arc<Channel>,
     pub peer: Process,
     pub health: Arc<Health>,
 }
 
 impl Socket {
-    fn attempt<T>(&self, mut operation: impl FnMut(&TcpStream) -> io::Result<T>) -> io::Result<T> {
+    fn attempt<T>(&self, mut operation: impl FnMut(&Channel) -> io::Result<T>) -> io::Result<T> {
         let cause = loop {
-            match operation(&self.socket) {
+            match operation(&self.channel) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => break error,
                 done => return done,
@@ -66,7 +68,7 @@ impl Socket {
 impl Read for Socket {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Health { began, heard, is_closing, .. } = &*self.health;
-        let length = self.attempt(|mut socket| match socket.read(buffer)? {
+        let length = self.attempt(|mut channel| match channel.read(buffer)? {
             0 if !is_closing.load(Ordering::SeqCst) => Err(io::Error::other("closed by the peer")),
             length => Ok(length),
         })?;
@@ -77,8 +79,8 @@ impl Read for Socket {
 
 impl Write for Socket {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let length = self.attempt(|mut socket| socket.write(bytes))?;
-        self.health.bytes_sent.fetch_add(length as u64, Ordering::Relaxed);
+        let length = self.attempt(|mut channel| channel.write(bytes))?;
+        self.health.bytes_sent.fetch_add((length + self.channel.overhead()) as u64, Ordering::Relaxed);
         Ok(length)
     }
 
@@ -89,16 +91,16 @@ impl Write for Socket {
 
 impl Stream for Socket {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(Self { socket: self.socket.try_clone()?, peer: self.peer, health: Arc::clone(&self.health) })
+        Ok(self.clone())
     }
 
     fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {
-        self.attempt(|socket| socket.set_nonblocking(nonblocking))
+        self.attempt(|channel| channel.socket.set_nonblocking(nonblocking))
     }
 
     fn shutdown(&self, how: Shutdown) -> io::Result<()> {
         // All has been sent by now, so it does not matter if the peer has left already.
-        _ = self.socket.shutdown(how);
+        _ = self.channel.socket.shutdown(how);
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use super::toys::Next;
 use super::*;
 use crate::pts::testing::{assert_contains, assert_pins, fraction};
 use crate::search::cluster::{
-    self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Split, SplitObserver,
+    self, ClusterError, Cutoff, Gathered, Hosts, Link, Process, RunEnd, Split, SplitObserver, Terms,
 };
 use crate::search::{Status, StopReason, open};
 
@@ -36,7 +36,7 @@ fn together<T: Send>(
     let process = |number| {
         let stop = AtomicBool::new(false);
         let mut link =
-            Link::open(Hosts::parse(&text, number).unwrap(), &Vec::new(), Link::DEFAULT_PATIENCE, &stop).unwrap();
+            Link::open(Hosts::parse(&text, number).unwrap(), Terms::default(), Link::DEFAULT_PATIENCE, &stop).unwrap();
         let searched = cluster::explore(&mut link, &&toy(), options, &stop, &mut Unobserved).unwrap();
         assert!(searched.unsaved.is_none());
         let result = then(&mut searched.part.split(&mut link).unwrap(), searched.stopped_by);
