@@ -4,6 +4,9 @@
 //! leads to one extra node, of which nothing is known, so no further search can overturn a pass or a failure. Nodes
 //! that the property does not observe are passed through, and do not affect the result.
 //!
+//! In a decision process the path quantifiers range over fair paths. Every finite path can go on fairly, so only `EG`
+//! can tell.
+//!
 //! After a lazy draw a node can stand for several states of the program, as [`splits`](super::splits) explains. A
 //! subformula is then certain at the node only if it is true in all of them, so the verdict is that of the program with
 //! concrete draws, or unknown.
@@ -14,6 +17,7 @@ use dashu_ratio::RBig;
 use super::budget::{Budget, OverBudget};
 use super::closure::{self, is_cycle};
 use super::components::for_each_component;
+use super::mdp::{self, EndComponents, Runs};
 use super::observed::Observed;
 use super::path::{Path, most_probable_path};
 use super::pctl::{self, PathSet};
@@ -266,9 +270,9 @@ impl Labeller<'_> {
 
     fn label(&mut self, operator: Operator) -> Result<Claim, OverBudget> {
         self.make_room()?;
-        let partial = self.apply(&operator, Degree::Partial);
+        let partial = self.apply(&operator, Degree::Partial)?;
         let is_open = self.exits.any() || self.mixed.is_some();
-        let possible = if is_open { self.apply(&operator, Degree::Possible) } else { partial.clone() };
+        let possible = if is_open { self.apply(&operator, Degree::Possible)? } else { partial.clone() };
         let (certain, partial) = match &self.mixed {
             None => (partial, [None, None]),
             Some(mixed) => {
@@ -313,11 +317,11 @@ impl Labeller<'_> {
 
     /// Where an operator is partly true, or where it is possibly true. Every state of the program that a path's last node
     /// stands for is reached along that path, so a goal need only be partly true, but the way there must be certain.
-    fn apply(&self, operator: &Operator, degree: Degree) -> Set {
+    fn apply(&self, operator: &Operator, degree: Degree) -> Result<Set, OverBudget> {
         let set = |claim| self.set(claim, degree);
         let throughout = |claim| self.set(claim, if degree == Degree::Partial { Degree::Certain } else { degree });
         let nothing = Set { nodes: BitVec::repeat(false, self.passed.len()), beyond: false };
-        match *operator {
+        Ok(match *operator {
             Operator::Propositional => nothing,
             Operator::Or(ref operands) => operands
                 .iter()
@@ -331,9 +335,28 @@ impl Labeller<'_> {
             Operator::ExistsUntil(through, goal) => self.until(throughout(through).nodes, &set(goal), false),
             Operator::ExistsAlways(through) => {
                 let Set { nodes, beyond } = throughout(through);
-                self.until(nodes, &Set { beyond, ..nothing }, true)
+                if !self.view.has_scheduling_points {
+                    return Ok(self.until(nodes, &Set { beyond, ..nothing }, true));
+                }
+                let (through, mut goal) = (nodes | &self.passed, Set { beyond, ..nothing });
+                self.for_each_fair(closure::nodes(&self.observed.chain), &through, |members| {
+                    members.iter().for_each(|member| goal.nodes.set(member.index(), true));
+                })?;
+                self.until(through, &goal, false)
             }
-        }
+        })
+    }
+
+    /// Visits each maximal set within `through` in which a fair path from one of the `roots` can stay forever.
+    fn for_each_fair(
+        &self,
+        roots: impl IntoIterator<Item = StateId>,
+        through: &BitVec,
+        visit: impl FnMut(&[StateId]),
+    ) -> Result<(), OverBudget> {
+        let budget = self.budget.less(self.passed.len() * (closure::BYTES_PER_NODE + size_of::<u32>()));
+        let mut components = EndComponents::new(&self.observed.chain, Runs::Possible, &budget);
+        components.for_each_fair(roots, |node| through[node.index()], visit)
     }
 
     /// Where an operator is certain, given the nodes where it is partly true.
@@ -352,7 +375,10 @@ impl Labeller<'_> {
             Operator::ExistsUntil(through, goal) => {
                 mixed.until(chain, &(certain(through) | &self.passed), known | certain(goal), false)
             }
-            Operator::ExistsAlways(through) => mixed.until(chain, &(certain(through) | &self.passed), known, true),
+            // A path that stays among the mixed nodes of a decision process need not be fair.
+            Operator::ExistsAlways(through) => {
+                mixed.until(chain, &(certain(through) | &self.passed), known, !self.view.has_scheduling_points)
+            }
         }
     }
 
@@ -403,6 +429,9 @@ impl Labeller<'_> {
             (&Operator::ExistsUntil(through, goal), true) => {
                 self.go(evidence, &passable(through), goal).map(|()| goal)?
             }
+            (&Operator::ExistsAlways(through), true) if self.view.has_scheduling_points => {
+                return self.circle_fairly(evidence, &passable(through));
+            }
             (&Operator::ExistsAlways(through), true) => return self.circle(evidence, &passable(through)),
             _ => return None,
         };
@@ -442,8 +471,25 @@ impl Labeller<'_> {
         Some(())
     }
 
+    /// Takes the most probable way to a fair cycle within `through`, and goes round it.
+    fn circle_fairly(&self, evidence: &mut Evidence, through: &BitVec) -> Option<()> {
+        let (mut components, mut on_cycle) = (Vec::new(), BitVec::repeat(false, through.len()));
+        self.for_each_fair([evidence.end], through, |members| components.push(members.to_vec())).ok()?;
+        components.iter().flatten().for_each(|member| on_cycle.set(member.index(), true));
+        let stem = self.path(evidence.end, through, &on_cycle)?;
+        self.extend(evidence, &stem);
+        let component = components.iter().find(|members| members.contains(&evidence.end))?;
+        let cycle = mdp::fair_cycle(&self.observed.chain, component, evidence.end, 0, |_, _| true)?;
+        evidence.cycle = self.observed.outcomes(&cycle).collect();
+        Some(())
+    }
+
     fn path(&self, from: StateId, through: &BitVec, goal: &BitVec) -> Option<Path> {
-        most_probable_path(&self.observed.chain, from, |node| goal[node.index()], |node| through[node.index()])
+        let (goal, through) = (|node: StateId| goal[node.index()], |node: StateId| through[node.index()]);
+        match self.view.has_scheduling_points {
+            true => mdp::best_path(&self.observed.chain, from, goal, through),
+            false => most_probable_path(&self.observed.chain, from, goal, through),
+        }
     }
 
     fn likeliest_step(&self, from: StateId, goal: &BitVec) -> Option<Path> {

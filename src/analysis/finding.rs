@@ -34,10 +34,13 @@ pub struct Options {
 pub struct Finding {
     pub verdict: Verdict,
     pub holds: Holds,
-    /// Bounds on the probability of a violation. A CTL property has none.
+    /// Bounds on the probability of a violation, which in a decision process is the greatest under any fair scheduler. A
+    /// CTL property has none.
     pub bounds: Option<Bounds>,
     /// The lower and the upper bound on the violation probability, if they were asked for and the budget allowed.
     pub exact: Option<[RBig; 2]>,
+    /// In a decision process, the least probability of a violation under any fair scheduler.
+    pub least: Option<Least>,
     /// The most probable path that violates an LTL property, or a path that refutes a CTL property. A property that holds
     /// almost surely has a lasso of probability 0.
     pub counterexample: Option<Trace>,
@@ -51,8 +54,8 @@ pub struct Finding {
 
 impl Finding {
     pub(super) fn new(verdict: Verdict, holds: Holds, bounds: Option<Bounds>) -> Self {
-        let (exact, counterexample, witness, never_true, limitation) = Default::default();
-        Self { verdict, holds, bounds, exact, counterexample, witness, never_true, limitation }
+        let (exact, least, counterexample, witness, never_true, limitation) = Default::default();
+        Self { verdict, holds, bounds, exact, least, counterexample, witness, never_true, limitation }
     }
 }
 
@@ -65,6 +68,20 @@ pub struct Bounds {
 
 impl Bounds {
     pub const UNKNOWN: Self = Self { violation: Interval { lower: 0.0, upper: 1.0 }, progress: 0.0 };
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Least {
+    pub bounds: Interval,
+    /// The lower and the upper bound, if they were asked for and the budget allowed.
+    pub exact: Option<[RBig; 2]>,
+}
+
+impl Least {
+    /// What follows from the bounds on the greatest probability alone.
+    pub(super) fn below(greatest: Interval) -> Self {
+        Self { bounds: Interval { lower: 0.0, ..greatest }, exact: None }
+    }
 }
 
 /// In order of severity.
@@ -103,6 +120,11 @@ pub enum Limitation {
         "the chain stayed split between the processes, because gathering it takes --memory {mebibytes}M in process 0"
     )]
     Split { mebibytes: usize },
+    #[error(
+        "the bounds stayed wide, because the analysis lacks memory or a scheduler can keep runs going for very long; try \
+         more --memory, or --exact"
+    )]
+    Slow,
     #[error("the counter may overflow, so it must be part of the state; check with --without counters")]
     Overflow,
     #[error("the rewards have no common unit that is coarse enough to list their totals; round them to fewer digits")]

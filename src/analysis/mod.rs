@@ -2,7 +2,7 @@
 //!
 //! The true probability lies within every interval that this module gives, however incomplete the system and however
 //! small the budget. `property.rs` is the entry, `ltl/` and `ctl.rs` handle the logics, `reach/` computes the
-//! probability of reaching goals, and `solver/` solves the cyclic components.
+//! probability of reaching goals, `solver/` solves the cyclic components, and `mdp/` optimises over schedulers.
 
 mod backward;
 mod binomial;
@@ -15,6 +15,7 @@ mod exits;
 mod finding;
 mod judge;
 mod ltl;
+mod mdp;
 pub mod measure;
 mod observed;
 mod path;
@@ -36,7 +37,7 @@ pub use binomial::least_proportion;
 pub use budget::{Budget, OverBudget};
 pub use conformance::{Comparer, Drawn, word_along};
 pub use exits::unexplored;
-pub use finding::{Bounds, Finding, Holds, Limitation, Options, Property, Verdict};
+pub use finding::{Bounds, Finding, Holds, Least, Limitation, Options, Property, Verdict};
 pub use judge::{Extent, Judge, Judgement};
 pub use property::{SearchHints, analyse};
 pub use sample_paths::{FrontierPaths, draws_to_frontier};

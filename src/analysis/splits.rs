@@ -9,23 +9,24 @@
 
 use bitvec::vec::BitVec;
 
-use super::closure;
 use super::observed::Observed;
 use super::view::View;
+use super::{closure, mdp};
 use crate::pts::{Chain, Graph, StateId, Weights};
 
 impl View<'_> {
     /// A choice is a draw only if the state after it is marked as following one, and so is not quiet.
     fn is_split(&self, state: StateId) -> bool {
         let targets = self.pts.successors(state);
-        targets.len() > 1 && targets.iter().any(|&target| !self.is_lost(target) && self.observation(target).quiet)
+        let is_chance = targets.len() > 1 && mdp::threads(self.pts, state).is_none();
+        is_chance && targets.iter().any(|&target| !self.is_lost(target) && self.observation(target).quiet)
     }
 
     /// Also true of a draw from one value, and of any step with one outcome before the entry method.
     fn may_draw_lazily(&self, state: StateId) -> bool {
         let &[target] = self.pts.successors(state) else { return false };
         let next = self.observation(target);
-        self.observation(state).early || !next.quiet && !next.end
+        self.observation(state).early || !next.quiet && !self.is_last(target)
     }
 
     /// Whether the state makes a lazy draw while it holds no lazy value, so that no later split concerns an earlier draw.

@@ -2,7 +2,8 @@
 //!
 //! A trace starts in the initial state, and each of its outcomes leads to the next of its states.
 
-use crate::pts::{Chain, Graph, Probability, Pts, StateId, StateKind};
+use super::mdp;
+use crate::pts::{Chain, Graph, Pts, StateId, StateKind};
 
 /// A path from the initial state, or a lasso.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +15,7 @@ pub struct Trace {
     /// The outcomes from this index on repeat forever: they lead back to `states[loop_start]`. A path that ends in a
     /// final state has no loop.
     pub loop_start: Option<usize>,
-    /// The probability of taking these outcomes once, to within rounding.
+    /// The probability that the draws have these outcomes once, to within rounding. Scheduling costs no probability.
     pub probability: f64,
 }
 
@@ -36,9 +37,7 @@ impl Trace {
         outcomes.truncate(states.len() - 1);
         let mut trace = Self { states, outcomes, loop_start, probability: 1.0 };
         trace.tighten_loop();
-        let steps = trace.states.iter().zip(&trace.outcomes);
-        let parts = steps.map(|(&state, &outcome)| pts.distribution(state).probability(outcome as usize));
-        trace.probability = parts.fold(Probability::ONE, |product, part| product * part).approximate();
+        trace.probability = mdp::probability_of_draws(pts, &trace.states, &trace.outcomes).approximate();
         trace
     }
 

@@ -1,13 +1,16 @@
 //! Computes the distribution of the value that a program ends with (`--distribution`).
 //!
-//! The upper bound of every value includes all unexplored probability.
+//! The upper bound of every value includes all unexplored probability. In a decision process, the bounds of a probability
+//! or of the mean reach from its least value under any fair scheduler to its greatest.
 
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
+use super::backward::{Bounded, Value};
 use super::budget::{Budget, OverBudget};
+use super::mdp::{self, Optimum, Solvable};
 use super::reach::{Goal, Goals, reach, reach_exactly};
-use crate::pts::{AtomId, FieldId, Interval, Pts, StateId, parse_decimal};
+use crate::pts::{AtomId, FieldId, Graph, Interval, Pts, StateId, parse_decimal};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
@@ -48,11 +51,16 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
     let goals = Goals { stop: |state: StateId| stops[pts.label_id(state).0 as usize], exit: |_| UNEXPLORED };
     let bounded = reach(pts, &goals, budget);
     let is_complete = bounded.of_these(&[UNEXPLORED]) == Interval::ZERO;
-    let exactly = (exact && is_complete).then(|| reach_exactly(pts, &goals, budget));
+    let is_scheduled = pts.has_scheduling_points();
+    let exactly = (exact && is_complete && !is_scheduled).then(|| reach_exactly(pts, &goals, budget));
 
     let reached = distinct.into_iter().filter(|&(_, goal)| bounded.of_these(&[goal]) != Interval::ZERO);
     let mut reached: Vec<_> = reached.map(|(text, goal)| (parse_decimal(text.trim()), text, goal)).collect();
     reached.sort_by(|one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
+    if is_scheduled {
+        // The uniform scheduler gets wherever any scheduler does.
+        return Schedulers { pts, stop: &goals.stop, exact: exact && is_complete, budget }.final_values(&reached);
+    }
     let quantity = |goal| match &exactly {
         Some(Ok(exactly)) => Quantity::exactly(exactly.of_one(goal)),
         _ => {
@@ -65,6 +73,69 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
     let numbers: Option<Vec<_>> = reached.into_iter().map(|(number, ..)| number).collect();
     let mean = numbers.filter(|_| always_ends).and_then(|numbers| mean(&numbers, &values));
     FinalValues { values, mean, inexact: exactly.and_then(Result::err) }
+}
+
+/// The values of a decision process.
+struct Schedulers<'a, Stop> {
+    pts: &'a Pts,
+    stop: Stop,
+    exact: bool,
+    budget: &'a Budget<'a>,
+}
+
+impl<Stop: Fn(StateId) -> Option<Goal>> Schedulers<'_, Stop> {
+    /// Each value takes two passes over the system. Once the passes have visited this many states, or the time is up,
+    /// the remaining values get the bounds 0 and 1.
+    const MOST_VISITS: usize = 1_000_000_000;
+
+    fn final_values(&self, reached: &[(Option<RBig>, &str, Goal)]) -> FinalValues {
+        let (mut poller, mut has_time, mut inexact) = (self.budget.poller(), true, None);
+        let states = self.pts.states();
+        let values = reached.iter().enumerate().map(|(index, &(_, text, goal))| {
+            has_time = has_time && 2 * index * states < Self::MOST_VISITS && poller.spend(200 * states).is_ok();
+            let range = has_time.then(|| self.range(|it| RBig::from(u8::from(it == goal)), &mut inexact)).flatten();
+            (text.to_owned(), self.quantity(range.unwrap_or([RBig::ZERO, RBig::ONE])))
+        });
+        let values = values.collect();
+        let mean = self.mean(reached, &mut inexact);
+        FinalValues { values, mean, inexact }
+    }
+
+    fn mean(&self, reached: &[(Option<RBig>, &str, Goal)], inexact: &mut Option<OverBudget>) -> Option<Quantity> {
+        let numbers = reached.iter().map(|(number, _, goal)| Some((*goal, number.as_ref()?)));
+        let numbers: FxHashMap<_, _> = numbers.collect::<Option<_>>()?;
+        let always_ends = self.optimum(|_| Bounded::ONE, Bounded::ZERO, Optimum::Least) == Ok(Bounded::ONE);
+        // Values cannot be negative.
+        let shift = (*numbers.values().min().filter(|_| always_ends)?).min(&RBig::ZERO).clone();
+        let range = self.range(|goal| numbers.get(&goal).map_or(RBig::ZERO, |&number| number - &shift), inexact)?;
+        Some(self.quantity(range.map(|end| end + &shift)))
+            .filter(|mean| mean.bounds.lower.is_finite() && mean.bounds.upper.is_finite())
+    }
+
+    /// Bounds from below on the least, and from above on the greatest, of what a run earns at its goal. An exit earns
+    /// from 0 to 1.
+    fn range(&self, earned: impl Fn(Goal) -> RBig, inexact: &mut Option<OverBudget>) -> Option<[RBig; 2]> {
+        if self.exact {
+            let end = |optimum| self.optimum(&earned, RBig::ZERO, optimum);
+            match end(Optimum::Least).and_then(|least| Ok([least, end(Optimum::Greatest)?])) {
+                Ok(range) => return Some(range),
+                Err(reason) => *inexact = Some(reason),
+            }
+        }
+        let end = |exit, optimum| self.optimum(|goal| Bounded::of(&earned(goal)), exit, optimum).ok();
+        let lower = end(Bounded::ZERO, Optimum::Least)?.interval().lower;
+        let upper = end(Bounded::ONE, Optimum::Greatest)?.interval().upper;
+        Some([RBig::try_from(lower).ok()?, RBig::try_from(upper).ok()?])
+    }
+
+    fn quantity(&self, [least, greatest]: [RBig; 2]) -> Quantity {
+        let bounds = Interval { lower: Interval::around(&least).lower, upper: Interval::around(&greatest).upper };
+        Quantity { bounds, exact: (self.exact && least == greatest).then_some(least) }
+    }
+
+    fn optimum<V: Solvable>(&self, earned: impl Fn(Goal) -> V, exit: V, optimum: Optimum) -> Result<V, OverBudget> {
+        mdp::initial_value(self.pts, |state| (self.stop)(state).map(&earned), [exit, V::ZERO], optimum, self.budget)
+    }
 }
 
 impl Quantity {

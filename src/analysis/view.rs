@@ -10,6 +10,8 @@ use std::cell::OnceCell;
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
+use super::budget::Budget;
+use super::mdp::{EndComponents, Runs};
 use crate::logic::buchi::{Alphabet, Letter};
 use crate::pts::{AtomId, AtomKind, Graph, LabelId, Pts, StateId, StateKind};
 use crate::support::scc::label_components;
@@ -55,9 +57,11 @@ pub(super) struct View<'p> {
     /// The state that a draw adds to a run is the moment before the draw, and not the one after it. Runs keep their words,
     /// but a nested probability is then never asked between a draw and the first thing that the draw changes.
     pub shows_draws_first: bool,
+    pub has_scheduling_points: bool,
     has_quiet_states: bool,
     has_losses: bool,
-    /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever.
+    /// The states on cycles in which nothing is ever observed. They are observed, so the last letter repeats forever. A
+    /// cycle that only an unfair scheduler can stay on, such as a thread's wait for a spin lock, does not count.
     spinning: OnceCell<BitVec>,
 }
 
@@ -92,6 +96,7 @@ impl<'p> View<'p> {
             alphabet,
             is_program,
             shows_draws_first: false,
+            has_scheduling_points: pts.has_scheduling_points(),
             has_quiet_states,
             has_losses,
             spinning: OnceCell::new(),
@@ -127,6 +132,12 @@ impl<'p> View<'p> {
         self.has_losses && matches!(self.pts.kind(state), StateKind::Lost(_))
     }
 
+    /// Whether the program has ended or is deadlocked.
+    #[inline]
+    pub fn is_last(&self, state: StateId) -> bool {
+        self.observation(state).end || self.pts.kind(state) == StateKind::Final
+    }
+
     /// What a run that starts in `state` shows first.
     pub fn entry(&self, state: StateId) -> Option<Letter> {
         let observation = self.observation(state);
@@ -147,7 +158,7 @@ impl<'p> View<'p> {
             Step::One(target.letter)
         } else if target.quiet {
             if is_news || self.is_spinning(to) { Step::One(target.letter) } else { Step::Unobserved }
-        } else if is_news && (!target.end || self.pts.successors(from).len() > 1) {
+        } else if is_news && (!self.is_last(to) || self.pts.successors(from).len() > 1) {
             Step::Two(source.calm, target.letter)
         } else {
             Step::One(target.letter)
@@ -159,7 +170,7 @@ impl<'p> View<'p> {
         let targets = self.pts.successors(state);
         let follows_draw = |&target: &StateId| {
             let next = self.observation(target);
-            !self.is_lost(target) && !next.quiet && (!next.end || targets.len() > 1)
+            !self.is_lost(target) && !next.quiet && (!self.is_last(target) || targets.len() > 1)
         };
         self.shows_draws_first && !self.observation(state).early && targets.iter().any(follows_draw)
     }
@@ -167,7 +178,7 @@ impl<'p> View<'p> {
     /// A step of a draw that has been shown already.
     pub fn step_after_draw(&self, from: StateId, to: StateId) -> Step {
         let target = self.observation(to);
-        let is_news = target.end || target.letter != self.observation(from).calm;
+        let is_news = self.is_last(to) || target.letter != self.observation(from).calm;
         if is_news && !self.is_lost(to) { Step::One(target.letter) } else { Step::Unobserved }
     }
 
@@ -189,14 +200,21 @@ impl<'p> View<'p> {
         };
         let mut spinning = BitVec::repeat(false, pts.states());
         let roots = pts.state_ids().filter(|&state| !successors(state).is_empty());
+        let mut fair = self.has_scheduling_points.then(|| EndComponents::new(pts, Runs::Possible, &Budget::UNLIMITED));
         label_components(pts.states(), roots, successors, |members, marks| {
             let first = members[0];
             let is_cycle = members.len() > 1 || successors(first).contains(&first);
-            let spins = is_cycle
-                && members.iter().all(|&member| self.observation(member).letter == self.observation(first).letter);
-            for &member in members {
-                marks.set(member, 0);
-                spinning.set(member.index(), spins);
+            let letter = |state: &StateId| self.observation(*state).letter;
+            members.iter().for_each(|&member| marks.set(member, 0));
+            if let Some(fair) = fair.as_mut().filter(|_| is_cycle) {
+                // A scheduler can keep a run on a part of the component, in which nothing changes.
+                let mut members = members.to_vec();
+                members.sort_unstable_by_key(letter);
+                let alike = members.chunk_by(|one, other| letter(one) == letter(other));
+                let cycles = alike.flat_map(|states| fair.fair(states).unwrap_or_default());
+                cycles.flatten().for_each(|member| spinning.set(member.index(), true));
+            } else if is_cycle && members.iter().all(|member| letter(member) == letter(&first)) {
+                members.iter().for_each(|member| spinning.set(member.index(), true));
             }
         });
         spinning

@@ -59,7 +59,8 @@ impl Subject<'_> {
             properties.push(describe(resolved, finding, pts.atoms(), &mut narrate)?);
         }
         let size = (pts.states(), pts.transitions(), pts.bytes());
-        let search = SearchSummary::new(size, unexplored.total.upper, self.stopped_by);
+        let mut search = SearchSummary::new(size, unexplored.total.upper, self.stopped_by);
+        search.has_schedulers = pts.has_scheduling_points();
         let mut report = Report::new(self.target.to_owned(), search, properties);
         report.distribution = distribution;
         report.measures = measures::assess(self, budget, narrate)?;
@@ -163,7 +164,8 @@ pub fn describe(
         max_violation,
         max_fraction: (!is_decimal).then(|| threshold.to_string()).filter(|fraction| fraction.len() <= 20),
         violation: finding.bounds.map(|bounds| with_fractions(bounds.violation, finding.exact.as_ref())),
-        least: None,
+        least: finding.least.as_ref().map(|least| with_fractions(least.bounds, least.exact.as_ref())),
+        has_schedulers: finding.least.is_some(),
         progress: finding.bounds.map(|bounds| bounds.progress),
         estimate: None,
         counterexample: finding.counterexample.as_ref().map(&mut narrate).transpose()?,

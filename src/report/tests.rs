@@ -4,6 +4,7 @@ use super::*;
 
 fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Report {
     let search = SearchSummary {
+        has_schedulers: false,
         initial_states: None,
         states: 3,
         transitions: 2,
@@ -21,6 +22,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
     };
     let property = PropertyReport {
         least: None,
+        has_schedulers: false,
         name: "p".to_owned(),
         formula: "G p".to_owned(),
         kind: PropertyKind::Ltl,

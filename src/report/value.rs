@@ -119,6 +119,9 @@ pub struct SearchSummary {
     /// The chain was read from a file, so no budget can make it larger.
     #[serde(skip)]
     pub(crate) stored: bool,
+    /// The system is a decision process, so its numbers are bounds over all fair schedulers.
+    #[serde(rename = "schedulers", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) has_schedulers: bool,
     /// Present if the chain has more than one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) initial_states: Option<usize>,
@@ -160,6 +163,7 @@ impl SearchSummary {
             seconds,
             collision_risk,
             stored,
+            has_schedulers: false,
             initial_states: None,
             cluster,
             audit,
@@ -211,9 +215,12 @@ pub struct PropertyReport {
     /// The probability that a run violates it. A CTL property has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub violation: Option<Bounds>,
-    /// With several initial states, `violation` is the greatest probability and this is the least.
+    /// With schedulers or several initial states, `violation` is the greatest probability and this is the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) least: Option<Bounds>,
+    /// Its probabilities are bounds over all fair schedulers.
+    #[serde(skip)]
+    pub(crate) has_schedulers: bool,
     /// A lower bound on the probability of passing through a prefix after which it cannot be violated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub progress: Option<f64>,
@@ -243,6 +250,7 @@ impl PropertyReport {
     pub(crate) fn void(&mut self) {
         (self.verdict, self.holds) = (Verdict::Unknown, Holds::Unknown);
         self.violation = self.violation.take().map(|_| Bounds::new(0.0, 1.0));
+        self.least = self.least.take().map(|_| Bounds::new(0.0, 1.0));
         self.progress = self.progress.map(|_| 0.0);
         (self.estimate, self.counterexample, self.witness, self.limitation, self.never_true) = Default::default();
     }

@@ -45,7 +45,8 @@ impl SearchSummary {
 
     pub(super) fn remainder(&self) -> Option<String> {
         (!self.complete && !self.is_void).then(|| {
-            format!("runs of probability at most {} leave the explored part", number::at_most(self.unexplored))
+            let any = if self.has_schedulers { " under any scheduler" } else { "" };
+            format!("runs of probability at most {} leave the explored part{any}", number::at_most(self.unexplored))
         })
     }
 }
@@ -62,12 +63,16 @@ impl PropertyReport {
             .to_owned();
         };
         let probability = number::bounds(violation);
+        let (path, worst, every) = match self.has_schedulers {
+            true => ("fair path", " under the worst fair scheduler", " under every fair scheduler"),
+            false => ("path", "", ""),
+        };
         let answer = match self.holds {
-            Holds::Surely => return "holds on every path".to_owned(),
+            Holds::Surely => return format!("holds on every {path}"),
             Holds::AlmostSurely if self.counterexample.is_some() => {
-                return "holds with probability 1, but not on every path".to_owned();
+                return format!("holds with probability 1{every}, but not on every {path}");
             }
-            Holds::AlmostSurely => return "holds with probability 1".to_owned(),
+            Holds::AlmostSurely => return format!("holds with probability 1{every}"),
             Holds::No if violation.lower == 0.0 && violation.upper > 0.0 => {
                 format!("violated with a positive probability, {probability}")
             }
@@ -76,6 +81,7 @@ impl PropertyReport {
             }
             Holds::No | Holds::Unknown => format!("violated with probability {probability}"),
         };
+        let answer = answer + worst;
         if self.max_violation > 0.0 {
             let allowed = self.max_fraction.clone().unwrap_or_else(|| number::as_given(self.max_violation));
             format!("{answer}; {allowed} is allowed")
@@ -88,19 +94,15 @@ impl PropertyReport {
     pub(super) fn details(&self, search: &SearchSummary) -> Vec<String> {
         let progress = self.progress.filter(|_| !search.complete && self.holds != Holds::Surely);
         let progress = progress.map(|progress| format!("progress {}", number::at_least(progress)));
-        let starts = self.least.as_ref().zip(search.initial_states).filter(|_| self.holds == Holds::No).map(
-            |(least, starts)| {
-                format!(
-                    "that is from the worst of {}; from the best it is {}",
-                    counted(starts, "initial state"),
-                    number::bounds(least)
-                )
-            },
-        );
-        [starts, progress, self.estimate.map(Estimate::sentence), self.limitation.clone()]
-            .into_iter()
-            .flatten()
-            .collect()
+        let least = self.least.as_ref().filter(|_| self.holds == Holds::No).map(number::bounds);
+        let best = least.and_then(|least| match search.initial_states.map(|starts| counted(starts, "initial state")) {
+            Some(starts) if self.has_schedulers => Some(format!(
+                "that is from the worst of {starts}; from the best, under the best scheduler, it is {least}"
+            )),
+            Some(starts) => Some(format!("that is from the worst of {starts}; from the best it is {least}")),
+            None => self.has_schedulers.then(|| format!("under the best fair scheduler it is {least}")),
+        });
+        [best, progress, self.estimate.map(Estimate::sentence), self.limitation.clone()].into_iter().flatten().collect()
     }
 
     /// The trace to show, under its heading.

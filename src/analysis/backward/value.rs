@@ -75,6 +75,22 @@ impl Bounded {
         Interval { lower, upper: self.upper.ceil() }
     }
 
+    /// The lower and the upper bound.
+    #[inline]
+    pub fn ends(self) -> [Wide; 2] {
+        [self.lower, self.upper]
+    }
+
+    #[inline]
+    pub fn from_ends([lower, upper]: [Wide; 2]) -> Self {
+        Self { lower, upper }
+    }
+
+    /// Whether the value is known to be infinite.
+    pub fn is_infinite(self) -> bool {
+        is_infinite(self.lower)
+    }
+
     fn between(probability: Probability) -> Self {
         Self { lower: probability.lower(), upper: probability.upper() }
     }

@@ -5,7 +5,7 @@
 //! probability of a violation is at least the greatest among the conjuncts, and at most their sum.
 
 use super::{Question, fractions, stream};
-use crate::analysis::{Bounds, Finding, Holds, Limitation, Options, OverBudget, Verdict, product};
+use crate::analysis::{Bounds, Finding, Holds, Least, Limitation, Options, OverBudget, Verdict, product};
 use crate::logic::Formula;
 use crate::pts::{Graph, Interval};
 
@@ -40,6 +40,9 @@ fn on_trial(question: &Question, formula: &Formula<usize>) -> Option<Finding> {
 
 /// The answer for a formula whose product is large. It may lack a counterexample.
 fn at_large(question: &Question, formula: &Formula<usize>) -> Finding {
+    if question.view.has_scheduling_points {
+        return question.answer(formula);
+    }
     let streamed = question.with_automata(formula, |residuals, quota| {
         Ok(stream::follow(question.view, residuals, &question.budget.less(quota.left())))
     });
@@ -80,6 +83,11 @@ fn by_parts(question: &Question, parts: &[Formula<usize>]) -> Finding {
     let violation = Interval { lower: each().map(|part| part.lower).fold(0.0, f64::max), upper: sum.unwrap_or(0.0) };
     let Bounds { violation, progress } = both(bounds(&whole), Bounds { violation, progress: 0.0 });
     whole.bounds = Some(Bounds { violation, progress: if never_safe { 0.0 } else { progress } });
+    if let Some(Least { bounds: least, .. }) = &mut whole.least {
+        let parts = findings.iter().filter_map(|finding| finding.least.as_ref());
+        least.lower = parts.map(|part| part.bounds.lower).fold(least.lower, f64::max);
+        least.upper = least.upper.min(violation.upper);
+    }
     if whole.holds != Holds::No {
         whole.holds = findings.iter().map(|finding| finding.holds).fold(Holds::Surely, Ord::max);
     }

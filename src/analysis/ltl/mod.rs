@@ -6,6 +6,9 @@
 //! violate the formula. From both, [`qualitative`] classifies the product's nodes, and every bound is then a
 //! probability of reaching a class.
 //!
+//! A decision process has the same product. [`prospects`] classifies its nodes with the help of [`staying`], and
+//! [`scheduled`] optimises over the schedulers.
+//!
 //! An exit with an undecided residual counts toward the upper bound and never toward the lower.
 
 mod bottom;
@@ -13,8 +16,11 @@ mod condition;
 mod conjunction;
 mod paths;
 mod product;
+mod prospects;
 mod qualitative;
 mod refinement;
+mod scheduled;
+mod staying;
 mod stream;
 
 use dashu_ratio::RBig;
@@ -26,7 +32,7 @@ use self::qualitative::{EndSet, Qualitative};
 use super::path::most_probable_path;
 use super::reach::{Goal, Goals, reach, reach_exactly};
 use super::view::View;
-use super::{Bounds, Budget, Finding, Holds, Limitation, Options, OverBudget, Trace, Verdict};
+use super::{Bounds, Budget, Finding, Holds, Least, Limitation, Options, OverBudget, Trace, Verdict};
 use crate::logic::Formula;
 use crate::logic::buchi::{ByteQuota, Exhausted, Residual, Residuals};
 use crate::pts::{Interval, StateId};
@@ -105,7 +111,8 @@ impl Question<'_> {
     fn give_up(&self, limitation: Limitation) -> Finding {
         let verdict = self.verdict(&[RBig::ZERO, RBig::ONE], Holds::Unknown);
         let limitation = Some(self.blame(limitation));
-        Finding { limitation, ..Finding::new(verdict, Holds::Unknown, Some(Bounds::UNKNOWN)) }
+        let least = self.view.has_scheduling_points.then(|| Least::below(Bounds::UNKNOWN.violation));
+        Finding { limitation, least, ..Finding::new(verdict, Holds::Unknown, Some(Bounds::UNKNOWN)) }
     }
 
     /// Names the real cause, since an automaton also stops growing when the time is up or the user interrupts.
@@ -123,6 +130,9 @@ impl Question<'_> {
         limitation: Option<Limitation>,
         budget: &Budget,
     ) -> Finding {
+        if self.view.has_scheduling_points {
+            return self.solve_scheduled(product, residuals, limitation, budget);
+        }
         let mut qualitative = Qualitative::of(self.view, product, residuals, budget);
         let budget = budget.less(qualitative.bytes());
         let stop = |node| match qualitative.settled(product, node)? {

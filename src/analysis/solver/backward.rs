@@ -60,6 +60,30 @@ pub fn bound_values(component: &Component<Probability>, earned: &[Wide], budget:
     best
 }
 
+/// Values that nothing vouches for.
+pub fn estimate_values(
+    component: &Component<Probability>,
+    earned: &[f64],
+    budget: &Budget,
+) -> Result<Vec<f64>, OverBudget> {
+    let iterate = |steps| {
+        let system = Sweeps::transposed(component, &budget.less(krylov::BYTES_PER_STATE * earned.len()))?;
+        Ok(krylov::visits(&system, earned, steps, budget))
+    };
+    let (plan, moves) = (Plan::new(&component.moves, budget)?, component.moves.nnz().max(1));
+    let steps = (plan.work.min(FAST_WORK_LIMIT) / super::STEP_WORK_PER_MOVE) as usize / moves;
+    if steps >= super::FEWEST_STEPS
+        && let Ok((values, true)) = iterate(steps)
+    {
+        return Ok(values);
+    }
+    let room = budget.less(plan.bytes());
+    match (plan.work <= FAST_WORK_LIMIT).then(|| Factors::new(component, |part| part.approximate(), &plan, &room)) {
+        Some(Ok(factors)) => Ok(factors.values(earned)),
+        _ => budget.check().and_then(|()| iterate(SWEEP_WORK_LIMIT / moves / krylov::PASSES)).map(|(values, _)| values),
+    }
+}
+
 pub fn exact_values(component: &Component<RBig>, earned: &[RBig], budget: &Budget) -> Result<Vec<RBig>, OverBudget> {
     let plan = Plan::new(&component.moves, budget)?;
     Ok(Factors::new(component, RBig::clone, &plan, &budget.less(plan.bytes()))?.values(earned))

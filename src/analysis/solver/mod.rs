@@ -22,7 +22,7 @@ mod sweeps;
 
 use dashu_ratio::RBig;
 
-pub use self::backward::{bound_values, exact_values};
+pub use self::backward::{bound_values, estimate_values, exact_values};
 use self::certificate::certify;
 use self::component::row;
 pub use self::component::{Component, ComponentBuilder};

@@ -4,7 +4,10 @@ mod budgets;
 mod ctl;
 mod ltl;
 mod observation;
+mod optima;
+mod processes;
 mod samples;
+mod schedulers;
 
 use dashu_ratio::RBig;
 

@@ -25,6 +25,11 @@ pub struct System(pub Vec<State>);
 impl System {
     /// A state that has `end` is final.
     pub fn pts(&self) -> Pts {
+        self.pts_with(|_| None)
+    }
+
+    /// The rows for which there are `weights` get these in place of their own.
+    pub fn pts_with(&self, weights: impl Fn(usize) -> Option<Weights>) -> Pts {
         let mut pts = Pts::new();
         let kind = |index| if index == 2 { AtomKind::Event } else { AtomKind::Condition };
         let atoms = (0..26).map(|index| Atom { name: format!("p{index}"), kind: kind(index) });
@@ -35,7 +40,8 @@ impl System {
             let id = pts.intern_labels(&labels);
             let state = if labels.contains(AtomId::END) { pts.add_final(id) } else { pts.add_state(id) };
             if !row.is_empty() && !labels.contains(AtomId::END) {
-                let weights = pts.intern_weights(&Weights::Counts(row.iter().map(|&(count, _)| count).collect()));
+                let own = || Weights::Counts(row.iter().map(|&(count, _)| count).collect());
+                let weights = pts.intern_weights(&weights(state.index()).unwrap_or_else(own));
                 pts.set_row(state, weights, &row.iter().map(|&(_, to)| StateId(to as u32)).collect::<Vec<_>>());
             }
         }

@@ -43,6 +43,16 @@ impl PendingUntilSets {
         handle
     }
 
+    /// The untils of a set, in ascending order. [`PendingUntils::ALL`] lists none.
+    pub fn listed(&self, set: PendingUntils) -> &[NodeId] {
+        self.sets.get(set.0 as usize).map_or(&[], |untils| untils)
+    }
+
+    /// Whether an edge with this set leaves `until` pending.
+    pub fn leaves(&self, set: PendingUntils, until: NodeId) -> bool {
+        set == PendingUntils::ALL || self.listed(set).binary_search(&until).is_ok()
+    }
+
     /// The intersection of two sets.
     #[inline]
     pub fn common(&mut self, one: PendingUntils, other: PendingUntils) -> PendingUntils {

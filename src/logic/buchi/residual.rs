@@ -118,6 +118,11 @@ impl<'a> Residuals<'a> {
         self.buchi.start(self.meaning(residual).formula.negated())
     }
 
+    /// The state of the Büchi automaton that accepts the words that satisfy the residual.
+    pub fn satisfactions(&mut self, residual: Residual) -> BuchiState {
+        self.buchi.start(self.meaning(residual).formula)
+    }
+
     /// The subformulas that the residual is a function of. They may repeat.
     pub fn subformulas(&self, residual: Residual) -> impl Iterator<Item = NodeId> + use<> {
         self.functions.decisions(self.meaning(residual).function).map(|decision| NodeId(decision.variable as u32))
