@@ -1,6 +1,6 @@
 //! A small transition system as the report draws it.
 
-use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind};
+use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind, Weights};
 use crate::report::{Diagram, DiagramState};
 
 /// The reachable states, unless they are too many to draw.
@@ -28,6 +28,7 @@ pub fn of(pts: &Pts, number: impl Fn(StateId) -> i64) -> Option<Diagram> {
             labels: label_names(pts, state).map(str::to_owned).collect(),
             is_final: pts.kind(state) == StateKind::Final,
             has_exit: distribution.has_exit(),
+            is_scheduled: matches!(distribution.weights(), Weights::Schedule(_)),
             successors,
         });
     }

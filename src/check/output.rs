@@ -8,7 +8,7 @@ use super::{Error, Session, limits};
 use crate::analysis::measure::Variable;
 use crate::pts::{self, Pts};
 use crate::report::Report;
-use crate::support::text;
+use crate::support::drafts::Drafts;
 
 #[derive(Clone, Debug, Default)]
 pub struct Outputs {
@@ -88,7 +88,11 @@ pub fn verify(flag: &str, path: &Path, extensions: &[&str]) -> Result<(), Error>
 }
 
 pub fn write(path: &Path, contents: &[u8]) -> Result<(), Error> {
-    text::write(path, |out| out.write_all(contents)).map_err(|cause| Error::io("write", path, &cause))
+    let mut drafts = Drafts::default();
+    let written = drafts.write(path, |out| out.write_all(contents));
+    written
+        .and_then(|()| drafts.publish().map_err(|(_, cause)| cause))
+        .map_err(|cause| Error::io("write", path, &cause))
 }
 
 /// The folder that holds a file, also if its path is a bare name.

@@ -3,6 +3,7 @@
 //! Escaped text cannot move the cursor, reorder a line or open a tag.
 
 use std::fmt::Write;
+use std::io;
 
 use serde::Serialize;
 
@@ -42,13 +43,35 @@ pub fn lines(text: &str) -> String {
     out
 }
 
-/// Indented JSON whose strings hold no active character. JSON itself requires only the ASCII ones below space escaped.
+/// Indented JSON whose strings hold no active character. JSON itself has only those below space escaped.
+pub fn write_json(out: impl io::Write, value: &impl Serialize) -> io::Result<()> {
+    Ok(serde_json::to_writer_pretty(InertJson(out), value)?)
+}
+
 pub fn json(value: &impl Serialize) -> String {
+    let mut json = Vec::new();
     // Serialising fails only for maps whose keys are not strings, and no report has one.
-    let json = serde_json::to_string_pretty(value).unwrap_or_default();
-    // A line break stands between two tokens, and any other active character inside a string.
-    let is_left_active = |character| character != '\n' && is_active(character);
-    if json.contains(is_left_active) { lines(&json) } else { json }
+    _ = write_json(&mut json, value);
+    String::from_utf8(json).unwrap_or_default()
+}
+
+/// Takes JSON in pieces that are whole characters, as `serde_json` writes it.
+struct InertJson<W>(W);
+
+impl<W: io::Write> io::Write for InertJson<W> {
+    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
+        // Anything beyond printable ASCII and line breaks is inside a string, where Java's escapes are JSON's too.
+        if piece.iter().all(|&byte| byte < 0x7F) {
+            self.0.write_all(piece)?;
+        } else {
+            self.0.write_all(lines(str::from_utf8(piece).map_err(io::Error::other)?).as_bytes())?;
+        }
+        Ok(piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Character data or an attribute value in HTML or XML.

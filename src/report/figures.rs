@@ -45,6 +45,8 @@ pub struct DiagramState {
     pub is_final: bool,
     /// Some of what follows it is unexplored.
     pub has_exit: bool,
+    /// The scheduler picks its successor, so the probabilities mean nothing.
+    pub is_scheduled: bool,
     /// Indexes into [`Diagram::states`], each once, with their probabilities.
     pub successors: Vec<(usize, f64)>,
 }

@@ -12,6 +12,7 @@ mod junit;
 pub mod live;
 mod measure;
 mod number;
+mod outline;
 pub mod regular;
 mod suite;
 mod text;

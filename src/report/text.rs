@@ -3,9 +3,9 @@
 //! A list that is cut says so, and the JSON form has it whole.
 
 use std::fmt::{self, Display, Formatter};
-use std::ops::Range;
 
 use super::number::{self, counted};
+use super::outline::{self, Line};
 use super::{Distribution, MeasureReport, PropertyReport, Report, SearchSummary, Trace, Verdict, escape, words};
 
 /// Longer lists are cut here; the JSON form has them whole.
@@ -161,25 +161,19 @@ impl Page<'_, '_> {
     }
 
     fn trace(&mut self, trace: &Trace) -> fmt::Result {
-        let runs = runs(trace);
-        let hidden = STEP_LIMIT / 2..runs.len().saturating_sub(STEP_LIMIT / 2);
-        let width = column_width(trace.steps.iter().map(|step| &step.at));
-        for (index, run) in runs.iter().enumerate() {
-            if trace.loop_step == Some(run.start) {
-                self.line("  then, again and again:")?;
-            }
-            if !hidden.contains(&index) {
-                let step = &trace.steps[run.start];
-                let times =
-                    if run.len() > 1 { format!(" ({} times)", number::grouped(run.len())) } else { String::new() };
-                self.line(&format!("  {:width$}  {}{times}", step.at, step.timed_text()))?;
-            } else if index == hidden.start {
-                let steps = runs[hidden.end].start - run.start;
-                self.line(&format!("  … {} more (--json has them)", number::grouped(steps)))?;
-            }
-        }
-        if trace.loop_step == Some(trace.steps.len()) {
-            self.line("  then it runs forever with no further choice")?;
+        let lines = outline::of(trace, STEP_LIMIT);
+        let steps = || lines.iter().filter_map(Line::step);
+        let threads = column_width(steps().filter_map(|step| step.thread.as_deref().map(escape::line)));
+        let (threads, width) = (if threads > 0 { threads + 2 } else { 0 }, column_width(steps().map(|step| &step.at)));
+        for line in &lines {
+            self.line(&match line {
+                Line::Remark(remark) => format!("  {remark}"),
+                Line::Steps(run) => {
+                    let thread = run.step.thread.as_deref().map(|name| escape::line(name) + "  ").unwrap_or_default();
+                    let times = run.repeats().map(|times| format!(" {times}")).unwrap_or_default();
+                    format!("  {thread:threads$}{:width$}  {}{times}", run.step.at, run.step.timed_text())
+                }
+            })?;
         }
         trace.replay.iter().try_for_each(|replay| self.line(&format!("replay: {replay}")))
     }
@@ -232,19 +226,6 @@ impl Page<'_, '_> {
 /// A measure without a comparison has no verdict.
 fn word(verdict: Option<Verdict>) -> &'static str {
     verdict.map_or("value", Verdict::word)
-}
-
-/// The steps that share a line. Only a trace that would be cut has its repeats joined.
-fn runs(trace: &Trace) -> Vec<Range<usize>> {
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for (index, step) in trace.steps.iter().enumerate() {
-        let may_join = trace.steps.len() > STEP_LIMIT && trace.loop_step != Some(index);
-        match runs.last_mut().filter(|run| may_join && trace.steps[run.start] == *step) {
-            Some(run) => run.end += 1,
-            None => runs.push(index..index + 1),
-        }
-    }
-    runs
 }
 
 /// Wide enough for the cells, but one very long cell does not push all the others aside.

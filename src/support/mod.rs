@@ -1,6 +1,7 @@
 //! Small tools that several layers use. Nothing here knows Java, formulas or transition systems.
 
 pub mod decimal;
+pub mod drafts;
 pub mod meter;
 pub mod numbering;
 pub mod scanner;

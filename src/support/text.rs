@@ -3,7 +3,7 @@
 //! The result has no byte order mark and only `\n` line ends, and keeps the file's line numbers.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 /// The largest file that [`read`] accepts.
@@ -126,18 +126,6 @@ pub fn for_each_line<E: From<TextError>>(
             return Err(TextError::LongLine { path: path.into(), line: lines + 1 }.into());
         }
     }
-}
-
-/// Replaces a file only once its new contents are whole, so a failure leaves the old one.
-pub fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    super::size_limit::fail_writes_instead_of_dying();
-    // Unlike the default of a temporary file, this gives the permissions of any new file.
-    let create = |name: &Path| File::create_new(name);
-    let draft = tempfile::Builder::new().make_in(path.parent().unwrap_or(Path::new("")), create)?;
-    let mut out = BufWriter::with_capacity(1 << 16, draft);
-    contents(&mut out)?;
-    out.into_inner()?.persist(path)?;
-    Ok(())
 }
 
 pub fn decode(bytes: Vec<u8>, comments: Comments) -> Result<String, NotText> {

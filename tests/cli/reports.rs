@@ -60,6 +60,12 @@ fn a_limit_on_file_size_costs_only_the_files() {
         Run::of(limit_file_size(&mut check, 64)).exits(2).says("FAIL").says("cannot write").says(name);
         assert_eq!(scratch.dir().read_dir().unwrap().count(), 0, "{name}");
     }
+    // The transitions would fit, and their labels do not.
+    let chain = format!("@type: DTMC\n@model\nstate 0 init {}\naction 0\n0 : 1\n", "a".repeat(80));
+    let mut export = command();
+    export.args(["analyze", &scratch.write("a.drn", chain), "--export", &scratch.write("c.tra", "old")]);
+    Run::of(limit_file_size(&mut export, 64)).exits(2).says("c.lab");
+    assert_eq!((scratch.read("c.tra").as_str(), scratch.dir().read_dir().unwrap().count()), ("old", 2));
 }
 
 #[test]

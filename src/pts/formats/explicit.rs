@@ -12,7 +12,7 @@ use super::draft::{Choice, Draft, count};
 use super::error::{Fault, FormatError, parse_lines};
 use super::names::{Names, words};
 use super::view::{Action, Rows, View};
-use super::{Imported, reward_files, uncompressed, write_file};
+use super::{Files, Imported, reward_files, uncompressed};
 use crate::pts::AtomId;
 use crate::support::decimal::to_decimal;
 
@@ -244,8 +244,8 @@ pub(super) fn sources(view: &View) -> impl Iterator<Item = (String, Action)> {
     })
 }
 
-pub(super) fn write(view: &View, names: &Names, path: &Path) -> Result<(), FormatError> {
-    write_file(path, |out| {
+pub(super) fn write(view: &View, names: &Names, path: &Path, files: &mut Files) -> Result<(), FormatError> {
+    files.write(path, |out| {
         let mut rows = Rows::closed(view, to_decimal);
         writeln!(out, "{} {}", size(view), rows.count())?;
         sources(view).try_for_each(|(source, Action { name, row })| {
@@ -254,7 +254,7 @@ pub(super) fn write(view: &View, names: &Names, path: &Path) -> Result<(), Forma
         })
     })?;
     let labels = Some(sibling(path, "lab")).filter(|it| uncompressed(it) == *it);
-    write_file(&labels.unwrap_or_else(|| path.with_extension("lab")), |out| {
+    files.write(&labels.unwrap_or_else(|| path.with_extension("lab")), |out| {
         let declarations: Vec<_> = names.all.iter().enumerate().map(|(at, name)| format!("{at}=\"{name}\"")).collect();
         writeln!(out, "{}", declarations.join(" "))?;
         view.nodes().try_for_each(|node| write_state_labels(out, node.number.into(), &names.of(view, node)))

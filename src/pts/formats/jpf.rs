@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Files;
 use super::dot::escaped;
 use super::error::FormatError;
 use super::explicit::write_state_labels;
 use super::view::{Node, Rows, View};
-use super::write_file;
 use crate::pts::{AtomId, Pts};
 use crate::support::decimal::to_decimal;
 
@@ -40,18 +40,24 @@ pub fn write_listener(pts: &Pts, listener: Listener, base: &Path, labels: &[Atom
         name.push(suffix);
         PathBuf::from(name)
     };
+    let mut files = Files::default();
     let (precision, ringed) = match listener {
         Listener::SpaceText if view.has_choices => return Err(FormatError::Scheduled(path(".tra"))),
         Listener::SpaceDot { .. } if view.has_choices => return Err(FormatError::Scheduled(path(".dot"))),
-        Listener::SpaceText => return write_file(&path(".tra"), |out| write_transitions(&view, out)),
-        Listener::LabelText => return write_file(&path(".lab"), |out| labels.write(out)),
+        Listener::SpaceText => {
+            return files.write(&path(".tra"), |out| write_transitions(&view, out)).and_then(|()| files.publish());
+        }
+        Listener::LabelText => {
+            return files.write(&path(".lab"), |out| labels.write(out)).and_then(|()| files.publish());
+        }
         Listener::SpaceDot { precision, ringed, .. } => (Some(precision), ringed),
         Listener::LabelDot => (None, false),
     };
     if is_coloured {
-        write_file(&path("_legend.dot"), |out| labels.write_legend(out))?;
+        files.write(&path("_legend.dot"), |out| labels.write_legend(out))?;
     }
-    write_file(&path(".dot"), |out| write_diagram(&labels, precision, ringed, out))
+    files.write(&path(".dot"), |out| write_diagram(&labels, precision, ringed, out))?;
+    files.publish()
 }
 
 fn jpf_number(number: u32) -> i64 {

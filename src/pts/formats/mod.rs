@@ -23,6 +23,7 @@ use self::error::FormatError;
 use self::names::Names;
 use self::view::View;
 use super::{AmountId, AtomId, LabelSet, Pts, Rewards, StateId, ThreadId, Weights};
+use crate::support::drafts::Drafts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
@@ -97,17 +98,32 @@ pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Vec<(Strin
     let mut names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
     let rewards = if format == Format::Dot { &[] } else { rewards };
     let reward_names = names.of_rewards(rewards);
+    let mut files = Files::default();
     match format {
         Format::Explicit => {
-            explicit::write(&view, &names, path)?;
-            reward_files::write(&view, rewards, &reward_names, path)?;
+            explicit::write(&view, &names, path, &mut files)?;
+            reward_files::write(&view, rewards, &reward_names, path, &mut files)?;
         }
-        Format::Drn => write_file(path, |out| drn::write(&view, &names, (rewards, &reward_names), out))?,
-        Format::Dot => write_file(path, |out| dot::write(&view, &names, out))?,
+        Format::Drn => files.write(path, |out| drn::write(&view, &names, (rewards, &reward_names), out))?,
+        Format::Dot => files.write(path, |out| dot::write(&view, &names, out))?,
     }
-    Ok(names.renamed)
+    files.publish().map(|()| names.renamed)
 }
 
-fn write_file(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), FormatError> {
-    crate::support::text::write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
+/// The files of one export. They appear together or not at all.
+#[derive(Default)]
+struct Files(Drafts);
+
+impl Files {
+    fn write(
+        &mut self,
+        path: &Path,
+        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), FormatError> {
+        self.0.write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
+    }
+
+    fn publish(self) -> Result<(), FormatError> {
+        self.0.publish().map_err(|(path, cause)| FormatError::Unwritable { path, cause })
+    }
 }

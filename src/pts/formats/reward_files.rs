@@ -11,7 +11,7 @@ use super::draft::{Choice, Draft, Earner, count};
 use super::error::{Fault, FormatError, parse_lines};
 use super::explicit::{Header, is_name, sibling, size, sources};
 use super::view::{Row, View};
-use super::{uncompressed, write_file};
+use super::{Files, uncompressed};
 use crate::pts::{AmountId, Chain, Graph, Rewards};
 use crate::support::decimal::to_decimal;
 
@@ -101,7 +101,13 @@ fn read_file(
 }
 
 /// Writes each reward, under the name that it has in `names`, beside a `.tra` file.
-pub(super) fn write(view: &View, all: &[&Rewards], names: &[String], transitions: &Path) -> Result<(), FormatError> {
+pub(super) fn write(
+    view: &View,
+    all: &[&Rewards],
+    names: &[String],
+    transitions: &Path,
+    files: &mut Files,
+) -> Result<(), FormatError> {
     for (index, (rewards, name)) in all.iter().zip(names).enumerate() {
         let base = numbered(transitions, if all.len() == 1 { 0 } else { index + 1 });
         let header = |out: &mut dyn Write, kind: &str, size: String, entries: usize| {
@@ -109,14 +115,14 @@ pub(super) fn write(view: &View, all: &[&Rewards], names: &[String], transitions
         };
         let of_states =
             || view.known_nodes().map(|node| (node.number, view.reward(rewards, node))).filter(|it| !it.1.is_zero());
-        write_file(&base.with_extension("srew"), |out| {
+        files.write(&base.with_extension("srew"), |out| {
             header(out, "State", view.nodes().count().to_string(), of_states().count())?;
             of_states().try_for_each(|(number, amount)| writeln!(out, "{number} {}", to_decimal(&amount)))
         })?;
         let of_transitions = || sources(view).map(|(source, action)| (source, of_row(view, rewards, action.row)));
         let entries: usize = of_transitions().map(|(_, row)| row.len()).sum();
         if entries > 0 || !rewards.of_transitions.is_empty() {
-            write_file(&base.with_extension("trew"), |out| -> io::Result<()> {
+            files.write(&base.with_extension("trew"), |out| -> io::Result<()> {
                 header(out, "Transition", size(view), entries)?;
                 of_transitions().try_for_each(|(source, row)| {
                     row.iter()

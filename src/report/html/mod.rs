@@ -3,20 +3,21 @@
 mod chart;
 mod diagram;
 mod histogram;
+mod layout;
 mod measure;
 mod source;
+mod trace;
 
 use std::fmt::{self, Formatter};
 
 use super::escape::{line, markup};
 use super::number::{self, counted};
-use super::{Distribution, PropertyReport, Report, Trace, words};
+use super::{Distribution, PropertyReport, Report, words};
 use source::Marks;
 
 const STYLE: &str = include_str!("style.css");
 
 /// Longer lists are cut here; the JSON form has them whole.
-const STEP_LIMIT: usize = 400;
 const VALUE_LIMIT: usize = 500;
 const PLACE_LIMIT: usize = 50;
 
@@ -51,11 +52,7 @@ impl Page<'_, '_> {
         self.overview()?;
         list(self.out, "Warnings", &report.warnings)?;
         self.findings()?;
-        if let Some(chain) = &report.figures.diagram {
-            writeln!(self.out, "<section><h2>The chain</h2>")?;
-            diagram::draw(self.out, chain)?;
-            writeln!(self.out, "</section>")?;
-        }
+        report.figures.diagram.iter().try_for_each(|chain| diagram::draw(self.out, chain))?;
         list(self.out, "Assumptions", &report.assumptions)?;
         let risk = report
             .search
@@ -115,33 +112,6 @@ impl Page<'_, '_> {
         }
         chart::draw(self.out, &self.report.figures.history, index, property.max_violation)?;
         writeln!(self.out, "</section>")
-    }
-
-    fn trace(&mut self, id: &str, trace: &Trace) -> fmt::Result {
-        let hidden = STEP_LIMIT / 2..trace.steps.len().saturating_sub(STEP_LIMIT / 2);
-        let mut marks = Marks::new(id, &self.report.figures.sources);
-        writeln!(self.out, r#"<div class="beside"><ol class="steps">"#)?;
-        for (index, step) in trace.steps.iter().enumerate() {
-            if trace.loop_step == Some(index) {
-                writeln!(self.out, r#"<li class="remark">then, again and again:</li>"#)?;
-            }
-            if !hidden.contains(&index) {
-                let at = marks.link(&step.at, (index + 1).to_string());
-                let what = text(&step.timed_text());
-                writeln!(self.out, r#"<li value="{}">{at} <code>{what}</code></li>"#, index + 1)?;
-            } else if index == hidden.start {
-                writeln!(self.out, r#"<li class="remark">… {} more</li>"#, number::grouped(hidden.len()))?;
-            }
-        }
-        if trace.loop_step == Some(trace.steps.len()) {
-            writeln!(self.out, r#"<li class="remark">then it runs forever with no further choice</li>"#)?;
-        }
-        writeln!(self.out, "</ol>")?;
-        marks.listings(self.out)?;
-        writeln!(self.out, "</div>")?;
-        trace.replay.iter().try_for_each(|replay| {
-            writeln!(self.out, r#"<p>Replay: <code class="command">{}</code></p>"#, text(replay))
-        })
     }
 
     fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
