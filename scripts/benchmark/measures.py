@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmark import FIXTURES, Bench, BenchError, Table
 
 # One command repeats a question so often that its analysis stands out from reading the file.
-REPEATS = 10
+REPEATS = 4
 QUESTIONS = {
     "Reachability": ("--measure", 'P(F "won")'),
     "Mean": ("--measure", "mean(steps)"),
@@ -41,8 +41,8 @@ def on_chains(bench: Bench) -> Table:
         ["Chain", "States", "Question", "Analysis (s)", "Times reachability"],
         note="The time leaves out that of reading the file.",
     )
-    for shape, side in {"Without cycles": 2000, "A walk in the plane": 400}.items():
-        side //= 8 if bench.quick else 1
+    for shape, side in {"Without cycles": 1000, "A walk in the plane": 150}.items():
+        side //= 4 if bench.quick else 1
         chain = write_walk(bench.scratch / "walk", side, returns="plane" in shape)
         command = ("analyze", chain, "--memory", "4G", "--json")
         reading = bench.surely(*command, "--measure", "P(true)", runs=3).seconds
@@ -60,7 +60,7 @@ def on_chains(bench: Bench) -> Table:
 
 
 def on_a_program(bench: Bench) -> Table:
-    coupons = 10 if bench.quick else 18
+    coupons = 10 if bench.quick else 15
     table = Table(
         f"Collecting {coupons} coupons, with one worker",
         ["Question", "States", "Whole check (s)", "Times reachability"],

@@ -12,7 +12,7 @@ use super::questions::Resolved;
 use super::sample::Estimator;
 use super::search_options::SearchOptions;
 use super::split_findings::SplitAnalysis;
-use super::{Check, Session, limits};
+use super::{Check, Session, limits, measures};
 use crate::analysis::{self, Finding, SearchHints, Verdict};
 use crate::pts::{Atom, Graph, LabelSet, Pts};
 use crate::report::{Bounds, Sample};
@@ -139,7 +139,7 @@ impl<'a, 'b> Progress<'a, 'b> {
     fn judge(
         &mut self,
         (states, status): (usize, &Status),
-        findings: &[Finding],
+        (findings, of_measures): (&[Finding], &[Verdict]),
         frontier: impl FnOnce() -> f64,
     ) -> Option<StopReason> {
         let intervals = findings.iter().map(|finding| finding.bounds.map(|bounds| bounds.violation));
@@ -152,15 +152,15 @@ impl<'a, 'b> Progress<'a, 'b> {
         self.session.console.progress(&sample);
         self.history.push(sample);
 
-        let verdicts = || findings.iter().map(|finding| finding.verdict);
+        let verdicts = || findings.iter().map(|finding| finding.verdict).chain(of_measures.iter().copied());
         let is_settled = verdicts().any(|it| it == Verdict::Fail)
-            || verdicts().all(|it| it == Verdict::Pass) && self.prepared.measures.is_empty();
+            || verdicts().all(|it| it == Verdict::Pass) && of_measures.len() == self.prepared.measures.len();
         if self.search_options.fail_fast && is_settled {
             return Some(StopReason::Verdict);
         }
         let precision = self.search_options.precision_at(states);
         let width = intervals.flatten().map(|interval| interval.upper - interval.lower).fold(0.0, f64::max);
-        // Measures are not analysed while the search runs, so with them only the frontier can say that it is done.
+        // The widths of measures are not followed while the search runs, so with them only the frontier can say that it is done.
         let width = if self.prepared.measures.is_empty() { width } else { 1.0 };
         let is_precise =
             status.waiting_probability < precision && (width < precision || frontier() < precision / FUTILITY);
@@ -184,7 +184,7 @@ impl SplitObserver for Progress<'_, '_> {
         let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
         let may_be_precise = status.waiting_probability < self.search_options.precision_at(states);
         let exits = may_be_precise.then(|| split_analysis.exits(split)).transpose()?.flatten();
-        Ok(self.judge((states, status), &findings, || exits.map_or(0.0, |exits| exits.of(&[RunEnd::Frontier]).upper)))
+        Ok(self.judge((states, status), (&findings, &[]), || exits.map_or(0.0, |exits| exits.of(&[RunEnd::Frontier]).upper)))
     }
 }
 
@@ -204,7 +204,9 @@ impl Observer for Progress<'_, '_> {
         let budget = limits::for_analysis(self.memory, Some(deadline), Some(&stop));
         let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, &budget);
         let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
-        self.judge((pts.states(), status), &findings, || analysis::unexplored(pts, &budget).frontier.upper)
+        let followed = if self.search_options.fail_fast { self.prepared.measures() } else { Vec::new() };
+        let of_measures = measures::verdicts(pts, &followed, self.options, &budget);
+        self.judge((pts.states(), status), (&findings, &of_measures), || analysis::unexplored(pts, &budget).frontier.upper)
     }
 
     fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {

@@ -15,6 +15,23 @@ pub struct Measure<A, Q> {
     /// Only the runs that satisfy this LTL formula count.
     pub given: Option<Formula<A>>,
     pub threshold: Option<Threshold>,
+    /// Only this end of its values over all schedulers and initial states is meant, as in `Pmax`.
+    pub extreme: Option<Extreme>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extreme {
+    Least,
+    Greatest,
+}
+
+impl Extreme {
+    pub const BOTH: [Self; 2] = [Self::Least, Self::Greatest];
+
+    /// What follows `P` or `R` in PRISM's notation.
+    pub fn suffix(self) -> &'static str {
+        ["min", "max"][self as usize]
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -104,7 +121,8 @@ impl<A, Q> Measure<A, Q> {
             Statistic::Bias(quantity, values) => Statistic::Bias(quantity, values),
             Statistic::RewardUntil(quantity, target) => Statistic::RewardUntil(quantity, resolve(&target)?),
         };
-        Ok(Measure { statistic, given: self.given.as_ref().map(resolve).transpose()?, threshold: self.threshold })
+        let given = self.given.as_ref().map(resolve).transpose()?;
+        Ok(Measure { statistic, given, threshold: self.threshold, extreme: self.extreme })
     }
 
     pub fn try_map_quantity<R, E>(self, resolve: impl FnOnce(Q) -> Result<R, E>) -> Result<Measure<A, R>, E> {
@@ -115,7 +133,7 @@ impl<A, Q> Measure<A, Q> {
             Statistic::Bias(quantity, values) => Statistic::Bias(resolve(quantity)?, values),
             Statistic::RewardUntil(quantity, target) => Statistic::RewardUntil(resolve(quantity)?, target),
         };
-        Ok(Measure { statistic, given: self.given, threshold: self.threshold })
+        Ok(Measure { statistic, given: self.given, threshold: self.threshold, extreme: self.extreme })
     }
 
     pub fn quantity(&self) -> Option<&Q> {
@@ -144,14 +162,15 @@ impl<A, Q> Measure<A, Q> {
 impl<A: fmt::Display, Q: fmt::Display> fmt::Display for Measure<A, Q> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let given = self.given.as_ref().map(|formula| format!(" given {formula}")).unwrap_or_default();
+        let end = self.extreme.map_or("", Extreme::suffix);
         match &self.statistic {
-            Statistic::Probability(formula) => write!(out, "P({formula}{given})"),
+            Statistic::Probability(formula) => write!(out, "P{end}({formula}{given})"),
             Statistic::Mean(quantity) => write!(out, "mean({quantity}{given})"),
             Statistic::Quantile(quantity, share) => write!(out, "quantile({quantity}{given}, {share})"),
             Statistic::Bias(quantity, values) => write!(out, "bias({quantity}{given}, {values})"),
             Statistic::RewardUntil(quantity, target) => {
                 let threshold = self.threshold.as_ref().map_or("=?".to_owned(), Threshold::to_string);
-                return write!(out, "R{{{quantity}}}{threshold} [F {target}]");
+                return write!(out, "R{{{quantity}}}{end}{threshold} [F {target}]");
             }
         }?;
         self.threshold.iter().try_for_each(|threshold| write!(out, " {threshold}"))

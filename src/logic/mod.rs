@@ -17,6 +17,6 @@ pub use diagnostic::{Diagnostic, Span, nearest};
 pub use expr::{BinaryOp, Expr, ExprKind, Literal, Name, Primitive, UnaryOp};
 pub use formula::{Deadline, Formula, Logic, Quantifier};
 pub use lint::forgotten_operator;
-pub use measure::{Measure, Quantity, Relation, Statistic, Threshold};
+pub use measure::{Extreme, Measure, Quantity, Relation, Statistic, Threshold};
 pub use proposition::{Proposition, PropositionKind};
 pub use syntax::{parse, parse_expr, parse_measure, spelt_out};

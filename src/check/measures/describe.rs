@@ -6,11 +6,11 @@ use super::{Named, ResolvedMeasure};
 use crate::analysis::measure::{
     Enclosure, Evaluation, Extended, Measure, Measured, Outcome, Overflow, Source, Undefined,
 };
-use crate::analysis::{self, Budget};
+use crate::analysis::{self, Budget, Options};
 use crate::check::Error;
 use crate::check::assess::{Subject, share_of};
 use crate::logic::{Formula, Statistic};
-use crate::pts::{AtomId, Interval};
+use crate::pts::{AtomId, Interval, Pts};
 use crate::report::{self, Bar, Bounds, Example, FinalValue, MeasureKind, MeasureReport, Verdict};
 
 /// Evaluates every measure. `narrate` puts a path in the user's terms.
@@ -41,6 +41,16 @@ pub fn assess(
         reports.push(report);
     }
     Ok(reports)
+}
+
+/// What a running search shows of each measure. One that is only reported is never settled before the search ends.
+pub fn verdicts(pts: &Pts, measures: &[ResolvedMeasure], options: Options, budget: &Budget) -> Vec<analysis::Verdict> {
+    let verdict = |Named { measure, .. }: &ResolvedMeasure| {
+        let threshold = measure.threshold.as_ref()?;
+        let evaluation = Evaluation { pts, measure, options, wants_values: false, has_root: false };
+        Some(evaluation.run(budget).ok()?.verdict(threshold))
+    };
+    measures.iter().map(|named| verdict(named).unwrap_or(analysis::Verdict::Unknown)).collect()
 }
 
 /// The report on a measure of which nothing is known, for this reason.

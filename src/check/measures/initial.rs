@@ -22,6 +22,7 @@ pub fn take_worst_start(report: &mut Report, subject: &Subject, budget: &Budget)
         let measure = Measure {
             statistic: Statistic::Probability(Formula::Not(property.formula.clone().into())),
             given: None,
+            extreme: None,
             threshold: Some(Threshold { relation: Relation::AtMost, value: property.threshold.clone() }),
         };
         let evaluation = Evaluation { pts, measure: &measure, options, wants_values: false, has_root: true };

@@ -9,7 +9,7 @@ mod initial;
 mod repeat;
 pub(super) mod stored;
 
-pub use self::describe::{assess, unknown};
+pub use self::describe::{assess, unknown, verdicts};
 pub use self::initial::take_worst_start;
 use super::prepare::Prepared;
 use super::questions::Written;

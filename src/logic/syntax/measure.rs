@@ -9,7 +9,7 @@ use super::temporal::{self, Notation};
 use super::tokens::{Kind, Token, Tokens};
 use super::{java, literal};
 use crate::logic::{
-    Diagnostic, Expr, ExprKind, Formula, Measure, Proposition, Quantity, Relation, Statistic, Threshold,
+    Diagnostic, Expr, ExprKind, Extreme, Formula, Measure, Proposition, Quantity, Relation, Statistic, Threshold,
 };
 use crate::support::decimal::parse_decimal;
 
@@ -39,15 +39,17 @@ struct Parser<'a> {
 impl Parser<'_> {
     fn measure(&mut self) -> Parse<Tree> {
         let word = self.tokens.advance();
-        match word.text {
-            "P" if self.tokens.peek(0).text != "(" => return self.prism_probability(),
-            "R" => return self.prism_reward(word),
+        let extreme = Extreme::BOTH.into_iter().find(|it| word.text.strip_prefix(['P', 'R']) == Some(it.suffix()));
+        let name = if extreme.is_some() { &word.text[..1] } else { word.text };
+        match name {
+            "P" if self.tokens.peek(0).text != "(" => return self.prism_probability(extreme),
+            "R" => return self.prism_reward(word, extreme),
             "P" | "mean" | "quantile" | "bias" => {}
             _ => return Err(unknown_word(word)),
         }
         self.tokens.expect("(").map_err(|error| error.help(FORMS))?;
         let mut given = None;
-        let statistic = if word.text == "P" {
+        let statistic = if name == "P" {
             Statistic::Probability(self.formula(Notation::Own)?)
         } else {
             let quantity = self.quantity()?;
@@ -63,8 +65,8 @@ impl Parser<'_> {
             comma if comma.text == "," => comma.unexpected("`)`").help(FORMS),
             _ => self.tokens.missing_operator(),
         })?;
-        let threshold = if word.text == "P" { probability_threshold } else { threshold }(&mut self.tokens)?;
-        Ok(Measure { statistic, given, threshold })
+        let threshold = if name == "P" { probability_threshold } else { threshold }(&mut self.tokens)?;
+        Ok(Measure { statistic, given, threshold, extreme })
     }
 
     fn formula(&mut self, notation: Notation) -> Parse<Formula<Proposition>> {
@@ -117,15 +119,15 @@ impl Parser<'_> {
     }
 
     /// `=? [ .. ]` or `>=0.9 [ .. ]`.
-    fn prism_probability(&mut self) -> Parse<Tree> {
+    fn prism_probability(&mut self, extreme: Option<Extreme>) -> Parse<Tree> {
         let threshold = self.prism_question(probability_threshold)?;
         let statistic = Statistic::Probability(self.formula(Notation::Prism)?);
         self.tokens.accept(&["]"]).ok_or_else(|| self.tokens.missing_operator())?;
-        Ok(Measure { statistic, given: None, threshold })
+        Ok(Measure { statistic, given: None, threshold, extreme })
     }
 
-    /// `{"name"}=? [ F target ]` or `=? [ C ]`.
-    fn prism_reward(&mut self, word: Token<'_>) -> Parse<Tree> {
+    /// `{"name"}=? [ F target ]`, `{"name"}max=? [ F target ]` or `=? [ C ]`.
+    fn prism_reward(&mut self, word: Token<'_>, extreme: Option<Extreme>) -> Parse<Tree> {
         let mut quantity = Quantity { span: word.span, expr: None, counted: None };
         if self.tokens.accept(&["{"]).is_some() {
             let name = self.tokens.advance();
@@ -136,6 +138,7 @@ impl Parser<'_> {
             quantity.span = name.span;
             self.tokens.expect("}")?;
         }
+        let extreme = extreme.or_else(|| Extreme::BOTH.into_iter().find(|it| self.tokens.accept(&[it.suffix()]).is_some()));
         let threshold = self.prism_question(threshold)?;
         let first = self.tokens.peek(0);
         let statistic = if first.text == "C" && self.tokens.peek(1).text == "]" {
@@ -151,7 +154,7 @@ impl Parser<'_> {
             }
         };
         self.tokens.accept(&["]"]).ok_or_else(|| self.tokens.missing_operator())?;
-        Ok(Measure { statistic, given: None, threshold })
+        Ok(Measure { statistic, given: None, threshold, extreme })
     }
 
     /// What stands between PRISM's operator and the inside of its brackets.
@@ -173,8 +176,9 @@ fn unknown_word(word: Token<'_>) -> Diagnostic {
         "median" => error.help("write `quantile(x, 0.5)`"),
         "percentile" => error.help("write `quantile(x, 0.99)`"),
         "max" => error.help("write `quantile(x, 1)`"),
-        "p" | "pr" | "prob" | "probability" | "pmin" | "pmax" => error.help("write `P(F won)` or `P=? [ F won ]`"),
-        "rmin" | "rmax" => error.help("write `R=? [ F done ]`"),
+        "p" | "pr" | "prob" | "probability" => error.help("write `P(F won)` or `P=? [ F won ]`"),
+        "pmin" | "pmax" => error.help("write `Pmin=? [ F won ]` or `Pmax=? [ F won ]`"),
+        "rmin" | "rmax" => error.help("write `Rmin=? [ F done ]` or `Rmax=? [ F done ]`"),
         "count" | "elapsed" => error.help("ask for its mean or a quantile, as in `mean(elapsed)`"),
         _ => error.suggest(word.text, ["mean", "quantile", "bias"]),
     }
