@@ -90,17 +90,10 @@ class Chain:
         return write_lines(base.with_suffix(".drn"), lines)
 
     def write_explicit(self, base: Path, layout: str) -> Path:
-        first, declared = -(layout == "jpf"), ["init", *LABELS]
+        first = -(layout == "jpf")
         steps = [f"{first + at} {first + to} {share}" for at, row in enumerate(self.rows) for to, share in row]
-        named = [(first + state, self.names(state)) for state in range(len(self.rows))]
-        if layout == "storm":
-            header, labels = "dtmc", ["#DECLARATION", " ".join(declared), "#END"]
-            labels += [f"{state} {' '.join(names)}" for state, names in named if names]
-        else:
-            header = f"{len(self.rows)} {len(steps)}"
-            labels = [" ".join(f'{index}="{name}"' for index, name in enumerate(declared))]
-            labels += [f"{state}: {' '.join(str(declared.index(name)) for name in names)}" for state, names in named]
-        write_lines(base.with_suffix(".lab"), labels)
+        header = "dtmc" if layout == "storm" else f"{len(self.rows)} {len(steps)}"
+        write_labels(base, layout, [(first + state, self.names(state)) for state in range(len(self.rows))])
         costs = [f"{first + at} {cost}" for at, cost in enumerate(self.costs)]
         tolls = [
             f"{first + at} {first + to} {self.tolls[at, to]}"
@@ -112,6 +105,17 @@ class Chain:
             counts = [] if layout == "storm" else [f"{len(self.rows)} {len(entries)}"]
             write_lines(base.with_suffix(suffix), ['# Reward structure "cost"', *counts, *entries])
         return write_lines(base.with_suffix(".tra"), [header, *steps])
+
+
+def write_labels(base: Path, layout: str, named: Sequence[tuple[int, Sequence[str]]]) -> None:
+    declared = ["init", *LABELS]
+    if layout == "storm":
+        labels = ["#DECLARATION", " ".join(declared), "#END"]
+        labels += [f"{state} {' '.join(names)}" for state, names in named if names]
+    else:
+        labels = [" ".join(f'{index}="{name}"' for index, name in enumerate(declared))]
+        labels += [f"{state}: {' '.join(str(declared.index(name)) for name in names)}" for state, names in named]
+    write_lines(base.with_suffix(".lab"), labels)
 
 
 def write_lines(path: Path, lines: Sequence[object]) -> Path:
@@ -157,31 +161,40 @@ def without_output() -> Iterator[None]:
 
 
 class Storm:
-    """A chain that Storm has loaded with exact numbers."""
+    """A chain or a decision process that Storm has loaded with exact numbers."""
 
     def __init__(self, drn: Path) -> None:
         import stormpy
 
         self.stormpy = stormpy
         self.model = stormpy.build_model_from_drn[stormpy.Rational](str(drn))
+        # What asks for a probability: in a decision process, for the least and for the greatest.
+        self.operators = ("Pmin", "Pmax") if self.model.is_nondeterministic_model else ("P",)
 
-    def check(self, text: str) -> Any:
+    def check(self, text: str, *, everywhere: bool = False) -> Any:
         # Storm warns at each tie in a nested formula, although it compares exact numbers.
         with without_output():
-            return self.stormpy.model_checking(self.model, self.stormpy.parse_property(text))
+            formula = self.stormpy.parse_property(text)
+            return self.stormpy.model_checking(self.model, formula, only_initial_states=not everywhere)
 
     def value(self, text: str) -> Fraction:
         return Fraction(str(self.check(text).get_value(self.model.initial_states[0])))
 
+    def extended(self, text: str) -> Fraction | str:
+        """A value that may be infinite."""
+        found = str(self.check(text).get_value(self.model.initial_states[0]))
+        return "infinity" if found == "inf" else Fraction(found)
+
     def values(self, text: str) -> list[Fraction]:
-        result = self.check(text)
+        result = self.check(text, everywhere=True)
         return [Fraction(str(result.get_value(state))) for state in range(self.model.nr_states)]
 
     def holds(self, formula: str) -> bool:
         return self.probability(f"false U ({formula})") == 1
 
     def probability(self, formula: str) -> Fraction:
-        return self.value(f"P=? [ {formula} ]")
+        """The greatest, if there is a scheduler."""
+        return self.value(f"{self.operators[-1]}=? [ {formula} ]")
 
     def reaching(self, *labels: str) -> Fraction:
         present = [f'"{label}"' for label in labels if self.model.labeling.contains_label(label)]

@@ -5,11 +5,13 @@ formulas  Random LTL formulas on random chains, written in each layout that `sur
           must be Storm's, and the interval must contain it. So must the interval of a partial search of the chain.
 measures  The same for probabilities, means and quantiles on random chains with rewards, and for the verdicts of
           formulas with nested probabilities. On a partial search a verdict may also be unknown.
+mdps      Random LTL formulas on random decision processes. The greatest and the least probability must be Storm's,
+          also when Storm reads surely's export of the process.
+schedules The same for measures and nested probabilities on random decision processes with rewards.
 exports   Storm loads what `surely check --export` writes, and must get surely's bounds.
 """
 
 import argparse
-import json
 import os
 import random
 import subprocess
@@ -19,15 +21,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import peers
+import storm_check_mdps
 from peers import ROOT
 from storm_chains import Formula, Storm, random_chain, random_formula, with_rewards
+from storm_compare import Disagreement, compare, encloses, report, violations
 from storm_measures import INFINITY, KINDS, Oracle, Value, nested_formula
 
 FORMULAS_PER_CHAIN = 5
-WIDTH = Fraction(1, 10**9)
 
 # A program, its options, and the label whose invariant is the last property.
 EXPORTS = [
@@ -40,10 +42,6 @@ EXPORTS = [
 ]
 
 
-class Disagreement(Exception):
-    """surely and Storm differ."""
-
-
 def random_question(dice: random.Random, storm: Storm) -> tuple[Formula, Fraction]:
     """A formula and its violation probability. Most random formulas have 0 or 1, so most of those are drawn again."""
     while True:
@@ -51,26 +49,6 @@ def random_question(dice: random.Random, storm: Storm) -> tuple[Formula, Fractio
         truth = 1 - storm.probability(formula.storms)
         if 0 < truth < 1 or dice.random() < 0.1:
             return formula, truth
-
-
-def report(binary: Path, *args: str | Path, exact: bool = True) -> Any:
-    done = subprocess.run(
-        [binary, args[0], "--json", *["--exact"] * exact, *args[1:]], capture_output=True, text=True, timeout=300
-    )
-    if done.returncode not in (0, 1, 3):
-        raise Disagreement(f"surely exited {done.returncode}: {done.stderr}")
-    return json.loads(done.stdout)
-
-
-def violations(binary: Path, *args: str | Path) -> list[Any]:
-    return [checked["violation"] for checked in report(binary, *args)["properties"]]
-
-
-def compare(what: str, found: Any, least: Fraction, most: Fraction, *, tight: bool) -> None:
-    lower, upper = Fraction(found["lower"]), Fraction(found["upper"])
-    is_tight = lower >= least * (1 - WIDTH) and upper <= most * (1 + WIDTH)
-    if not (lower <= least and most <= upper and (is_tight or not tight)):
-        raise Disagreement(f"{what}: surely has {found}, and Storm from {least} to {most}")
 
 
 def check_chain(binary: Path, folder: Path, seed: int) -> Iterator[Fraction]:
@@ -91,13 +69,6 @@ def check_chain(binary: Path, folder: Path, seed: int) -> Iterator[Fraction]:
         if of_whole.get("exact") != str(truth):
             raise Disagreement(f"{what}: surely has {of_whole}, and Storm exactly {truth}")
         yield truth
-
-
-def encloses(found: Any, truth: Value) -> bool:
-    lower, upper = found["lower"], found["upper"]
-    if isinstance(truth, str):
-        return upper is None
-    return (lower is None or Fraction(lower) <= truth) and (upper is None or truth <= Fraction(upper))
 
 
 def check_measures(binary: Path, folder: Path, seed: int) -> Iterator[Value]:
@@ -154,10 +125,10 @@ def check_exports(binary: Path, folder: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--only", choices=["formulas", "measures", "exports"])
-    parser.add_argument("--pairs", type=int, default=1000, help="pairs of a chain and a formula (default: 1000)")
-    parser.add_argument("--chains", type=int, default=1000, help="chains with rewards (default: 1000)")
-    parser.add_argument("--seed", type=int, default=0, help="the seed of the first chain (default: 0)")
+    parser.add_argument("--only", choices=["formulas", "measures", "mdps", "schedules", "exports"])
+    parser.add_argument("--pairs", type=int, default=1000, help="pairs of a system and a formula (default: 1000)")
+    parser.add_argument("--chains", type=int, default=1000, help="systems with rewards (default: 1000)")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the first system (default: 0)")
     options = parser.parse_args()
     peers.restart_with_storm()
     if "SURELY" not in os.environ:
@@ -177,6 +148,12 @@ def main() -> int:
                     f"{len(seeds)} chains agree: {len(values) - passed - failed} measures, of which {infinite} are "
                     f"infinite, and {passed + failed} nested formulas, of which {passed} hold"
                 )
+            if options.only in (None, "mdps"):
+                seeds = range(options.seed, options.seed - (options.pairs // -FORMULAS_PER_CHAIN))
+                print(storm_check_mdps.check_formulas(binary, Path(scratch), seeds, FORMULAS_PER_CHAIN))
+            if options.only in (None, "schedules"):
+                seeds = range(options.seed, options.seed + options.chains)
+                print(storm_check_mdps.check_measures(binary, Path(scratch), seeds))
             if options.only in (None, "exports"):
                 check_exports(binary, Path(scratch))
                 check_exported_rewards(binary, Path(scratch))

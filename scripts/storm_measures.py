@@ -115,7 +115,9 @@ def nested_formula(dice: random.Random, storm: Storm, depth: int) -> Formula:
     left, right = nested_formula(dice, storm, depth - 1), nested_formula(dice, storm, dice.randrange(depth))
     shape = dice.choice(["X ({0})", "F ({0})", "G ({0})", "({0}) U ({1})", "({1}) U ({0})", "F (({0}) & ({1}))"])
     ours, storms = shape.format(left.ours, right.ours), shape.format(left.storms, right.storms)
-    threshold = dice.choice([*storm.values(f"P=? [ {storms} ]"), Fraction(1, 2)])
+    threshold = dice.choice(
+        [*(it for name in storm.operators for it in storm.values(f"{name}=? [ {storms} ]")), Fraction(1, 2)]
+    )
     if threshold.denominator >= 2**62:
         threshold = threshold.limit_denominator(1000)
     compared = f"P{dice.choice(RELATIONS)}{threshold}"

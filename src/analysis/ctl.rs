@@ -232,7 +232,13 @@ impl Labeller<'_> {
         let mirrored = Threshold { relation: threshold.relation.mirrored(), value: RBig::ONE - &threshold.value };
         let threshold = if is_complement { &mirrored } else { threshold };
         let mixed = self.mixed.as_ref().map(|mixed| &mixed.nodes);
-        let mut answers = pctl::decide(&self.observed.chain, &paths, threshold, mixed, &self.budget)?;
+        let mut answers = pctl::decide(
+            (&self.observed.chain, self.view.has_scheduling_points),
+            &paths,
+            threshold,
+            mixed,
+            &self.budget,
+        )?;
         let beyond = answers.pop().flatten();
         let set = |holds: fn(&Option<bool>) -> bool| Set {
             nodes: answers.iter().map(holds).collect(),

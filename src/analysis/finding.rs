@@ -127,6 +127,10 @@ pub enum Limitation {
     Slow,
     #[error("the counter may overflow, so it must be part of the state; check with --without counters")]
     Overflow,
+    #[error(
+        "its extremes over the schedulers are only enclosed; --scheduler uniform gives the value under one scheduler"
+    )]
+    Schedulers,
     #[error("the rewards have no common unit that is coarse enough to list their totals; round them to fewer digits")]
     Amounts,
 }

@@ -3,6 +3,9 @@
 //! The probability of `p U q` and of `X q` grows with the sets in which `p` and `q` hold. So the sets in which they are
 //! certainly true give a lower bound, and the sets in which they are possibly true an upper one. Fractions are computed
 //! only if rounding leaves some node open.
+//!
+//! In a decision process the threshold must be met under every fair scheduler, so by the least and the greatest
+//! probability.
 
 use std::cmp::Ordering;
 
@@ -12,7 +15,8 @@ use dashu_ratio::RBig;
 use super::backward::{self, Bounded, Earnings, Value};
 use super::budget::{Budget, OverBudget};
 use super::closure;
-use crate::logic::Threshold;
+use super::mdp::{self, Optimum, Solvable};
+use crate::logic::{Relation, Threshold};
 use crate::pts::{Chain, Interval, StateId};
 
 /// The runs that stay in `through` until they get to `goal`.
@@ -39,7 +43,29 @@ struct Comparison {
 /// paths of `certain` are among those of the formula, and those are among the paths of `possible`. A `mixed` node stands
 /// for several states, and has only the average of their probabilities.
 pub(super) fn decide(
-    chain: &impl Chain,
+    (chain, has_scheduling_points): (&impl Chain, bool),
+    paths: &[PathSet; 2],
+    threshold: &Threshold,
+    mixed: Option<&BitVec>,
+    budget: &Budget,
+) -> Result<Vec<Option<bool>>, OverBudget> {
+    let under = |optimum| decide_under((chain, optimum), paths, threshold, mixed, budget);
+    match threshold.relation {
+        _ if !has_scheduling_points => under(None),
+        Relation::Below | Relation::AtMost => under(Some(Optimum::Greatest)),
+        Relation::Above | Relation::AtLeast => under(Some(Optimum::Least)),
+        Relation::Equal => {
+            let both = under(Some(Optimum::Least))?.into_iter().zip(under(Some(Optimum::Greatest))?);
+            Ok(both.map(|(one, other)| if one == Some(true) || other == Some(false) { other } else { one }).collect())
+        }
+    }
+}
+
+/// A chain, or a decision process with what its scheduler aims for.
+type System<'a, C> = (&'a C, Option<Optimum>);
+
+fn decide_under(
+    chain: System<impl Chain>,
     [certain, possible]: &[PathSet; 2],
     threshold: &Threshold,
     mixed: Option<&BitVec>,
@@ -62,19 +88,26 @@ pub(super) fn decide(
 }
 
 impl PathSet {
-    fn compare(&self, chain: &impl Chain, threshold: &RBig, budget: &Budget) -> Result<Vec<Comparison>, OverBudget> {
-        let all: Vec<_> = closure::nodes(chain).collect();
+    fn compare(
+        &self,
+        chain: System<impl Chain>,
+        threshold: &RBig,
+        budget: &Budget,
+    ) -> Result<Vec<Comparison>, OverBudget> {
+        let all: Vec<_> = closure::nodes(chain.0).collect();
         let around = Interval::around(threshold);
         let [zero, one] = [RBig::ZERO, RBig::ONE].map(|end| end.cmp(threshold));
         let comparison = |value: Bounded| {
             let (is_zero, is_one, Interval { lower, upper }) =
                 (value == Bounded::ZERO, value == Bounded::ONE, value.interval());
-            // The graph has settled every probability that is 0 or 1, so any other lies strictly between them.
+            // The graph has settled every probability that is 0 or 1, so any other lies strictly between them. In a
+            // decision process it may have lacked the budget, which leaves bounds that are far apart.
+            let is_inside = chain.1.is_none() || !value.ends()[0].is_zero() && upper - lower < 1e-9;
             let (least, most) = match (is_zero, is_one) {
                 (true, _) => (zero, zero),
                 (_, true) => (one, one),
-                _ if lower > around.upper || zero.is_eq() => (Ordering::Greater, Ordering::Greater),
-                _ if upper < around.lower || one.is_eq() => (Ordering::Less, Ordering::Less),
+                _ if lower > around.upper || is_inside && zero.is_eq() => (Ordering::Greater, Ordering::Greater),
+                _ if upper < around.lower || is_inside && one.is_eq() => (Ordering::Less, Ordering::Less),
                 _ => (Ordering::Less, Ordering::Greater),
             };
             Comparison { least, most, is_zero, is_one }
@@ -91,9 +124,9 @@ impl PathSet {
         Ok(compared)
     }
 
-    fn probabilities<V: Value>(
+    fn probabilities<V: Solvable>(
         &self,
-        chain: &impl Chain,
+        (chain, optimum): System<impl Chain>,
         of: &[StateId],
         budget: &Budget,
     ) -> Result<Vec<V>, OverBudget> {
@@ -104,15 +137,21 @@ impl PathSet {
         let exit = if self.beyond { V::ONE } else { V::ZERO };
         let earnings = Earnings { stop, reward: |_| V::ZERO, exit, endless: V::ZERO };
         let budget = budget.less(of.len() * (size_of::<V>() + 16));
+        let roots =
+            of.iter().flat_map(|node| if self.is_next { chain.successors(*node) } else { std::slice::from_ref(node) });
+        let values = match optimum {
+            Some(optimum) => mdp::optimal_values(chain, roots.copied(), &earnings, optimum, &budget)?,
+            None => backward::values(chain, roots.copied(), &earnings, &budget)?,
+        };
         if !self.is_next {
-            let values = backward::values(chain, of.iter().copied(), &earnings, &budget)?;
             return Ok(of.iter().map(|node| values[node.index()].clone()).collect());
         }
-        let roots = of.iter().flat_map(|&node| chain.successors(node)).copied();
-        let values = backward::values(chain, roots, &earnings, &budget)?;
         let after_step = |&node: &StateId| {
             let distribution = chain.distribution(node);
             let onward = || chain.successors(node).iter().map(|target| &values[target.index()]);
+            if let Some(optimum) = optimum.filter(|_| mdp::threads(chain, node).is_some()) {
+                return onward().cloned().reduce(|best, value| best.best(&value, optimum)).unwrap_or(V::ZERO);
+            }
             let exit = distribution.has_exit().then_some(&earnings.exit);
             match onward().chain(exit).all(|value| *value == V::ONE) {
                 true => V::ONE,

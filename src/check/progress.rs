@@ -184,7 +184,9 @@ impl SplitObserver for Progress<'_, '_> {
         let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
         let may_be_precise = status.waiting_probability < self.search_options.precision_at(states);
         let exits = may_be_precise.then(|| split_analysis.exits(split)).transpose()?.flatten();
-        Ok(self.judge((states, status), (&findings, &[]), || exits.map_or(0.0, |exits| exits.of(&[RunEnd::Frontier]).upper)))
+        Ok(self.judge((states, status), (&findings, &[]), || {
+            exits.map_or(0.0, |exits| exits.of(&[RunEnd::Frontier]).upper)
+        }))
     }
 }
 
@@ -206,7 +208,9 @@ impl Observer for Progress<'_, '_> {
         let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
         let followed = if self.search_options.fail_fast { self.prepared.measures() } else { Vec::new() };
         let of_measures = measures::verdicts(pts, &followed, self.options, &budget);
-        self.judge((pts.states(), status), (&findings, &of_measures), || analysis::unexplored(pts, &budget).frontier.upper)
+        self.judge((pts.states(), status), (&findings, &of_measures), || {
+            analysis::unexplored(pts, &budget).frontier.upper
+        })
     }
 
     fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {

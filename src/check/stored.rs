@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::assess::{self, Subject};
 use super::measures::{self, stored::SavedMeasure};
 use super::notes::Notes;
@@ -52,10 +54,6 @@ impl Analysis {
         let questions = &self.questions_for(&stored)?;
         let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
         self.outputs.export(&stored.pts, stored.variables().iter(), memory, session);
-        if stored.pts.has_scheduling_points() && !(questions.properties.is_empty() && questions.measures.is_empty()) {
-            let error = Error::in_file(&self.file, None, "this is a decision process, which can only be converted");
-            return Err(error.remedy("leave out the properties and measures"));
-        }
         // The root of a decision process is one more choice of the scheduler, and needs no treatment of its own.
         let has_root = stored.initial_states > 1 && !stored.pts.has_scheduling_points();
         if stored.initial_states > 1 {
@@ -87,7 +85,13 @@ impl Analysis {
         };
         let stop = Arc::clone(&session.stop);
         let budget = limits::for_analysis(memory, deadline, Some(&stop));
-        let mut report = subject.assess(&budget, session, |trace, _| Ok(stored.narrate(trace)))?;
+        let mut unread = None;
+        let mut report = subject.assess(&budget, session, |trace, _| {
+            let shown: FxHashSet<_> = trace.states.iter().map(|&state| stored.number(state)).collect();
+            let valuations = pts::valuations(&self.file, |number| shown.contains(&number));
+            Ok(stored.narrate(trace, &valuations.map_err(|fault| unread = Some(fault)).unwrap_or_default()))
+        })?;
+        unread.into_iter().for_each(|fault| session.warn(format!("the traces show no variables: {fault}")));
         stored.count_own_states(&mut report.search);
         report.search.stored = true;
         report.search.collision_risk = stored.collision_risk;
@@ -193,7 +197,7 @@ impl Stored {
         self.numbers.get(state.index()).map_or(state.0.into(), |&number| number.into())
     }
 
-    fn narrate(&self, trace: &analysis::Trace) -> report::Trace {
+    fn narrate(&self, trace: &analysis::Trace, valuations: &FxHashMap<i64, String>) -> report::Trace {
         // The last state of a lasso is the one at which its loop starts.
         // The step from an added root to an initial state is none of the chain's.
         let first = usize::from(self.initial_states > 1).min(trace.outcomes.len());
@@ -206,9 +210,15 @@ impl Stored {
                 let name = self.pts.labels(action).value.as_deref().map(|name| format!(" ({name})"));
                 format!(", then choice {}{}", trace.outcomes[first + index], name.unwrap_or_default())
             });
+            let variables = valuations.get(&self.number(state)).map(|values| format!(" {values}"));
             Step {
                 at: format!("state {}", self.number(state)),
-                text: format!("{{{}}}{}", labels.join(", "), action.unwrap_or_default()),
+                text: format!(
+                    "{{{}}}{}{}",
+                    labels.join(", "),
+                    variables.unwrap_or_default(),
+                    action.unwrap_or_default()
+                ),
                 time_ms: None,
                 thread: None,
             }

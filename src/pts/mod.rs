@@ -19,7 +19,7 @@ mod word;
 
 pub use crate::support::decimal::{parse_decimal, parse_number};
 pub use chain::{Chain, Graph, StateId};
-pub use formats::{Imported, Listener, add_root, export, read, write_listener};
+pub use formats::{Imported, Listener, add_root, export, read, valuations, write_listener};
 pub use labels::{Atom, AtomId, AtomKind, LabelSet, Loss};
 pub use probability::{Interval, Probability};
 pub use record::{FieldId, read_record, write_record};

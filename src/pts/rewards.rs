@@ -47,6 +47,11 @@ impl Rewards {
         self.of_states[state.index()]
     }
 
+    /// Whether the state or one of its outcomes has a reward.
+    pub fn pays(&self, pts: &Pts, state: StateId) -> bool {
+        self.of_state(state) != AmountId::ZERO || self.of_outcomes(pts, state).iter().any(|&it| it != AmountId::ZERO)
+    }
+
     /// The reward of each of a state's outcomes, or none at all if no transition has one.
     #[inline]
     pub fn of_outcomes(&self, pts: &Pts, state: StateId) -> &[AmountId] {

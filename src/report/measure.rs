@@ -21,7 +21,7 @@ pub struct MeasureReport {
     pub verdict: Option<Verdict>,
     /// An end that is not known is infinite. An infinite value has the `exact` text `infinity`.
     pub value: Bounds,
-    /// With several initial states, `value` encloses these two.
+    /// With several initial states or schedulers, `value` encloses these two.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) least: Option<Bounds>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +57,9 @@ pub struct MeasureReport {
     /// Its counter was kept out of the state, and must not have been.
     #[serde(skip)]
     pub(crate) may_overflow: bool,
+    /// Its system is a decision process.
+    #[serde(skip)]
+    pub(crate) is_scheduled: bool,
 }
 
 fn cause<S: Serializer>(error: &Option<[String; 2]>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -145,6 +148,7 @@ impl MeasureReport {
             assumption,
             never_true,
             may_overflow,
+            is_scheduled: false,
         }
     }
 
@@ -161,10 +165,11 @@ impl MeasureReport {
             Some([cause, _]) => format!("it has no value: {cause}"),
             None if self.value.is_infinite() => format!("the {noun} is infinite"),
             None if let (Some(least), Some(greatest)) = (&self.least, &self.greatest)
-                && least != greatest =>
+                && self.with_unit(least) != self.with_unit(greatest) =>
             {
                 format!(
-                    "over the initial states, the least {noun} is {} and the greatest is {}",
+                    "over {}, the least {noun} is {} and the greatest is {}",
+                    if self.is_scheduled { "all schedulers" } else { "the initial states" },
                     self.with_unit(least),
                     self.with_unit(greatest)
                 )
@@ -264,6 +269,12 @@ impl Report {
                 None if search.is_void => vec!["report the warning above as a fault of surely".to_owned()],
                 None if is_dependent => vec![super::advice::INDEPENDENCE.to_owned()],
                 None if measure.may_overflow => vec!["add --without counters".to_owned()],
+                None if measure.is_scheduled && search.complete && measure.limitation.is_some() => {
+                    vec![
+                        "raise the budget that ran out, or measure under one scheduler with --scheduler uniform"
+                            .to_owned(),
+                    ]
+                }
                 None if search.stopped_by == StoppedBy::Exhausted && lost.is_none() && further.is_none() => {
                     vec!["remove what keeps the search from completing, such as a depth limit".to_owned()]
                 }

@@ -13,6 +13,7 @@ mod class_files;
 mod class_path;
 mod cluster;
 mod deadlines;
+mod decisions;
 mod differential;
 mod estimates;
 mod files;

@@ -407,3 +407,11 @@ fn a_counter_that_wraps_around_gets_no_false_bounds_and_no_rewards_in_an_export(
 fn a_sleep_that_is_too_long_to_add_up_is_unexplored() {
     check(EDGES, "hibernates", &["mean(elapsed)"], &[]).exits(3).says("more than 584 years");
 }
+
+#[test]
+fn fail_fast_ends_a_search_whose_measures_are_settled() {
+    // Without its reward, the loop that rolls until a six never closes.
+    let flags = ["--without", "counters", "--fail-fast", "--max-states", "200000", "--json"];
+    let report = check(GAMES, "untilSix", &["quantile(rolls, 0.5) <= 2"], &flags).exits(1).json();
+    assert_eq!(report["search"]["stopped_by"], "verdict");
+}

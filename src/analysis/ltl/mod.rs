@@ -14,6 +14,7 @@
 mod bottom;
 mod condition;
 mod conjunction;
+mod lasting;
 mod paths;
 mod product;
 mod prospects;
@@ -26,6 +27,7 @@ mod stream;
 use dashu_ratio::RBig;
 
 pub(super) use self::condition::Conditioned;
+pub(super) use self::lasting::{can_stay_with, with_residuals};
 use self::paths::Paths;
 use self::product::{Direct, ResidualChain, Tracked};
 use self::qualitative::{EndSet, Qualitative};

@@ -16,6 +16,7 @@ mod quotient;
 mod unfolding;
 mod values;
 
+pub use self::edges::Edges;
 pub use self::end_components::{EndComponents, Runs};
 pub use self::number::Optimum;
 pub use self::path::{best_path, fair_cycle, probability_of_draws};

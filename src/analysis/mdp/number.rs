@@ -18,6 +18,10 @@ pub enum Optimum {
 }
 
 impl Optimum {
+    pub fn opposite(self) -> Self {
+        if self == Self::Least { Self::Greatest } else { Self::Least }
+    }
+
     #[inline]
     pub fn prefers<T: PartialOrd>(self, one: &T, other: &T) -> bool {
         if self == Self::Least { one < other } else { one > other }

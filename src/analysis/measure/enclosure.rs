@@ -16,6 +16,11 @@ pub enum Extended {
 }
 
 impl Extended {
+    pub const ZERO: Self = Self::Finite(RBig::ZERO);
+    pub const ONE: Self = Self::Finite(RBig::ONE);
+    /// Indexed by a truth value.
+    pub(super) const BITS: [Self; 2] = [Self::ZERO, Self::ONE];
+
     pub fn finite(&self) -> Option<&RBig> {
         if let Self::Finite(fraction) = self { Some(fraction) } else { None }
     }
@@ -46,6 +51,7 @@ pub struct Enclosure {
 impl Enclosure {
     pub const ANYTHING: Self = Self { lower: Extended::NegativeInfinity, upper: Extended::Infinity };
     pub const NOT_NEGATIVE: Self = Self { lower: Extended::Finite(RBig::ZERO), upper: Extended::Infinity };
+    pub const INFINITE: Self = Self { lower: Extended::Infinity, upper: Extended::Infinity };
     pub const PROBABILITY: Self = Self::between(RBig::ZERO, RBig::ONE);
 
     pub const fn between(lower: RBig, upper: RBig) -> Self {

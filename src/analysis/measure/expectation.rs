@@ -9,6 +9,7 @@ use crate::analysis::backward::{self, Bounded, Earnings, Value};
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::components::for_each_component;
 use crate::analysis::ltl::Conditioned;
+use crate::analysis::mdp::{Optimum, optimal_values, threads};
 use crate::logic::Formula;
 use crate::pts::{AmountId, AtomId, Chain, Graph, Pts, Rewards, StateId, StateKind};
 
@@ -163,8 +164,10 @@ pub(super) fn overflow(pts: &Pts, rewards: &Rewards, greatest: i64, budget: &Bud
     let visit = |members: &[StateId]| {
         members.iter().for_each(|member| inside[member.index()] = true);
         let targets = || members.iter().flat_map(|&member| pts.successors(member));
-        let stays =
-            targets().all(|it| inside[it.index()]) && members.iter().all(|&it| !pts.distribution(it).has_exit());
+        // A scheduler that has a choice may earn for a while, and then no more.
+        let is_closed =
+            |&it: &StateId| !pts.distribution(it).has_exit() && threads(pts, it).is_none_or(|all| all.len() == 1);
+        let stays = targets().all(|it| inside[it.index()]) && members.iter().all(is_closed);
         let is_cycle = targets().any(|target| inside[target.index()]);
         let own = match members.iter().map(|&member| amount(member)).max().unwrap_or(0) {
             own if pts.kind(members[0]) == StateKind::Final => own,
@@ -189,7 +192,10 @@ pub(super) fn overflow(pts: &Pts, rewards: &Rewards, greatest: i64, budget: &Bud
         exit: Bounded::ZERO,
         endless: Bounded::ZERO,
     };
-    let expected = backward::values(pts, [pts.initial()], &earnings, budget)?;
+    let expected = match pts.has_scheduling_points() {
+        true => optimal_values(pts, [pts.initial()], &earnings, Optimum::Greatest, budget)?,
+        false => backward::values(pts, [pts.initial()], &earnings, budget)?,
+    };
     let expected = expected.iter().map(|value| value.interval().upper).fold(0.0, f64::max);
     let stride = 2.0 * expected + amounts.iter().max().map_or(0.0, |&amount| amount as f64);
     Ok(if stride * HALVINGS < greatest as f64 { Overflow::Negligible } else { Overflow::Possible })

@@ -148,12 +148,7 @@ impl Law {
     /// The total variation distance from the nearest uniform distribution on `values` values. It is 1 less the overlap
     /// of the two distributions, to which each of the most probable values adds at most its fair share.
     pub fn bias(&self, values: u64) -> Enclosure {
-        let fair = RBig::from_parts(1.into(), values.into());
-        let overlap = |mut parts: Vec<RBig>| {
-            parts.sort_unstable_by(|one, other| other.cmp(one));
-            let most = parts.iter().take(usize::try_from(values).unwrap_or(usize::MAX));
-            most.fold(RBig::ZERO, |sum, part| sum + part.min(&fair))
-        };
+        let overlap = |parts| overlap(parts, values);
         // One divisor for all keeps the fractions short.
         let (known, open) = (self.known_share(), self.open_share());
         let all = known.clone().plus(&open);
@@ -163,4 +158,12 @@ impl Law {
         let most = if self.open.is_empty() { most } else { most + open.against(&known).upper };
         Enclosure::between((RBig::ONE - most).max(RBig::ZERO), RBig::ONE - least)
     }
+}
+
+/// What the most probable `values` of these probabilities have within their fair shares.
+pub(super) fn overlap(mut parts: Vec<RBig>, values: u64) -> RBig {
+    let fair = RBig::from_parts(1.into(), values.into());
+    parts.sort_unstable_by(|one, other| other.cmp(one));
+    let most = parts.iter().take(usize::try_from(values).unwrap_or(usize::MAX));
+    most.fold(RBig::ZERO, |sum, part| sum + part.min(&fair))
 }

@@ -7,9 +7,11 @@ mod enclosure;
 mod estimate;
 mod expectation;
 mod law;
+mod scheduled;
 mod starts;
 mod statistics;
 mod unfolding;
+mod units;
 mod variable;
 
 use std::time::{Duration, Instant};
@@ -21,7 +23,7 @@ pub use self::enclosure::{Enclosure, Extended};
 pub use self::estimate::Samples;
 pub use self::expectation::Overflow;
 pub use self::variable::{Outcome, Source, Variable};
-use super::{Budget, Limitation, Options, OverBudget, Property, Trace, Verdict, analyse};
+use super::{Budget, Finding, Limitation, Options, OverBudget, Property, Trace, Verdict, analyse};
 use crate::logic::{self, Formula, Logic, Statistic, Threshold};
 use crate::pts::{AtomId, Graph, Interval, Pts};
 
@@ -34,7 +36,7 @@ const TIGHTENING_TIME: Duration = Duration::from_secs(2);
 #[derive(Clone, Debug)]
 pub struct Measured {
     pub value: Enclosure,
-    /// If there are several initial states, the least and the greatest value. `value` then encloses both.
+    /// If there are several initial states or schedulers, the least and the greatest value. `value` then encloses both.
     pub extremes: Option<[Enclosure; 2]>,
     /// The bounds come from fractions, so no rounding has widened them.
     pub is_exact: bool,
@@ -66,12 +68,12 @@ impl Measured {
         Self { value, extremes, is_exact, is_closed, values, example, overflow: Overflow::Never, limitation }
     }
 
-    /// The bounds for the one initial state, or the least and the greatest for several.
+    /// The bounds on the one value, or on the least and the greatest of several.
     fn enclosures(&self) -> &[Enclosure] {
         self.extremes.as_ref().map_or(std::slice::from_ref(&self.value), |both| both)
     }
 
-    /// The comparison must hold in every initial state.
+    /// The comparison must hold in every initial state, and under every scheduler.
     pub fn verdict(&self, threshold: &Threshold) -> Verdict {
         self.enclosures().iter().map(|it| it.verdict(threshold)).max().unwrap_or(Verdict::Unknown)
     }
@@ -167,10 +169,28 @@ impl Evaluation<'_> {
                 _ => {}
             }
         }
+        if self.pts.has_scheduling_points() && self.pts.is_complete() && measured.is_wide() {
+            let cause = budget.check().map_or_else(Limitation::from, |()| Limitation::Schedulers);
+            measured.limitation = measured.limitation.or(Some(cause));
+        }
         Ok(Measured { overflow, ..measured })
     }
 
     fn attempt(&self, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
+        if self.pts.has_scheduling_points() {
+            return self.over_schedulers(exact, budget);
+        }
+        let mut measured = self.on_chain(exact, budget)?;
+        if let Some(extreme) = self.measure.extreme
+            && let Some(both) = measured.extremes.take()
+        {
+            measured.value = both[extreme as usize].clone();
+        }
+        Ok(measured)
+    }
+
+    /// A decision process counts as the chain of its uniform scheduler.
+    fn on_chain(&self, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
         match &self.measure.statistic {
             Statistic::Probability(formula) => self.probability(formula, exact, budget),
             Statistic::Mean(variable)
@@ -190,20 +210,27 @@ impl Evaluation<'_> {
         })
     }
 
-    /// `P(a given b)` is bounded from the probabilities of "a and b" and of "b but not a".
-    fn probability(&self, formula: &Formula<AtomId>, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
+    /// The runs that satisfy the condition and the formula, and those that satisfy only the condition.
+    fn joint(&self, formula: &Formula<AtomId>) -> [Formula<AtomId>; 2] {
         let given = self.measure.given.as_ref();
         let joint = |own: Formula<AtomId>| given.map_or(own.clone(), |given| Formula::And(vec![own, given.clone()]));
-        let [holds, fails] = [formula.clone(), Formula::Not(formula.clone().into())].map(joint);
+        [formula.clone(), Formula::Not(formula.clone().into())].map(joint)
+    }
+
+    /// The runs that satisfy a formula are those that violate its negation, which this is the finding on.
+    fn finding(&self, formula: &Formula<AtomId>, exact: bool, brief: bool, budget: &Budget) -> Finding {
+        let property =
+            Property { formula: Formula::Not(formula.clone().into()), logic: Logic::Ltl, threshold: RBig::ONE };
+        analyse(self.pts, &property, Options { exact, every_path: false, brief, ..self.options }, budget)
+    }
+
+    /// `P(a given b)` is bounded from the probabilities of "a and b" and of "b but not a".
+    fn probability(&self, formula: &Formula<AtomId>, exact: bool, budget: &Budget) -> Result<Measured, Failure> {
+        let (given, [holds, fails]) = (self.measure.given.as_ref(), self.joint(formula));
         if self.has_root {
             return self.probability_of_each([&holds, &fails], exact, budget);
         }
-        // The runs that satisfy a formula are those that violate its negation.
-        let finding = |formula: &Formula<AtomId>, brief: bool| {
-            let property =
-                Property { formula: Formula::Not(formula.clone().into()), logic: Logic::Ltl, threshold: RBig::ONE };
-            analyse(self.pts, &property, Options { exact, every_path: false, brief, ..self.options }, budget)
-        };
+        let finding = |formula, brief| self.finding(formula, exact, brief, budget);
         let mut limitation = None;
         let mut share = |formula| {
             let finding = finding(formula, !exact);

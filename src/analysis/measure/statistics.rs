@@ -116,8 +116,7 @@ impl Evaluation<'_> {
             && (self.pts.is_complete() || variable.range() != Enclosure::ANYTHING)
             && is_unbounded(runs, rewards, budget)?
         {
-            let infinite = Enclosure { lower: Extended::Infinity, upper: Extended::Infinity };
-            return Ok(Measured::new(infinite, exact, true));
+            return Ok(Measured::new(Enclosure::INFINITE, exact, true));
         }
         let mut unfolding = Unfolding::new(runs, rewards).ok_or(Failure::Limited(Limitation::Amounts))?;
         let (most, rest) = match &self.measure.statistic {

@@ -6,34 +6,28 @@
 use std::collections::BTreeMap;
 
 use bitvec::vec::BitVec;
-use dashu_int::UBig;
-use dashu_int::ops::Gcd;
-use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::enclosure::Extended;
 use super::law::Ending;
+use super::units::{Total, Units};
 use super::variable::Outcome;
 use crate::analysis::components::for_each_bottom;
 use crate::analysis::ltl::Conditioned;
 use crate::analysis::reach::Goal;
-use crate::pts::{AmountId, Chain, Distribution, Graph, Rewards, StateId, WeightsId};
+use crate::pts::{Chain, Distribution, Graph, Rewards, StateId, WeightsId};
 use crate::support::numbering::Numbering;
 
 /// What a pair takes here, in the solver and in the law, apart from its transitions.
 pub(super) const BYTES_PER_PAIR: usize = 400;
 
-/// A multiple of the unit that all amounts are multiples of.
-type Total = u128;
 /// The total of a run that never stops earning.
 const INFINITE: Total = Total::MAX;
 
 pub(super) struct Unfolding<'a> {
     runs: &'a Conditioned<'a>,
     rewards: &'a Rewards,
-    /// The amounts as totals, and the number of units in 1.
-    amounts: Vec<Total>,
-    units: UBig,
+    units: Units,
     /// The nodes of bottom components, and the nodes of those among them that earn something.
     bottom: BitVec,
     earning: BitVec,
@@ -54,27 +48,18 @@ struct Pair {
 impl<'a> Unfolding<'a> {
     /// `None` if the amounts have no common unit of a workable size.
     pub fn new(runs: &'a Conditioned<'a>, rewards: &'a Rewards) -> Option<Self> {
-        let multiple = |units: UBig, it: &RBig| {
-            let common = &units / (&units).gcd(it.denominator()) * it.denominator();
-            u128::try_from(&common).is_ok().then_some(common)
-        };
-        let units = rewards.amounts.iter().try_fold(UBig::ONE, multiple)?;
-        let total = |amount: &RBig| Total::try_from((amount * &units).numerator()).ok().filter(|&it| it < 1 << 96);
-        let amounts = rewards.amounts.iter().map(total).collect::<Option<_>>()?;
+        let units = Units::new(rewards)?;
         let mut bottom = BitVec::repeat(false, runs.states());
         let mut earning = bottom.clone();
         for_each_bottom(runs, |members| {
-            let earns = members.iter().map(|&member| runs.state(member)).any(|state| {
-                let mut amounts = rewards.of_outcomes(runs.pts, state).iter().copied().chain([rewards.of_state(state)]);
-                amounts.any(|amount| amount != AmountId::ZERO)
-            });
+            let earns = members.iter().any(|&member| rewards.pays(runs.pts, runs.state(member)));
             for member in members {
                 bottom.set(member.index(), true);
                 earning.set(member.index(), earns && !runs.is_final(*member));
             }
         });
         let (pairs, numbers, targets, waiting) = Default::default();
-        let mut unfolding = Self { runs, rewards, amounts, units, bottom, earning, pairs, numbers, targets, waiting };
+        let mut unfolding = Self { runs, rewards, units, bottom, earning, pairs, numbers, targets, waiting };
         unfolding.enter(runs.initial(), 0);
         Some(unfolding)
     }
@@ -83,7 +68,7 @@ impl<'a> Unfolding<'a> {
         let total = match self.runs.is_rejected(node) {
             true => 0,
             false if self.earning[node.index()] => INFINITE,
-            false => before + self.amounts[self.rewards.of_state(self.runs.state(node)).index()],
+            false => before + self.units.of(self.rewards.of_state(self.runs.state(node))),
         };
         *self.numbers.entry((node, total)).or_insert_with(|| {
             let pair = StateId(self.pairs.len() as u32);
@@ -109,7 +94,7 @@ impl<'a> Unfolding<'a> {
             self.pairs[pair.index()].row = Some(self.targets.len() as u32);
             let earned = self.rewards.of_outcomes(runs.pts, runs.state(node));
             for (outcome, &target) in runs.successors(node).iter().enumerate() {
-                let target = self.enter(target, total + earned.get(outcome).map_or(0, |it| self.amounts[it.index()]));
+                let target = self.enter(target, total + earned.get(outcome).map_or(0, |&it| self.units.of(it)));
                 self.targets.push(target);
             }
         }
@@ -132,7 +117,7 @@ impl<'a> Unfolding<'a> {
     fn number(&self, total: Total) -> Extended {
         match total {
             INFINITE => Extended::Infinity,
-            total => Extended::Finite(RBig::from_parts(total.into(), self.units.clone())),
+            total => Extended::Finite(self.units.number(total)),
         }
     }
 

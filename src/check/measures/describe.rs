@@ -27,6 +27,7 @@ pub fn assess(
             Evaluation { pts, measure, options, wants_values: subject.has_figures, has_root: subject.has_root };
         let measured = evaluation.run(&share_of(budget, subject.measures.len() - index));
         let mut report = describe(named, measured.as_ref(), options.exact);
+        report.is_scheduled = pts.has_scheduling_points();
         if let Ok(Measured { example: Some((trace, value)), .. }) = &measured {
             let counted =
                 measure.quantity().and_then(|it| if let Source::Count(atom) = it.source { Some(atom) } else { None });

@@ -37,6 +37,8 @@ impl Check {
         };
         let measures = plan.prepared.measures();
         let open = report.measures.iter_mut().zip(&measures).filter(|(it, _)| it.error.is_none() && is_wide(&it.value));
+        // Runs follow one scheduler, and say nothing of the others.
+        let open = open.filter(|(it, _)| !it.is_scheduled);
         let mut open: Vec<_> =
             open.map(|(it, named)| (it, Samples::new(&named.measure, plan.prepared.atoms()))).collect();
         let is_wanted = self.sampling.is_requested() || is_automatic && record.stopped_by != StopReason::Interrupt;

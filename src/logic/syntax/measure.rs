@@ -138,7 +138,8 @@ impl Parser<'_> {
             quantity.span = name.span;
             self.tokens.expect("}")?;
         }
-        let extreme = extreme.or_else(|| Extreme::BOTH.into_iter().find(|it| self.tokens.accept(&[it.suffix()]).is_some()));
+        let extreme =
+            extreme.or_else(|| Extreme::BOTH.into_iter().find(|it| self.tokens.accept(&[it.suffix()]).is_some()));
         let threshold = self.prism_question(threshold)?;
         let first = self.tokens.peek(0);
         let statistic = if first.text == "C" && self.tokens.peek(1).text == "]" {

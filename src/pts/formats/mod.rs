@@ -12,12 +12,14 @@ mod names;
 mod reward_files;
 #[cfg(test)]
 mod tests;
+mod valuations;
 mod view;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub use jpf::{Listener, write_listener};
+pub use valuations::valuations;
 
 use self::error::FormatError;
 use self::names::Names;
