@@ -25,9 +25,10 @@ pub fn of(pts: &Pts, number: impl Fn(StateId) -> i64) -> Option<Diagram> {
         }
         states.push(DiagramState {
             number: number(state),
-            labels: label_names(pts, state).map(str::to_owned).collect(),
+            labels: label_names(pts, state).filter(|_| !pts.is_action(state)).map(str::to_owned).collect(),
             is_final: pts.kind(state) == StateKind::Final,
             has_exit: distribution.has_exit(),
+            is_action: pts.is_action(state),
             is_scheduled: matches!(distribution.weights(), Weights::Schedule(_)),
             successors,
         });

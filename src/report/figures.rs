@@ -45,6 +45,8 @@ pub struct DiagramState {
     pub is_final: bool,
     /// Some of what follows it is unexplored.
     pub has_exit: bool,
+    /// It is no state of its own, but the draw that follows a decision.
+    pub is_action: bool,
     /// The scheduler picks its successor, so the probabilities mean nothing.
     pub is_scheduled: bool,
     /// Indexes into [`Diagram::states`], each once, with their probabilities.

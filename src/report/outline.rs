@@ -31,8 +31,8 @@ pub enum Remark {
 }
 
 impl<'a> Line<'a> {
-    pub fn step(&self) -> Option<&'a Step> {
-        if let Self::Steps(run) = self { Some(run.step) } else { None }
+    pub fn run(&self) -> Option<&Run<'a>> {
+        if let Self::Steps(run) = self { Some(run) } else { None }
     }
 }
 

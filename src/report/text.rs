@@ -162,7 +162,7 @@ impl Page<'_, '_> {
 
     fn trace(&mut self, trace: &Trace) -> fmt::Result {
         let lines = outline::of(trace, STEP_LIMIT);
-        let steps = || lines.iter().filter_map(Line::step);
+        let steps = || lines.iter().filter_map(Line::run).map(|run| run.step);
         let threads = column_width(steps().filter_map(|step| step.thread.as_deref().map(escape::line)));
         let (threads, width) = (if threads > 0 { threads + 2 } else { 0 }, column_width(steps().map(|step| &step.at)));
         for line in &lines {

@@ -19,6 +19,8 @@ const CAPTION_LENGTH: usize = 28;
 const CHARACTER: f64 = 6.7;
 const LINE: f64 = 13.0;
 const RADIUS: f64 = 14.0;
+/// The size of an action.
+const DOT: f64 = 10.0;
 /// The distance between two edges on one side of a state.
 const PORT: f64 = 7.0;
 /// The height of an edge from a state to itself.
@@ -64,6 +66,7 @@ pub fn draw(out: &mut Formatter<'_>, diagram: &Diagram) -> fmt::Result {
     let keys = [
         (any(|state| state.is_final), "A double outline is a final state."),
         (any(|state| state.has_exit), "A dashed outline has successors that are unexplored."),
+        (any(|state| state.is_action), "A dot is an action."),
         (has_scheduler, "The scheduler picks among dashed edges."),
         (drawing.layout.routes.iter().any(|route| drawing.leads_back(route)), "Coloured edges lead back to the left."),
     ];
@@ -96,7 +99,7 @@ impl Arrow {
     }
 
     fn label_extent(&self) -> Option<Extent> {
-        self.label.as_deref().map(|label| Extent { width: width_of(label), above: LINE - 2.0, below: 0.0 })
+        self.label.as_deref().map(|label| Extent { width: width_of(label) + CHARACTER, above: LINE - 2.0, below: 0.0 })
     }
 
     fn class(&self) -> &'static str {
@@ -122,6 +125,7 @@ struct Shape<'a> {
     own_loop: Option<&'a Arrow>,
     width: f64,
     height: f64,
+    radius: f64,
 }
 
 impl<'a> Shape<'a> {
@@ -139,9 +143,13 @@ impl<'a> Shape<'a> {
         let text_width = captions.iter().map(|it| width_of(it)).fold(width_of(&state.number.to_string()), f64::max);
         let ends = [|arrow: &Arrow| arrow.from, |arrow: &Arrow| arrow.to];
         let ports = ends.map(|end| arrows.iter().filter(|arrow| end(arrow) == index).count()).into_iter().max();
-        let height = (2.0 * RADIUS + LINE * captions.len() as f64).max(PORT * ports.unwrap_or(0) as f64);
+        let [width, height] = match state.is_action {
+            true => [DOT; 2],
+            false => [(text_width + RADIUS).max(2.0 * RADIUS), 2.0 * RADIUS + LINE * captions.len() as f64],
+        };
+        let height = height.max(PORT * ports.unwrap_or(0) as f64);
         let own_loop = loops.iter().find(|arrow| arrow.from == index);
-        Self { state, captions, own_loop, width: (text_width + RADIUS).max(2.0 * RADIUS), height }
+        Self { state, captions, own_loop, width, height, radius: RADIUS.min(width / 2.0) }
     }
 
     fn extent(&self) -> Extent {
@@ -152,8 +160,9 @@ impl<'a> Shape<'a> {
 
     /// How far the outline is from the middle, at this height above or below it.
     fn reach(&self, height: f64) -> f64 {
-        let into_corner = (height.abs() - (self.height / 2.0 - RADIUS)).clamp(0.0, RADIUS);
-        self.width / 2.0 - RADIUS + (RADIUS * RADIUS - into_corner * into_corner).sqrt()
+        let radius = self.radius;
+        let into_corner = (height.abs() - (self.height / 2.0 - radius)).clamp(0.0, radius);
+        self.width / 2.0 - radius + (radius * radius - into_corner * into_corner).sqrt()
     }
 }
 
@@ -235,22 +244,31 @@ impl Drawing<'_> {
     }
 
     fn state(&self, out: &mut Formatter<'_>, index: usize) -> fmt::Result {
-        let (Shape { state, captions, own_loop, width, height }, (x, y)) = (&self.shapes[index], self.centre(index));
+        let (Shape { state, captions, own_loop, width, height, radius }, (x, y)) =
+            (&self.shapes[index], self.centre(index));
         write!(out, r#"<g transform="translate({x:.1} {y:.1})">"#)?;
         if let Some(arrow) = own_loop {
             let (top, label) = (1.0 - height / 2.0, arrow.label.as_deref().unwrap_or_default());
             write!(out, r#"<path class="{} tipped" d="M-6 {top:.1}c-12 -21 24 -21 12 0"/>"#, arrow.class())?;
             write!(out, r#"<text y="{:.1}">{label}</text>"#, top - LOOP - 2.0)?;
         }
-        let class = if state.has_exit { "state open" } else { "state" };
+        let class = if state.is_action {
+            "state action"
+        } else if state.has_exit {
+            "state open"
+        } else {
+            "state"
+        };
         write!(out, r#"<g class="{class}"><title>{}</title>"#, text(&state.labels.join(", ")))?;
         for inset in [0.0].into_iter().chain(state.is_final.then_some(3.0)) {
-            let [x, y, radius] = [inset - width / 2.0, inset - height / 2.0, RADIUS - inset];
+            let [x, y, radius] = [inset - width / 2.0, inset - height / 2.0, radius - inset];
             let size = format!(r#"width="{:.1}" height="{:.1}""#, -2.0 * x, -2.0 * y);
             write!(out, r#"<rect x="{x:.1}" y="{y:.1}" {size} rx="{radius}"/>"#)?;
         }
         let baseline = |line: usize| 4.0 + LINE * (line as f64 - captions.len() as f64 / 2.0);
-        write!(out, r#"<text y="{}">{}</text>"#, baseline(0), state.number)?;
+        if !state.is_action {
+            write!(out, r#"<text y="{}">{}</text>"#, baseline(0), state.number)?;
+        }
         for (line, caption) in captions.iter().enumerate() {
             write!(out, r#"<text class="caption" y="{}">{}</text>"#, baseline(line + 1), text(caption))?;
         }

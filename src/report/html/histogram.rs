@@ -53,9 +53,21 @@ impl Bins {
         (100.0 * (value - self.start + self.grid / 2.0) / (self.width * self.count as f64)).clamp(0.0, 100.0)
     }
 
+    /// The bins whose values are written under the axis: a few, at round numbers.
+    fn ticks(&self) -> impl Iterator<Item = usize> + use<> {
+        let step = [1, 2, 5, 10].into_iter().find(|step| self.count <= 7 * step).unwrap_or(20);
+        ((-self.start / self.width).round().rem_euclid(step as f64) as usize..self.count).step_by(step)
+    }
+
+    /// With at least `digits` digits, and with as many as it takes to tell one bin from the next.
+    fn spell(&self, value: f64, digits: usize) -> String {
+        let needed = (value.abs() / self.width).log10().ceil() as usize + 1;
+        number::roughly(value, needed.clamp(digits, 15))
+    }
+
     fn name(&self, index: usize) -> String {
         let first = self.start + self.width * index as f64;
-        let [first, last] = [first, first + self.width - self.grid].map(|value| number::roughly(value, 6));
+        let [first, last] = [first, first + self.width - self.grid].map(|value| self.spell(value, 6));
         if first == last { first } else { format!("{first} to {last}") }
     }
 }
@@ -89,7 +101,7 @@ pub fn draw(out: &mut Formatter<'_>, values: &[(f64, &Bounds)], marks: Marks) ->
 
     writeln!(out, r#"<figure class="chart histogram"><svg role="img" aria-label="Histogram of the values">"#)?;
     for (class, share) in [("grid", 1.0), ("grid", 0.5), ("axis", 0.0)] {
-        super::chart::rule(out, class, 100.0 * (1.0 - share), &number::roughly(top * share, 2))?;
+        super::chart::rule(out, class, 100.0 * (1.0 - share), &number::roughly(top * share, 3))?;
     }
     let width = 100.0 / bins.count as f64;
     for (index, &probability) in heights.iter().enumerate().filter(|&(_, &probability)| probability > 0.0) {
@@ -102,9 +114,9 @@ pub fn draw(out: &mut Formatter<'_>, values: &[(f64, &Bounds)], marks: Marks) ->
         )?;
         writeln!(out, "<title>{}: probability {}</title></rect>", bins.name(index), number::roughly(probability, 3))?;
     }
-    for index in (0..bins.count).step_by(bins.count.div_ceil(6)) {
+    for index in bins.ticks() {
         let value = bins.start + bins.width * index as f64;
-        let (x, label) = (bins.across(value), number::roughly(value, 4));
+        let (x, label) = (bins.across(value), bins.spell(value, 4));
         writeln!(out, r#"<text x="{x:.2}%" y="100%" dy="18" text-anchor="middle">{label}</text>"#)?;
     }
     let mut keys = Vec::new();
@@ -112,12 +124,31 @@ pub fn draw(out: &mut Formatter<'_>, values: &[(f64, &Bounds)], marks: Marks) ->
         super::chart::rule(out, "threshold", 100.0 * (1.0 - fair / top), "")?;
         keys.push(r#"<span class="key threshold">fair</span>"#.to_owned());
     }
+    // The dashed line comes last, so that both show where they coincide.
     let lines =
-        [marks.threshold.map(|it| ("threshold", "threshold", it)), marks.result.map(|(name, it)| ("lower", name, it))];
+        [marks.result.map(|(name, it)| ("lower", name, it)), marks.threshold.map(|it| ("threshold", "threshold", it))];
     for (class, name, value) in lines.into_iter().flatten() {
         writeln!(out, r#"<line class="{class}" x1="{x:.2}%" x2="{x:.2}%" y2="100%"/>"#, x = bins.across(value))?;
-        keys.push(format!(r#"<span class="key {class}">{name} {}</span>"#, number::roughly(value, 6)));
+        keys.push(format!(r#"<span class="key {class}">{name} {}</span>"#, bins.spell(value, 6)));
     }
     let cut = if shown.len() < values.len() { " The most improbable values at the ends are left out." } else { "" };
     writeln!(out, "</svg><figcaption>{}{cut}</figcaption></figure>", keys.join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn axis(values: std::ops::RangeInclusive<i32>) -> Vec<String> {
+        let values: Vec<_> = values.map(f64::from).collect();
+        let bins = Bins::covering(&values, [values[0], values[values.len() - 1]]);
+        bins.ticks().map(|index| bins.spell(bins.start + bins.width * index as f64, 4)).collect()
+    }
+
+    #[test]
+    fn the_axis_has_round_numbers_that_differ() {
+        assert_eq!(axis(1..=48), ["10", "20", "30", "40"]);
+        assert_eq!(axis(-7..=12), ["-5", "0", "5", "10"]);
+        assert_eq!(axis(100_001..=100_003), ["100001", "100002", "100003"]);
+    }
 }

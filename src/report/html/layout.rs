@@ -9,7 +9,7 @@ use std::collections::HashMap;
 const SLOT_GAP: f64 = 8.0;
 const NODE_GAP: f64 = 18.0;
 const NARROWEST_GAP: f64 = 18.0;
-const WIDEST_GAP: f64 = 70.0;
+const WIDEST_GAP: f64 = 90.0;
 const ORDERING_SWEEPS: usize = 12;
 const PLACING_SWEEPS: usize = 200;
 
@@ -233,7 +233,7 @@ impl Layers {
             let rises = column
                 .iter()
                 .flat_map(|&slot| self.neighbours[slot][1].iter().map(move |&to| slots[to].y - slots[slot].y));
-            next = right + (rises.map(f64::abs).fold(0.0, f64::max) / 3.0).clamp(NARROWEST_GAP, WIDEST_GAP);
+            next = right + (rises.map(f64::abs).fold(0.0, f64::max) / 2.0).clamp(NARROWEST_GAP, WIDEST_GAP);
             [left, right]
         };
         self.columns.iter().map(sides).collect()

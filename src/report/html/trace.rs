@@ -38,7 +38,8 @@ impl Page<'_, '_> {
     }
 
     fn list_of_steps(&mut self, lines: &[Line], marks: &mut Marks) -> fmt::Result {
-        writeln!(self.out, r#"<ol class="steps">"#)?;
+        let last = lines.iter().rev().find_map(Line::run).map_or(0, |run| run.number);
+        writeln!(self.out, r#"<ol class="steps" style="--digits:{}">"#, last.to_string().len())?;
         for line in lines {
             match line {
                 Line::Steps(run) => writeln!(self.out, r#"<li value="{}">{}</li>"#, run.number, describe(run, marks))?,
@@ -49,14 +50,14 @@ impl Page<'_, '_> {
     }
 
     fn table_of_threads(&mut self, lines: &[Line], columns: &Columns, marks: &mut Marks) -> fmt::Result {
-        write!(self.out, r#"<div class="threads"><table><tr><th>Step</th>"#)?;
+        let count = columns.count();
+        write!(self.out, r#"<div class="threads"><table style="--columns:{count}"><tr><th>Step</th>"#)?;
         columns.own.iter().try_for_each(|thread| write!(self.out, "<th>{}</th>", text(thread)))?;
         if columns.sharing > 0 {
             let noun = if columns.own.is_empty() { "thread" } else { "other thread" };
             write!(self.out, "<th>{}</th>", counted(columns.sharing, noun))?;
         }
         writeln!(self.out, "</tr>")?;
-        let count = columns.count();
         for line in lines {
             match line {
                 Line::Remark(remark) => {
@@ -96,7 +97,7 @@ struct Columns<'a> {
 impl<'a> Columns<'a> {
     fn of(lines: &[Line<'a>]) -> Self {
         let mut threads: Vec<(&str, usize)> = Vec::new();
-        for thread in lines.iter().filter_map(|line| line.step()?.thread.as_deref()) {
+        for thread in lines.iter().filter_map(|line| line.run()?.step.thread.as_deref()) {
             match threads.iter_mut().find(|(name, _)| *name == thread) {
                 Some((_, lines)) => *lines += 1,
                 None => threads.push((thread, 1)),
