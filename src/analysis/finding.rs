@@ -120,10 +120,7 @@ pub enum Limitation {
         "the chain stayed split between the processes, because gathering it takes --memory {mebibytes}M in process 0"
     )]
     Split { mebibytes: usize },
-    #[error(
-        "the bounds stayed wide, because the analysis lacks memory or a scheduler can keep runs going for very long; try \
-         more --memory, or --exact"
-    )]
+    #[error("the bounds stayed wide, because a scheduler can keep runs going for very long; try --exact")]
     Slow,
     #[error("the counter may overflow, so it must be part of the state; check with --without counters")]
     Overflow,

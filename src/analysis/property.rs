@@ -3,7 +3,7 @@
 //! A state is reported as decided only if no continuation can change any property's result.
 
 use super::view::View;
-use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, product, reach};
+use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, mdp, product, reach};
 use crate::logic::{Formula, Logic, Quantifier};
 use crate::pts::{AtomId, Graph, LabelSet, Pts};
 
@@ -78,7 +78,8 @@ impl SearchHints {
 
     /// The memory to keep for the analysis of `pts`. Larger products and components take more if the budget has it.
     pub fn memory_needed(&self, pts: &Pts) -> usize {
-        self.memory_for(pts.states(), pts.transitions())
+        let optimising = if pts.has_scheduling_points() { (1 + self.copies) * mdp::BYTES_PER_STATE } else { 0 };
+        self.memory_for(pts.states(), pts.transitions()) + optimising * pts.states()
     }
 
     pub fn memory_for(&self, states: usize, transitions: usize) -> usize {

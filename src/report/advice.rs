@@ -54,7 +54,8 @@ impl Report {
         advice.extend(further.map(str::to_owned));
         let has_frontier = !search.stored && search.stopped_by != StoppedBy::Exhausted;
         if has_frontier && small.is_none() && property.violation.is_some() && property.estimate.is_none() {
-            advice.push("estimate the unexplored part with --sample 100000".to_owned());
+            let aim = if search.has_schedulers { "try more random schedules" } else { "estimate the unexplored part" };
+            advice.push(format!("{aim} with --sample 100000"));
         }
         if advice.is_empty() {
             advice.push("remove what keeps the search from completing, such as a depth limit".to_owned());

@@ -46,6 +46,18 @@ impl<P: ResidualChain> Probabilities<'_, P> {
         self.violation(optimum, &Bounded::PROBABILITY).unwrap_or(Bounded::PROBABILITY)
     }
 
+    /// Why bounds may be wider than the exits make them: for certain if there is no room for values at all, and
+    /// otherwise only if they are known to be `loose`.
+    fn shortage(&self, is_loose: bool) -> Option<Limitation> {
+        let (chain, budget) = (self.product.chain(), &self.budget);
+        let (values, nodes) = (mdp::BYTES_PER_STATE * chain.states(), closure::nodes(chain));
+        if !is_loose {
+            return budget.fits(mdp::LEAST_BYTES_PER_STATE * chain.states()).err().map(Limitation::from);
+        }
+        let cycles = mdp::bytes_for_component(chain.states(), nodes.map(|node| chain.successors(node).len()).sum());
+        Some(budget.check().and(budget.fits(values + cycles)).err().map_or(Limitation::Slow, Limitation::from))
+    }
+
     fn fractions(&self, optimum: Optimum) -> Result<[RBig; 2], OverBudget> {
         let lower = self.violation(optimum, &RBig::ZERO)?;
         let is_open = self.prospects.at(self.product.initial()).has_any(Facts::OPEN);
@@ -143,7 +155,7 @@ impl Question<'_> {
         let undecided = (may_miss_decisions && is_open).then_some(Limitation::Automaton);
         let is_loose = |it: &Interval| !is_open && it.upper - it.lower > 1e-6 * it.upper.max(1e-300);
         let is_loose = is_loose(&violation) || finding.least.as_ref().is_some_and(|least| is_loose(&least.bounds));
-        let unsolved = is_loose.then(|| self.budget.check().err().map_or(Limitation::Slow, Limitation::from));
+        let unsolved = probabilities.shortage(is_loose).filter(|_| violation.lower < violation.upper || is_loose);
         let reasons = [limitation, prospects.limitation, untraced, undecided, inexact, unsolved];
         finding.limitation = reasons.into_iter().flatten().next().map(|reason| self.blame(reason));
         finding

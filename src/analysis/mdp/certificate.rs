@@ -78,15 +78,21 @@ fn widest(values: &[Bounded]) -> f64 {
 
 /// Interval iteration: one step from sound bounds gives sound bounds.
 fn narrow_by_sweeps(problem: &Problem<Bounded>, values: &mut [Bounded], budget: &Budget) {
-    let (quotient, mut poller) = (problem.quotient, budget.poller());
-    for sweep in 1..=(SWEEP_STEPS / quotient.edges.len().max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS) {
-        let mut has_changed = false;
-        for node in quotient.nodes() {
+    let Problem { quotient, earned, optimum } = *problem;
+    sweep_while_useful(quotient.edges.len(), budget, || {
+        quotient.nodes().fold(false, |has_changed, node| {
             let old = values[node.index()];
-            values[node.index()] = meet(old, quotient.step(node, problem.earned, values, problem.optimum));
-            has_changed |= values[node.index()] != old;
-        }
-        if !has_changed || (poller.spend(20 * quotient.edges.len()).is_err() && sweep >= FEWEST_SWEEPS) {
+            values[node.index()] = meet(old, quotient.step(node, earned, values, optimum));
+            has_changed | (values[node.index()] != old)
+        })
+    });
+}
+
+/// Repeats a sweep over this many edges while it tells of a change, within the time and the limit on steps.
+pub fn sweep_while_useful(edges: usize, budget: &Budget, mut sweep: impl FnMut() -> bool) {
+    let mut poller = budget.poller();
+    for done in 1..=(SWEEP_STEPS / edges.max(1)).clamp(FEWEST_SWEEPS, MOST_SWEEPS) {
+        if !sweep() || (poller.spend(20 * edges).is_err() && done >= FEWEST_SWEEPS) {
             break;
         }
     }

@@ -21,7 +21,9 @@ pub use self::end_components::{EndComponents, Runs};
 pub use self::number::Optimum;
 pub use self::path::{best_path, fair_cycle, probability_of_draws};
 pub use self::unfolding::Unfolding;
-pub use self::values::{Solvable, initial_value, optimal_values};
+pub use self::values::{
+    BYTES_PER_STATE, LEAST_BYTES_PER_STATE, Solvable, bytes_for_component, initial_value, optimal_values,
+};
 use crate::pts::{Chain, StateId, ThreadId, Weights};
 
 /// The thread of each outcome, if the state is a scheduling point.

@@ -17,12 +17,18 @@ use super::quotient::{CERTAIN, Kind, Quotient, SINK};
 use super::{certificate, threads};
 use crate::analysis::backward::{Bounded, Earnings};
 use crate::analysis::budget::{Budget, OverBudget};
+use crate::analysis::closure;
 use crate::pts::{Chain, StateId};
 use crate::support::scc::{Marks, label_components};
 
-/// What solving a cyclic component takes for each state and each transition, apart from the solver for chains.
-const BYTES_PER_STATE: usize = 360;
-const BYTES_PER_TRANSITION: usize = 20;
+/// What bounded values take for each state, and what they do with the longest stack of the search for components.
+pub const LEAST_BYTES_PER_STATE: usize = size_of::<Bounded>() + 2 * size_of::<u32>();
+pub const BYTES_PER_STATE: usize = LEAST_BYTES_PER_STATE + closure::BYTES_PER_NODE;
+
+/// What a cyclic component takes in addition, apart from the solver for chains.
+pub fn bytes_for_component(states: usize, transitions: usize) -> usize {
+    360 * states + 20 * transitions
+}
 
 /// The values in which a decision process can be solved.
 pub trait Solvable: Comparable {
@@ -167,7 +173,7 @@ impl<'a, C: Chain, V: Solvable, Stop: Fn(StateId) -> Option<V>, Reward: Fn(State
         V::expectation(distribution, onward, distribution.has_exit().then_some(&self.earnings.exit))
     }
 
-    /// The value of a state that is on no cycle.
+    /// The value of a state, given those of its successors.
     #[inline]
     fn step(&self, state: StateId) -> V {
         let (bottom, top) = extremes(self.onward(state, |_| true)).unwrap_or((V::ZERO, V::ZERO));
@@ -201,13 +207,29 @@ impl<'a, C: Chain, V: Solvable, Stop: Fn(StateId) -> Option<V>, Reward: Fn(State
             true => Ok(Solution::Common(range.bottom.clone())),
             false => self.optimise(members, marks, (may_stay, &range), budget),
         };
-        match solved.or_else(|reason| V::give_up(&range, reason).map(Solution::Common))? {
-            Solution::Common(value) => members.iter().for_each(|member| self.values[member.index()] = value.clone()),
-            Solution::Each(values) => {
+        match solved {
+            Ok(Solution::Common(value)) => members.iter().for_each(|it| self.values[it.index()] = value.clone()),
+            Ok(Solution::Each(values)) => {
                 members.iter().zip(values).for_each(|(it, value)| self.values[it.index()] = value)
             }
+            Err(reason) => self.narrow_in_place(members, V::give_up(&range, reason)?, &range, budget),
         }
         Ok(())
+    }
+
+    /// Interval iteration from bounds that are `known` of all members. It needs no memory, and narrows at least one end.
+    fn narrow_in_place(&mut self, members: &[StateId], known: V, range: &Range<V>, budget: &Budget) {
+        members.iter().for_each(|member| self.values[member.index()] = known.clone());
+        certificate::sweep_while_useful(self.transitions(members), budget, || {
+            members.iter().fold(false, |has_changed, &member| {
+                let value = range.clamp(self.step(member));
+                has_changed | (std::mem::replace(&mut self.values[member.index()], value.clone()) != value)
+            })
+        });
+    }
+
+    fn transitions(&self, members: &[StateId]) -> usize {
+        members.iter().map(|&member| self.process.successors(member).len()).sum()
     }
 
     fn optimise(
@@ -217,8 +239,7 @@ impl<'a, C: Chain, V: Solvable, Stop: Fn(StateId) -> Option<V>, Reward: Fn(State
         (may_stay, range): (bool, &Range<V>),
         budget: &Budget,
     ) -> Result<Solution<V>, OverBudget> {
-        let transitions: usize = members.iter().map(|&member| self.process.successors(member).len()).sum();
-        let bytes = members.len() * BYTES_PER_STATE + transitions * BYTES_PER_TRANSITION;
+        let bytes = bytes_for_component(members.len(), self.transitions(members));
         budget.fits(bytes)?;
         let reward = &self.earnings.reward;
         if range.top.is_none() && self.optimum == Optimum::Greatest {

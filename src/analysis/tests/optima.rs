@@ -129,12 +129,14 @@ fn a_component_that_is_rarely_left_keeps_its_digits() {
 
 #[test]
 fn a_spent_budget_only_widens_the_bounds() {
-    let process = ring(20_000, 1000);
+    let process = ring(10_000, 1000);
     let late = Budget { deadline: Some(std::time::Instant::now()), ..BUDGET };
-    for budget in [late, Budget { memory: 4 << 20, ..BUDGET }] {
-        assert_contains(on_ring(&process, Optimum::Least, &budget), &fraction("1/4"));
-        assert_contains(on_ring(&process, Optimum::Greatest, &budget), &fraction("3/4"));
-    }
+    assert_contains(on_ring(&process, Optimum::Least, &late), &fraction("1/4"));
+    assert_contains(on_ring(&process, Optimum::Greatest, &late), &fraction("3/4"));
+    // Without memory for the component, sweeps do as well on a ring that is soon left.
+    let (process, cramped) = (ring(2000, 10), Budget { memory: 0, ..BUDGET });
+    assert_pins(on_ring(&process, Optimum::Least, &cramped), &fraction("1/4"));
+    assert_pins(on_ring(&process, Optimum::Greatest, &cramped), &fraction("3/4"));
 }
 
 /// The fractions are Storm's.
