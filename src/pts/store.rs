@@ -57,6 +57,7 @@ pub struct Pts {
     lost: BitVec,
     actions: BitVec,
     frontier: usize,
+    has_scheduling_points: bool,
     initial: StateId,
     /// The number of outcomes of each distribution, kept apart because every walk over the graph reads it.
     outcomes: Vec<u32>,
@@ -86,6 +87,7 @@ impl Pts {
             lost: BitVec::new(),
             actions: BitVec::new(),
             frontier: 0,
+            has_scheduling_points: false,
             initial: StateId(0),
             outcomes: Vec::new(),
             distributions: Numbering::default(),
@@ -110,6 +112,7 @@ impl Pts {
     pub fn intern_weights(&mut self, weights: &Weights) -> WeightsId {
         WeightsId(self.distributions.number_with(weights, || {
             let distribution = Distribution::new(weights.clone());
+            self.has_scheduling_points |= matches!(weights, Weights::Schedule(_));
             self.outcomes.push(weights.outcomes() as u32);
             self.interned_bytes += distribution.bytes() + size_of::<u32>();
             distribution
@@ -159,7 +162,7 @@ impl Pts {
 
     /// Whether the system is a decision process, and not a chain.
     pub fn has_scheduling_points(&self) -> bool {
-        self.distributions().iter().any(|distribution| matches!(distribution.weights(), Weights::Schedule(_)))
+        self.has_scheduling_points
     }
 
     /// Adds a state for steps that were lost for this reason.
