@@ -1,7 +1,7 @@
 //! Computes bounds, progress and counterexamples from a stored transition system.
 //!
 //! The true probability lies within every interval that this module gives, however incomplete the system and however
-//! small the budget. `property.rs` is the entry, `ltl/` and `ctl.rs` handle the logics, `reach/` computes the
+//! small the budget. `property.rs` is the entry, `ltl/` and `ctl/` handle the logics, `reach/` computes the
 //! probability of reaching goals, `solver/` solves the cyclic components, and `mdp/` optimises over schedulers.
 
 mod backward;

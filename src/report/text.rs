@@ -94,7 +94,7 @@ impl Page<'_, '_> {
         }
         self.margin = 0;
         if let Some(distribution) = &report.distribution {
-            self.distribution(distribution)?;
+            self.distribution(distribution, &report.search)?;
         }
         self.unexplored(report)
     }
@@ -178,12 +178,13 @@ impl Page<'_, '_> {
         trace.replay.iter().try_for_each(|replay| self.line(&format!("replay: {replay}")))
     }
 
-    fn distribution(&mut self, distribution: &Distribution) -> fmt::Result {
+    fn distribution(&mut self, distribution: &Distribution, search: &SearchSummary) -> fmt::Result {
         self.heading(&format!(
             "distribution of {} ({})",
             distribution.of,
             counted(distribution.values.len(), "value")
         ))?;
+        search.spread().iter().try_for_each(|spread| self.line(&format!("  {spread}")))?;
         let shown = distribution.most_probable(VALUE_LIMIT);
         let values: Vec<_> = shown.iter().map(|row| escape::line(&words::final_value(&row.value))).collect();
         let probabilities: Vec<_> = shown.iter().map(|row| number::bounds(&row.probability)).collect();

@@ -406,7 +406,9 @@ impl Distribution {
     /// At most `limit` values, in their usual order.
     pub(super) fn most_probable(&self, limit: usize) -> Vec<&FinalValue> {
         let mut rows: Vec<_> = self.values.iter().enumerate().collect();
-        rows.sort_by(|(_, one), (_, other)| other.probability.lower.total_cmp(&one.probability.lower));
+        rows.sort_by(|(_, FinalValue { probability: one, .. }), (_, FinalValue { probability: other, .. })| {
+            other.lower.total_cmp(&one.lower).then(other.upper.total_cmp(&one.upper))
+        });
         rows.truncate(limit);
         rows.sort_by_key(|&(index, _)| index);
         rows.into_iter().map(|(_, row)| row).collect()

@@ -43,6 +43,11 @@ impl SearchSummary {
         format!("{endless}{states}, {transitions}, {}", number::seconds(self.seconds))
     }
 
+    /// What the intervals of a distribution span, if that is more than rounding and the unexplored part.
+    pub(super) fn spread(&self) -> Option<&'static str> {
+        self.has_schedulers.then_some("each interval reaches from the least under any fair scheduler to the greatest")
+    }
+
     pub(super) fn remainder(&self) -> Option<String> {
         (!self.complete && !self.is_void).then(|| {
             let any = if self.has_schedulers { " under any scheduler" } else { "" };

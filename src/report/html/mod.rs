@@ -118,7 +118,8 @@ impl Page<'_, '_> {
         let count = counted(distribution.values.len(), "value");
         writeln!(self.out, "<section><h2>Distribution of <code>{}</code></h2>", text(&distribution.of))?;
         let mean = distribution.mean.as_ref().map(|mean| format!(", with mean {}", number::bounds(mean)));
-        writeln!(self.out, "<p>{count}{}</p>", mean.unwrap_or_default())?;
+        let spread = self.report.search.spread().map(|spread| format!("; {spread}"));
+        writeln!(self.out, "<p>{count}{}{}</p>", mean.unwrap_or_default(), spread.unwrap_or_default())?;
         let numbers = distribution.values.iter().map(|row| Some((row.value.trim().parse().ok()?, &row.probability)));
         if let Some(numbers) = numbers.collect::<Option<Vec<_>>>() {
             let result = distribution.mean.as_ref().map(|mean| ("mean", mean.lower));
