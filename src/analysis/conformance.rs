@@ -13,7 +13,7 @@ const MOST_PAIRS: usize = 1 << 16;
 /// What a path has gained, for each field of the records.
 type Totals = smallvec::SmallVec<[i128; 2]>;
 
-/// One draw of a run.
+/// One draw of a run, or one decision of its scheduler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Drawn {
     /// The position of its value among those that it can have, and their number.
@@ -21,6 +21,8 @@ pub struct Drawn {
     pub outcomes: u64,
     /// A search may have kept it a range.
     pub may_be_lazy: bool,
+    /// It is the scheduler's, so no property observes it.
+    pub is_turn: bool,
 }
 
 #[derive(PartialEq)]
@@ -89,10 +91,10 @@ impl Comparer<'_> {
     fn tokens(&self, word: &Word, draws: &[Drawn]) -> Vec<Token> {
         let (mut tokens, mut draws, mut before) = (Vec::new(), draws.iter().copied().map(Token::Draw), None);
         for observation in &word.observations {
-            tokens.extend(draws.by_ref().take(observation.draws as usize));
+            tokens.extend(draws.by_ref().take(observation.draws as usize + observation.turns as usize));
             tokens.extend(self.news(before.replace(&observation.labels), &observation.labels).map(Token::Labels));
         }
-        tokens.extend(draws.take(word.draws as usize));
+        tokens.extend(draws.take(word.draws as usize + word.turns as usize));
         tokens
     }
 
@@ -130,7 +132,8 @@ impl Comparer<'_> {
                 is_told.then(|| !pts.labels(target).contains(AtomId::QUIET))
             };
             let silent = row.iter().filter(|&&target| may_be_silent && follows_draw(target) != Some(true));
-            let drawn = drawn.filter(|&target| follows_draw(target) != Some(false));
+            let is_turn = matches!(tokens[at], Token::Draw(Drawn { is_turn: true, .. }));
+            let drawn = drawn.filter(|&target| follows_draw(target) != Some(is_turn));
             let steps = silent.map(|&target| (target, at)).chain(drawn.map(|target| (target, at + 1)));
             let entered = steps.filter_map(|(target, at)| self.enter(pts, Some(state), target, &tokens, at));
             pending.extend(entered.map(|place| (place, totals.clone())));

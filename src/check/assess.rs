@@ -11,7 +11,7 @@ use super::questions::{Questions, Resolved};
 use super::{Error, Session};
 use crate::analysis::{self, Budget, Finding, Quantity};
 use crate::logic::{Formula, Logic};
-use crate::program::SIGNAL_PREFIX;
+use crate::program::{DEADLOCK, RACE, SIGNAL_PREFIX};
 use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts, parse_decimal};
 use crate::report::{
     self, Bounds, Distribution, FinalValue, Holds, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy,
@@ -173,7 +173,10 @@ pub fn describe(
         limitation: finding.limitation.map(|limitation| limitation.to_string()),
         advice: Vec::new(),
         narrowing: Vec::new(),
-        never_true: never_true.filter_map(|atom| Some(atoms.get(atom.0 as usize)?.name.clone())).collect(),
+        never_true: never_true
+            .filter_map(|atom| Some(atoms.get(atom.0 as usize)?.name.clone()))
+            .filter(|name| ![DEADLOCK, RACE].contains(&name.trim_matches(['<', '>', '(', ')'])))
+            .collect(),
     })
 }
 

@@ -12,7 +12,8 @@ use super::launch::Launch;
 use super::prepare::Prepared;
 
 use super::target::files_in_packages;
-use super::{Check, Error};
+use super::{Check, Error, SearchOptions};
+use crate::jvm::{Scheduler, Timing};
 use crate::pts::AtomId;
 
 /// Named facts, none of which depends on where the files are.
@@ -27,6 +28,7 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
     let properties = settings.properties.iter().map(|(key, value)| format!("{key}={value}"));
     let input = (!launch.stdin.is_empty()).then(|| format!("digest {:016x}", xxh3_64(&launch.stdin)));
     let entry = format!("{}#{}", target.class_name(), target.method.as_deref().unwrap_or("main"));
+    let SearchOptions { scheduler, timing, allows_races, .. } = check.search_options;
     let facts = [
         ("entry", launch.test.as_ref().map_or(entry, |test| format!("the test {}", test.name()))),
         ("classes", format!("digest {:016x}", digest_of_classes(target.classes.entries())?)),
@@ -41,6 +43,9 @@ pub fn of(check: &Check, launch: &Launch, prepared: &Prepared) -> Result<Vec<(St
         ("named generators", as_set(&invocation.randomness.generators)),
         ("pinned code", as_set(&invocation.randomness.pinned)),
         ("--without", check.search_options.shortcuts.to_string()),
+        ("--scheduler", if scheduler == Scheduler::Uniform { "uniform" } else { "" }.to_owned()),
+        ("--timing", if timing == Timing::Exact { "exact" } else { "" }.to_owned()),
+        ("--races", if allows_races { "allow" } else { "" }.to_owned()),
         ("JDK", format!("{} (release {:08x})", jdk.version, xxh3_64(&release) as u32)),
     ];
     Ok(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())

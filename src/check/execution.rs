@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::launch::on_large_stack;
 use super::{Error, Invocation, Session, limits};
-use crate::jvm::{Input, Output, Seeded, Settings, Shortcuts, Surroundings};
+use crate::jvm::{Input, Interleaving, Output, Races, Scheduler, Seeded, Settings, Shortcuts, Surroundings, Timing};
 use crate::program::{self, ProgramSpec};
 
 pub struct Execution {
@@ -18,6 +18,7 @@ pub struct Execution {
     pub surroundings: Option<u64>,
     /// Classes that the properties of a check had initialised before the entry method.
     pub early_classes: Vec<String>,
+    pub timing: Timing,
     pub memory: Option<u64>,
 }
 
@@ -31,7 +32,13 @@ impl Execution {
             let seed = self.seed.unwrap_or_else(rand::random);
             let surroundings =
                 self.surroundings.unwrap_or_else(|| if is_replay { 0 } else { xxh3_64(&seed.to_le_bytes()) });
+            let mut choices = self.choices.as_deref();
+            let interleaving = choices.as_mut().and_then(Interleaving::take_from).unwrap_or_else(|| Interleaving {
+                expects_threads: true,
+                ..Interleaving::new(Scheduler::Uniform, self.timing, Races::Unwatched)
+            });
             let settings = Settings {
+                interleaving: Arc::new(interleaving),
                 stop: Arc::clone(&session.stop),
                 properties: self.invocation.system_properties.clone(),
                 opened_packages: self.invocation.opened_packages.clone(),
@@ -47,7 +54,7 @@ impl Execution {
             };
 
             let spec = ProgramSpec { early_classes: self.early_classes.clone(), ..launch.spec(settings) };
-            program::run(&spec, seed, self.choices.as_deref(), |text| session.warn(text)).map_err(Error::new)
+            program::run(&spec, seed, choices, |text| session.warn(text)).map_err(Error::new)
         })?
     }
 }

@@ -38,6 +38,7 @@ mod stall;
 mod stored;
 mod suite;
 mod target;
+mod threads;
 pub mod timed;
 mod traces;
 mod verify;

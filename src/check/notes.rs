@@ -11,6 +11,8 @@ use super::Error;
 use super::measures::stored::SavedMeasure;
 use super::prepare::Prepared;
 use super::questions::{Questions, Resolved, Written, threshold};
+use super::threads;
+use crate::jvm::Interleaving;
 use crate::logic::{Logic, Proposition, PropositionKind, Span};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -26,6 +28,9 @@ pub struct Notes {
     every_path: bool,
     pub distribution: Option<String>,
     pub assumptions: Vec<String>,
+    /// The rules by which the program's threads are interleaved, if it has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interleaving: Option<Interleaving>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,7 +62,8 @@ impl Notes {
             threshold: questions.threshold.as_ref().map(RBig::to_string),
             every_path: questions.every_path,
             distribution: questions.distribution.clone(),
-            assumptions: Vec::new(),
+            assumptions: threads::assumptions(prepared.program.interleaving()),
+            interleaving: Some(prepared.program.interleaving().clone()).filter(|rules| rules.expects_threads),
         }
     }
 

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::launch::on_large_stack;
 use super::plan::Plan;
 use super::reporting::CheckOutcome;
-use super::sample::Estimator;
 use super::session::Silent;
 use super::{Check, Error, Session, output};
 use crate::report::Report;
@@ -33,6 +32,7 @@ impl Check {
         let cluster = self.cluster.as_ref().map(|cluster| cluster.membership(session)).transpose()?;
         let plan = self.plan(session)?;
         if let Some(cluster) = cluster.filter(|cluster| cluster.hosts.count() > 1) {
+            let plan = self.with_scouted_rules(plan, session)?;
             return self.cooperate(cluster, plan, session);
         }
 
@@ -42,8 +42,7 @@ impl Check {
 
     /// Searches in this process, analyses and audits.
     pub(super) fn carry_out(&self, plan: Plan, session: &mut Session) -> Result<Report, Error> {
-        let mut estimator = Estimator::new(self.sampling, &plan);
-        let analysed = self.search_with_counters(plan, &mut estimator, session)?;
+        let (analysed, mut estimator) = self.search_with_threads(plan, session)?;
         self.verify(analysed, &mut estimator, session)
     }
 }

@@ -3,12 +3,12 @@
 //! A plan holds all that a search needs, so the same program can be searched again with other settings.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::launch::Launch;
 use super::prepare::Prepared;
 use super::{Check, Error, SearchOptions, Session, compatibility, limits};
-use crate::jvm::{Input, Output, Settings, Surroundings};
+use crate::jvm::{Input, Interleaving, Output, Settings, Shortcut, Surroundings};
 use crate::search::{self, Storage};
 
 /// A program that has been found, and how it will be searched.
@@ -33,6 +33,13 @@ impl Plan {
         plan.search_options.time = budget.time;
         plan
     }
+
+    /// Leaves its search this much time, after earlier ones have used the rest.
+    pub fn limit_time(&mut self, left: Option<Duration>) {
+        let used = self.options.budget.time.zip(left).map(|(had, left)| had.saturating_sub(left));
+        self.options.budget.time = left;
+        self.search_options.time = self.search_options.time.zip(used).map(|(time, used)| time.saturating_sub(used));
+    }
 }
 
 impl Check {
@@ -53,7 +60,7 @@ impl Check {
         if self.sampling.is_requested() {
             options.budget.time = search_options.time.map(|time| time / 2);
         }
-        let prepared = self.prepare(&launch, sibling, &options, session)?;
+        let prepared = self.prepare(&launch, sibling, (&options, search_options.interleaving()), session)?;
         if !self.can_repeat_search() {
             prepared.program.watches.keep_doubtful_counters();
         }
@@ -64,11 +71,11 @@ impl Check {
         Ok(Plan { launch: Arc::new(launch), search_options, options, prepared })
     }
 
-    fn prepare(
+    pub(super) fn prepare(
         &self,
         launch: &Launch,
         sibling: Option<&Prepared>,
-        options: &search::Options,
+        (options, rules): (&search::Options, Interleaving),
         session: &mut Session,
     ) -> Result<Prepared, Error> {
         let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
@@ -82,7 +89,12 @@ impl Check {
             randomness: self.invocation.randomness.clone(),
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: limits::heap_bytes(options.budget.memory, options.workers),
-            shortcuts: self.search_options.shortcuts,
+            // An addition to a counter can be lost in a race, which its gain would not show.
+            shortcuts: match rules.expects_threads {
+                true => self.search_options.shortcuts.without(Shortcut::Counters),
+                false => self.search_options.shortcuts,
+            },
+            interleaving: Arc::new(rules),
             surroundings: Surroundings::default(),
         };
         let is_stored = self.storage.save.is_some() || self.storage.resume.is_some();

@@ -7,6 +7,7 @@ use super::questions::{Questions, Resolved, Written, threshold};
 use super::{Error, Session};
 use crate::analysis::{Judge, Property};
 use crate::jvm::comparisons::Recording;
+use crate::jvm::{Interleaving, Point, Races, Shortcut};
 use crate::logic::{Diagnostic, Formula, Proposition, Span};
 use crate::program::{Annotated, PlainMachine, Program, ProgramSpec, Watchlist};
 use crate::pts::{Atom, AtomId};
@@ -77,10 +78,39 @@ impl Prepared {
         if keeps_all_labels {
             watchlist.keep_all_labels();
         }
+        let mut rules = Interleaving::clone(&spec.settings.interleaving);
+        if rules.expects_threads {
+            let allows_races = rules.races == Races::Allowed;
+            if watchlist.watches_races() {
+                rules.races = Races::All;
+            }
+            let built_in = [
+                (Written::no_deadlock(), Some(watchlist.deadlock())),
+                (Written::no_data_race(), (!allows_races).then(|| watchlist.race())),
+            ];
+            let never = |atom| Formula::Always(Box::new(Formula::Not(Box::new(Formula::Atom(atom)))));
+            properties.extend(
+                built_in.into_iter().filter_map(|(written, atom)| Some(written.resolved(never(atom?), questions))),
+            );
+        }
         let formulas = properties.iter().map(|resolved| &resolved.property.formula);
         let formulas: Vec<_> = formulas.chain(measures.iter().flat_map(|it| it.measure.formulas())).cloned().collect();
         let (watches, warnings) = watchlist.finish(&formulas);
         warnings.into_iter().for_each(|warning| session.warn(warning));
+        if rules.expects_threads {
+            watches.add_points(&mut rules);
+            // A system that is kept may be asked anything later.
+            if keeps_all_labels || formulas.iter().any(|formula| watches.sees_draws(formula)) {
+                rules.add(Point::Draw);
+            }
+            if keeps_all_labels && rules.races == Races::First {
+                rules.races = Races::All;
+            }
+            if !spec.settings.shortcuts.has(Shortcut::PartialOrder) {
+                Point::ALL.into_iter().for_each(|point| rules.add(point));
+            }
+            spec.settings.interleaving = Arc::new(rules);
+        }
         if watches.keeps_output() {
             spec.settings.output = crate::jvm::Output::Keep;
         }

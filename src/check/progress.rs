@@ -114,6 +114,9 @@ impl<'a, 'b> Progress<'a, 'b> {
         if !estimator.interlude(system, elapsed, time) {
             return None;
         }
+        if time.is_none_or(|time| elapsed < time / 2) {
+            self.prepared.program.adopt_discoveries(estimator.notices());
+        }
         let must_hold = |resolved: &Resolved| self.options.every_path || resolved.property.threshold.is_zero();
         let properties = self.prepared.properties.iter().enumerate();
         let failed: Vec<_> =
@@ -214,6 +217,10 @@ impl Observer for Progress<'_, '_> {
     }
 
     fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {
+        // The search will start again with wider rules for its threads.
+        if self.prepared.program.has_discoveries() && self.estimator.is_some() {
+            return Some(StopReason::Verdict);
+        }
         self.sample((Some(pts), pts.states()), elapsed)
     }
 

@@ -77,6 +77,14 @@ impl Written {
         Self { name: Some("no uncaught exception".to_owned()), ..Self::given("G !uncaught", Logic::Ltl) }
     }
 
+    pub fn no_deadlock() -> Self {
+        Self { name: Some("no deadlock".to_owned()), ..Self::given("G !deadlock", Logic::Ltl) }
+    }
+
+    pub fn no_data_race() -> Self {
+        Self { name: Some("no data race".to_owned()), ..Self::given("G !race", Logic::Ltl) }
+    }
+
     /// A test that never ends has not passed either.
     pub fn test_passes() -> Self {
         Self { name: Some("the test passes".to_owned()), ..Self::given("F (end && !uncaught)", Logic::Ltl) }

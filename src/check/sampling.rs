@@ -87,7 +87,8 @@ impl Check {
             (None, true) => Some(began + (record.searched / 4).clamp(*UNTIMED.start(), *UNTIMED.end())),
             (None, false) => None,
         };
-        if let Some(pts) = pts.as_ref().filter(|_| report.search.unexplored <= MOST_FRONTIER) {
+        if let Some(pts) = pts.as_ref().filter(|_| report.search.unexplored <= MOST_FRONTIER && !estimator.only_hunts())
+        {
             let hints = SearchHints::new(&plan.prepared.formulas());
             let budget = limits::for_analysis(plan.options.budget.memory, deadline, Some(&stop));
             let paths = FrontierPaths::new(pts, |labels| !hints.is_decided(labels), &budget);

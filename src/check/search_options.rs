@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::limits;
-use crate::jvm::Shortcuts;
+use crate::jvm::{Interleaving, Races, Scheduler, Shortcuts, Timing};
 use crate::search::{self, Matching, Strategy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -34,6 +34,9 @@ pub struct SearchOptions {
     pub fail_fast: bool,
     pub shortcuts: Shortcuts,
     pub skips_audit: bool,
+    pub scheduler: Scheduler,
+    pub timing: Timing,
+    pub allows_races: bool,
 }
 
 impl SearchOptions {
@@ -48,6 +51,11 @@ impl SearchOptions {
             depth: self.depth.or(file.depth),
             ..self
         }
+    }
+
+    /// The rules for threads before anything is known of the program.
+    pub(super) fn interleaving(&self) -> Interleaving {
+        Interleaving::new(self.scheduler, self.timing, if self.allows_races { Races::Allowed } else { Races::First })
     }
 
     /// The search stops once every interval is narrower than this.

@@ -67,7 +67,7 @@ fn violation(
     if extent.loops {
         (extent.observations, extent.draws) = (word.observations.len(), 0);
     } else {
-        chooser.notes.truncate((word.draws_within(extent.observations) + u64::from(extent.draws)) as usize);
+        chooser.notes.truncate(word.answers_within(extent.observations, extent.draws) as usize);
     }
     Ok((end, Some(Shrunk { choices: chooser.notes, extent, limits: Limits { deadline: None, ..limits } })))
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::audit::Claim;
 use super::{Error, Invocation};
 use crate::analysis;
-use crate::jvm::Surroundings;
+use crate::jvm::{Interleaving, Surroundings};
 use crate::logic::Formula;
 use crate::program::{Explanation, Narrator, Program};
 use crate::pts::{AtomId, Chain, Graph, Pts, StateId, StateKind};
@@ -64,8 +64,10 @@ impl<'a> Narration<'a> {
         });
         let mut claims = Vec::new();
         for ((index, property, trace), (mut path, mut ticks)) in traces.zip(std::mem::take(&mut self.paths)) {
-            let mut choices = trace.choices.clone();
-            let ends_in_silence = trace.loop_start == Some(choices.len());
+            let mut given = &trace.choices[..];
+            let ends_in_silence = trace.loop_start == Some(given.len());
+            Interleaving::take_from(&mut given);
+            let mut choices = given.to_vec();
             if let Some(start) = path.loop_start {
                 let end = path.outcomes.len();
                 for _ in 1..TURNS {
@@ -130,18 +132,19 @@ pub fn describe_run(
     (invocation, program): (&Invocation, &Program),
     surroundings: Surroundings,
 ) -> Trace {
-    let Explanation { choices, steps, loop_start, .. } = explanation;
+    let Explanation { choices, rules, steps, loop_start, .. } = explanation;
+    let choices = if rules.is_empty() { choices } else { [&rules[..], &choices].concat() };
     let has_clock = steps.iter().any(|step| step.sleep > 0);
     let mut nanoseconds = 0.0;
     let steps = steps.into_iter().map(|step| {
         nanoseconds += step.sleep as f64;
         let time_ms = has_clock.then_some(nanoseconds / 1e6);
-        Step { at: step.at.unwrap_or_default(), text: step.text, time_ms, thread: None }
+        Step { at: step.at.unwrap_or_default(), text: step.text, time_ms, thread: step.thread }
     });
     Trace {
         replay: Some(invocation.replay(&choices, &program.watches.early_classes, surroundings)),
         choices,
-        loop_start: loop_start.map(|(choice, _)| choice),
+        loop_start: loop_start.map(|(choice, _)| rules.len() + choice),
         loop_step: loop_start.map(|(_, step)| step),
         steps: steps.collect(),
         surroundings: Some(surroundings.0).filter(|&number| number != 0),

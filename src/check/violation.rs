@@ -62,7 +62,7 @@ impl Check {
         let Some(Shrunk { choices, extent, limits }) = shrink(auditor, property, run, deadline)? else {
             return Ok(None);
         };
-        let mut chooser = Noting::new(Script::new(&choices, Rest::Stop), |vm, it| probability(&vm.choice().odds, it));
+        let mut chooser = Noting::new(Script::new(&choices, Rest::Stop), probability);
         let shown = (extent.observations, extent.draws);
         let focus = plan.prepared.properties[property].property.formula.atoms().copied();
         let mut explanation = auditor.machine.explain(&mut chooser, &limits, focus, shown).map_err(Error::new)?;

@@ -59,7 +59,7 @@ pub fn add(analysed: &mut Analysed, notices: &BTreeSet<Notice>, first_run: Optio
     }
     if let Some(reason) = report.test.as_ref().and_then(|test| test.skipped.as_ref()) {
         session.warn(format!("JUnit skips this test: {reason}"));
-    } else if is_single_run && plan.launch.machines.is_none() {
+    } else if is_single_run && plan.launch.machines.is_none() && !plan.prepared.program.interleaving().expects_threads {
         session.warn(
             "no random choice was made, so the result is of a single run; if the program has a generator of its own, name \
              its class with --generator"

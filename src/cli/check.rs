@@ -9,7 +9,7 @@ use clap::ValueHint;
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
 use crate::check::{Check, Cluster, Error, Invocation, Order, Sampling, SearchOptions};
-use crate::jvm::{Shortcut, Shortcuts};
+use crate::jvm::{Scheduler, Shortcut, Shortcuts, Timing};
 use crate::search::Storage;
 use crate::search::cluster::Link;
 
@@ -80,6 +80,16 @@ struct SearchFlags {
     #[arg(long, value_name = "SHORTCUTS", value_delimiter = ',')]
     without: Vec<Shortcut>,
 
+    /// How threads are scheduled
+    #[arg(long, value_name = "HOW", default_value = "worst", help_heading = "Threads")]
+    scheduler: Scheduler,
+    /// What sleeps and timeouts mean among threads
+    #[arg(long, value_name = "HOW", default_value = "loose", help_heading = "Threads")]
+    timing: Timing,
+    /// Whether a data race is a failure
+    #[arg(long, value_name = "WHAT", default_value = "fail", help_heading = "Threads")]
+    races: Races,
+
     /// Do not test the search against plain runs
     #[arg(long)]
     no_audit: bool,
@@ -125,6 +135,14 @@ enum Matching {
     Exact,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Races {
+    /// A program with threads gets the property "no data race"
+    Fail,
+    /// Races are followed as if memory were sequentially consistent
+    Allow,
+}
+
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
         let (check, output) = self.flags.into_check(self.program.invocation()?);
@@ -149,6 +167,9 @@ impl CheckFlags {
             precision: search.precision,
             fail_fast: search.fail_fast,
             skips_audit: search.no_audit,
+            scheduler: search.scheduler,
+            timing: search.timing,
+            allows_races: search.races == Races::Allow,
             shortcuts: search.without.into_iter().fold(Shortcuts::default(), Shortcuts::without),
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);

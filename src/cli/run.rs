@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::flags::ProgramFlags;
 use super::{terminal, values};
 use crate::check::{Error, Execution, Session};
+use crate::jvm::Timing;
 use crate::support::text;
 
 const EXAMPLES: &str = "\
@@ -18,10 +19,10 @@ The exit code is the program's, or 2 if the program cannot be run to its end.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Seeds the draws and, without --choices, the surroundings [default: a new seed each time]
+    /// Seeds the draws, the schedule and, without --choices, the surroundings [default: a new seed each time]
     #[arg(long, value_name = "N", value_parser = values::seed, allow_negative_numbers = true)]
     seed: Option<u64>,
-    /// The outcomes of the first draws, as a counterexample lists them; @FILE reads them from a file
+    /// The outcomes of the first draws and decisions of the scheduler, as a counterexample lists them; @FILE reads them from a file
     #[arg(long, value_name = "N,N,…", value_parser = choices)]
     choices: Option<Choices>,
 
@@ -31,6 +32,9 @@ pub struct Args {
     /// Initialises a class before `main`, as a check does if a property names it; may repeat
     #[arg(long = "initialize", value_name = "CLASS")]
     early_classes: Vec<String>,
+    /// What sleeps and timeouts mean among threads; the choices of a counterexample bring their own
+    #[arg(long, value_name = "HOW", default_value = "exact")]
+    timing: Timing,
     /// The memory for the program's objects and their collection [default: half of what is available]
     #[arg(long, value_name = "SIZE", value_parser = values::memory)]
     memory: Option<u64>,
@@ -57,13 +61,14 @@ fn choices(text: &str) -> Result<Choices, String> {
 
 impl Args {
     pub fn execute(self) -> Result<u8, Error> {
-        let Self { seed, choices, surroundings, early_classes, memory, program } = self;
+        let Self { seed, choices, surroundings, early_classes, timing, memory, program } = self;
         let execution = Execution {
             invocation: program.invocation()?,
             seed,
             choices: choices.map(|it| it.0),
             surroundings,
             early_classes,
+            timing,
             memory,
         };
         let status = execution.run(&mut Session::new(&mut terminal::Screen::default(), Arc::default()))?;

@@ -90,6 +90,7 @@ impl Vm {
             packing: Packing::default(),
             selections: Selections::default(),
             links: Default::default(),
+            places: Default::default(),
 
             entry: None,
             stops,
@@ -129,6 +130,7 @@ impl Vm {
         self.thread.object = thread;
         let offset = |name| class.field(name).map_or(0, |field| field.offset);
         (self.thread.hooks_offset, self.thread.running_hook_offset) = (offset("hooks"), offset("runningHook"));
+        self.thread.interrupted_offset = offset("interrupted");
         // A new thread copies its parent's priority, and this one is its own parent.
         if class.field("priority").is_some() {
             self.set_field(thread, "priority", NORMAL_PRIORITY)?;
@@ -166,9 +168,11 @@ impl Vm {
     }
 
     /// Readies a sealed machine for another entry, and forgets what it has noticed. Of the settings, only those that no
-    /// initialiser can have seen may differ: the stop flag, the limit of the heap and the surroundings.
+    /// initialiser can have seen may differ: the stop flag, the limit of the heap, the surroundings and the
+    /// interleaving.
     pub fn reuse(&mut self, settings: Settings, entry: Entry) {
         (self.settings, self.entry) = (settings, Some(entry));
+        self.places.forget_rules();
         self.log = Log { comparisons: std::mem::take(&mut self.log.comparisons), ..Log::default() };
     }
 
@@ -220,6 +224,8 @@ impl Known {
             initialize: initialize.ok_or_else(|| missing(INITIALIZER))?,
             string,
             bytes: classes.load("[B", heap)?,
+            ints: classes.load("[I", heap)?,
+            objects: classes.load("[Ljava/lang/Object;", heap)?,
             string_value: offset("value")?,
             string_coder: offset("coder")?,
             string_hash: offset("hash")?,

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use dashu_int::UBig;
 
 use super::range::Range;
+use super::threads::ThreadNumber;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
@@ -20,6 +21,18 @@ pub enum Role {
     Lazy,
     /// The range of an earlier draw is looked at. Properties do not observe the step.
     Split,
+    /// The scheduler picks the thread that runs next. Properties do not observe the step.
+    Schedule,
+    /// The scheduler picks the thread that `notify` wakes. Properties do not observe the step.
+    Wake,
+}
+
+impl Role {
+    /// Whether the program draws, which is a step for every property.
+    #[inline]
+    pub fn is_draw(self) -> bool {
+        matches!(self, Self::Draw | Self::Lazy)
+    }
 }
 
 /// How likely each outcome is.
@@ -34,4 +47,6 @@ pub enum Odds {
     Masses(Rc<[UBig]>),
     /// One value of a wide range, in a run that follows a single path.
     Value(Range),
+    /// The scheduler decides among these threads, ascending. The answer is a thread's number.
+    Threads(Rc<[ThreadNumber]>),
 }

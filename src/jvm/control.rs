@@ -85,6 +85,7 @@ impl Vm {
         self.settings.surroundings = surroundings;
         self.log.reads.clear();
         self.log.probes = 0;
+        self.log.narration = Default::default();
         self.log.comparisons.restart();
     }
 
@@ -162,9 +163,10 @@ impl Vm {
         &self.state.classes
     }
 
-    /// Whether an exception has left the entry method.
+    /// Whether an exception has left the entry method, or has ended another thread.
+    #[inline]
     pub fn has_died(&self) -> bool {
-        self.state.scalars.died
+        self.state.scalars.died || self.state.threads.turn.has_casualty
     }
 
     /// The status of the program, right after a stop for its end.
@@ -223,8 +225,9 @@ impl Vm {
     }
 
     pub fn narrate_at(&mut self, at: Option<String>, text: String) {
+        let thread = self.log.trace.as_ref().and_then(|_| self.narrated_thread());
         if let Some(lines) = &mut self.log.trace {
-            lines.push(TraceLine { at, text, sleep: 0 });
+            lines.push(TraceLine { at, text, sleep: 0, thread });
         }
     }
 }

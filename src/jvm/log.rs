@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use super::comparisons::Comparisons;
 use super::junit::TestEvent;
 use super::surroundings::Entropy;
+use super::threads::{Discovery, Incidents, Narration, Pending};
 
 #[derive(Default)]
 pub(super) struct Log {
@@ -21,6 +22,10 @@ pub(super) struct Log {
     /// How many probes the current run has passed.
     pub probes: u64,
     pub transcript: Transcript,
+    pub incidents: Incidents,
+    pub narration: Narration,
+    /// In a plain run, what each thread is about to do, by its number.
+    pub pending: Vec<Pending>,
 }
 
 /// Something about a run that its labels do not show.
@@ -35,14 +40,20 @@ pub enum Notice {
     /// The program has ended with this status, which is not 0, and with no uncaught exception.
     ExitStatus(i32),
     Test(TestEvent),
+    /// The rules for interleaving threads are too narrow.
+    Discovery(Discovery),
 }
 
 impl Notice {
+    pub fn discovery(&self) -> Option<&Discovery> {
+        if let Self::Discovery(discovery) = self { Some(discovery) } else { None }
+    }
+
     pub fn assumption(&self) -> Option<String> {
         match self {
             Self::Assumption(text) => Some(text.to_string()),
             Self::Read(entropy) => Some(entropy.assumption().to_owned()),
-            Self::Warning(_) | Self::ExitStatus(_) | Self::Test(_) => None,
+            Self::Warning(_) | Self::ExitStatus(_) | Self::Test(_) | Self::Discovery(_) => None,
         }
     }
 }
@@ -54,6 +65,8 @@ pub struct TraceLine {
     pub text: String,
     /// The nanoseconds that it takes.
     pub sleep: u64,
+    /// The name of the thread, in a program that may have several.
+    pub thread: Option<String>,
 }
 
 /// How much output the host has seen, so that a run which starts again does not repeat it.

@@ -34,6 +34,7 @@ pub mod strictmath;
 mod strings;
 mod surroundings;
 mod thread;
+mod threads;
 mod trap;
 mod vm;
 mod zlib;
@@ -55,5 +56,8 @@ pub use self::settings::{Input, Output, Randomness, Seeded, Settings};
 pub use self::shortcuts::{Shortcut, Shortcuts};
 pub use self::state::{Image, Segment, Stale, Variable};
 pub use self::surroundings::{Entropy, Surroundings};
+pub use self::threads::{
+    Discovery, Incidents, Interleaving, Pending, Point, Races, Scheduler, Tag, ThreadNumber, Timing,
+};
 pub use self::trap::{Stop, Trap};
 pub use self::vm::{Entry, Stops, Vm};

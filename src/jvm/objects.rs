@@ -104,7 +104,17 @@ impl Vm {
 
     /// An array of the class with this name, such as `[I` or `[Ljava/lang/String;`, whose elements take a word each.
     pub fn new_array_of(&mut self, class: &str, elements: impl ExactSizeIterator<Item = u32>) -> Result<Ref> {
-        let (class, length) = (self.class(class)?, elements.len() as u32);
+        let class = self.class(class)?;
+        self.new_words(class, elements)
+    }
+
+    /// An array of this class, whose elements take a word each.
+    pub(super) fn new_words(
+        &mut self,
+        class: &'static Class,
+        elements: impl ExactSizeIterator<Item = u32>,
+    ) -> Result<Ref> {
+        let length = elements.len() as u32;
         let array = self.new_array(class, length as i32)?;
         let words = self.heap.words_unlogged(array, FIRST_ELEMENT..FIRST_ELEMENT + length);
         words.iter_mut().zip(elements).for_each(|(word, element)| *word = element);
@@ -201,6 +211,9 @@ impl Vm {
         match field.storage.bytes() {
             8 => self.heap.set_double_word(object, field.offset, value),
             _ => self.heap.set_word(object, field.offset, value as u32),
+        }
+        if field.storage == Storage::Ref {
+            self.note_store(object, field.offset, Ref(value as u32));
         }
     }
 

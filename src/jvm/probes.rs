@@ -3,12 +3,13 @@
 //! A probe changes nothing that the program can see. A method that ends without a return instruction of its own, as a
 //! built-in one does, gets a hidden frame beneath it whose return instruction has the probe.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::{Class, Method};
 use super::classfile::{Code, Insn, InsnId, Kind, Variable};
 use super::heap::Ref;
 use super::lower::{OpId, width};
+use super::threads::Tag;
 use super::trap::{Result, Trap};
 use super::vm::Vm;
 
@@ -18,6 +19,23 @@ pub const RETURNS: &str = "surely/vm/Returns";
 /// A watcher's own name for one kind of stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ProbeId(pub u32);
+
+/// The highest two bits of a probe that is a scheduling point. The others are the tag of its site.
+const SCHEDULING: u32 = 1 << 30;
+
+impl ProbeId {
+    /// The tag of its site, if it is a scheduling point.
+    #[inline]
+    pub(super) fn as_scheduling_point(self) -> Option<Tag> {
+        (self.0 / SCHEDULING == 1).then_some(Tag(self.0 % SCHEDULING))
+    }
+}
+
+/// The tag of the place before an instruction, or of a method's entry.
+pub(super) fn site_tag(method: &Method, at: Option<InsnId>) -> Tag {
+    let at = at.map(|at| at.0.to_string()).unwrap_or_default();
+    Tag(Tag::of(&[method.class.name(), method.name(), &method.def.descriptor, &at]).0 % SCHEDULING)
+}
 
 /// Decides where each method stops. It is asked once for each method, and must give every machine the same answer.
 pub trait Watcher {
@@ -38,6 +56,8 @@ pub struct Probes {
     /// These come just before an instruction, and each shows the operand that lies so many places below the top.
     pub operands: FxHashMap<InsnId, Vec<(u8, ProbeId)>>,
     pub takeover: Takeover,
+    /// Other threads may run before these instructions and their probes. `None` stands for the entry.
+    pub scheduling_points: FxHashSet<Option<InsnId>>,
 }
 
 /// When the machine may take over a call that has a lazy argument, and so skip the method's code.
@@ -55,9 +75,16 @@ impl Probes {
     pub(super) fn takeover_point(&self) -> Option<OpId> {
         match self.takeover {
             Takeover::AtEntry => Some(OpId(0)),
-            Takeover::AfterEntryProbe => Some(OpId(self.entry.is_some().into())),
+            Takeover::AfterEntryProbe => {
+                Some(OpId(u32::from(self.entry.is_some()) + u32::from(self.scheduling_points.contains(&None))))
+            }
             Takeover::Never => None,
         }
+    }
+
+    #[inline]
+    pub(super) fn scheduling_point(&self, method: &Method, at: Option<InsnId>) -> Option<ProbeId> {
+        self.scheduling_points.contains(&at).then(|| ProbeId(SCHEDULING | site_tag(method, at).0))
     }
 }
 
@@ -119,8 +146,9 @@ impl Vm {
         let identity = [method.class.mirror().into(), method.index.into(), receiver.into()];
         let arguments: Vec<_> = (0..method.argument_kinds().map(width).sum()).map(|slot| self.operand(slot)).collect();
 
+        let next = frame.position().ok_or_else(failure)?.1;
         self.thread.stack.frames.pop();
-        for (method, op, slots) in [(awaiting, call, &identity[..]), (method, OpId(1), &arguments)] {
+        for (method, op, slots) in [(awaiting, call, &identity[..]), (method, next, &arguments)] {
             self.thread.stack.push_restored(method).ok_or_else(failure)?;
             self.jump(op);
             (0..).zip(slots).for_each(|(slot, &value)| self.set_operand(slot, value));

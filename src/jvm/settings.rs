@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::files::HostFiles;
 use super::shortcuts::Shortcuts;
 use super::surroundings::Surroundings;
+use super::threads::Interleaving;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -25,6 +26,7 @@ pub struct Settings {
     pub heap_bytes: u64,
     pub shortcuts: Shortcuts,
     pub surroundings: Surroundings,
+    pub interleaving: Arc<Interleaving>,
 }
 
 impl Settings {
@@ -42,6 +44,7 @@ impl Settings {
             heap_bytes,
             shortcuts: Shortcuts::default(),
             surroundings: Surroundings::default(),
+            interleaving: Arc::default(),
         }
     }
 }

@@ -21,6 +21,8 @@ pub enum Shortcut {
     Counters,
     /// The tests of a class share the state in which JUnit has prepared it, and the tests of a suite share machines
     SharedStart,
+    /// Threads are interleaved only at operations that another thread or a property can tell apart
+    PartialOrder,
 }
 
 /// The shortcuts that are in use. The default is all of them.

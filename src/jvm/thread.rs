@@ -1,4 +1,4 @@
-//! Everything that belongs to one Java thread. A machine has exactly one.
+//! Everything that belongs to the running Java thread. [`threads`](super::threads) keeps the others.
 //!
 //! The frames, the monitors and the permit are part of a snapshot. The other fields matter only between two stops.
 
@@ -16,6 +16,8 @@ pub(super) enum Status {
     Terminated = 0x2,
     Runnable = 0x5,
     Waiting = 0x191,
+    TimedWaiting = 0x1a1,
+    Blocked = 0x401,
 }
 
 pub(super) struct Thread {
@@ -24,6 +26,8 @@ pub(super) struct Thread {
     pub object: Ref,
     pub hooks_offset: u32,
     pub running_hook_offset: u32,
+    /// The offset of the field that says whether a `java.lang.Thread` has been interrupted.
+    pub interrupted_offset: u32,
     /// The objects that it has locked, once for each time.
     pub monitors: Vec<Ref>,
     /// Whether its next `park` returns at once.
@@ -47,6 +51,7 @@ impl Thread {
             object: Ref::NULL,
             hooks_offset: 0,
             running_hook_offset: 0,
+            interrupted_offset: 0,
             monitors: Vec::new(),
             has_permit: false,
             choice: Choice { role: Role::Draw, odds: Odds::Uniform(1) },
@@ -67,18 +72,29 @@ impl Thread {
 }
 
 impl Vm {
-    /// What `Thread.currentThread` gives: the main thread, or the shutdown hook that is running.
+    /// What `Thread.currentThread` gives. A shutdown hook runs in the place of the thread that ends the program.
     #[inline]
     pub(super) fn current_thread(&self) -> Ref {
+        if let Some(thread) = self.state.threads.running() {
+            return thread.object;
+        }
         self.heap
             .reference(self.thread.object, self.thread.running_hook_offset)
             .non_null()
             .unwrap_or(self.thread.object)
     }
 
+    /// The object with a thread's status and its being a daemon. Newer JDKs keep them in one of their own.
+    pub(super) fn thread_fields(&self, thread: Ref) -> Ref {
+        self.reference_field(thread, "holder").unwrap_or(thread)
+    }
+
+    /// It is 0 for a thread that has not been started.
+    pub(super) fn thread_status(&self, thread: Ref) -> Result<u64> {
+        self.field(self.thread_fields(thread), "threadStatus")
+    }
+
     pub(super) fn set_thread_status(&mut self, thread: Ref, status: Status) -> Result<()> {
-        // Newer JDKs keep the status in an object of its own.
-        let holder = self.reference_field(thread, "holder").unwrap_or(thread);
-        self.set_field(holder, "threadStatus", status as u64)
+        self.set_field(self.thread_fields(thread), "threadStatus", status as u64)
     }
 }

@@ -13,6 +13,8 @@ pub enum Trap {
     Throw(Ref),
     /// The frames have been rearranged, and execution goes on at the top one.
     Resume,
+    /// The running thread has come to a scheduling point. Its operation runs again when it has the turn.
+    Yield,
     /// Nothing in the program can see or catch this.
     Stop(Stop),
 }
@@ -20,7 +22,7 @@ pub enum Trap {
 /// What [`Vm::resume`](super::Vm::resume) returns to its caller.
 #[derive(Debug)]
 pub enum Stop {
-    /// The program is about to draw. The operation runs again once it has an answer.
+    /// The program is about to draw, or the scheduler to decide. The operation runs again once it has an answer.
     Choice,
     /// The program has computed for a while, and can be packed here.
     Slice,

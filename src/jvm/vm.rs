@@ -16,9 +16,10 @@ use super::probes::Watcher;
 use super::settings::Settings;
 use super::state::{Packing, State};
 use super::thread::Thread;
+use super::threads::Places;
 use super::trap::{Result, Trap};
 
-/// One thread of Java over its own heap and classes.
+/// A Java program over its own heap and classes.
 pub struct Vm {
     // The current state, which a snapshot holds.
     pub(super) thread: Thread,
@@ -43,6 +44,7 @@ pub struct Vm {
     pub(super) links: Links,
     pub(super) lazy: Lazy,
     pub(super) packing: Packing,
+    pub(super) places: Places,
 }
 
 /// Where the machine stops for its caller, besides choices, the ends of slices and the end of the program.
@@ -67,6 +69,8 @@ pub(super) struct Known {
     pub initialize: &'static Method,
     pub string: &'static Class,
     pub bytes: &'static Class,
+    pub ints: &'static Class,
+    pub objects: &'static Class,
     /// Offsets of `String`'s fields.
     pub string_value: u32,
     pub string_coder: u32,

@@ -5,7 +5,8 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::jvm::{Odds, Vm};
+use super::schedules::RandomSchedule;
+use crate::jvm::{Interleaving, Odds, Role, Vm};
 
 pub trait Chooser {
     /// The run begins. It may begin again, and must then get the same answers.
@@ -32,19 +33,23 @@ pub struct Script<'a> {
     given: &'a [u64],
     rest: Rest,
     random: Xoshiro256PlusPlus,
+    /// The schedule of a random run under the worst scheduler, from its first decision on.
+    schedule: Option<RandomSchedule>,
     /// How many draws have been answered.
     pub position: usize,
 }
 
 impl<'a> Script<'a> {
-    pub fn new(given: &'a [u64], rest: Rest) -> Self {
-        Self { given, rest, random: Xoshiro256PlusPlus::from_seed([1; 32]), position: 0 }
+    /// The rules for threads that a report's choices begin with are skipped: the machine must have them already.
+    pub fn new(mut given: &'a [u64], rest: Rest) -> Self {
+        Interleaving::take_from(&mut given);
+        Self { given, rest, random: Xoshiro256PlusPlus::from_seed([1; 32]), schedule: None, position: 0 }
     }
 }
 
 impl Chooser for Script<'_> {
     fn begin(&mut self) {
-        self.position = 0;
+        (self.position, self.schedule) = (0, None);
         if let Rest::Random(seed) | Rest::Skewed(seed) = self.rest {
             self.random = Xoshiro256PlusPlus::seed_from_u64(seed);
         }
@@ -56,7 +61,13 @@ impl Chooser for Script<'_> {
         let answer = match (self.given.get(self.position), self.rest) {
             (Some(&answer), _) if is_possible(odds, answer) => answer,
             (_, Rest::First) => (0..).find(|&answer| is_possible(odds, answer))?,
-
+            (None, Rest::Random(seed) | Rest::Skewed(seed))
+                if let Odds::Threads(threads) = odds
+                    && vm.choice().role == Role::Schedule
+                    && vm.interleaving().has_adversary() =>
+            {
+                self.schedule.get_or_insert_with(|| RandomSchedule::new(seed)).pick(threads, vm).0.into()
+            }
             (None, Rest::Skewed(_)) => draw_skewed(odds, &mut self.random),
             (None, Rest::Random(_)) => draw(odds, &mut self.random),
             (Some(_), _) | (None, Rest::Stop) => return None,
@@ -103,6 +114,7 @@ fn is_possible(odds: &Odds, answer: u64) -> bool {
     match odds {
         Odds::Uniform(outcomes) => answer < u64::from(*outcomes),
         Odds::Value(range) => range.point(answer).is_some(),
+        Odds::Threads(threads) => threads.iter().any(|thread| u64::from(thread.0) == answer),
         Odds::Weights(weights) => weights.get(answer as usize).is_some_and(|&weight| weight > 0.0),
         // Only a search has lazy draws to split.
         Odds::Counts(_) | Odds::Masses(_) => answer == 0,
@@ -114,6 +126,7 @@ pub(super) fn draw(odds: &Odds, random: &mut impl Rng) -> u64 {
     match odds {
         Odds::Uniform(outcomes) => random.random_range(0..*outcomes).into(),
         Odds::Value(range) => range.sample(random),
+        Odds::Threads(threads) => threads[random.random_range(0..threads.len())].0.into(),
         Odds::Counts(_) | Odds::Masses(_) => 0,
         Odds::Weights(weights) => {
             rand::distr::weighted::WeightedIndex::new(weights).map_or(0, |index| random.sample(index) as u64)
@@ -138,6 +151,7 @@ pub fn quantile(odds: &Odds, fraction: u64) -> u64 {
     match odds {
         Odds::Uniform(outcomes) => ((u128::from(fraction) * u128::from(*outcomes)) >> 64) as u64,
         Odds::Value(range) => range.quantile(fraction),
+        Odds::Threads(threads) => threads[quantile(&Odds::Uniform(threads.len() as u32), fraction) as usize].0.into(),
         Odds::Counts(_) | Odds::Masses(_) => 0,
         Odds::Weights(weights) => {
             let mut rest = fraction as f64 / 2f64.powi(64);

@@ -14,7 +14,7 @@ use super::plain::PlainMachine;
 use super::watch::{LabelTracker, Watches};
 use crate::jvm::classpath::ClassPath;
 use crate::jvm::comparisons::Recording;
-use crate::jvm::{Journal, Notice, Settings, Shortcut, Shortcuts, Vm};
+use crate::jvm::{Discovery, Interleaving, Journal, Notice, Settings, Shortcut, Shortcuts, Vm};
 use crate::search::{ModelError, ModelFactory};
 
 /// Classes that most checked programs use. Loading them during the boot makes snapshots shorter.
@@ -139,6 +139,34 @@ impl Program {
         let test = self.spec.test.clone().map(|test| TestSpec { shares_start, machines: None, ..test });
         let (spec, watches) = (ProgramSpec { settings, test, ..self.spec.clone() }, Arc::clone(&self.watches));
         Self { spec, watches, journal: Arc::default(), totals: Arc::default() }
+    }
+
+    /// The same program with wider rules for its threads, for a new search.
+    pub fn with_interleaving(&self, interleaving: Arc<Interleaving>) -> Self {
+        let mut program = Self { totals: Arc::default(), ..self.clone() };
+        program.spec.settings.interleaving = interleaving;
+        program
+    }
+
+    pub fn interleaving(&self) -> &Interleaving {
+        &self.spec.settings.interleaving
+    }
+
+    /// Whether a search has found the rules for threads too narrow.
+    pub fn has_discoveries(&self) -> bool {
+        self.totals.has_discoveries.load(Ordering::Relaxed)
+    }
+
+    pub fn discoveries(&self) -> Vec<Discovery> {
+        self.notices().iter().filter_map(Notice::discovery).cloned().collect()
+    }
+
+    /// Takes over what plain runs have discovered, which a search might reach only much later.
+    pub fn adopt_discoveries(&self, notices: BTreeSet<Notice>) {
+        for notice in notices.into_iter().filter(|notice| notice.discovery().is_some()) {
+            self.totals.notices.lock().unwrap_or_else(PoisonError::into_inner).insert(notice);
+            self.totals.has_discoveries.store(true, Ordering::Relaxed);
+        }
     }
 
     /// A machine for plain runs of the program. `heap_bytes` bounds their objects, and `stop` interrupts them.

@@ -4,12 +4,13 @@
 //! shows in some state's labels.
 
 use super::encoding::{self, Kind};
-use super::watch::{Clocks, LabelTracker};
-use crate::jvm::Vm;
+use super::watch::{Clocks, LabelTracker, ThreadAtoms};
+use crate::jvm::{Incidents, Stop, Vm};
 use crate::pts::AtomId;
 
 /// Each passing state holds the words of all that follow it, so after this many the machine is asked to wait.
 const MAX_PASSING: u32 = 32;
+const UNPLANNED: &str = "a sharing between threads that the search came upon too late to start again";
 
 #[derive(Default)]
 pub struct LabelWriter {
@@ -26,6 +27,7 @@ pub struct LabelWriter {
     last_head: usize,
     atoms: Vec<AtomId>,
     pub clocks: Clocks,
+    is_deadlocked: bool,
 }
 
 impl LabelWriter {
@@ -33,6 +35,36 @@ impl LabelWriter {
     pub fn begin(&mut self, is_early: bool, follows_draw: bool) {
         (self.is_early, self.follows_draw, self.passed, self.last_change) = (is_early, follows_draw, 0, None);
         self.trace_lines.clear();
+        self.is_deadlocked = false;
+    }
+
+    /// Writes a state for what has happened among the threads before the machine came to `stop`. Whatever else properties
+    /// observe is a stop too, so the order is right.
+    #[cold]
+    pub fn pass_incidents(
+        &mut self,
+        words: &mut Vec<u32>,
+        vm: &mut Vm,
+        tracker: &LabelTracker,
+        stop: &Stop,
+    ) -> Result<(), Stop> {
+        let Incidents { race, death, deadlock, discovery } = vm.take_incidents();
+        let race = tracker.watches.threads.race.filter(|_| race);
+        // A single run is a real one whatever the rules are.
+        if discovery && !vm.is_plain() && !matches!(stop, Stop::Unsupported(_) | Stop::Stale | Stop::Interrupted) {
+            return Err(Stop::Unsupported(UNPLANNED.into()));
+        } else if self.is_early && race.is_some() && !vm.has_raced() {
+            return Err(Stop::Unsupported("watching every data race from before the entry method on".into()));
+        } else if (race.is_some() || death) && !self.is_early {
+            self.pass(words, vm, tracker, race.as_slice());
+        }
+        self.is_deadlocked = deadlock;
+        match (deadlock, self.is_early) {
+            (true, true) => self.start(words, vm, tracker),
+            (true, false) => self.pass(words, vm, tracker, &[]),
+            (false, _) => {}
+        }
+        Ok(())
     }
 
     /// Writes the first observed state.
@@ -134,6 +166,14 @@ impl LabelWriter {
             self.atoms.push(AtomId::QUIET);
         }
         self.atoms.extend(others.iter().copied().chain(tracker.holding()));
+        if vm.has_threads() {
+            let ThreadAtoms { deadlock, race } = tracker.watches.threads;
+            self.atoms.extend(
+                vm.has_died().then_some(AtomId::UNCAUGHT).into_iter().chain(deadlock.filter(|_| self.is_deadlocked)),
+            );
+            // A race before the entry method shows in the first state that is observed.
+            self.atoms.extend(race.filter(|_| others.contains(&AtomId::INIT) && vm.has_raced()));
+        }
         let is_timed = tracker.watches.is_timed();
         if is_timed {
             self.catch_up(vm, tracker);

@@ -15,6 +15,7 @@ mod plain;
 mod rule_runner;
 pub mod rules;
 mod run;
+mod schedules;
 #[cfg(test)]
 mod snapshot_tests;
 mod term;
@@ -29,4 +30,4 @@ pub use self::outcomes::{position, probability};
 pub use self::plain::{Limits, PlainMachine, RunEnd};
 pub use self::run::run;
 pub use self::trace::{Explanation, Narrator};
-pub use self::watch::{Annotated, Recorded, SIGNAL_PREFIX, Watches, Watchlist};
+pub use self::watch::{Annotated, DEADLOCK, RACE, Recorded, SIGNAL_PREFIX, Watches, Watchlist};

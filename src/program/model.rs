@@ -3,7 +3,7 @@
 //! A successor depends only on the selected snapshot and the outcome, whatever the machine ran before.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use smallvec::SmallVec;
@@ -25,6 +25,7 @@ pub(super) struct Totals {
     pub notices: Mutex<BTreeSet<Notice>>,
     /// The calls and loop iterations of the models that are gone.
     pub ticks: AtomicU64,
+    pub has_discoveries: AtomicBool,
 }
 
 pub struct JavaModel {
@@ -202,6 +203,9 @@ impl JavaModel {
         let Self { vm, tracker, label_writer, words, .. } = self;
         loop {
             let stop = pending.take().unwrap_or_else(|| vm.resume());
+            if vm.has_incidents() {
+                label_writer.pass_incidents(words, vm, tracker, &stop)?;
+            }
             if vm.draws().is_active() && tracker.needs_split(vm, &stop, label_writer.is_early) {
                 return Ok(Some(Kind::Choice));
             }
@@ -298,6 +302,8 @@ impl JavaModel {
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
                 .extend(self.vm.notices().iter().cloned());
+            let has_discoveries = self.vm.notices().iter().any(|notice| matches!(notice, Notice::Discovery(_)));
+            self.totals.has_discoveries.fetch_or(has_discoveries, Ordering::Relaxed);
         }
         let (kind, mut rest) = encoding::read_head(&self.words, &mut self.labels).ok_or(Stale)?;
         let caches = match (kind, encoding::destination(&self.words).ok_or(Stale)?) {
@@ -354,7 +360,7 @@ impl Model for JavaModel {
         if kind == Kind::Choice {
             self.restore_selected()?;
             (self.selected.is_current, self.selected.role) = (true, self.vm.choice().role);
-            self.outcomes.set(&self.vm.choice().odds);
+            self.outcomes.set_choice(&self.vm);
         } else {
             self.outcomes.set(&Odds::Uniform(1));
         }
@@ -373,7 +379,7 @@ impl Model for JavaModel {
             self.restore_selected()?;
         }
         self.shared = None;
-        let follows_draw = is_choice && self.selected.role != Role::Split;
+        let follows_draw = is_choice && self.selected.role.is_draw();
         if is_choice {
             self.vm.answer(self.outcomes.answer(outcome));
         }

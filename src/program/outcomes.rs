@@ -6,8 +6,8 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use crate::jvm::Odds;
-use crate::pts::{Distribution, Probability, Weights};
+use crate::jvm::{Odds, Role, Vm};
+use crate::pts::{Distribution, Probability, ThreadId, Weights};
 
 /// How many lists of weights are remembered, since finding their fractions is slow.
 const REMEMBERED: usize = 1 << 10;
@@ -25,10 +25,26 @@ impl Outcomes {
         Self { weights: Weights::Uniform(1), answers: Vec::new(), known: FxHashMap::default() }
     }
 
+    /// Makes them those of the choice at which a machine has stopped.
+    #[inline]
+    pub fn set_choice(&mut self, vm: &Vm) {
+        self.set(&vm.choice().odds);
+        if let Odds::Threads(threads) = &vm.choice().odds
+            && vm.interleaving().has_adversary()
+        {
+            let owed = |number| if vm.choice().role == Role::Schedule { ThreadId(number) } else { ThreadId::NONE };
+            self.weights = Weights::Schedule(threads.iter().map(|thread| owed(thread.0)).collect());
+        }
+    }
+
     #[inline]
     pub fn set(&mut self, odds: &Odds) {
         self.answers.clear();
         self.weights = match odds {
+            Odds::Threads(threads) => {
+                self.answers.extend(threads.iter().map(|thread| thread.0 as usize));
+                Weights::Uniform(threads.len() as u32)
+            }
             Odds::Uniform(outcomes) => Weights::Uniform(*outcomes),
             Odds::Counts(counts) => Weights::Counts(counts[..].into()),
             Odds::Masses(masses) => {
@@ -56,11 +72,14 @@ impl Outcomes {
     }
 }
 
-/// How likely an answer to a draw of a plain run is. That of a continuous distribution is rounded down to 0.
-pub fn probability(odds: &Odds, answer: u64) -> Probability {
+/// How likely an answer to a draw of a plain run is. That of a continuous distribution is rounded down to 0. The worst
+/// scheduler can give any answer for certain.
+pub fn probability(vm: &Vm, answer: u64) -> Probability {
+    let odds = &vm.choice().odds;
     let of = |weights, outcome| Distribution::new(weights).probability(outcome);
     let (outcome, outcomes) = position(odds, answer);
     match odds {
+        Odds::Threads(_) if vm.interleaving().has_adversary() => Probability::ONE,
         Odds::Weights(weights) => of(fractions(weights), outcome as usize),
         Odds::Value(range) if !range.law.is_uniform() => Probability::ZERO,
         Odds::Value(range) => Probability::from_ratio(&UBig::ONE, &(UBig::from(range.width()) + UBig::ONE)),
@@ -74,6 +93,7 @@ pub fn position(odds: &Odds, answer: u64) -> (u64, u64) {
     match odds {
         Odds::Uniform(outcomes) => (answer, (*outcomes).into()),
         Odds::Weights(weights) => (possible(&weights[..answer as usize]), possible(weights)),
+        Odds::Threads(threads) => (threads.partition_point(|it| u64::from(it.0) < answer) as u64, threads.len() as u64),
         Odds::Value(range) if range.law.is_uniform() => (answer, range.width().wrapping_add(1)),
         Odds::Value(_) | Odds::Counts(_) | Odds::Masses(_) => (answer, 0),
     }

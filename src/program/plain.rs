@@ -12,7 +12,7 @@ use super::lease::Lease;
 use super::model::JavaModel;
 use super::{Explanation, ProgramSpec, Watches};
 use crate::jvm::comparisons::Recording;
-use crate::jvm::{Stop, Surroundings, Tank, Trap, Vm};
+use crate::jvm::{Discovery, Interleaving, Notice, Stop, Surroundings, Tank, Trap, Vm};
 use crate::pts::{AtomId, Ending, LabelSet, Loss, Word};
 use crate::search::ModelError;
 
@@ -33,6 +33,7 @@ const LOOP_WORDS: usize = 1 << 14;
 /// Where a run is cut off.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// The decisions of the scheduler count too.
     pub draws: u64,
     pub observations: usize,
     pub probes: u64,
@@ -60,7 +61,7 @@ impl Limits {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum RunEnd {
     Exited(i32),
-    /// It has come back to a state without a draw, and so goes on forever.
+    /// It has come back to a state without a draw, and so goes on forever. So does a deadlock.
     Loops,
     /// The chooser gave no answer.
     Stopped,
@@ -101,6 +102,16 @@ impl PlainMachine {
     /// The machine as the last run left it.
     pub fn vm(&self) -> &Vm {
         &self.model.vm
+    }
+
+    /// What its runs so far have shown about threads that their rules did not allow for.
+    pub fn discoveries(&self) -> impl Iterator<Item = &Discovery> {
+        self.vm().notices().iter().filter_map(Notice::discovery)
+    }
+
+    /// Has later runs follow wider rules.
+    pub fn set_interleaving(&mut self, rules: Arc<Interleaving>) {
+        self.model.vm.set_interleaving(rules);
     }
 
     /// What the last run cost, in ticks.
@@ -157,7 +168,7 @@ impl PlainMachine {
             steps.truncate(lines_before(observations).unwrap_or(usize::MAX));
         }
         let loop_start = loop_start.filter(|_| is_whole).map(|line| (self.draws as usize, line));
-        Ok(Explanation { steps, loop_start, ..Explanation::default() })
+        Ok(Explanation { steps, loop_start, rules: self.vm().rules_as_choices(), ..Explanation::default() })
     }
 
     fn attempt(&mut self, chooser: &mut impl Chooser, limits: &Limits) -> Result<RunEnd, Stop> {
@@ -178,13 +189,18 @@ impl PlainMachine {
                     self.answer(answer);
                     silent_slices = 0;
                     match self.model.vm.resume() {
-                        Stop::Choice if ignores_draws => {}
+                        Stop::Choice if ignores_draws && !self.model.vm.has_incidents() => {}
                         stop => {
                             pending = Some(stop);
                             break;
                         }
                     }
                 },
+                // A plain run has no joins but that of a deadlock.
+                Some(Kind::Join) => {
+                    self.word.ending = Ending::Loop(self.word.observations.len());
+                    return Ok(RunEnd::Loops);
+                }
                 Some(_) => {
                     silent_slices += 1;
                     let may_loop = self.ends_loops && silent_slices >= SILENT_SLICES && silent_slices.is_power_of_two();
@@ -244,10 +260,13 @@ impl PlainMachine {
     fn answer(&mut self, answer: u64) {
         let JavaModel { vm, tracker, label_writer, .. } = &mut *self.model;
         vm.answer(answer as usize);
-        if tracker.watches.is_timed() && !label_writer.is_early {
+        self.draws += 1;
+        if !vm.choice().role.is_draw() {
+            self.word.turns = self.word.turns.saturating_add(1);
+            return;
+        } else if tracker.watches.is_timed() && !label_writer.is_early {
             label_writer.clocks.draw(&tracker.watches);
         }
-        self.draws += 1;
         self.word.draws = self.word.draws.saturating_add(1);
     }
 

@@ -11,7 +11,7 @@ use super::ProgramSpec;
 use super::chooser::{Rest, Script, draw};
 use super::plain::{Limits, PlainMachine, RunEnd};
 use crate::jvm::comparisons::Recording;
-use crate::jvm::{Stop, Trap};
+use crate::jvm::{Stop, TraceLine, Trap, Vm};
 use crate::pts::Loss;
 use crate::search::ModelError;
 
@@ -21,6 +21,8 @@ pub enum RunError {
     Unusable(String),
     #[error("{}{} is not supported", .0.at.as_ref().map_or_else(String::new, |at| format!("{at}: ")), .0.what)]
     Unsupported(Loss),
+    #[error("the program is in a deadlock{0}")]
+    Deadlock(String),
     #[error("the run was interrupted")]
     Interrupted,
 }
@@ -56,18 +58,34 @@ fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64, warn: impl FnOnce(Stri
                     choices.len() - script.position,
                     choices.len()
                 ));
+            } else if machine.vm().has_raced() {
+                warn("the run has had a data race".to_owned());
             }
-            Ok(status)
+            // A real JVM ends well after either, but a replay tells that it has failed.
+            let has_failed = machine.vm().has_threads() && machine.vm().has_died() || machine.vm().has_raced();
+            Ok(if status == 0 { has_failed.into() } else { status })
+        }
+        RunEnd::Loops => {
+            _ = std::io::stdout().flush();
+            warn(deadlock(machine.vm()).to_string());
+            Ok(1)
         }
         RunEnd::Lost(loss) => Err(RunError::Unsupported(loss)),
-        RunEnd::Loops | RunEnd::Stopped | RunEnd::CutOff => Err(RunError::Unusable(format!(
-            "choice {} of --choices is {}, which the draw at {} cannot give; replay with the program and the arguments \
+        RunEnd::Stopped | RunEnd::CutOff => Err(RunError::Unusable(format!(
+            "choice {} of --choices is {}, which the draw or the scheduler at {} cannot give; replay with the program and the arguments \
              that were checked",
             script.position + 1,
             choices.get(script.position).copied().unwrap_or_default(),
             machine.vm().source_position().unwrap_or_default()
         ))),
     }
+}
+
+fn deadlock(vm: &Vm) -> RunError {
+    let line = |line: TraceLine| {
+        format!("\n  {} {}", line.thread.unwrap_or_default(), line.text.trim_start_matches("deadlock: "))
+    };
+    RunError::Deadlock(vm.deadlock_lines().into_iter().map(line).collect())
 }
 
 fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
@@ -78,6 +96,7 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     loop {
         stop = match stop {
             Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random) as usize),
+            Stop::Slice if vm.take_incidents().deadlock => return Err(deadlock(&vm)),
             Stop::Slice
             | Stop::Prepared
             | Stop::Started

@@ -16,6 +16,8 @@ use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 pub struct Explanation {
     /// What `surely run --choices` takes.
     pub choices: Vec<u64>,
+    /// In a program with threads, the entries that must come before the choices.
+    pub rules: Vec<u64>,
     pub steps: Vec<TraceLine>,
     /// The first of the choices and the first of the steps that repeat.
     pub loop_start: Option<(usize, usize)>,
@@ -97,7 +99,10 @@ impl JavaModel {
                     lazy_choices.push(explanation.choices.len());
                     explanation.choices.push(0);
                 }
-                Some(Role::Split) | None => {}
+                Some(Role::Schedule | Role::Wake) if model.outcomes.weights.outcomes() > 1 => {
+                    explanation.choices.push(model.outcomes.answer(outcome as usize) as u64);
+                }
+                Some(Role::Split | Role::Schedule | Role::Wake) | None => {}
             }
             Some(outcome as usize)
         })?;
@@ -105,6 +110,7 @@ impl JavaModel {
             explanation.choices[index] = witness;
         }
         explanation.steps = self.vm.replace_trace(None).unwrap_or_default();
+        explanation.rules = self.vm.rules_as_choices();
         explanation.ticks = self.ticks - ticks;
         if let Place::State(..) = place {
             explanation.steps.truncate(trace_lines);

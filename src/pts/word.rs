@@ -11,13 +11,16 @@ pub struct Word {
     pub observations: Vec<Observation>,
     /// The draws since the last observation.
     pub draws: u32,
+    /// The decisions of the scheduler since then, which no property observes.
+    pub turns: u32,
     pub ending: Ending,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Observation {
-    /// The draws since the observation before.
+    /// The draws since the observation before, and the decisions of the scheduler.
     pub draws: u32,
+    pub turns: u32,
     /// Never with [`AtomId::QUIET`].
     pub labels: LabelSet,
 }
@@ -37,7 +40,7 @@ pub enum Ending {
 impl Word {
     pub fn clear(&mut self) {
         self.observations.clear();
-        (self.draws, self.ending) = (0, Ending::Open);
+        (self.draws, self.turns, self.ending) = (0, 0, Ending::Open);
     }
 
     pub fn push(&mut self, mut labels: LabelSet) {
@@ -45,12 +48,16 @@ impl Word {
         if labels.contains(AtomId::END) {
             self.ending = Ending::Final;
         }
-        self.observations.push(Observation { draws: std::mem::take(&mut self.draws), labels });
+        let [draws, turns] = [&mut self.draws, &mut self.turns].map(std::mem::take);
+        self.observations.push(Observation { draws, turns, labels });
     }
 
-    /// The draws before the first `observations` end.
-    pub fn draws_within(&self, observations: usize) -> u64 {
-        self.observations.iter().take(observations).map(|observation| u64::from(observation.draws)).sum()
+    /// How many answers are enough for the first `observations`, and for so many `draws` after them.
+    pub fn answers_within(&self, observations: usize, draws: u32) -> u64 {
+        let whole: u64 =
+            self.observations.iter().take(observations).map(|it| u64::from(it.draws) + u64::from(it.turns)).sum();
+        let turns = self.observations.get(observations).map_or(self.turns, |next| next.turns);
+        whole + if draws == 0 { 0 } else { u64::from(draws) + u64::from(turns) }
     }
 }
 

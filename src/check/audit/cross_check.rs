@@ -38,7 +38,10 @@ pub(super) fn search_work(plan: &Plan, report: &Report) -> u64 {
 fn drawn(vm: &Vm, answer: u64) -> (u64, Drawn) {
     let odds = &vm.choice().odds;
     let (outcome, outcomes) = position(odds, answer);
-    (answer, Drawn { outcome, outcomes, may_be_lazy: matches!(odds, Odds::Value(_)) })
+    (
+        answer,
+        Drawn { outcome, outcomes, may_be_lazy: matches!(odds, Odds::Value(_)), is_turn: !vm.choice().role.is_draw() },
+    )
 }
 
 impl Auditor {

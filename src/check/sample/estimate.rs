@@ -21,9 +21,17 @@ const ENOUGH_RUNS: u64 = 1 << 23;
 const TRIAL_RUNS: u64 = 64;
 
 impl Estimator {
+    /// Under the worst scheduler runs can find a violation, and say nothing of how likely it is.
+    pub fn only_hunts(&self) -> bool {
+        self.prepared.program.interleaving().has_adversary()
+    }
+
     /// The estimate for a property, if runs have told anything. `searched` are the search's own bounds, which runs from
     /// the frontier add to. A violating run may have raised the `proven` ones above them.
     pub fn estimate(&self, property: usize, searched: Interval, proven: Interval) -> Option<Estimate> {
+        if self.only_hunts() {
+            return None;
+        }
         let confidence = self.plan.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE);
         let within = |value: f64| value.clamp(proven.lower, proven.upper);
         // Whether there is a second series depends on what the first has shown, so each has half of the risk.
@@ -73,7 +81,9 @@ impl Estimator {
             let (proven, tally) = (property.violation.as_ref()?, &self.from_start.tally);
             let Interval { lower, upper } = self.from_start.interval(index, ANYTHING, CONTRADICTION_RISK);
             let violation = self.violation(index);
-            (lower > proven.upper || upper < proven.lower || (violation.is_some() && proven.upper == 0.0)).then(|| {
+            // Random schedules are some of the fair ones, and need not be the worst.
+            let is_too_rare = upper < proven.lower && !self.only_hunts();
+            (lower > proven.upper || is_too_rare || (violation.is_some() && proven.upper == 0.0)).then(|| {
                 let (violating, name) = (tally.counts[index].violating, &property.name);
                 let what = format!(
                     "{violating} of {} plain runs violate `{name}`, which the search's bounds do not allow",
@@ -93,6 +103,7 @@ impl Estimator {
             let share = counts.violating as f64 / tally.runs as f64;
             let width = 10.0 * self.current().weight() * (share * (1.0 - share) / tally.runs as f64).sqrt();
             match self.is_rare(property) {
+                _ if self.only_hunts() => counts.violating > 0 || tally.runs >= ENOUGH_RUNS,
                 true if self.splitting.estimate(property).is_some() => self.splitting.is_precise(property),
                 true => tally.runs >= ENOUGH_RUNS && self.splitting.is_fruitless(),
                 false => {

@@ -183,6 +183,7 @@ impl Estimator {
         let has_room =
             room >= self.pool.size() * if self.splitting.has_begun() { THREAD_BYTES / 2 } else { THREAD_BYTES };
         let may_split = self.is_automatic
+            && !self.only_hunts()
             && has_room
             && rare.contains(&true)
             && self.series().any(|it| it.tally.runs >= RUNS_BEFORE_SPLITTING);

@@ -71,8 +71,9 @@ impl Vm {
         let parked = self.heap.enter_base();
         let monitors = std::mem::take(&mut self.thread.monitors);
         let draws = std::mem::take(&mut self.state.draws);
+        let threads = std::mem::take(&mut self.state.threads);
         let outcome = self.with_spare_room(|vm| vm.initialize_now(class));
-        self.state.draws = draws;
+        (self.state.draws, self.state.threads) = (draws, threads);
         self.name_new_objects();
         if let Err(Trap::Stop(stop)) = outcome {
             let reason = match stop {

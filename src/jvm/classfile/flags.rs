@@ -1,6 +1,6 @@
 //! The access flags of classes and their members.
 //!
-//! The values are those of the JVM specification, so `SYNCHRONIZED` on a method and `SUPER` on a class share a bit.
+//! The values are those of the JVM specification, so flags of different kinds of things may share a bit.
 
 pub const PUBLIC: u16 = 0x0001;
 pub const PRIVATE: u16 = 0x0002;
@@ -10,6 +10,7 @@ pub const FINAL: u16 = 0x0010;
 pub const SYNCHRONIZED: u16 = 0x0020;
 pub const SUPER: u16 = 0x0020;
 pub const BRIDGE: u16 = 0x0040;
+pub const VOLATILE: u16 = 0x0040;
 pub const NATIVE: u16 = 0x0100;
 pub const INTERFACE: u16 = 0x0200;
 pub const ABSTRACT: u16 = 0x0400;

@@ -11,6 +11,7 @@ mod literals;
 mod mass;
 mod node;
 mod resolve;
+mod secrets;
 mod semantics;
 mod snapshot;
 mod split;
@@ -58,10 +59,13 @@ impl Vm {
     /// The answer to a choice. The first call stops the machine, so the operation must have had no effect yet.
     #[inline(always)]
     pub(super) fn choose(&mut self, role: Role, odds: Odds) -> Result<usize> {
-        if !self.is_nested()
-            && let Some(answer) = self.thread.answer.take()
-        {
-            return Ok(answer);
+        if !self.is_nested() {
+            if self.has_threads() && role.is_draw() {
+                self.prepare_draw()?;
+            }
+            if let Some(answer) = self.thread.answer.take() {
+                return Ok(answer);
+            }
         }
         self.thread.choice = Choice { role, odds };
         Err(Stop::Choice.into())
@@ -123,6 +127,7 @@ impl Vm {
         self.narrate(call);
         self.witness(node, range);
         self.return_early(handle(node));
+        self.note_origin(node, range);
         Err(Trap::Resume)
     }
 

@@ -50,10 +50,13 @@ impl Vm {
         )
     }
 
-    fn choose_part(&mut self, draw: NodeId, odds: Odds, parts: impl FnOnce() -> Vec<Range>) -> Result<usize> {
+    fn choose_part(&mut self, draw: NodeId, odds: Odds, parts: impl Fn() -> Vec<Range>) -> Result<usize> {
         // The choice must be the first thing that the operation does when it runs again.
         if std::mem::take(&mut self.lazy.has_narrowed) {
             return Err(Trap::Resume);
+        }
+        if self.state.draws.is_seen {
+            self.require_secret(draw, &parts)?;
         }
         if self.lazy.is_observing {
             self.state.draws.wanted = Some((draw, parts()));

@@ -173,6 +173,8 @@ pub fn meaning(op: Op) -> Semantics {
         | Op::Goto(_)
         | Op::Tick(_)
         | Op::Loop(..)
+        | Op::Lock
+        | Op::Unlock
         | Op::Probe(..)
         | Op::Link(_)
         | Op::Lower => Semantics::Passes,

@@ -4,11 +4,13 @@
 
 use super::function::Function;
 use super::node::{Form, Node, NodeId, Subgraph};
+use super::secrets::Origin;
 use super::table::{Content, Draws, Place, handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::lower::Slot;
 use crate::jvm::range::{Law, Range};
+use crate::jvm::threads::Tag;
 use crate::jvm::vm::Vm;
 
 const LAWS: [Law; 5] = [Law::Whole, Law::Float, Law::Double, Law::Gaussian, Law::Exponential];
@@ -146,6 +148,16 @@ impl Draws {
         for &(index, node) in witnessed {
             roots.extend([index, excerpt.copy(&self.graph, node).0]);
         }
+        let is_open = |origin: &&Origin| excerpt.has(origin.draw) && matches!(self.graph[origin.draw], Node::Draw(_));
+        let origins: Vec<_> = self.origins.iter().filter(is_open).collect();
+        let mut origins: Vec<_> =
+            origins.iter().map(|it| [excerpt.copy(&self.graph, it.draw).0, it.site.0, it.is_seen.into()]).collect();
+        origins.sort_unstable();
+        // Once every draw that is left is newer than the scheduler's last decision, that decision no longer matters.
+        let draws = excerpt.graph.0.iter().filter(|node| matches!(node, Node::Draw(_))).count();
+        let is_seen = self.is_seen && origins.iter().filter(|it| it[2] == 0).count() < draws;
+        roots.push((origins.len() as u32) << 1 | u32::from(is_seen));
+        roots.extend(origins.into_iter().flatten());
         // An active table has a node.
         if excerpt.graph.0.is_empty() {
             excerpt.graph.add(Node::Real(0));
@@ -198,5 +210,8 @@ pub fn read(words: &[u32], object: impl Fn(u32) -> Option<Ref>) -> Option<(Draws
     draws.places.sort_unstable_by_key(|entry| entry.0);
     draws.wanted = reader.list::<_, Vec<_>>(|it| Some((it.id()?, it.list(Reader::range)?)))?.pop();
     draws.witnessed = reader.list(|it| Some((it.word()?, it.id()?)))?;
+    let origins = reader.word()?;
+    let origin = |_| Some(Origin { draw: reader.id()?, site: Tag(reader.word()?), is_seen: reader.word()? != 0 });
+    (draws.origins, draws.is_seen) = ((0..origins >> 1).map(origin).collect::<Option<_>>()?, origins & 1 != 0);
     Some((draws, slots))
 }

@@ -173,6 +173,15 @@ impl Vm {
         Event::Stepped
     }
 
+    /// Makes the split that an observer is waiting for, if there is one, while no operation is running.
+    pub(in crate::jvm) fn split_for_observer(&mut self) -> Result<()> {
+        self.lazy.has_narrowed = false;
+        match self.make_wanted_split() {
+            Trap::Resume => Ok(()),
+            trap => Err(trap),
+        }
+    }
+
     fn make_wanted_split(&mut self) -> Trap {
         let Some((draw, parts)) = self.state.draws.wanted.clone() else { return Trap::Resume };
         let trap = self.split(draw, &parts);

@@ -6,6 +6,7 @@
 use std::ops::Range as Offsets;
 
 use super::node::{Graph, Node, NodeId};
+use super::secrets::Origin;
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::Ref;
 use crate::jvm::range::Range;
@@ -44,6 +45,10 @@ pub struct Draws {
     pub(super) witnessed: Vec<(u32, NodeId)>,
     /// A split that an observer needs before the program goes on.
     pub(super) wanted: Option<(NodeId, Vec<Range>)>,
+    /// Where the draws were made, in a program whose scheduler is the worst.
+    pub(super) origins: Vec<Origin>,
+    /// Whether the scheduler has decided while a draw was lazy.
+    pub(super) is_seen: bool,
 }
 
 impl Draws {
@@ -145,6 +150,17 @@ impl Draws {
     pub(in crate::jvm) fn set(&mut self, place: Place, content: Option<Content>) {
         let positions = self.positions(place.0, place.1..place.1 + 1);
         self.places.splice(positions, content.map(|content| (place, content)));
+    }
+
+    /// Notes that a place holds the lazy value of a slot.
+    pub(in crate::jvm) fn put(&mut self, place: Place, storage: Storage, slot: u64) {
+        self.set(place, self.node(slot).map(|node| Content::Number(storage, node)));
+    }
+
+    /// Takes the lazy value out of a place, if it holds one.
+    #[inline]
+    pub(in crate::jvm) fn take(&mut self, place: Place) -> Option<u64> {
+        self.at(place).inspect(|_| self.set(place, None))
     }
 
     /// Makes the table agree with a copy of `bytes` bytes from one place to another.

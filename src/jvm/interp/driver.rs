@@ -7,12 +7,13 @@ use std::sync::atomic::Ordering;
 
 use super::Event;
 use crate::jvm::class::{Class, Method};
-use crate::jvm::classfile::{Code, flags};
+use crate::jvm::classfile::{Code, InsnId, flags};
 use crate::jvm::comparisons::Comparisons;
 use crate::jvm::fuel::Tank;
 use crate::jvm::link;
 use crate::jvm::lower::{Lowered, OpId, Slot, verify};
-use crate::jvm::probes::Probes;
+use crate::jvm::probes::{Probes, site_tag};
+use crate::jvm::threads::Point;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -20,10 +21,11 @@ impl Vm {
     /// Runs the program until it stops.
     #[inline]
     pub fn resume(&mut self) -> Stop {
-        if self.thread.unwinding.is_some() || self.state.draws.is_active() {
-            return self.resume_after(Event::Stepped);
+        if self.thread.unwinding.is_some() || self.state.draws.is_active() || self.has_threads() {
+            let is_turn_over = self.state.threads.turn.is_over;
+            return self.resume_after(if is_turn_over { Event::Trap(Trap::Yield) } else { Event::Stepped });
         }
-        match self.execute::<false>() {
+        match self.execute_as::<false, false>() {
             Event::Choice => Stop::Choice,
             event => self.resume_after(event),
         }
@@ -34,7 +36,7 @@ impl Vm {
         let stop = match unwound.and_then(|()| self.run_after(event)) {
             Err(Trap::Stop(Stop::Exit(status))) => Stop::Exit(self.fail_unfinished_test(status)),
             Err(Trap::Stop(stop)) => stop,
-            Ok(_) | Err(Trap::Resume) => Stop::Exit(self.state.scalars.died.into()),
+            Ok(_) | Err(Trap::Resume | Trap::Yield) => Stop::Exit(self.state.scalars.died.into()),
             Err(Trap::Throw(_)) => {
                 self.state.scalars.died = true;
                 Stop::Exit(1)
@@ -56,6 +58,7 @@ impl Vm {
             }
             match self.handle(event) {
                 Ok(()) | Err(Trap::Resume) => {}
+                Err(Trap::Yield) => self.reschedule()?,
                 Err(Trap::Throw(exception)) if self.stops.at_throws && !self.is_nested() => {
                     self.thread.unwinding = Some(exception);
                     return Err(Stop::Thrown(exception).into());
@@ -69,6 +72,9 @@ impl Vm {
 
     fn handle(&mut self, event: Event) -> Result<()> {
         self.log.probes += u64::from(matches!(event, Event::Probe(..)));
+        if self.has_threads() && event.throws() {
+            self.point_for(Point::Throw, "")?;
+        }
         match event {
             Event::Trap(trap) => Err(trap),
             Event::Choice => Err(Stop::Choice.into()),
@@ -79,7 +85,11 @@ impl Vm {
                 Ok(())
             }
             Event::Probe(..) if self.is_nested() => Ok(()),
-            Event::Probe(probe, operand) => Err(Stop::Probe { probe, operand }.into()),
+            Event::Probe(probe, operand) => match probe.as_scheduling_point() {
+                Some(site) => self.pass_site(site),
+                None => Err(Stop::Probe { probe, operand }.into()),
+            },
+            Event::Preempt => self.preempt(),
             Event::Poll(tank) => self.poll(tank),
             Event::Lower => {
                 let Some(method) = self.thread.stack.frames.last().map(|frame| frame.method) else { return Ok(()) };
@@ -132,6 +142,10 @@ impl Vm {
             return Ok(());
         }
         if slice_is_over && self.shares_states() {
+            // Only the program's own loops count alike in every machine, so a loop of the library cannot be preempted.
+            if tank == Tank::Library && !self.is_at_join() && !self.is_plain() && self.can_others_run() {
+                return Err(Trap::unsupported("a very long call of the library while another thread can run"));
+            }
             return Err(Stop::Slice.into());
         }
         if self.heap.top > self.heap.soft_limit {
@@ -212,7 +226,15 @@ impl Vm {
             let class = method.class.java_name();
             Trap::invalid(format!("class {class} is malformed: in method {}, {cause}; recompile it", method.name()))
         };
-        let plan = |code: &Code| self.stops.watcher.as_ref().map_or_else(Probes::default, |it| it.plan(method, code));
+        let plan = |code: &Code| {
+            let mut probes = self.stops.watcher.as_ref().map_or_else(Probes::default, |it| it.plan(method, code));
+            let sites = &self.settings.interleaving.sites;
+            if !sites.is_empty() {
+                let places = (0..code.insns.len() as u32).map(|at| Some(InsnId(at))).chain([None]);
+                probes.scheduling_points.extend(places.filter(|&at| sites.contains(&site_tag(method, at))));
+            }
+            probes
+        };
         let lowered = match (method.native, &method.def.body) {
             (Some(native), _) => Lowered::from_native(method, native, &plan(&Code::default())),
             (None, Some(body)) => {

@@ -97,6 +97,9 @@ impl Vm {
                 self.jump(lowered.start_of(handler.target));
                 return Ok(());
             }
+            if let Some(monitor) = self.is_interleaved().then(|| self.monitor_of(&frame)).flatten() {
+                self.leave_monitor(monitor);
+            }
             self.thread.stack.frames.pop();
         }
         Err(Trap::Throw(exception))

@@ -14,9 +14,11 @@
 use super::Event;
 use crate::jvm::class::{Class, ClassId, array_words};
 use crate::jvm::classfile::Storage;
-use crate::jvm::heap::{BYTE_MASK, CLASS_WORD, FIRST_ELEMENT, HASH_WORD, LENGTH_WORD, Ref};
+use crate::jvm::fuel::Tank;
+use crate::jvm::heap::{BASE, BYTE_MASK, CLASS_WORD, FIRST_ELEMENT, HASH_WORD, LENGTH_WORD, Ref};
 use crate::jvm::lower::{Jump, Op, Slot};
 use crate::jvm::stack::{Frame, MAX_BASE};
+use crate::jvm::threads::{Location, Mode, Point, SHARED};
 use crate::jvm::trap::{Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -115,8 +117,14 @@ fn compare<T: PartialOrd>(left: T, right: T, unordered: i32) -> i32 {
 impl Vm {
     /// Runs the top frame until something happens that needs the driver. The frame is then at the operation in question.
     /// With `STEP`, it runs at most one.
-    #[inline(never)]
+    #[inline]
     pub(in crate::jvm) fn execute<const STEP: bool>(&mut self) -> Event {
+        if self.is_interleaved() { self.execute_as::<STEP, true>() } else { self.execute_as::<STEP, false>() }
+    }
+
+    /// With `THREADS`, operations that other threads could see come to their scheduling points.
+    #[inline(never)]
+    pub(super) fn execute_as<const STEP: bool, const THREADS: bool>(&mut self) -> Event {
         let Some(&top) = self.thread.stack.frames.last() else { return Event::Returned(0) };
         let slots = self.thread.stack.as_ptr();
         let mut ip = top.ip;
@@ -125,6 +133,9 @@ impl Vm {
         let mut running = frames.wrapping_add(self.thread.stack.frames.len() - 1);
         let lowest = frames.wrapping_add(self.thread.stack.floor);
         let highest = frames.wrapping_add(self.thread.stack.max_depth.min(self.thread.stack.frames.capacity()) - 1);
+
+        let (is_every_access_checked, are_calls_checked) =
+            (THREADS && self.interleaving().has(Point::Access), THREADS && self.interleaving().has(Point::Write));
 
         macro_rules! save {
             () => {
@@ -140,6 +151,47 @@ impl Vm {
                 std::hint::cold_path();
                 save!();
                 return $event;
+            }};
+        }
+        // What is called here leaves the frames as they are.
+        macro_rules! among_threads {
+            ($work:expr) => {
+                if THREADS {
+                    save!();
+                    if let Err(trap) = $work {
+                        return Event::Trap(trap);
+                    }
+                }
+            };
+        }
+        macro_rules! access {
+            ($object:expr, $place:expr, $mode:expr) => {
+                if THREADS
+                    && ($object < BASE.end
+                        || m.read::<u32>($object, HASH_WORD, 0) & SHARED != 0
+                        || is_every_access_checked)
+                {
+                    among_threads!(self.access(Location(Ref($object), $place), $mode))
+                }
+            };
+        }
+        macro_rules! get {
+            ($s:expr, $object:expr, $offset:expr, $type:ty) => {{
+                let object: u32 = $object;
+                access!(object, $offset, Mode::Read);
+                m.set::<$type>($s.a, m.read(object, $offset, 0))
+            }};
+        }
+        macro_rules! iterate {
+            ($tank:expr) => {{
+                tick!($tank);
+                let patience = &mut self.state.threads.turn.patience;
+                if THREADS && $tank == Tank::Program && *patience > 0 {
+                    *patience -= 1;
+                    if *patience == 0 {
+                        leave!(Event::Preempt)
+                    }
+                }
             }};
         }
         macro_rules! unary {
@@ -195,7 +247,12 @@ impl Vm {
         }
         macro_rules! usable {
             ($class:expr) => {
-                if !$class.is_usable() {
+                if !(if THREADS {
+                    save!();
+                    self.may_use($class)
+                } else {
+                    $class.is_usable()
+                }) {
                     leave!(Event::Initialize($class))
                 }
             };
@@ -212,10 +269,15 @@ impl Vm {
         macro_rules! load {
             ($s:expr, $stored:ty => $type:ty) => {{
                 let (array, index) = element!($s);
+                access!(array, index, Mode::Read);
                 m.set($s.a, <$type>::from(m.read::<$stored>(array, FIRST_ELEMENT, index)))
             }};
         }
         macro_rules! write {
+            ($object:expr, $offset:expr, $slot:expr, $type:ty) => {{
+                access!($object, $offset, Mode::Write(m.get($slot)));
+                write!($object, $offset, 0, $slot, $type)
+            }};
             ($object:expr, $offset:expr, $index:expr, $slot:expr, $type:ty) => {{
                 if $object < self.heap.barrier {
                     std::hint::cold_path();
@@ -228,11 +290,13 @@ impl Vm {
         macro_rules! store {
             ($s:expr, $type:ty) => {{
                 let (array, index) = element!($s);
+                access!(array, index, Mode::Write(0));
                 write!(array, FIRST_ELEMENT, index, $s.a, $type)
             }};
         }
         macro_rules! put_static {
             ($holder:expr, $offset:expr, $slot:expr, $type:ty) => {{
+                access!($holder.0, $offset, Mode::Write(m.get($slot)));
                 if self.packing.logs_statics {
                     std::hint::cold_path();
                     self.heap.log_bytes($holder, 4 * $offset as usize..4 * $offset as usize + size_of::<$type>());
@@ -244,6 +308,9 @@ impl Vm {
             ($tank:expr, $call:expr, $method:expr) => {{
                 let method = $method;
                 tick!($tank);
+                if are_calls_checked {
+                    among_threads!(self.call_collection(method, Ref(m.get($call.first))))
+                }
                 let frame = m.frame.wrapping_add($call.arguments.into());
                 let base = (frame.addr() - slots.addr()) / size_of::<u64>();
                 if base >= MAX_BASE || running >= highest {
@@ -378,9 +445,9 @@ impl Vm {
                 Op::LIfLt(s, to) => branch!(m.get::<i64>(s.b) < m.get::<i64>(s.c), to),
                 Op::LIfLe(s, to) => branch!(m.get::<i64>(s.b) <= m.get::<i64>(s.c), to),
                 Op::Goto(to) => jump!(to),
-                Op::Tick(tank) => tick!(tank),
+                Op::Tick(tank) => iterate!(tank),
                 Op::Loop(tank, to) => {
-                    tick!(tank);
+                    iterate!(tank);
                     jump!(to)
                 }
                 Op::Switch(s, table) => jump!(table.jump(m.get(s.b))),
@@ -402,22 +469,23 @@ impl Vm {
                     {
                         leave!(Event::ArrayStore(Ref(value)))
                     }
+                    access!(array, index, Mode::Write(value));
                     write!(array, FIRST_ELEMENT, index, s.a, u32)
                 }
                 Op::Length(s) => m.set::<u32>(s.a, m.read(non_null!(s.b), LENGTH_WORD, 0)),
 
-                Op::Get32(s, offset) => m.set::<u32>(s.a, m.read(non_null!(s.b), offset, 0)),
-                Op::Get64(s, offset) => m.set::<u64>(s.a, m.read(non_null!(s.b), offset, 0)),
+                Op::Get32(s, offset) => get!(s, non_null!(s.b), offset, u32),
+                Op::Get64(s, offset) => get!(s, non_null!(s.b), offset, u64),
                 Op::Put32(s, offset) => {
                     let object = non_null!(s.b);
-                    write!(object, offset, 0, s.a, u32)
+                    write!(object, offset, s.a, u32)
                 }
                 Op::Put64(s, offset) => {
                     let object = non_null!(s.b);
-                    write!(object, offset, 0, s.a, u64)
+                    write!(object, offset, s.a, u64)
                 }
-                Op::GetStatic32(s, holder, offset) => m.set::<u32>(s.a, m.read(holder.0, offset, 0)),
-                Op::GetStatic64(s, holder, offset) => m.set::<u64>(s.a, m.read(holder.0, offset, 0)),
+                Op::GetStatic32(s, holder, offset) => get!(s, holder.0, offset, u32),
+                Op::GetStatic64(s, holder, offset) => get!(s, holder.0, offset, u64),
                 Op::PutStatic32(s, holder, offset) => {
                     let skips = !STEP && s.c != 0 && m.read::<u32>(holder.0, offset, 0) == m.get::<u32>(s.a);
                     put_static!(holder, offset, s.a, u32);
@@ -426,6 +494,7 @@ impl Vm {
                 Op::PutStatic64(s, holder, offset) => put_static!(holder, offset, s.a, u64),
                 Op::GetStaticChecked(s, site) => {
                     usable!(site.class);
+                    access!(site.class.holder.0, site.offset, Mode::Read);
                     let bits: u64 = m.read(site.class.holder.0, site.offset, 0);
                     m.set(s.a, if site.wide { bits } else { u64::from(bits as u32) });
                 }
@@ -434,8 +503,8 @@ impl Vm {
                     match (site.class.per_state, site.wide) {
                         (true, false) => put_static!(site.class.holder, site.offset, s.a, u32),
                         (true, true) => put_static!(site.class.holder, site.offset, s.a, u64),
-                        (false, false) => write!(site.class.holder.0, site.offset, 0, s.a, u32),
-                        (false, true) => write!(site.class.holder.0, site.offset, 0, s.a, u64),
+                        (false, false) => write!(site.class.holder.0, site.offset, s.a, u32),
+                        (false, true) => write!(site.class.holder.0, site.offset, s.a, u64),
                     }
                 }
 
@@ -477,6 +546,7 @@ impl Vm {
                 }
                 Op::MonitorEnter(s) => {
                     let object = non_null!(s.b);
+                    among_threads!(self.enter_monitor(Ref(object)));
                     self.thread.monitors.push(Ref(object));
                 }
                 Op::MonitorExit(s) => {
@@ -484,6 +554,17 @@ impl Vm {
                     match self.thread.monitors.iter().rposition(|held| held.0 == object) {
                         Some(position) => _ = self.thread.monitors.remove(position),
                         None => leave!(Event::NotLocked),
+                    }
+                    if THREADS {
+                        save!();
+                        self.leave_monitor(Ref(object));
+                    }
+                }
+                Op::Lock => among_threads!(self.enter_monitor(self.running_lock())),
+                Op::Unlock => {
+                    if THREADS {
+                        save!();
+                        self.leave_monitor(self.running_lock());
                     }
                 }
 

@@ -25,6 +25,8 @@ pub(super) enum Event {
     Choice,
     Probe(ProbeId, u64),
     Poll(Tank),
+    /// The running thread has looped for long enough, and another may have a turn.
+    Preempt,
 
     Lower,
     Link(Slots),
@@ -44,4 +46,12 @@ pub(super) enum Event {
     Cast(Ref, &'static Class),
     NotLocked,
     StackOverflow,
+}
+
+impl Event {
+    /// Whether the operation is about to throw, and has had no effect.
+    fn throws(&self) -> bool {
+        use Event::{ArrayStore, Cast, DivisionByZero, NotLocked, Null, OutOfBounds, Throw};
+        matches!(self, Throw(_) | Null | OutOfBounds(..) | DivisionByZero | ArrayStore(_) | Cast(..) | NotLocked)
+    }
 }

@@ -7,6 +7,7 @@ use crate::jvm::class::{Class, Method, Status};
 use crate::jvm::classfile::{Constant, flags};
 use crate::jvm::heap::FIRST_FIELD;
 use crate::jvm::lower::{INITIALIZER, constant_bits, width};
+use crate::jvm::threads::Location;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -36,6 +37,9 @@ impl Vm {
     /// Makes a class usable, or pushes the frame that will and returns [`Trap::Resume`]. The current operation then runs
     /// again, so a native must call this before it has any effect.
     pub fn initialize(&mut self, class: &'static Class) -> Result<()> {
+        if self.is_interleaved() {
+            self.await_initialization(class)?;
+        }
         if self.begin_initialization(class)? {
             return Ok(());
         }
@@ -97,6 +101,9 @@ impl Vm {
 
     pub(in crate::jvm) fn end_initialization(&mut self, class: &'static Class, status: Status) {
         class.status.set(status);
+        if self.is_interleaved() && class.per_state {
+            self.let_others_on(Location::end(class.mirror()));
+        }
         if !class.per_state {
             self.initialization_ends(class);
         }

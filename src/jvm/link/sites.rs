@@ -188,9 +188,10 @@ impl Vm {
         shortcut.unwrap_or(Op::CallDirect(tank, call, method))
     }
 
-    /// The instructions of an instance method without parameters, unless the method has a probe.
+    /// The instructions of an instance method without parameters, unless the method has a probe or a lock.
     fn unwatched_code(&mut self, method: &'static Method) -> Option<&'static [Insn]> {
         let is_plain = method.def.body.is_some() && method.native.is_none() && method.def.descriptor.starts_with("()");
+        let is_plain = is_plain && !method.has(flags::SYNCHRONIZED);
         let lowered = is_plain.then(|| self.lower(method).ok())??;
         (!lowered.ops.iter().any(|op| matches!(op.get(), Op::Probe(..)))).then_some(&lowered.code.insns)
     }

@@ -29,6 +29,8 @@ pub struct Emitter<'a> {
     pub kept: Vec<(OpId, Typed)>,
     /// Whether the method calls `gc`. Its reference locals then stay alive, since other JVMs may not collect them.
     collects: bool,
+    /// The operation at which a synchronized method takes its lock.
+    pub lock: Option<OpId>,
     /// Set when the next instruction has been fused into this one.
     fused: bool,
 }
@@ -46,9 +48,15 @@ impl<'a> Emitter<'a> {
             starts: Vec::with_capacity(code.insns.len()),
             kept: Vec::new(),
             collects: code.insns.iter().any(|insn| matches!(insn, Insn::Invoke(_, method) if &*method.name == "gc")),
+            lock: None,
             fused: false,
         };
+        emitter.scheduling_point(None);
         emitter.probe(probes.entry);
+        if method.has(flags::SYNCHRONIZED) {
+            emitter.lock = Some(emitter.next_op());
+            emitter.out.emit(Op::Lock, None, if method.is_static() { &[] } else { &[(0, Kind::Ref)] });
+        }
         let mut reachable = false;
         for (index, insn) in code.insns.iter().enumerate() {
             if let Some(types) = &flow.entries[index] {
@@ -93,9 +101,13 @@ impl<'a> Emitter<'a> {
     fn instruction_with_probes(&mut self, insn: &Insn) -> Result<(), LowerError> {
         let (at, first) = (self.out.at, self.next_op());
         let kept = self.kept_locals();
+        self.scheduling_point(Some(at));
         self.probe(self.probes.before.get(&at).copied());
         for &(depth, probe) in self.probes.operands.get(&at).into_iter().flatten() {
             self.probe_showing(depth.into(), probe);
+        }
+        if self.lock.is_some() && matches!(insn, Insn::Return(_)) {
+            self.out.emit(Op::Unlock, None, &[]);
         }
         self.instruction(insn)?;
         if flow::falls_through(insn) {
@@ -119,6 +131,12 @@ impl<'a> Emitter<'a> {
             .collect()
     }
 
+    fn scheduling_point(&mut self, at: Option<InsnId>) {
+        if let Some(probe) = self.probes.scheduling_point(self.method, at) {
+            self.out.emit(Op::Probe(Slots::default(), probe), None, &[]);
+        }
+    }
+
     fn probe(&mut self, probe: Option<ProbeId>) {
         probe.into_iter().for_each(|probe| self.probe_showing(0, probe));
     }
@@ -135,7 +153,8 @@ impl<'a> Emitter<'a> {
         let next = InsnId(self.out.at.0 + 1);
         let separate = self.flow.targets.get(next.0 as usize) != Some(&false)
             || self.probes.after.contains_key(&self.out.at)
-            || self.probes.before.contains_key(&next);
+            || self.probes.before.contains_key(&next)
+            || self.probes.scheduling_points.contains(&Some(next));
         self.code.insns.get(next.0 as usize).filter(|_| !separate)
     }
 

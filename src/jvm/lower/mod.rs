@@ -80,6 +80,8 @@ pub struct Lowered {
     pub uses_modification_count: bool,
     /// The operation before which a call that has a lazy argument may be taken over.
     pub takeover: Option<OpId>,
+    /// In a synchronized method, the operation after which the frame holds the monitor.
+    pub lock: Option<OpId>,
     starts: Box<[OpId]>,
     /// Ascending by operation.
     kept: Box<[(OpId, Typed)]>,
@@ -90,7 +92,7 @@ impl Lowered {
     pub fn from_code(method: &Method, code: Code, probes: &Probes) -> Result<Self, LowerError> {
         method.signature().ok_or(LowerError::Descriptor)?;
         let flow = flow::analyse(method, &code)?;
-        let emit::Emitter { out, starts, kept, .. } = emit::Emitter::run(method, &code, &flow, probes)?;
+        let emit::Emitter { out, starts, kept, lock, .. } = emit::Emitter::run(method, &code, &flow, probes)?;
         let counts = |insn: &Insn| matches!(insn, Insn::Field(_, field) if &*field.name == "modCount");
         Ok(Self {
             ops: out.ops.into_iter().map(Cell::new).collect(),
@@ -98,6 +100,7 @@ impl Lowered {
             frame_size: out.frame_size,
             uses_modification_count: code.insns.iter().any(counts),
             takeover: probes.takeover_point(),
+            lock,
             code,
             starts: starts.into(),
             kept: kept.into(),
@@ -105,8 +108,8 @@ impl Lowered {
         })
     }
 
-    /// The body of a method that Rust implements: one operation, which reads the arguments and returns, and perhaps a
-    /// probe before it.
+    /// The body of a method that Rust implements: one operation, which reads the arguments and returns, and perhaps
+    /// probes before it.
     pub fn from_native(method: &Method, native: Native, probes: &Probes) -> Self {
         let mut frame_size = 0;
         let mut reads = SmallVec::<[Typed; 3]>::new();
@@ -114,8 +117,8 @@ impl Lowered {
             reads.push((frame_size, kind));
             frame_size += width(kind);
         }
-        let probe = probes.entry.map(|probe| Op::Probe(Slots::default(), probe));
-        let ops = || probe.into_iter().chain([Op::Native(native)]);
+        let stops = [probes.scheduling_point(method, None), probes.entry];
+        let ops = || stops.into_iter().flatten().map(|it| Op::Probe(Slots::default(), it)).chain([Op::Native(native)]);
         let effect = |op| {
             let (reads, falls_through) = (reads.clone(), matches!(op, Op::Probe(..)));
             Effect { at: InsnId(0), writes: None, reads, removable: false, falls_through, branches: false }
@@ -127,6 +130,7 @@ impl Lowered {
             code: Code { max_locals: frame_size, insns: vec![Insn::Nop], ..Code::default() },
             frame_size,
             uses_modification_count: false,
+            lock: None,
             starts: Box::new([OpId(0)]),
             kept: Box::new([]),
             liveness: OnceCell::new(),

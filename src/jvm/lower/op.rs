@@ -211,6 +211,9 @@ pub enum Op {
     Throw(Slots),
     MonitorEnter(Slots),
     MonitorExit(Slots),
+    /// The start and the end of a synchronized method. Its frame stands for the lock, so only other threads need these.
+    Lock,
+    Unlock,
 
     CallStatic(Tank, Call, &'static Method),
     /// A static call whose class may not be initialised yet.

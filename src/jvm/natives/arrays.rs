@@ -56,6 +56,10 @@ fn copy(vm: &mut Vm, source: Ref, from: i32, target: Ref, to: i32, count: i32) -
         let is_refused = |&element: &u32| element != 0 && !target_class.can_hold(vm.class_of(Ref(element)));
         copied = vm.elements(source)[from as usize..][..copied].iter().position(is_refused).unwrap_or(copied);
     }
+    if vm.is_interleaved() {
+        let indexes = |start: i32| start as u32..start as u32 + copied as u32;
+        vm.access_elements((source, indexes(from)), Some((target, indexes(to))))?;
+    }
     let offset = |index: i32| 4 * FIRST_ELEMENT as usize + index as usize * storage.bytes();
     vm.heap.copy(source, offset(from), target, offset(to), copied * storage.bytes());
     if copied == count as usize { Ok(()) } else { Err(element_mismatch(vm, source_class, target_class)) }

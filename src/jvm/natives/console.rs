@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use super::Registry;
 use crate::jvm::heap::{FIRST_ELEMENT, Ref};
 use crate::jvm::settings::{Input, Output};
+use crate::jvm::threads::Point;
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
@@ -20,7 +21,12 @@ pub fn register(registry: &mut Registry) {
     });
     registry
         .class("surely/vm/Console")
-        .add("isRead", |vm: &mut Vm, descriptor: i32| Ok(vm.is_read(descriptor)))
+        .add("isRead", |vm: &mut Vm, descriptor: i32| {
+            if descriptor == STANDARD_OUTPUT {
+                vm.point_for(Point::Print, "prints")?;
+            }
+            Ok(vm.is_read(descriptor))
+        })
         .add("emit(ILjava/lang/String;)", |vm: &mut Vm, descriptor: i32, text: String| {
             vm.emit(descriptor, text.as_bytes());
             Ok(())
@@ -66,6 +72,9 @@ impl Vm {
 
 /// Gives the number of bytes read, which is 0 at the end.
 fn read(vm: &mut Vm, array: Ref, start: i32, count: i32) -> Result<i32> {
+    if vm.is_interleaved() {
+        vm.point(|_| "reads standard input".to_owned())?;
+    }
     let mut bytes = vec![0; count.clamp(0, 1 << 16) as usize];
     let position = vm.state.scalars.input_position as usize;
     let read = match &vm.settings.input {

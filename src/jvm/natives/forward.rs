@@ -37,6 +37,10 @@ fn emulate(vm: &mut Vm, class: &str) -> Result<u64> {
     let Some(source) = vm.thread.stack.frames().last().map(|frame| frame.method) else { return Err(Trap::Resume) };
     let class = vm.class(class)?;
     vm.initialize(class)?;
+    // Threads can meet in the files, as in any shared variable.
+    if vm.is_interleaved() {
+        vm.point(|_| String::new())?;
+    }
     let name = source.name().trim_end_matches('0');
     let result = |method: &'static Method| method.signature().map(|signature| &signature.result);
     let fits = |target: &&'static Method| {

@@ -78,7 +78,10 @@ fn note(vm: &mut Vm, event: TestEvent) -> Result<()> {
 
 /// Ends the run as if its outermost method had returned.
 fn end(vm: &mut Vm) -> Result<()> {
+    if vm.is_interleaved() {
+        vm.point(|_| String::new())?;
+    }
     vm.state.scalars.test_phase = TestPhase::Outside;
     vm.thread.stack.frames.clear();
-    Err(Stop::Exit(vm.state.scalars.died.into()).into())
+    Err(Stop::Exit(vm.has_died().into()).into())
 }

@@ -6,7 +6,7 @@
 use super::{Registry, time};
 use crate::jvm::heap::Ref;
 use crate::jvm::surroundings::Entropy;
-use crate::jvm::trap::Result;
+use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
 const MANAGEMENT: &str = "surely/vm/Management";
@@ -82,8 +82,10 @@ pub fn register(registry: &mut Registry) {
         .ignore("getLastGcInfo setNotificationEnabled");
     registry
         .class("sun/management/ThreadImpl")
-        .forward("getThreads getThreadInfo1 dumpThreads0 getThreadTotalCpuTime0 getThreadUserCpuTime0", MANAGEMENT)
-        .ignore("findMonitorDeadlockedThreads0 findDeadlockedThreads0 resetPeakThreadCount0")
+        .add("getThreads getThreadInfo1 dumpThreads0 getThreadTotalCpuTime0 getThreadUserCpuTime0", |vm: &mut Vm| {
+            require_one_thread(vm).and_then(|()| super::forward::forward(vm, MANAGEMENT))
+        })
+        .add("findMonitorDeadlockedThreads0 findDeadlockedThreads0 resetPeakThreadCount0", require_one_thread)
         .refuse_natives(INTERNALS);
     registry.class("sun/management/ClassLoadingImpl").refuse_natives(INTERNALS);
 
@@ -149,4 +151,8 @@ fn process_id(vm: &mut Vm) -> Result<i32> {
 fn cpu_time(vm: &mut Vm) -> Result<i64> {
     vm.assume("Processor time is the time on the virtual clock, sleeps included.");
     time::uptime(vm, 1)
+}
+
+fn require_one_thread(vm: &mut Vm) -> Result<()> {
+    if vm.has_threads() { Err(Trap::unsupported("asking the management beans about several threads")) } else { Ok(()) }
 }

@@ -4,6 +4,7 @@ use super::Registry;
 use crate::jvm::class::{Class, Field, Method, Primitive};
 use crate::jvm::classfile::{Details, Kind, Name, RecordComponent, Signature, flags};
 use crate::jvm::heap::{FIRST_FIELD, Ref};
+use crate::jvm::threads::{Location, Mode};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -197,10 +198,14 @@ fn run(vm: &mut Vm, kind: i32, class: Type, slot: i32, arguments: Ref) -> Result
         vm.non_null(first)?;
     }
     match kind {
-        GET_FIELD..PUT_FIELD => Ok(vm.read_field(first, field_at(class, slot)?)),
+        GET_FIELD..PUT_FIELD => {
+            let field = field_at(class, slot)?;
+            access(vm, first, field, Mode::Read).map(|()| vm.read_field(first, field))
+        }
         PUT_FIELD..=PUT_STATIC => {
             let field = field_at(class, slot)?;
             let value = unbox(vm, field.storage.kind(), vm.elements(arguments).last().copied().unwrap_or(0));
+            access(vm, first, field, Mode::Write(value as u32))?;
             vm.write_field(first, field, value);
             Ok(0)
         }
@@ -214,6 +219,12 @@ fn run(vm: &mut Vm, kind: i32, class: Type, slot: i32, arguments: Ref) -> Result
             Err(vm.tail_call(method, &values))
         }
     }
+}
+
+/// Comes before reflection uses a field, as for an instruction. `object` is ignored for a static field.
+fn access(vm: &mut Vm, object: Ref, field: &Field, mode: Mode) -> Result<()> {
+    let object = if field.is_static() { field.class.holder } else { object };
+    if vm.is_interleaved() { vm.access(Location(object, field.offset), mode) } else { Ok(()) }
 }
 
 /// A wrapper's value is its only field.

@@ -5,6 +5,7 @@ use super::Registry;
 use crate::jvm::class::{Class, Field, Status};
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::{FIRST_ELEMENT, FIRST_FIELD, Ref};
+use crate::jvm::threads::{Location, Mode};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
@@ -24,6 +25,19 @@ const TYPES: [(&str, Storage); 9] = [
     ("Reference", Storage::Ref),
 ];
 
+/// The atomic updates, each with the new value for an old one and an operand.
+const UPDATES: [(&str, Combination); 5] = [
+    ("getAndSet", |_, operand| operand),
+    ("getAndAdd", u64::wrapping_add),
+    ("getAndBitwiseOr", |old, operand| old | operand),
+    ("getAndBitwiseAnd", |old, operand| old & operand),
+    ("getAndBitwiseXor", |old, operand| old ^ operand),
+];
+
+type Combination = fn(u64, u64) -> u64;
+/// An object, an offset and the type of the value there.
+type Address = (Ref, i64, Storage);
+
 pub fn register(registry: &mut Registry) {
     let table = registry.class("jdk/internal/misc/Unsafe");
     for (name, storage) in TYPES {
@@ -33,30 +47,40 @@ pub fn register(registry: &mut Registry) {
         let descriptor = if storage == Storage::Ref { "L" } else { &"ZBCSIJFD"[storage as usize..][..1] };
         let value = move |vm: &Vm, index: u16| narrow(storage, vm.operand(4 + index * storage.kind().slots()));
         let exchange = move |vm: &mut Vm, object: Ref, offset: i64| {
-            let found = get(vm, object, offset, storage)?;
-            if found == value(vm, 0) {
-                put(vm, object, offset, storage, value(vm, 1))?;
-            }
-            Ok(found)
+            update(vm, (object, offset, storage), |vm, found| (found == value(vm, 0)).then(|| value(vm, 1)))
         };
-        let getters = methods("get", &["", "Volatile", "Acquire", "Unaligned"], ")");
-        let setters = methods(
-            "put",
-            &["", "Volatile", "Release", "Unaligned"],
-            &match descriptor {
-                "L" => "L".to_owned(),
-                primitive => format!("{primitive})"),
-            },
-        );
+        let argument = if descriptor == "L" { "L".to_owned() } else { format!("{descriptor})") };
+        for (is_volatile, [reads, writes]) in
+            [(false, [["", "Unaligned"]; 2]), (true, [["Volatile", "Acquire"], ["Volatile", "Release"]])]
+        {
+            table
+                .add(&methods("get", &reads, ")"), move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| {
+                    access(vm, (object, offset, storage), Mode::Read, is_volatile)?;
+                    get(vm, object, offset, storage)
+                })
+                .add(&methods("put", &writes, &argument), move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| {
+                    access(vm, (object, offset, storage), Mode::Write(value(vm, 0) as u32), is_volatile)?;
+                    put(vm, object, offset, storage, value(vm, 0))
+                });
+        }
         table
-            .add(&getters, move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| get(vm, object, offset, storage))
-            .add(&setters, move |vm: &mut Vm, _: Ref, it: Ref, offset: i64| put(vm, it, offset, storage, value(vm, 0)))
             .add(&format!("compareAndExchange{name}"), move |vm: &mut Vm, _: Ref, it: Ref, offset: i64| {
                 exchange(vm, it, offset)
             })
             .add(&format!("compareAndSet{name}"), move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| {
                 Ok(exchange(vm, object, offset)? == value(vm, 0))
             });
+        // The library's loops of a read and a compare-and-set would be two scheduling points, and could be retried.
+        for &(verb, combine) in match storage {
+            Storage::Int | Storage::Long => &UPDATES[..],
+            Storage::Ref => &UPDATES[..1],
+            _ => &[],
+        } {
+            let names = methods(verb, &["", "Acquire", "Release"], "");
+            table.add(&names, move |vm: &mut Vm, _: Ref, object: Ref, offset: i64| {
+                update(vm, (object, offset, storage), |vm, found| Some(narrow(storage, combine(found, value(vm, 0)))))
+            });
+        }
     }
     table
         .ignore("loadFence storeFence fullFence storeStoreFence")
@@ -139,6 +163,34 @@ fn narrow(storage: Storage, bits: u64) -> u64 {
         Storage::Int | Storage::Float | Storage::Ref => (bits as u32).into(),
         Storage::Long | Storage::Double => bits,
     }
+}
+
+/// Comes before an access, as for an instruction.
+#[inline]
+fn access(vm: &mut Vm, (object, offset, storage): Address, mode: Mode, is_volatile: bool) -> Result<()> {
+    if !vm.is_interleaved() {
+        return Ok(());
+    } else if object.is_null() {
+        return if is_volatile { vm.point(|_| "uses native memory".to_owned()) } else { Ok(()) };
+    }
+    let (block, start) = locate(vm, object, offset, storage.bytes() as i64)?;
+    let place = match vm.class_of(object).element_storage() {
+        Some(element) => (start - 4 * FIRST_ELEMENT as usize) / element.bytes(),
+        None => start / 4,
+    };
+    vm.access_as(Location(block, place as u32), mode, is_volatile)
+}
+
+/// Atomically writes what `next` makes of a value, if anything, and gives the old value.
+fn update(
+    vm: &mut Vm,
+    at @ (object, offset, storage): Address,
+    next: impl FnOnce(&Vm, u64) -> Option<u64>,
+) -> Result<u64> {
+    let found = get(vm, object, offset, storage)?;
+    let next = next(vm, found);
+    access(vm, at, next.map_or(Mode::Read, |value| Mode::Update(value as u32)), true)?;
+    next.map_or(Ok(()), |value| put(vm, object, offset, storage, value)).map(|()| found)
 }
 
 fn get(vm: &mut Vm, object: Ref, offset: i64, storage: Storage) -> Result<u64> {

@@ -14,16 +14,23 @@ pub fn register(registry: &mut Registry) {
         })
         .add("hashCode", |vm: &mut Vm, this: Ref| Ok(vm.identity_hash(this)))
         .add("clone", clone)
-        .add("notify notifyAll", require_monitor)
+        .add("notify", |vm: &mut Vm, this: Ref| require_monitor(vm, this).and_then(|()| vm.notify(this, false)))
+        .add("notifyAll", |vm: &mut Vm, this: Ref| require_monitor(vm, this).and_then(|()| vm.notify(this, true)))
         .add("wait(J)", |vm: &mut Vm, this: Ref, millis: i64| {
             if millis < 0 {
                 return Err(vm.exception("java/lang/IllegalArgumentException", "timeout value is negative"));
             }
             require_monitor(vm, this)?;
-            super::time::wait(vm, millis)
+            super::time::wait(vm, this, millis)
         });
     registry.class("java/lang/System").add("identityHashCode", |vm: &mut Vm, object: Ref| Ok(vm.identity_hash(object)));
-    registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| vm.intern_string(this));
+    registry.class("java/lang/String").add("intern", |vm: &mut Vm, this: Ref| {
+        let interned = vm.intern_string(this)?;
+        if vm.has_threads() {
+            vm.share(interned);
+        }
+        Ok(interned)
+    });
     registry.class("java/lang/StringUTF16").constant("isBigEndian", cfg!(target_endian = "big").into());
     registry.class("java/lang/Runtime").add("gc", collect);
     for class in ["java/lang/ref/Reference", "java/lang/ref/PhantomReference"] {
@@ -42,6 +49,9 @@ fn clone(vm: &mut Vm, this: Ref) -> Result<Ref> {
     let class = vm.class_of(this);
     if class.component().is_none() && !class.is_subtype_of(vm.class("java/lang/Cloneable")?) {
         return Err(vm.exception("java/lang/CloneNotSupportedException", &class.java_name()));
+    }
+    if vm.is_interleaved() && class.component().is_some() {
+        vm.access_elements((this, 0..vm.heap.length(this)), None)?;
     }
     vm.clone_object(this)
 }

@@ -95,6 +95,10 @@ fn initialize_all(vm: &mut Vm, classes: &[&'static Class]) -> Result<()> {
 
 /// Tells whether anyone would see the exception being printed.
 pub fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
+    if vm.is_interleaved() {
+        vm.point(|_| String::new())?;
+        vm.log.incidents.death = true;
+    }
     let class = vm.class_of(exception);
     let message = vm.reference_field(exception, "detailMessage")?.non_null().map(|message| vm.string_text(message));
     let is_shown = vm.is_read(STANDARD_ERROR);
@@ -106,7 +110,11 @@ pub fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
         let name = java_name(name);
         return Err(Trap::invalid(format!("class {name} is not on the class path; add its folder or jar with -cp")));
     }
-    vm.state.scalars.died = true;
+    if vm.is_on_main_thread() {
+        vm.state.scalars.died = true;
+    } else {
+        vm.state.threads.turn.has_casualty = true;
+    }
     if vm.log.trace.is_some() {
         let frames = vm.backtrace(vm.reference_field(exception, "backtrace")?);
         let asserts = |class: &Class| ASSERTION_LIBRARIES.iter().any(|package| class.name().starts_with(package));

@@ -10,6 +10,7 @@ use crate::jvm::heap::Ref;
 use crate::jvm::probes::RETURNS;
 use crate::jvm::settings::Seeded;
 use crate::jvm::surroundings::{Clock, Entropy};
+use crate::jvm::threads::Awakening;
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -29,7 +30,7 @@ const STEP_GROWTH: u64 = 10;
 /// The length of a wait that has no timeout.
 const FOREVER: i128 = i128::MAX;
 
-const INTERRUPTED: &str = "java/lang/InterruptedException";
+pub const INTERRUPTED: &str = "java/lang/InterruptedException";
 
 const WAITING: &str = "A program that reads the clock more than 256 times without sleeping is taken to wait for it: \
                        each further reading takes 10 ns longer than the last, up to 1 ms.";
@@ -81,10 +82,10 @@ pub fn register(registry: &mut Registry) {
                 nanos(vm.field(duration, "seconds")? as i64, SECOND) + i128::from(vm.field(duration, "nanos")?);
             if length < 0 { Ok(()) } else { sleep(vm, length) }
         });
-    registry.class("jdk/internal/misc/Unsafe").add("park", park).add("unpark", |vm: &mut Vm, _: Ref, thread: Ref| {
-        vm.thread.has_permit |= thread == vm.current_thread();
-        Ok(())
-    });
+    registry
+        .class("jdk/internal/misc/Unsafe")
+        .add("park", park)
+        .add("unpark", |vm: &mut Vm, _: Ref, thread: Ref| vm.unpark_thread(thread));
 }
 
 /// The time at which a file changes. The clock starts, so that later changes have later times, but nothing is shown yet.
@@ -100,16 +101,24 @@ fn nanos(count: i64, unit: i64) -> i128 {
 fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64> {
     let frames = vm.thread.stack.frames();
     let mut callers = frames.iter().rev().skip(1).filter(|frame| frame.method.class.name() != RETURNS);
-    let is_indifferent = callers.next().is_some_and(|caller| INDIFFERENT.contains(&caller.method.class.name()));
+    let caller = callers.next().map_or("", |caller| caller.method.class.name());
+    let is_indifferent = INDIFFERENT.contains(&caller);
     let ignores_seeds = vm.settings.seeded == Seeded::Ideal;
     let may_wait = match clock_use::of(frames) {
         _ if vm.heap.is_in_base() || is_indifferent || vm.is_ordering_tests() => return Ok(show(0)),
+        _ if caller.starts_with("java/util/concurrent/") && vm.has_library_clock() && !vm.is_nested() => {
+            return Ok(show(library_time(vm, clock)));
+        }
         Use::NewSeed if ignores_seeds => return Ok(show(0)),
         Use::NewSeed | Use::Reseeding => !ignores_seeds,
         Use::Record => false,
         // A property's condition runs nested, and must not change the state.
         Use::Open => !vm.is_nested(),
     };
+    // Another thread's sleep may end before or after the reading.
+    if vm.is_interleaved() && vm.has_library_clock() {
+        vm.point(|_| String::new())?;
+    }
     vm.assume(ASSUMPTION);
     vm.read_entropy(Entropy::Clock);
     let scalars = &mut vm.state.scalars;
@@ -125,6 +134,13 @@ fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64>
         stop_for_deadlines(vm, shown as u64)?;
     }
     Ok(shown)
+}
+
+/// The nanoseconds since the origin of `clock`, as the concurrent library sees them under loose timing.
+fn library_time(vm: &mut Vm, clock: Clock) -> u64 {
+    let scalars = &mut vm.state.scalars;
+    let elapsed = *scalars.library_clock.get_or_insert(scalars.clock.unwrap_or(0));
+    elapsed.saturating_add(vm.settings.surroundings.clock_offset(clock))
 }
 
 /// The date at which the JVM has started, in milliseconds.
@@ -161,29 +177,32 @@ fn sleep_for(vm: &mut Vm, millis: i64, extra_nanos: i32) -> Result<()> {
     sleep(vm, nanos(millis, MILLISECOND) + i128::from(extra_nanos))
 }
 
-fn is_interrupted(vm: &Vm) -> Result<bool> {
-    Ok(vm.field(vm.current_thread(), "interrupted")? != 0)
-}
-
-fn take_interrupt(vm: &mut Vm) -> Result<bool> {
-    let was_interrupted = is_interrupted(vm)?;
-    if was_interrupted {
-        vm.set_field(vm.current_thread(), "interrupted", 0)?;
-    }
-    Ok(was_interrupted)
+/// The timeout of a wait among threads.
+fn timeout(length: i128) -> Option<u64> {
+    (length != FOREVER).then(|| u64::try_from(length.max(0)).unwrap_or(u64::MAX))
 }
 
 fn sleep(vm: &mut Vm, length: i128) -> Result<()> {
-    if take_interrupt(vm)? || pass_to_alarm(vm, length)? && take_interrupt(vm)? {
-        return Err(vm.exception(INTERRUPTED, "sleep interrupted"));
+    let is_interrupted = match vm.is_interleaved() {
+        true => vm.sleep_among_threads(timeout(length).unwrap_or(u64::MAX))? == Awakening::Interrupted,
+        false => vm.take_interrupt() || pass_to_alarm(vm, length)? && vm.take_interrupt(),
+    };
+    match is_interrupted {
+        true => Err(vm.exception(INTERRUPTED, "sleep interrupted")),
+        false if vm.is_interleaved() => Ok(()),
+        false => pass(vm, length),
     }
-    pass(vm, length)
 }
 
-/// `Object.wait`, once the monitor is known to be held. No other thread can notify it.
-pub fn wait(vm: &mut Vm, millis: i64) -> Result<()> {
+/// `Object.wait`, once the monitor is known to be held.
+pub fn wait(vm: &mut Vm, object: Ref, millis: i64) -> Result<()> {
     let length = if millis == 0 { FOREVER } else { nanos(millis, MILLISECOND) };
-    if take_interrupt(vm)? || pass_to_alarm(vm, length)? && take_interrupt(vm)? {
+    if vm.is_interleaved() {
+        return match vm.wait_on(object, timeout(length))? {
+            Awakening::Normal => Ok(()),
+            Awakening::Interrupted => Err(vm.exception_without_message(INTERRUPTED)),
+        };
+    } else if vm.take_interrupt() || pass_to_alarm(vm, length)? && vm.take_interrupt() {
         return Err(vm.exception_without_message(INTERRUPTED));
     } else if millis == 0 {
         return Err(Trap::unsupported("waiting on a monitor without a timeout"));
@@ -192,18 +211,23 @@ pub fn wait(vm: &mut Vm, millis: i64) -> Result<()> {
 }
 
 fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
-    if std::mem::take(&mut vm.thread.has_permit) || is_interrupted(vm)? {
+    if !vm.is_interleaved() && (std::mem::take(&mut vm.thread.has_permit) || vm.is_interrupted(vm.current_thread())) {
         return Ok(());
     }
     let length = if !is_absolute && time == 0 {
         FOREVER
     } else if !is_absolute || vm.heap.is_in_base() {
         time.into()
+    } else if vm.has_library_clock() {
+        nanos(time, MILLISECOND) - date(library_time(vm, Clock::Date))
     } else {
         vm.assume(ASSUMPTION);
         let elapsed = *vm.state.scalars.clock.get_or_insert(0);
         nanos(time, MILLISECOND) - date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(Clock::Date)))
     };
+    if vm.is_interleaved() {
+        return vm.park_thread(timeout(length));
+    }
     match pass_to_alarm(vm, length)? {
         true => Ok(()),
         false if length == FOREVER => Err(Trap::unsupported("parking without a timeout")),
@@ -235,13 +259,36 @@ fn pass(vm: &mut Vm, length: i128) -> Result<()> {
 enum Passing {
     Sleeping,
     Waiting,
+    /// No thread is ready.
+    Idling,
+}
+
+impl Vm {
+    /// Lets time pass while no thread is ready.
+    pub(in crate::jvm) fn idle_for(&mut self, length: u64) -> Result<()> {
+        self.assume(ASSUMPTION);
+        self.state.scalars.clock_readings = 0;
+        advance(self, length, Passing::Idling)
+    }
+
+    /// Makes the program's own readings of the clock show the rest of a sleep that has ended early.
+    pub(in crate::jvm) fn skip_sleep(&mut self, length: u64) -> Result<()> {
+        self.state.scalars.clock_readings = 0;
+        self.state.seeds.note_tick();
+        move_clock(&mut self.state.scalars.clock, length)
+    }
+}
+
+fn move_clock(clock: &mut Option<u64>, length: u64) -> Result<()> {
+    let overflow = || Trap::unsupported("letting more than 584 years pass on a clock that has been read");
+    *clock = clock.map(|time| time.checked_add(length).ok_or_else(overflow)).transpose()?;
+    Ok(())
 }
 
 fn advance(vm: &mut Vm, length: u64, passing: Passing) -> Result<()> {
-    if let Some(clock) = &mut vm.state.scalars.clock {
-        let overflow = || Trap::unsupported("letting more than 584 years pass on a clock that has been read");
-        *clock = clock.checked_add(length).ok_or_else(overflow)?;
-    }
+    move_clock(&mut vm.state.scalars.clock, length)?;
+    move_clock(&mut vm.state.scalars.library_clock, length)?;
+    vm.shorten_timeouts(length);
     if let Some(left @ 1..) = vm.state.scalars.alarm {
         vm.state.scalars.alarm = Some(left.saturating_sub(length));
         if left <= length {
@@ -270,6 +317,7 @@ fn narrate(vm: &mut Vm, length: u64, passing: Passing) {
     let (verb, unabridged) = match passing {
         Passing::Sleeping => ("sleeps", UNABRIDGED_REMARKS),
         Passing::Waiting => ("reads the clock", 0),
+        Passing::Idling => ("all threads wait", 0),
     };
     vm.narrate(String::new);
     let Some(trace_lines) = &mut vm.log.trace else { return };

@@ -7,7 +7,6 @@
 use super::CACHES_COUNT;
 use super::pack::{Packer, Purpose, Reached};
 use crate::jvm::class::Class;
-use crate::jvm::heap::HASH_WORD;
 use crate::jvm::housekeeping::{Role, is_hashed_by_library};
 
 /// Whether the class is an enum or an array of one. A miss finds the same constants again, and the array of them that
@@ -34,11 +33,11 @@ impl Packer<'_> {
 
         let cached = &self.scratch.reached[self.first_cached.unwrap_or(0)..];
         // An object of the program can hold anything, even if only a cache reaches it.
-        let is_known = |it: &Reached| {
-            it.class.is_user() || self.vm.heap.word(it.object, HASH_WORD) != 0 && !is_hashed_by_library(it.class.name())
-        };
+        let is_known =
+            |it: &Reached| it.class.is_user() || self.vm.has_hash(it.object) && !is_hashed_by_library(it.class.name());
         // A running method may be halfway through an update of its cache.
-        let is_running = self.vm.thread.stack.frames().iter().any(|it| it.method.class.statics.role >= Role::Cache);
+        let is_running = self.vm.thread.stack.frames().iter().any(|it| it.method.class.statics.role >= Role::Cache)
+            || self.vm.state.threads.all.iter().any(|thread| thread.parked.is_in_cache);
         let shares_objects = self.shares_objects || self.uses_segment;
         let counts = shares_objects || is_running || cached.iter().any(is_known);
         let has_changes = self.has_changes(Role::Cache);

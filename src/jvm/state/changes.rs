@@ -11,7 +11,8 @@ use crate::jvm::vm::Vm;
 
 impl Vm {
     /// The class of an object or of a block of statics, and whether it is such a block.
-    pub(super) fn owner(&self, object: Ref) -> (&'static Class, bool) {
+    #[inline]
+    pub(in crate::jvm) fn owner(&self, object: Ref) -> (&'static Class, bool) {
         let header = self.heap.word(object, CLASS_WORD);
         (self.classes.with_id(ClassId(header & !HOLDER)), header & HOLDER != 0)
     }

@@ -2,7 +2,6 @@
 
 use super::pack::Packer;
 use crate::jvm::draws::LiveSlot;
-use crate::jvm::heap::BASE;
 
 /// The words of a segment's fingerprint, which is all that can follow the objects of a state without draws.
 pub const FINGERPRINT_WORDS: usize = 4;
@@ -14,9 +13,7 @@ impl Packer<'_> {
         let mut live = vm.state.draws.places().to_vec();
         live.retain(|&((object, _), _)| object.0 < self.movable || vm.is_reached(object));
         // Late objects of the base get their codes as they are met, and their addresses differ between machines.
-        live.sort_by_key(|&((object, _), _)| {
-            (self.direct_top..BASE.end).contains(&object.0).then(|| vm.key_of(object))
-        });
+        live.sort_by_key(|&((object, _), _)| self.is_late(object).then(|| vm.key_of(object)));
         let mut places: Vec<_> =
             live.into_iter().map(|((object, offset), it)| ((self.code(object), offset), it)).collect();
         places.sort_unstable_by_key(|entry| entry.0);

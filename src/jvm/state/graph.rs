@@ -28,7 +28,11 @@ impl Vm {
                 self.thread.stack.set_slot(&frame, slot, new.into());
             }
         }
-        self.thread.monitors.iter_mut().filter(|monitor| **monitor == old).for_each(|monitor| *monitor = new);
+        let roots = self.thread.monitors.iter_mut().chain(self.state.threads.roots());
+        roots.filter(|root| **root == old).for_each(|root| *root = new);
+        if self.has_threads() && self.is_shared(old) {
+            self.share(new);
+        }
     }
 
     /// The objects outside the base that the roots reach through the references that `follows` accepts, each of which is
@@ -37,6 +41,7 @@ impl Vm {
         let fields = self.root_fields().into_iter().map(|(object, offset)| self.heap.reference(object, offset));
         let slots = self.root_slots().into_iter().map(|(frame, slot)| Ref(self.thread.stack.slot(&frame, slot) as u32));
         let mut pending: Vec<_> = fields.chain(self.thread.monitors.iter().copied()).chain(slots).collect();
+        pending.extend(self.state.threads.clone().roots().map(|root| *root));
         let (mut seen, mut reached) = (FxHashSet::default(), Vec::new());
         while let Some(object) = pending.pop() {
             if object.0 >= BASE.end && seen.insert(object) {
@@ -55,7 +60,7 @@ impl Vm {
     }
 
     /// The references that the state has written to the base, and the program's static ones.
-    fn root_fields(&self) -> Vec<(Ref, u32)> {
+    pub(in crate::jvm) fn root_fields(&self) -> Vec<(Ref, u32)> {
         let mut fields: Vec<_> = self.heap.changes().iter().map(|change| (change.object, change.offset)).collect();
         fields.retain(|&(object, offset)| {
             object.0 < BASE.end

@@ -10,6 +10,7 @@ use crate::jvm::heap::{BASE, HASH_WORD, Ref};
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::stack::Frame;
 use crate::jvm::surroundings::Entropy;
+use crate::jvm::threads::SHARED;
 use crate::jvm::vm::Vm;
 
 /// In the header of a base object: a table of the base may depend on its hash, which therefore no surroundings change.
@@ -44,7 +45,7 @@ impl Hashes {
     }
 
     pub(super) fn take(&mut self, number: u32) {
-        self.taken.push(number);
+        self.taken.extend(Some(number & !SHARED).filter(|&number| number != 0));
     }
 
     pub(super) fn taken(&self) -> &[u32] {
@@ -58,7 +59,7 @@ impl Hashes {
         }
         self.last_given = self.last_given.max(floor);
         loop {
-            self.last_given = self.last_given.wrapping_add(1).max(1);
+            self.last_given = ((self.last_given + 1) & !SHARED).max(1);
             if self.taken.binary_search(&self.last_given).is_err() && frozen.binary_search(&self.last_given).is_err() {
                 return self.last_given;
             }
@@ -85,12 +86,18 @@ impl Vm {
         (key.derive(&[]).0 >> 33).max(1) as i32
     }
 
+    /// Whether an object outside the base has been given an identity hash.
+    #[inline]
+    pub(super) fn has_hash(&self, object: Ref) -> bool {
+        self.heap.word(object, HASH_WORD) & !SHARED != 0
+    }
+
     fn hash_number(&mut self, object: Ref) -> u32 {
-        if self.heap.word(object, HASH_WORD) == 0 {
+        if !self.has_hash(object) {
             let number = self.state.hashes.give(self.state.scalars.last_seen_hash, self.packing.segments.hashes());
-            self.heap.set_word(object, HASH_WORD, number);
+            self.heap.set_word(object, HASH_WORD, self.heap.word(object, HASH_WORD) | number);
         }
-        let number = self.heap.word(object, HASH_WORD);
+        let number = self.heap.word(object, HASH_WORD) & !SHARED;
         if number > self.state.scalars.last_seen_hash && !self.may_reuse_hash(object) {
             self.state.scalars.last_seen_hash = number;
         }

@@ -8,6 +8,7 @@ use crate::jvm::draws::Draws;
 use crate::jvm::fuel::Fuel;
 use crate::jvm::heap::{FIRST_FIELD, Ref, YOUNG};
 use crate::jvm::stack::Frame;
+use crate::jvm::threads::Threads;
 use crate::jvm::vm::Vm;
 
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub struct Image {
     scalars: Scalars,
     has_permit: bool,
     draws: Draws,
+    threads: Threads,
     /// The machine's epoch when the copy was made.
     epoch: Option<u64>,
 }
@@ -49,6 +51,7 @@ impl Vm {
         replace(&mut image.monitors, &self.thread.monitors);
         replace(&mut image.output, &self.state.output);
         image.draws.copy_from(&self.state.draws);
+        image.threads.copy_from(&self.state.threads);
         (image.scalars, image.has_permit) = (self.state.scalars, self.thread.has_permit);
         image.epoch = Some(self.packing.epoch);
     }
@@ -82,6 +85,7 @@ impl Vm {
         }
         (self.state.scalars, self.thread.has_permit) = (image.scalars, image.has_permit);
         self.state.draws.copy_from(&image.draws);
+        self.state.threads.copy_from(&image.threads);
         self.state.hashes.rewind();
         self.start_slice();
         true

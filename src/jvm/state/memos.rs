@@ -5,7 +5,7 @@
 
 use super::pack::{Packer, Reached};
 use crate::jvm::class::{Class, Field, Layout};
-use crate::jvm::heap::{FIRST_FIELD, HASH_WORD, Ref};
+use crate::jvm::heap::{FIRST_FIELD, Ref};
 use crate::jvm::housekeeping::CountCopy;
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::trap::{Result, Trap};
@@ -98,7 +98,7 @@ impl Packer<'_> {
     /// nothing but its owner. The state may still turn out to refer to it.
     #[inline]
     pub fn can_be_made_again(&self, memo: Ref, owner: Ref) -> bool {
-        memo.0 >= self.movable && self.vm.heap.word(memo, HASH_WORD) == 0 && {
+        memo.0 >= self.movable && !self.vm.has_hash(memo) && {
             let class = self.class_of(memo);
             let fields = self.vm.heap.words(memo, FIRST_FIELD..class.instance.words);
             class == self.vm.known.string || fields.iter().all(|&word| word == 0 || word == owner.0)

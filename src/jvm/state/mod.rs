@@ -18,6 +18,7 @@ mod memos;
 mod pack;
 mod segment;
 mod sites;
+mod threads;
 mod unpack;
 mod variables;
 mod weak;
@@ -26,6 +27,7 @@ pub use self::hashes::Hashes;
 pub use self::image::Image;
 pub use self::interned::OwnStrings;
 pub use self::segment::Segment;
+pub(super) use self::sites::count_copy;
 pub use self::unpack::Stale;
 pub use self::variables::Variable;
 use super::class::{Class, Status};
@@ -33,6 +35,7 @@ use super::draws::Draws;
 use super::heap::YOUNG;
 use super::junit::TestPhase;
 use super::natives::Seeds;
+use super::threads::Threads;
 use super::vm::Vm;
 
 /// What a state holds besides its frames and its heap.
@@ -46,6 +49,7 @@ pub struct State {
     pub output: Vec<u8>,
     pub scalars: Scalars,
     pub draws: Draws,
+    pub(super) threads: Threads,
     /// Not packed: it is known only while the machine stays on one path.
     pub seeds: Seeds,
 }
@@ -67,6 +71,8 @@ pub struct Scalars {
     pub test_phase: TestPhase,
     /// The nanoseconds until a test's timeout interrupts the thread. It stays 0 once that has happened.
     pub alarm: Option<u64>,
+    /// Under loose timing, the clock as the concurrent library reads it, once it has.
+    pub library_clock: Option<u64>,
 }
 
 impl Scalars {
@@ -75,8 +81,18 @@ impl Scalars {
         let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;
         let has_counts = self.clock_readings != 0 || self.pinned_draws != 0;
         let of_test = u32::from(self.alarm.is_some()) << 16 | (self.test_phase as u32) << 17;
-        out.extend([flags | u32::from(has_counts) << 3 | of_test, self.input_position, self.last_seen_hash]);
-        out.extend(self.clock.iter().chain(&self.alarm).flat_map(|&time| [time as u32, (time >> 32) as u32]));
+        out.extend([
+            flags | u32::from(has_counts) << 3 | u32::from(self.library_clock.is_some()) << 4 | of_test,
+            self.input_position,
+            self.last_seen_hash,
+        ]);
+        out.extend(
+            self.clock
+                .iter()
+                .chain(&self.alarm)
+                .chain(&self.library_clock)
+                .flat_map(|&time| [time as u32, (time >> 32) as u32]),
+        );
         if has_counts {
             out.extend([self.clock_readings, self.pinned_draws as u32, (self.pinned_draws >> 32) as u32]);
         }
@@ -84,8 +100,10 @@ impl Scalars {
 
     fn unpack(mut next: impl FnMut() -> Option<u32>) -> Option<(Self, bool)> {
         let (flags, input_position, last_seen_hash) = (next()?, next()?, next()?);
-        let clock = if flags & 4 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
-        let alarm = if flags & 1 << 16 == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) };
+        let mut time = |flag: u32| {
+            Some(if flags & flag == 0 { None } else { Some(u64::from(next()?) | u64::from(next()?) << 32) })
+        };
+        let (clock, alarm, library_clock) = (time(4)?, time(1 << 16)?, time(1 << 4)?);
         let test_phase = *[TestPhase::Outside, TestPhase::Starting, TestPhase::Running].get(flags as usize >> 17)?;
         let (clock_readings, pinned_draws) =
             if flags & 8 == 0 { (0, 0) } else { (next()?, u64::from(next()?) | u64::from(next()?) << 32) };
@@ -99,6 +117,7 @@ impl Scalars {
                 last_seen_hash,
                 test_phase,
                 alarm,
+                library_clock,
             },
             flags & 2 != 0,
         ))
@@ -124,6 +143,8 @@ pub struct Packing {
     pub(super) epoch: u64,
     /// Whether writes to the program's static fields are logged like those to the base.
     pub(super) logs_statics: bool,
+    /// The numbers and the references of a stack that is being parked.
+    pub(super) parked_words: [Vec<u32>; 2],
 }
 
 /// Set in a snapshot's last word if the second section is part of the identity too, and so must never be dropped.
@@ -148,6 +169,7 @@ mod part {
     pub const SCALARS: u32 = 2;
     pub const OUTPUT: u32 = 4;
     pub const CHANGES: u32 = 8;
+    pub const THREADS: u32 = 16;
 }
 
 impl Vm {
@@ -156,6 +178,7 @@ impl Vm {
     fn clear(&mut self) {
         self.heap.undo();
         self.links.undo_provisional();
+        self.log.incidents = Default::default();
         self.clear_own();
     }
 
@@ -167,6 +190,7 @@ impl Vm {
 
         self.state.output.clear();
         self.state.draws.clear();
+        self.state.threads.clear();
         self.state.seeds.clear();
         self.state.scalars = Scalars::default();
 

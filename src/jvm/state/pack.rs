@@ -212,6 +212,9 @@ impl Packer<'_> {
         self.statics();
         let revisions = self.rare_parts();
         self.objects();
+        if self.vm.has_threads() {
+            self.order();
+        }
         if let Some(handles) = handles {
             self.draws(handles);
         }
@@ -301,7 +304,8 @@ impl Packer<'_> {
         let parts = flag(!thread.monitors.is_empty(), part::MONITORS)
             | flag(state.scalars != Scalars::default() || thread.has_permit, part::SCALARS)
             | flag(!state.output.is_empty(), part::OUTPUT)
-            | flag(self.has_changes(Role::State), part::CHANGES);
+            | flag(self.has_changes(Role::State), part::CHANGES)
+            | flag(state.threads.is_active(), part::THREADS);
         self.out.push(parts);
         if parts & part::SCALARS != 0 {
             state.scalars.pack(thread.has_permit, self.out);
@@ -316,6 +320,9 @@ impl Packer<'_> {
             for index in 0..thread.monitors.len() {
                 self.reference(self.vm.thread.monitors[index]);
             }
+        }
+        if parts & part::THREADS != 0 {
+            self.threads();
         }
         if parts & part::CHANGES == 0 { 0 } else { self.changes(Role::State) }
     }
@@ -390,6 +397,11 @@ impl Packer<'_> {
         } else {
             self.direct_classes + self.scratch.names.index(class.key)
         }
+    }
+
+    /// Whether an object is named by its key. Such an object gets its code when it is first met.
+    pub fn is_late(&self, object: Ref) -> bool {
+        (self.direct_top..BASE.end).contains(&object.0)
     }
 
     pub fn reference(&mut self, object: Ref) {

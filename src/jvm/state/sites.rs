@@ -19,7 +19,7 @@ pub struct Site {
 }
 
 /// A method has a copy if it reads a count, or if it is handed one, as the constructor of a spliterator is.
-fn count_copy(class: &Class, lowered: &Lowered) -> Option<CountCopy> {
+pub fn count_copy(class: &Class, lowered: &Lowered) -> Option<CountCopy> {
     let handed = class.instance.count_copy.map(|copy| copy.max(CountCopy::Near));
     handed.max(lowered.uses_modification_count.then_some(CountCopy::Near))
 }

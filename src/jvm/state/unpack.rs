@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 use super::draws::FINGERPRINT_WORDS;
 use super::segment::Segment;
 use super::{CACHES_COUNT, Scalars, part, tag};
-use crate::jvm::class::{Class, ClassId, Key, Shape, Status, array_words};
+use crate::jvm::class::{Class, ClassId, Key, Method, Shape, Status, array_words};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::{CLASS_WORD, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
-use crate::jvm::lower::{OpId, Phase};
+use crate::jvm::lower::{OpId, Phase, Typed};
+use crate::jvm::stack::Frame;
 use crate::jvm::vm::Vm;
 
 /// A snapshot does not fit this machine's base. Running the program to the same state again gives one that does.
@@ -16,7 +17,7 @@ use crate::jvm::vm::Vm;
 pub struct Stale;
 
 pub struct Unpacker<'a> {
-    vm: &'a mut Vm,
+    pub vm: &'a mut Vm,
     words: &'a [u32],
     /// The two sections' names.
     names: [&'a [[u32; 2]]; 2],
@@ -54,6 +55,22 @@ impl Vm {
         self.start_slice();
     }
 
+    /// Pushes a frame that stands at an operation, before it or inside its call, and gives the slots that need values.
+    #[inline]
+    pub(in crate::jvm) fn push_frame_at(
+        &mut self,
+        method: &'static Method,
+        op: OpId,
+        is_calling: bool,
+    ) -> Option<(Frame, &'static [Typed])> {
+        let lowered = self.lower(method).ok()?;
+        let mut frame = self.thread.stack.push_restored(method)?;
+        frame.jump(op)?;
+        frame.result = lowered.effects[op.index()].writes.unwrap_or(lowered.frame_size);
+        *self.thread.stack.frames.last_mut()? = frame;
+        Some((frame, lowered.live(op, if is_calling { Phase::Calling } else { Phase::Before })))
+    }
+
     /// Restores what this machine has just packed for a collection.
     pub(super) fn restore_exactly(&mut self, words: &[u32]) -> Option<()> {
         self.clear_own();
@@ -86,6 +103,9 @@ impl<'a> Unpacker<'a> {
         self.statics()?;
         let revisions = self.rare_parts()?;
         self.vm.heap.top = self.objects(YOUNG.start, YOUNG.end)?;
+        if self.vm.has_threads() {
+            self.order()?;
+        }
         if self.words.len() > FINGERPRINT_WORDS {
             self.draws()?;
         }
@@ -107,12 +127,12 @@ impl<'a> Unpacker<'a> {
     }
 
     #[inline]
-    fn next(&mut self) -> Option<u32> {
+    pub fn next(&mut self) -> Option<u32> {
         self.words.split_off_first().copied()
     }
 
     #[inline]
-    fn take(&mut self, count: u32) -> Option<&'a [u32]> {
+    pub fn take(&mut self, count: u32) -> Option<&'a [u32]> {
         self.words.split_off(..count as usize)
     }
 
@@ -120,13 +140,8 @@ impl<'a> Unpacker<'a> {
         for _ in 0..self.next()? {
             let &[class, method, position] = self.take(3)? else { return None };
             let method = self.class(class)?.methods().get(method as usize)?;
-            let lowered = self.vm.lower(method).ok()?;
-            let (op, is_calling) = (OpId(position >> 1), position & 1);
-            let mut frame = self.vm.thread.stack.push_restored(method)?;
-            frame.jump(op)?;
-            frame.result = lowered.effects[op.index()].writes.unwrap_or(lowered.frame_size);
-            *self.vm.thread.stack.frames.last_mut()? = frame;
-            for &(slot, kind) in lowered.live(op, if is_calling == 0 { Phase::Before } else { Phase::Calling }) {
+            let (frame, live) = self.vm.push_frame_at(method, OpId(position >> 1), position & 1 != 0)?;
+            for &(slot, kind) in live {
                 let bits = match kind {
                     Kind::Int | Kind::Float => self.next()?.into(),
                     Kind::Long | Kind::Double => u64::from(self.next()?) | u64::from(self.next()?) << 32,
@@ -174,6 +189,9 @@ impl<'a> Unpacker<'a> {
                 let object = self.next_reference()?;
                 self.vm.thread.monitors.push(object);
             }
+        }
+        if parts & part::THREADS != 0 {
+            self.threads()?;
         }
         if parts & part::CHANGES == 0 {
             return Some(0);
@@ -259,7 +277,7 @@ impl<'a> Unpacker<'a> {
     }
 
     #[inline]
-    fn next_reference(&mut self) -> Option<Ref> {
+    pub fn next_reference(&mut self) -> Option<Ref> {
         let code = self.next()?;
         self.reference(code)
     }

@@ -24,7 +24,7 @@ impl From<Trap> for Fault {
     fn from(trap: Trap) -> Self {
         match trap {
             Trap::Stop(stop) => Self::Stop(stop),
-            Trap::Throw(_) | Trap::Resume => Self::Undefined,
+            Trap::Throw(_) | Trap::Resume | Trap::Yield => Self::Undefined,
         }
     }
 }

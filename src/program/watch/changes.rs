@@ -16,6 +16,16 @@ pub enum ProbePoint {
     After(usize),
 }
 
+impl ProbePoint {
+    /// The instruction that it belongs to. The entry has none.
+    pub fn instruction(self) -> Option<InsnId> {
+        match self {
+            Self::Entry => None,
+            Self::Before(at) | Self::After(at) => Some(InsnId(at as u32)),
+        }
+    }
+}
+
 /// The place before or after each of the chosen instructions.
 pub fn spots(
     code: &Code,

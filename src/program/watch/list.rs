@@ -104,6 +104,7 @@ impl Watchlist {
             PropositionKind::End => AtomId::END,
             PropositionKind::Uncaught => AtomId::UNCAUGHT,
             PropositionKind::Label(name) => self.label(name, proposition.span)?,
+            PropositionKind::Condition(expr) if let Some(atom) = self.thread_atom(expr, &homes) => atom,
             PropositionKind::Condition(expr) => {
                 Compiler(&mut self.scope(&homes)).condition(expr)?;
                 let atom = self.new_atom(&text, AtomKind::Condition);
@@ -191,7 +192,7 @@ impl Watchlist {
     }
 
     /// A label keeps its bare name, so a condition that is spelt the same gets parentheses.
-    fn new_atom(&mut self, text: &str, kind: AtomKind) -> AtomId {
+    pub(super) fn new_atom(&mut self, text: &str, kind: AtomKind) -> AtomId {
         let is_taken = self.scan.labels.iter().map(|(name, _)| name).chain(&self.scan.events).any(|name| name == text);
         self.watches.table().add(&if is_taken { format!("({text})") } else { text.to_owned() }, kind)
     }

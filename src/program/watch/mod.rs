@@ -19,6 +19,7 @@ mod monitor;
 mod probes;
 mod quantities;
 mod rethrow;
+mod threads;
 mod tracker;
 
 use std::collections::BTreeSet;
@@ -31,6 +32,7 @@ pub use self::list::Watchlist;
 use self::monitor::Monitor;
 pub use self::monitor::{Clocks, SIGNAL_PREFIX};
 pub use self::quantities::Recorded;
+pub use self::threads::{DEADLOCK, RACE, ThreadAtoms};
 pub use self::tracker::LabelTracker;
 use super::term::Reads;
 use crate::logic::{BinaryOp, Expr};
@@ -55,6 +57,7 @@ pub struct Watches {
     /// The internal name of the main class.
     main: String,
     atoms: Mutex<Atoms>,
+    pub threads: ThreadAtoms,
 }
 
 impl Watches {

@@ -17,7 +17,7 @@ use super::{Trigger, Watches};
 use crate::jvm::class::Method;
 use crate::jvm::classfile::{Code, Insn, InsnId, Variable};
 use crate::jvm::probes::{ProbeId, Probes, RETURNS, Takeover, Watcher};
-use crate::jvm::{INITIALIZER, Shortcut, Shortcuts, is_framework};
+use crate::jvm::{INITIALIZER, Settings, Shortcut, Shortcuts, is_framework};
 
 /// What to do at one probe. Conditions and events go by their positions in [`Watches`].
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -54,6 +54,7 @@ pub(super) type Sites = Rc<RefCell<Vec<Rc<Site>>>>;
 pub(super) struct ProbePlanner {
     watches: Arc<Watches>,
     shortcuts: Shortcuts,
+    expects_threads: bool,
     pub(super) open_additions: OpenAdditions,
     pub(super) sites: Sites,
     known: RefCell<FxHashMap<Site, ProbeId>>,
@@ -69,8 +70,16 @@ struct Plan<'a> {
 }
 
 impl ProbePlanner {
-    pub fn new(watches: Arc<Watches>, shortcuts: Shortcuts) -> Self {
-        Self { watches, shortcuts, open_additions: Rc::default(), sites: Sites::default(), known: RefCell::default() }
+    pub fn new(watches: Arc<Watches>, settings: &Settings) -> Self {
+        let (shortcuts, expects_threads) = (settings.shortcuts, settings.interleaving.expects_threads);
+        Self {
+            watches,
+            shortcuts,
+            expects_threads,
+            open_additions: Rc::default(),
+            sites: Sites::default(),
+            known: RefCell::default(),
+        }
     }
 
     fn intern(&self, mut site: Site) -> ProbeId {
@@ -93,13 +102,17 @@ impl Watcher for ProbePlanner {
         };
         let mut plan = Plan { method, code, place, sites: FxHashMap::default(), probes: Probes::default() };
         if !method.is_built_in() {
-            plan.add_conditions(&self.watches, self.shortcuts.has(Shortcut::Probes));
+            plan.add_conditions(&self.watches, self.shortcuts.has(Shortcut::Probes), self.expects_threads);
             plan.add_counters(self);
             plan.add_final_value(&self.watches);
         }
         plan.add_events(&self.watches);
         let Plan { sites, mut probes, .. } = plan;
         for (spot, site) in sites {
+            // A return that is awaited has had its scheduling point at the call.
+            if self.expects_threads && (!site.events.is_empty() && place != Place::Awaiting || site.awaits_return) {
+                probes.scheduling_points.insert(spot.instruction());
+            }
             let probe = self.intern(Site { place, ..site });
             match spot {
                 ProbePoint::Entry => probes.entry = Some(probe),
@@ -126,7 +139,7 @@ impl<'a> Plan<'a> {
         self.probes.keep.push(Variable { name: "".into(), descriptor: descriptor.into(), slot, start, end });
     }
 
-    fn add_conditions(&mut self, watches: &Watches, is_sparse: bool) {
+    fn add_conditions(&mut self, watches: &Watches, is_sparse: bool, expects_threads: bool) {
         let (method, code) = (self.method, self.code);
         for (index, condition) in watches.conditions.iter().enumerate() {
             let reads = &condition.reads;
@@ -141,6 +154,10 @@ impl<'a> Plan<'a> {
                 Place::Library => changes::in_library(reads, code),
                 Place::Initializer | Place::Awaiting => Vec::new(),
             };
+            // A local changes what holds, just as a shared place does.
+            let changes =
+                changes::of_locals(&locals, code).into_iter().chain(self.returns().filter(|_| !locals.is_empty()));
+            self.probes.scheduling_points.extend(changes.filter(|_| expects_threads).map(ProbePoint::instruction));
             for spot in points.into_iter().chain(changes::of_locals(&locals, code)) {
                 self.site(spot).conditions.push(index);
             }

@@ -66,7 +66,7 @@ impl LabelTracker {
     /// and the remedy.
     pub fn boot(spec: &ProgramSpec, watches: Arc<Watches>) -> Result<(Vm, Self), String> {
         let is_sparse = spec.settings.shortcuts.has(Shortcut::Probes);
-        let planner = ProbePlanner::new(watches.clone(), spec.settings.shortcuts);
+        let planner = ProbePlanner::new(watches.clone(), &spec.settings);
         let (sites, open_additions) = (planner.sites.clone(), planner.open_additions.clone());
         let is_idle = watches.is_idle();
         #[cfg(test)]
@@ -310,7 +310,9 @@ impl LabelTracker {
 
     pub fn observe_throw(&mut self, vm: &mut Vm, exception: Ref) -> Result<Option<Observation>, Stop> {
         // If nothing catches it, these are the entry method's last locals.
-        self.take_locals(vm, View::of(vm), true)?;
+        if vm.is_on_main_thread() {
+            self.take_locals(vm, View::of(vm), true)?;
+        }
         let observation = Observation { events: self.thrown(vm, exception), has_changes: false };
         Ok(Some(observation).filter(Observation::is_observable))
     }
@@ -350,6 +352,19 @@ impl LabelTracker {
     #[inline]
     fn refresh(&mut self, vm: &mut Vm, index: usize, view: View) -> Result<bool, Stop> {
         let (condition, compiled) = (&self.watches.conditions[index], &self.conditions[index]);
+        if vm.has_threads()
+            && !condition.reads.locals.is_empty()
+            && !vm.is_on_main_thread()
+            && vm.exit_status().is_none()
+        {
+            // Without the shortcut a condition is evaluated also where it cannot have changed.
+            let refusal = || {
+                Stop::Unsupported(
+                    format!("`{}`, which reads a local variable, in a thread other than main", condition.text).into(),
+                )
+            };
+            return if vm.shortcuts().has(Shortcut::Probes) { Err(refusal()) } else { Ok(false) };
+        }
         let now = match &condition.naming {
             Naming::Atom(atom) => compiled.holds(vm, view, &condition.text)?.then_some(*atom),
             Naming::Suffix(suffix) => to_outcome(compiled.primitive(vm, view), &condition.text)?

@@ -10,6 +10,8 @@ public class Thread {
     /** Of the main thread: the program's shutdown hooks, and the one that runs in its place. */
     private Object hooks;
     private Thread runningHook;
+    /** Of the main thread: how many threads have been given an id, and how many a default name. */
+    private long threadsMade, threadsNamed;
 
     public ClassLoader getContextClassLoader() {
         boolean isUsual = contextClassLoader == null && !hasOwnLoader && VM.isBooted();

@@ -1,45 +1,59 @@
 package overlay.java.lang;
 
-import overlay.surely.vm.Machine;
-
 /**
- * With one thread at a time, the value can live in the variable itself, and the library's scratch buffers stay with
- * their owners. No thread runs again once a shutdown hook has started, so a hook can overwrite an earlier thread's value.
+ * The main thread's value lives in the variable itself, so the library's scratch buffers stay with their owners. Other
+ * threads, and variables that new threads inherit, use the library's own maps.
  */
 public class ThreadLocal<T> {
-    /** The number of the current thread, which is 0 for the main thread. */
-    public static int hooksStarted;
-
     private T value;
-    /** One more than the number of the thread that has set the value, or 0 if there is none. */
-    private int owner;
+    private boolean isSet;
 
     protected native T initialValue();
 
+    private static native boolean isOnMainThread();
+
+    private native T get$original();
+
+    private native void set$original(T value);
+
+    private native void remove$original();
+
+    /** A counter would tell states apart by the number of variables ever made. */
     private static int nextHashCode() {
         return 0;
     }
 
+    private boolean holdsValue() {
+        return isOnMainThread() && !((Object) this instanceof InheritableThreadLocal);
+    }
+
     public T get() {
-        if (owner != hooksStarted + 1) {
-            // A hook inherits the value from the moment at which its thread was made, which nothing has kept.
-            if (owner != 0 && (Object) this instanceof InheritableThreadLocal) {
-                throw Machine.unsupported("an inheritable thread-local variable in a shutdown hook");
-            }
+        if (!holdsValue()) {
+            return get$original();
+        }
+        if (!isSet) {
             T initial = initialValue();
             value = initial;
-            owner = hooksStarted + 1;
+            isSet = true;
         }
         return value;
     }
 
     public void set(T value) {
+        if (!holdsValue()) {
+            set$original(value);
+            return;
+        }
         this.value = value;
-        owner = hooksStarted + 1;
+        isSet = true;
     }
 
     public void remove() {
+        if (!holdsValue()) {
+            remove$original();
+            return;
+        }
         value = null;
-        owner = 0;
+        isSet = false;
     }
 }

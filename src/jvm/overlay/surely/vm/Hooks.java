@@ -2,9 +2,8 @@ package overlay.surely.vm;
 
 import java.util.ArrayList;
 import java.util.List;
-import overlay.java.lang.ThreadLocal;
 
-/** Shutdown hooks. They run one after another on the machine's one stack, each as the current thread. */
+/** Shutdown hooks. They run one after another on the stack that ends the program, each as the current thread. */
 final class Hooks {
     /** In the order in which they were added. */
     private final List<Thread> threads = new ArrayList<>();
@@ -22,7 +21,7 @@ final class Hooks {
 
     private static native void end(int status);
 
-    static void addShutdownHook(Runtime runtime, Thread hook) {
+    static synchronized void addShutdownHook(Runtime runtime, Thread hook) {
         if (current() == null) {
             setCurrent(new Hooks());
         }
@@ -37,7 +36,7 @@ final class Hooks {
         hooks.threads.add(hook);
     }
 
-    static boolean removeShutdownHook(Runtime runtime, Thread hook) {
+    static synchronized boolean removeShutdownHook(Runtime runtime, Thread hook) {
         Hooks hooks = current() == null ? new Hooks() : current();
         int position = hooks.positionOf(hook);
         if (position >= 0) {
@@ -66,16 +65,17 @@ final class Hooks {
 
     /** Runs the hooks and ends the program with this status, whatever becomes of them. */
     void shutDown(int status, boolean mainWaits) {
-        if (areRunning) {
-            throw Machine.unsupported("System.exit in a shutdown hook, where it waits forever");
+        synchronized (Hooks.class) {
+            if (areRunning) {
+                throw Machine.unsupported("System.exit while shutdown hooks run, where it waits forever");
+            }
+            areRunning = true;
         }
-        areRunning = true;
         if (threads.size() > 1) {
             assumeOneOrder();
         }
         for (Thread hook : threads) {
             switchTo(hook, mainWaits && hook == threads.get(0));
-            ThreadLocal.hooksStarted++;
             run(hook);
         }
         end(status);
@@ -85,12 +85,7 @@ final class Hooks {
         try {
             hook.run();
         } catch (Throwable exception) {
-            try {
-                Startup.report(exception);
-            } catch (Throwable fromHandler) {
-                System.err.println("\nException: " + fromHandler.getClass().getName()
-                        + " thrown from the UncaughtExceptionHandler in thread \"" + hook.getName() + "\"");
-            }
+            Startup.reportSafely(exception);
         }
     }
 }

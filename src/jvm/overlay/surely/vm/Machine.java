@@ -15,6 +15,14 @@ public final class Machine {
 
     static native void initialize(Class<?> type);
 
+    /** A scheduling point, after which all that is read and written until {@link #endSection} counts as volatile. */
+    static native void beginAtomic(Object target);
+
+    /** No other thread runs until {@link #endSection}, since not every machine does what follows. */
+    public static native void beginUnobserved();
+
+    public static native void endSection();
+
     /** An instance whose constructor has not run. */
     public static native Object allocate(Class<?> type);
 }

@@ -43,8 +43,26 @@ final class Startup {
         boolean shown = died(exception);
         Thread thread = Thread.currentThread();
         Thread.UncaughtExceptionHandler handler = thread.getUncaughtExceptionHandler();
-        if (shown || handler != thread.getThreadGroup() || Thread.getDefaultUncaughtExceptionHandler() != null) {
+        boolean isUsual = handler == thread.getThreadGroup() && handler.getClass() == ThreadGroup.class;
+        if (!isUsual || Thread.getDefaultUncaughtExceptionHandler() != null) {
             handler.uncaughtException(thread, exception);
+        } else if (shown) {
+            Machine.beginUnobserved();
+            try {
+                handler.uncaughtException(thread, exception);
+            } finally {
+                Machine.endSection();
+            }
+        }
+    }
+
+    /** As {@link #report}, for a thread that goes on to its end whatever the handler does. */
+    static void reportSafely(Throwable exception) {
+        try {
+            report(exception);
+        } catch (Throwable fromHandler) {
+            System.err.println("\nException: " + fromHandler.getClass().getName()
+                    + " thrown from the UncaughtExceptionHandler in thread \"" + Thread.currentThread().getName() + "\"");
         }
     }
 

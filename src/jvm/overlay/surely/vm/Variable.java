@@ -4,10 +4,10 @@ import java.lang.invoke.MethodType;
 import java.lang.invoke.VarHandle;
 import java.lang.invoke.WrongMethodTypeException;
 
-/** Every variable handle. With one thread, each access mode is a plain read, a plain write, or both. */
+/** Every variable handle. Each access mode is a read, a write, or both, and all but the plain ones are volatile. */
 abstract class Variable extends overlay.java.lang.invoke.VarHandle {
     /** The first ordinal of each family of {@link VarHandle.AccessMode}. Before them, reads and writes alternate. */
-    private static final int COMPARE = 8, EXCHANGE = 9, WEAK = 12, SWAP = 16, ADD = 19, OR = 22, AND = 25, XOR = 28;
+    private static final int VOLATILE = 2, COMPARE = 8, EXCHANGE = 9, WEAK = 12, SWAP = 16, ADD = 19, OR = 22, AND = 25, XOR = 28;
 
     final Class<?> type;
     final Class<?>[] coordinates;
@@ -26,6 +26,11 @@ abstract class Variable extends overlay.java.lang.invoke.VarHandle {
     abstract Object read(Object[] arguments);
 
     abstract void write(Object[] arguments, Object value);
+
+    /** The object that is accessed. A static field gives its class, once that is initialised. */
+    Object target(Object[] arguments) {
+        return arguments[0];
+    }
 
     static Variable from(VarHandle handle) {
         return (Variable) (Object) handle;
@@ -78,6 +83,19 @@ abstract class Variable extends overlay.java.lang.invoke.VarHandle {
         for (int i = 0; i < arguments.length; i++) {
             arguments[i] = Values.convert(arguments[i], i < count ? coordinates[i] : type);
         }
+        if (mode < VOLATILE) {
+            return apply(mode, arguments);
+        }
+        Machine.beginAtomic(target(arguments));
+        try {
+            return apply(mode, arguments);
+        } finally {
+            Machine.endSection();
+        }
+    }
+
+    private Object apply(int mode, Object[] arguments) {
+        int count = coordinates.length;
         if (mode < COMPARE && values(mode) == 1) {
             write(arguments, arguments[count]);
             return null;

@@ -24,6 +24,13 @@ final class Variables {
         boolean isStatic = Members.isStatic(field);
         Class<?>[] coordinates = isStatic ? new Class<?>[0] : new Class<?>[] {receiver};
         return new Variable(field.getType(), Modifier.isFinal(field.getModifiers()), coordinates) {
+            Object target(Object[] arguments) {
+                if (isStatic) {
+                    Machine.initialize(owner);
+                }
+                return isStatic ? owner : arguments[0];
+            }
+
             Object read(Object[] arguments) {
                 return Members.run(isStatic ? REF_getStatic : REF_getField, owner, slot, letter, arguments);
             }

@@ -44,8 +44,10 @@ final class Harness {
             narrateCase(which);
         }
         if (died(exception)) {
+            Machine.beginUnobserved();
             System.err.print(which == null ? "The test fails: " : "The test fails in " + which + ": ");
             exception.printStackTrace();
+            Machine.endSection();
         }
         end();
     }
