@@ -37,6 +37,7 @@ mod split_findings;
 mod stall;
 mod stored;
 mod suite;
+mod switches;
 mod target;
 mod threads;
 pub mod timed;

@@ -7,10 +7,10 @@ use std::time::Instant;
 use super::Error;
 use super::audit::{Auditor, Run};
 use crate::analysis::{Extent, Judgement};
-use crate::program::{Limits, Noting, Rest, RunEnd, Script};
+use crate::program::{Chooser, Limits, Noting, Rest, RunEnd, Script};
 
 /// Shrinking stops after this many ticks, which is some tenths of a second.
-const SHRINKING_WORK: u64 = 1 << 24;
+pub(super) const SHRINKING_WORK: u64 = 1 << 24;
 /// A run that is known to violate a property is cut off after this many ticks at first. It may go on long after the
 /// violation, so the limit is raised only while the violation has not shown.
 const FIRST_TICKS: u64 = 1 << 20;
@@ -42,6 +42,10 @@ pub fn shrink(
         };
         let (end, found) = violation(auditor, property, Script::new(&run.choices, Rest::Stop), limits)?;
         if let Some(best) = found {
+            // Lower numbers of threads make a run no simpler.
+            if auditor.machine.vm().has_threads() {
+                return super::switches::minimise(auditor, property, best, deadline).map(Some);
+            }
             let work_left = SHRINKING_WORK.saturating_sub(auditor.machine.work());
             let mut shrinker = Shrinker { auditor, property, best, work_left, deadline };
             shrinker.shrink()?;
@@ -54,10 +58,10 @@ pub fn shrink(
 }
 
 /// Runs a script, and gives the run up to its violation if there is one.
-fn violation(
+pub(super) fn violation(
     auditor: &mut Auditor,
     property: usize,
-    script: Script,
+    script: impl Chooser,
     limits: Limits,
 ) -> Result<(RunEnd, Option<Shrunk>), Error> {
     let mut chooser = Noting::answers(script);

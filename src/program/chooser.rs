@@ -60,7 +60,7 @@ impl Chooser for Script<'_> {
         let odds = &vm.choice().odds;
         let answer = match (self.given.get(self.position), self.rest) {
             (Some(&answer), _) if is_possible(odds, answer) => answer,
-            (_, Rest::First) => (0..).find(|&answer| is_possible(odds, answer))?,
+            (_, Rest::First) => first_answer(odds, None)?,
             (None, Rest::Random(seed) | Rest::Skewed(seed))
                 if let Odds::Threads(threads) = odds
                     && vm.choice().role == Role::Schedule
@@ -108,6 +108,11 @@ impl<C: Chooser, T> Chooser for Noting<C, T> {
         self.notes.push((self.note)(vm, answer));
         Some(answer)
     }
+}
+
+/// The `wanted` answer if it is possible, and otherwise the least that is.
+pub fn first_answer(odds: &Odds, wanted: Option<u64>) -> Option<u64> {
+    wanted.into_iter().chain(0..).find(|&answer| is_possible(odds, answer))
 }
 
 fn is_possible(odds: &Odds, answer: u64) -> bool {

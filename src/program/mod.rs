@@ -22,7 +22,7 @@ mod term;
 mod trace;
 mod watch;
 
-pub use self::chooser::{Chooser, Noting, Rest, Script, quantile};
+pub use self::chooser::{Chooser, Noting, Rest, Script, first_answer, quantile};
 pub use self::factory::{Program, ProgramSpec, TestSpec};
 pub use self::junit::{TestFinder, TestMethod};
 pub use self::lease::SharedMachines;

@@ -175,6 +175,7 @@ pub fn meaning(op: Op) -> Semantics {
         | Op::Loop(..)
         | Op::Lock
         | Op::Unlock
+        | Op::Operation
         | Op::Probe(..)
         | Op::Link(_)
         | Op::Lower => Semantics::Passes,

@@ -560,6 +560,7 @@ impl Vm {
                         self.leave_monitor(Ref(object));
                     }
                 }
+                Op::Operation => among_threads!(self.begin_operation()),
                 Op::Lock => among_threads!(self.enter_monitor(self.running_lock())),
                 Op::Unlock => {
                     if THREADS {

@@ -13,6 +13,7 @@ use crate::jvm::class::{Method, kind_of};
 use crate::jvm::classfile::{Access, Arithmetic, Code, Constant, Insn, InsnId, Kind, Relation, flags};
 use crate::jvm::fuel::Tank;
 use crate::jvm::probes::{ProbeId, Probes};
+use crate::jvm::threads::is_operation;
 
 pub struct Emitter<'a> {
     method: &'a Method,
@@ -31,6 +32,8 @@ pub struct Emitter<'a> {
     collects: bool,
     /// The operation at which a synchronized method takes its lock.
     pub lock: Option<OpId>,
+    /// The operation at which a method that other threads see as one step begins.
+    pub operation: Option<OpId>,
     /// Set when the next instruction has been fused into this one.
     fused: bool,
 }
@@ -49,10 +52,15 @@ impl<'a> Emitter<'a> {
             kept: Vec::new(),
             collects: code.insns.iter().any(|insn| matches!(insn, Insn::Invoke(_, method) if &*method.name == "gc")),
             lock: None,
+            operation: None,
             fused: false,
         };
         emitter.scheduling_point(None);
         emitter.probe(probes.entry);
+        if is_operation(method) {
+            emitter.operation = Some(emitter.next_op());
+            emitter.out.emit(Op::Operation, None, &[(0, Kind::Ref)]);
+        }
         if method.has(flags::SYNCHRONIZED) {
             emitter.lock = Some(emitter.next_op());
             emitter.out.emit(Op::Lock, None, if method.is_static() { &[] } else { &[(0, Kind::Ref)] });
@@ -119,11 +127,12 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
-    /// The watched locals in scope, and a synchronized method's receiver, which stands for the monitor that it holds.
+    /// The watched locals in scope, and the receiver of a method that holds a monitor or is one step for other threads.
     fn kept_locals(&self) -> SmallVec<[Typed; 2]> {
         let in_scope = self.probes.keep.iter().filter(|local| (local.start..local.end).contains(&self.out.at));
         let watched = in_scope.filter_map(|local| Some((local.slot, kind_of(&local.descriptor)?)));
-        let monitor = (self.method.has(flags::SYNCHRONIZED) && !self.method.is_static()).then_some((0, Kind::Ref));
+        let monitor =
+            ((self.lock.is_some() || self.operation.is_some()) && !self.method.is_static()).then_some((0, Kind::Ref));
         watched
             .chain(monitor)
             .chain((0..self.code.max_locals).take_while(|_| self.collects).map(|slot| (slot, Kind::Ref)))

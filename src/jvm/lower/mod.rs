@@ -82,6 +82,8 @@ pub struct Lowered {
     pub takeover: Option<OpId>,
     /// In a synchronized method, the operation after which the frame holds the monitor.
     pub lock: Option<OpId>,
+    /// In a method that other threads see as one step, the operation at which that step begins.
+    pub operation: Option<OpId>,
     starts: Box<[OpId]>,
     /// Ascending by operation.
     kept: Box<[(OpId, Typed)]>,
@@ -92,7 +94,8 @@ impl Lowered {
     pub fn from_code(method: &Method, code: Code, probes: &Probes) -> Result<Self, LowerError> {
         method.signature().ok_or(LowerError::Descriptor)?;
         let flow = flow::analyse(method, &code)?;
-        let emit::Emitter { out, starts, kept, lock, .. } = emit::Emitter::run(method, &code, &flow, probes)?;
+        let emit::Emitter { out, starts, kept, lock, operation, .. } =
+            emit::Emitter::run(method, &code, &flow, probes)?;
         let counts = |insn: &Insn| matches!(insn, Insn::Field(_, field) if &*field.name == "modCount");
         Ok(Self {
             ops: out.ops.into_iter().map(Cell::new).collect(),
@@ -101,6 +104,7 @@ impl Lowered {
             uses_modification_count: code.insns.iter().any(counts),
             takeover: probes.takeover_point(),
             lock,
+            operation,
             code,
             starts: starts.into(),
             kept: kept.into(),
@@ -131,6 +135,7 @@ impl Lowered {
             frame_size,
             uses_modification_count: false,
             lock: None,
+            operation: None,
             starts: Box::new([OpId(0)]),
             kept: Box::new([]),
             liveness: OnceCell::new(),

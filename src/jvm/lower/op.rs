@@ -214,6 +214,8 @@ pub enum Op {
     /// The start and the end of a synchronized method. Its frame stands for the lock, so only other threads need these.
     Lock,
     Unlock,
+    /// The start of a method of the concurrent library that other threads see as one step.
+    Operation,
 
     CallStatic(Tank, Call, &'static Method),
     /// A static call whose class may not be initialised yet.

@@ -78,7 +78,9 @@ impl Vm {
             _ if self.state.threads.turn.section == Section::Unobserved => {}
             Kind::Private | Kind::Stable => {}
             Kind::Setting if !place.is_written => {
-                if mode != Mode::Read {
+                // A thread that ends clears fields that few programs set.
+                let clears_again = place.is_reference && mode == Mode::Write(0) && self.heap.word(at.0, at.1) == 0;
+                if mode != Mode::Read && !clears_again {
                     self.discover(Discovery::Written(place.tag));
                 }
             }

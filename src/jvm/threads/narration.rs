@@ -87,8 +87,12 @@ impl Vm {
     /// Adds a line for the running thread, unless it would say nothing or repeat the last.
     pub(super) fn narrate_step(&mut self, what: String) {
         let is_about_threads = what.starts_with("starts");
-        let text = self.library_call().filter(|_| !is_about_threads).map_or(what, |call| format!("in {call}"));
-        let (at, thread) = (self.source_position(), self.narrated_thread());
+        let (at, thread, call) = (self.source_position(), self.narrated_thread(), self.library_call());
+        // The library's own dealings with a thread's fields are of no interest.
+        if at.is_none() && call.is_none() && what.contains(" Thread.") {
+            return;
+        }
+        let text = call.filter(|_| !is_about_threads).map_or(what, |call| format!("in {call}"));
         let last = self.log.trace.as_ref().and_then(|lines| lines.last());
         let repeats =
             text.starts_with("in ") && last.is_some_and(|it| (&it.text, &it.at, &it.thread) == (&text, &at, &thread));

@@ -48,6 +48,9 @@ impl Vm {
         if self.state.threads.turn.section != Section::None {
             return Ok(());
         } else if self.state.threads.all.len() > 1 && !self.state.threads.turn.is_unused {
+            if self.is_inside_operation() {
+                return Ok(());
+            }
             return Err(self.give_up_turn(at));
         }
         self.use_turn(what);
@@ -56,12 +59,16 @@ impl Vm {
 
     /// The running frame has just passed a probe that is a scheduling point.
     pub(in crate::jvm) fn pass_site(&mut self, site: Tag) -> Result<()> {
-        if !self.is_interleaved() {
+        if !self.is_interleaved() || self.state.threads.turn.section != Section::None {
             return Ok(());
         } else if self.log.trace.is_some() {
             self.log.narration.sites.insert(site);
         }
-        self.point(|_| String::new()).inspect_err(|_| self.repeat_operation())
+        if self.state.threads.all.len() > 1 && !std::mem::take(&mut self.state.threads.turn.is_unused) {
+            self.repeat_operation();
+            return Err(self.give_up_turn(Location(Default::default(), 0)));
+        }
+        Ok(())
     }
 
     /// A scheduling point at which the thread cannot go on before `activity` is over or `timeout` has passed. Gives the

@@ -1,0 +1,77 @@
+//! Methods of the concurrent library that other threads can only see as one step, or as one step for each wait.
+//!
+//! The library's own code still runs, but its only scheduling points are at its entry and where it parks. Each method
+//! here takes effect at one fixed instruction, so a scheduler learns and gains nothing by stopping it elsewhere: it is
+//! strongly linearizable (Golab, Higham and Woelfel, STOC 2011). Code of the program that it calls has its usual points.
+
+use super::callers::Code;
+use super::{Location, Point};
+use crate::jvm::class::Method;
+use crate::jvm::heap::Ref;
+use crate::jvm::trap::Result;
+use crate::jvm::vm::Vm;
+
+const LOCK: &[&str] = &["lock", "lockInterruptibly", "tryLock", "unlock"];
+const QUEUE: &[&str] = &["offer", "put", "poll", "take", "peek"];
+
+/// Classes of `java.util.concurrent`, each with the names of such methods.
+const OPERATIONS: &[(&str, &[&str])] = &[
+    ("locks/ReentrantLock", LOCK),
+    ("locks/ReentrantReadWriteLock$WriteLock", LOCK),
+    (
+        "locks/AbstractQueuedSynchronizer",
+        &[
+            "acquireInterruptibly",
+            "tryAcquireNanos",
+            "release",
+            "acquireShared",
+            "acquireSharedInterruptibly",
+            "tryAcquireSharedNanos",
+            "releaseShared",
+        ],
+    ),
+    (
+        "locks/AbstractQueuedSynchronizer$ConditionObject",
+        &["await", "awaitNanos", "awaitUninterruptibly", "awaitUntil", "signal", "signalAll"],
+    ),
+    ("Semaphore", &["tryAcquire"]),
+    ("ThreadPoolExecutor$Worker", LOCK),
+    ("ArrayBlockingQueue", QUEUE),
+    ("LinkedBlockingQueue", QUEUE),
+    ("LinkedBlockingDeque", QUEUE),
+    ("ScheduledThreadPoolExecutor$DelayedWorkQueue", QUEUE),
+];
+
+/// Whether a method is one of them.
+pub fn is_operation(method: &Method) -> bool {
+    let class = method.class.name().strip_prefix("java/util/concurrent/").filter(|_| !method.class.is_user());
+    class.is_some_and(|class| OPERATIONS.iter().any(|entry| entry.0 == class && entry.1.contains(&method.name())))
+}
+
+impl Vm {
+    /// The scheduling point at the entry of such a method.
+    #[inline(never)]
+    pub(in crate::jvm) fn begin_operation(&mut self) -> Result<()> {
+        let receiver = Ref(self.operand(0) as u32);
+        if self.interleaving().has(Point::Access) || !self.is_shared(receiver) {
+            return Ok(());
+        }
+        self.point_at(Location::monitor(receiver), |_| String::new())
+    }
+
+    /// Whether the running code works for such a method, whose entry was a scheduling point.
+    pub(super) fn is_inside_operation(&mut self) -> bool {
+        for frame in self.thread.stack.frames().iter().rev() {
+            match frame.position() {
+                _ if self.places.code(frame.method.class) == Code::Program => break,
+                Some((lowered, op)) if lowered.operation.is_some_and(|entry| op > entry) => {
+                    if self.is_shared(Ref(self.thread.stack.slot(frame, 0) as u32)) {
+                        return !self.interleaving().has(Point::Access);
+                    }
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}
