@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::product::ResidualChain;
 use super::staying::{Aim, Staying};
-use crate::analysis::closure::is_cycle;
+use crate::analysis::closure::{self, is_cycle};
 use crate::analysis::mdp::{EndComponents, Runs};
 use crate::analysis::{Budget, Limitation};
 use crate::logic::buchi::Residual;
@@ -88,6 +88,14 @@ impl Prospects {
             probable: EndComponents::new(chain, Runs::Probable, budget),
             possible: EndComponents::new(chain, Runs::Possible, budget),
         };
+        // Most invariants hold, which a look at each node shows much sooner than a search does.
+        let is_harmless = |node| match product.residual(node) {
+            Residual::VIOLATED => false,
+            residual => residual.is_decided() || !chain.distribution(node).has_exit(),
+        };
+        if staying.residuals.is_safety(staying.residuals.initial()) && closure::nodes(chain).all(is_harmless) {
+            return classifier.prospects;
+        }
         let mut is_safety = FxHashMap::default();
         let successors = |node| if product.residual(node).is_decided() { &[] } else { chain.successors(node) };
         label_components(chain.states(), [chain.initial()], successors, |members, marks| {

@@ -2,7 +2,7 @@
 //!
 //! Only fair schedulers count. With probability 1, the states and outcomes that a run takes infinitely often form an end
 //! component, and under a fair scheduler a fair one: each thread that can run somewhere in it has a step in it.
-//! `end_components.rs` finds these. `values.rs` gives every state the least or the greatest that a run can expect to
+//! `end_components.rs` finds these. `values/` gives every state the least or the greatest that a run can expect to
 //! earn, and leaves its cyclic components to `quotient.rs`, `policy.rs` and `certificate.rs`. `path.rs` finds the paths
 //! that are shown.
 

@@ -7,13 +7,15 @@
 //! Components are solved in reverse topological order. Without rewards, a value is exactly 0 or exactly 1 whenever the
 //! true value is, because those come from the graph alone.
 
+mod collapse;
+
 use dashu_ratio::RBig;
 
-use super::edges::Edges;
+use self::collapse::{Built, Collapsed};
 use super::end_components::{EndComponents, Runs};
 use super::number::{Comparable, Optimum};
 use super::policy::{Problem, likely_policy};
-use super::quotient::{CERTAIN, Kind, Quotient, SINK};
+use super::quotient::SINK;
 use super::{certificate, threads};
 use crate::analysis::backward::{Bounded, Earnings};
 use crate::analysis::budget::{Budget, OverBudget};
@@ -263,22 +265,20 @@ impl<'a, C: Chain, V: Solvable, Stop: Fn(StateId) -> Option<V>, Reward: Fn(State
             return Ok(Solution::Common(offer));
         }
         let ideal = if self.optimum == Optimum::Least { Some(&range.bottom) } else { range.top.as_ref() };
-        let Built { quotient, mut earned, spoilers, nodes } = self.quotient(members, marks, &collapsed, ideal);
+        let Built { mut quotient, mut earned, spoilers, nodes } = self.quotient(members, marks, &collapsed, ideal);
 
         // Where the scheduler can make sure of the best that there is, no number need be computed.
         let is_ideal = quotient.ending_without(|node| spoilers[node.index()]).0;
         let is_ideal = |node: StateId| node != SINK && is_ideal[node.index()];
-        let quotient = quotient.restricted(is_ideal, |_, _| true);
         let ideal = ideal.unwrap_or(&range.bottom);
-        quotient.nodes().filter(|&node| is_ideal(node)).for_each(|node| earned[node.index()] = ideal.clone());
-        let values = match nodes.iter().all(|&node| is_ideal(node)) {
-            true => Vec::new(),
-            false => V::optimise(
-                &Problem { quotient: &quotient, earned: &earned, optimum: self.optimum },
-                range,
-                &budget.less(bytes),
-            )?,
-        };
+        if nodes.iter().all(|&node| is_ideal(node)) {
+            return Ok(Solution::Common(ideal.clone()));
+        } else if quotient.nodes().any(is_ideal) {
+            quotient = quotient.restricted(is_ideal, |_, _| true);
+            quotient.nodes().filter(|&node| is_ideal(node)).for_each(|node| earned[node.index()] = ideal.clone());
+        }
+        let problem = Problem { quotient: &quotient, earned: &earned, optimum: self.optimum };
+        let values = V::optimise(&problem, range, &budget.less(bytes))?;
         let value =
             |&node: &StateId| if is_ideal(node) { ideal.clone() } else { range.clamp(values[node.index()].clone()) };
         Ok(Solution::Each(nodes.iter().map(value).collect()))
@@ -290,128 +290,10 @@ impl<'a, C: Chain, V: Solvable, Stop: Fn(StateId) -> Option<V>, Reward: Fn(State
         let (least, most) = extremes(ways_out.chain(can_stay.then_some(&self.earnings.endless)))?;
         Some(if self.optimum == Optimum::Least { least } else { most })
     }
-
-    /// The node of each member, and for each node after the sink the position of one member that it stands for.
-    fn number(&self, members: &[StateId], marks: &Marks, collapsed: &[Collapsed]) -> (Vec<StateId>, Vec<usize>) {
-        let position = |state| marks.get(state).and_then(|mark| mark.checked_sub(1));
-        let stands_in = |(&member, own): (&StateId, u32)| match *self.process.successors(member) {
-            [next] if !self.process.distribution(member).has_exit() && (self.earnings.reward)(member) == V::ZERO => {
-                position(next).unwrap_or(own)
-            }
-            _ => own,
-        };
-        let mut leaders: Vec<_> = members.iter().zip(0..).map(stands_in).collect();
-        for Collapsed { states, .. } in collapsed {
-            let positions = || states.iter().filter_map(|&state| position(state));
-            let first = positions().next().unwrap_or(0);
-            positions().for_each(|position| leaders[position as usize] = first);
-        }
-        let own: Vec<_> = (0..members.len()).filter(|&at| leaders[at] as usize == at).collect();
-        let mut nodes = vec![SINK; members.len()];
-        own.iter().zip(1..).for_each(|(&at, node)| nodes[at] = StateId(node));
-        // A cycle of certain steps is an end component, so following them comes to a member that has a node.
-        let mut passed = Vec::new();
-        for mut at in 0..members.len() {
-            while nodes[at] == SINK {
-                passed.push(at);
-                at = leaders[at] as usize;
-            }
-            passed.drain(..).for_each(|earlier| nodes[earlier] = nodes[at]);
-        }
-        (nodes, own)
-    }
-
-    fn quotient(&self, members: &[StateId], marks: &Marks, collapsed: &[Collapsed], ideal: Option<&V>) -> Built<'a, V> {
-        let (process, (nodes, own)) = (self.process, self.number(members, marks, collapsed));
-        let node_of = |state| marks.get(state).and_then(|mark| mark.checked_sub(1)).map(|at| nodes[at as usize]);
-        let is_outside = |state| node_of(state).is_none();
-        let mut groups = vec![None; own.len() + 1];
-        for group in collapsed {
-            groups[node_of(group.states[0]).unwrap_or(SINK).index()] = Some(group);
-        }
-        let mut rows = Rows { kinds: Vec::new(), edges: Edges::default(), earned: Vec::new(), spoilers: Vec::new() };
-        rows.push(Kind::Stop, [], V::ZERO, false);
-        // Offers, and the choices that follow a reward, are numbered after the members.
-        let (mut added, mut options) = (Vec::new(), Vec::new());
-        let mut add = |node: Added<V>| {
-            added.push(node);
-            StateId((own.len() + added.len()) as u32)
-        };
-        for (&at, node) in own.iter().zip((1..).map(StateId)) {
-            let (member, group) = (members[at], groups[node.index()]);
-            let reward = (self.earnings.reward)(member);
-            let is_rewarded = reward != V::ZERO;
-            if group.is_none() && threads(process, member).is_none() {
-                let spoils = is_rewarded || self.onward(member, is_outside).any(|value| Some(value) != ideal);
-                let targets = process.successors(member).iter().map(|&target| node_of(target).unwrap_or(SINK));
-                let earned = self.expectation(member, is_outside).plus(&reward);
-                rows.push(Kind::Draw(process.distribution(member)), targets, earned, spoils);
-                continue;
-            }
-            let (states, can_stay) = group.map_or((&members[at..=at], false), |it| (&it.states[..], it.can_stay));
-            let targets = states.iter().flat_map(|&state| process.successors(state)).filter_map(|&it| node_of(it));
-            options.extend(targets.filter(|&target| is_rewarded || target != node));
-            options.extend(self.offer(states, can_stay, marks).map(|offer| add(Added::Offer(offer))));
-            options.sort_unstable();
-            options.dedup();
-            if is_rewarded {
-                rows.push(Kind::Draw(&CERTAIN), [add(Added::Choice(std::mem::take(&mut options)))], reward, true);
-            } else {
-                rows.push(Kind::Choice, options.drain(..), V::ZERO, false);
-            }
-        }
-        for node in added {
-            match node {
-                Added::Offer(offer) => {
-                    let spoils = Some(&offer) != ideal;
-                    rows.push(Kind::Stop, [], offer, spoils);
-                }
-                Added::Choice(options) => rows.push(Kind::Choice, options, V::ZERO, false),
-            }
-        }
-        Built { quotient: Quotient::new(rows.kinds, rows.edges), earned: rows.earned, spoilers: rows.spoilers, nodes }
-    }
 }
 
 enum Solution<V> {
     Common(V),
     /// By position in the component.
     Each(Vec<V>),
-}
-
-/// A maximal end component among the states that earn nothing.
-struct Collapsed {
-    states: Vec<StateId>,
-    /// A fair scheduler can keep a run in it, and that may be worth it.
-    can_stay: bool,
-}
-
-enum Added<V> {
-    Offer(V),
-    Choice(Vec<StateId>),
-}
-
-struct Rows<'a, V> {
-    kinds: Vec<Kind<'a>>,
-    edges: Edges,
-    earned: Vec<V>,
-    spoilers: Vec<bool>,
-}
-
-impl<'a, V> Rows<'a, V> {
-    fn push(&mut self, kind: Kind<'a>, targets: impl IntoIterator<Item = StateId>, earned: V, spoils: bool) {
-        self.kinds.push(kind);
-        self.edges.push_row(targets);
-        self.earned.push(earned);
-        self.spoilers.push(spoils);
-    }
-}
-
-struct Built<'a, V> {
-    quotient: Quotient<'a>,
-    earned: Vec<V>,
-    /// The nodes at which a run may get something else than the best value in the component's range.
-    spoilers: Vec<bool>,
-    /// The node of each member.
-    nodes: Vec<StateId>,
 }
