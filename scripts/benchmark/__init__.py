@@ -3,8 +3,10 @@
 import json
 import os
 import platform
+import signal
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -52,20 +54,34 @@ class Table:
         return "\n".join([f"### {self.title}", "", *lines, "", *([self.note, ""] if self.note else [])])
 
 
-def measure(command: Sequence[Word], *, cwd: Path = ROOT, codes: Collection[int] = (0,)) -> Measurement:
-    """Runs a command once. Its exit code must be one of `codes`."""
+def measure(
+    command: Sequence[Word],
+    *,
+    cwd: Path = ROOT,
+    codes: Collection[int] = (0,),
+    interrupt_after: float | None = None,
+    most_output: int = -1,
+) -> Measurement:
+    """Runs a command once, perhaps with a Ctrl-C after some seconds. Its exit code must be one of `codes`.
+
+    The peak of a child is at least that of this process, so a large output should be read only up to `most_output`.
+    """
     words = [str(word) for word in command]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         start = time.perf_counter()
         child = subprocess.Popen(words, cwd=cwd, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+        interrupt = threading.Timer(interrupt_after or 0, os.kill, (child.pid, signal.SIGINT))
+        if interrupt_after is not None:
+            interrupt.start()
         _, status, usage = os.wait4(child.pid, 0)
+        interrupt.cancel()
         seconds = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         err.seek(0)
         if child.returncode not in codes:
             raise BenchError(f"`{' '.join(words)}` exited {child.returncode}: {err.read().decode(errors='replace')}")
-        stdout = out.read().decode(errors="replace")
+        stdout = out.read(most_output).decode(errors="replace")
     return Measurement(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, child.returncode, stdout)
 
 

@@ -7,6 +7,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::support::cancel;
+use crate::support::meter::Spent;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Budget<'a> {
     /// Bytes beyond what is already allocated.
@@ -23,6 +26,16 @@ pub enum OverBudget {
     Memory,
     #[error("the analysis was interrupted")]
     Interrupt,
+}
+
+impl From<Spent> for OverBudget {
+    fn from(spent: Spent) -> Self {
+        match spent {
+            Spent::Time | Spent::Steps => Self::Time,
+            Spent::Memory | Spent::States => Self::Memory,
+            Spent::Interrupt => Self::Interrupt,
+        }
+    }
 }
 
 impl<'a> Budget<'a> {
@@ -50,6 +63,18 @@ impl<'a> Budget<'a> {
         Self { memory: self.memory.saturating_sub(bytes), ..*self }
     }
 
+    /// With a deadline that leaves a fifth of the time for checking what has been found by then.
+    pub(super) fn hurried(&self) -> Self {
+        let spare = |deadline: Instant| deadline.saturating_duration_since(Instant::now()) / 5;
+        Self { deadline: self.deadline.map(|deadline| deadline - spare(deadline)), ..*self }
+    }
+
+    /// Does `work`, and abandons it at the deadline, so that the caller can go on with what it had before.
+    pub fn attempt<T>(&self, work: impl FnOnce() -> T) -> Result<T, OverBudget> {
+        let deadline = self.deadline;
+        Ok(cancel::scope(move || deadline.is_some_and(|it| Instant::now() >= it).then_some(Spent::Time), work)?)
+    }
+
     pub(super) fn poller(&self) -> Poller<'a> {
         Poller { budget: *self, unchecked: 0 }
     }
@@ -67,6 +92,7 @@ impl Poller<'_> {
 
     #[inline]
     pub fn spend(&mut self, work: usize) -> Result<(), OverBudget> {
+        cancel::point(work);
         self.unchecked += work;
         if self.unchecked < Self::STRIDE {
             return Ok(());

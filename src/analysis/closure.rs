@@ -5,6 +5,7 @@
 use bitvec::vec::BitVec;
 
 use crate::pts::{Graph, StateId};
+use crate::support::cancel;
 use crate::support::scc::label_components;
 
 /// The most memory that one search takes for each node.
@@ -28,6 +29,7 @@ pub(super) fn after(graph: &impl Graph, sources: &BitVec) -> BitVec {
     let mut found: BitVec = BitVec::repeat(false, graph.states());
     let mut pending: Vec<_> = nodes(graph).filter(|node| sources[node.index()]).collect();
     while let Some(node) = pending.pop() {
+        cancel::point(30);
         for &target in graph.successors(node) {
             if !found.replace(target.index(), true) && !sources[target.index()] {
                 pending.push(target);

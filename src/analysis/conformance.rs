@@ -160,8 +160,8 @@ impl Comparer<'_> {
     }
 }
 
-/// What properties see of a path of a program's stored system.
-pub fn word_along(pts: &Pts, states: &[StateId], word: &mut Word) {
+/// What properties see of a path of a program's stored system. Tells whether that is at most `most` observations.
+pub fn word_along(pts: &Pts, states: &[StateId], most: usize, word: &mut Word) -> bool {
     word.clear();
     for (index, &state) in states.iter().enumerate() {
         let labels = pts.labels(state);
@@ -172,7 +172,11 @@ pub fn word_along(pts: &Pts, states: &[StateId], word: &mut Word) {
         word.draws += u32::from(!labels.contains(AtomId::QUIET) && !labels.contains(AtomId::INIT) && !is_silent_end);
         let conditions = word.observations.last().map(|last| last.labels.conditions(pts.atoms()));
         if conditions.is_none_or(|it| !labels.atoms.iter().filter(|&&atom| atom != AtomId::QUIET).eq(&it.atoms)) {
+            if word.observations.len() == most {
+                return false;
+            }
             word.push(labels.clone());
         }
     }
+    true
 }

@@ -19,6 +19,13 @@ pub struct Unexplored {
     pub losses: Vec<Interval>,
 }
 
+impl Unexplored {
+    /// What holds of any system.
+    pub const UNKNOWN: Self = Self { total: ANY, frontier: ANY, losses: Vec::new() };
+}
+
+const ANY: Interval = Interval { lower: 0.0, upper: 1.0 };
+
 pub fn unexplored(pts: &Pts, budget: &Budget) -> Unexplored {
     if pts.is_complete() {
         return Unexplored { total: Interval::ZERO, frontier: Interval::ZERO, losses: Vec::new() };

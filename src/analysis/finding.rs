@@ -53,6 +53,11 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// What holds of any property.
+    pub fn unknown(logic: Logic) -> Self {
+        Self::new(Verdict::Unknown, Holds::Unknown, (logic == Logic::Ltl).then_some(Bounds::UNKNOWN))
+    }
+
     pub(super) fn new(verdict: Verdict, holds: Holds, bounds: Option<Bounds>) -> Self {
         let (exact, least, counterexample, witness, never_true, limitation) = Default::default();
         Self { verdict, holds, bounds, exact, least, counterexample, witness, never_true, limitation }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Budget, Holds, Options, Property, analyse};
 use crate::logic::{Formula, Logic};
 use crate::pts::{Atom, AtomId, Ending, Graph, LabelSet, Pts, StateId, WeightsId, Word};
+use crate::support::cancel;
 
 /// Judgements are remembered until their words have this many observations between them.
 const REMEMBERED: usize = 1 << 15;
@@ -44,18 +45,25 @@ pub struct Judge {
     known_observations: usize,
     /// The word that is being judged, without what no formula can see.
     shortened: Word,
+    /// The judgements of the last word that was too long to copy and to remember.
+    of_long_word: Vec<Judgement>,
 }
 
 impl Judge {
     pub fn new(properties: Vec<Property>, atoms: Vec<Atom>) -> Self {
         let nexts = |it: &Property| it.formula.subformulas().filter(|it| matches!(it, Formula::Next(_))).count();
         let most_draws = 1 + properties.iter().map(nexts).max().unwrap_or(0) as u32;
-        let (known, known_observations, shortened) = Default::default();
-        Self { properties, atoms, most_draws, known, known_observations, shortened }
+        let (known, known_observations, shortened, of_long_word) = Default::default();
+        Self { properties, atoms, most_draws, known, known_observations, shortened, of_long_word }
     }
 
     /// One judgement for each property.
     pub fn judge(&mut self, word: &Word) -> &[Judgement] {
+        if word.observations.len() > REMEMBERED {
+            let path = Path::of(word, &self.atoms, self.most_draws);
+            self.of_long_word = self.properties.iter().map(|property| path.judge(property)).collect();
+            return &self.of_long_word;
+        }
         let shortened = &mut self.shortened;
         shortened.observations.clone_from(&word.observations);
         for observation in &mut shortened.observations {
@@ -67,7 +75,7 @@ impl Judge {
                 (self.known, self.known_observations) = Default::default();
             }
             self.known_observations += 1 + shortened.observations.len();
-            let path = Path::of(shortened, &self.atoms);
+            let path = Path::of(shortened, &self.atoms, self.most_draws);
             self.known.insert(shortened.clone(), self.properties.iter().map(|property| path.judge(property)).collect());
         }
         &self.known[&self.shortened]
@@ -82,7 +90,7 @@ struct Path {
 }
 
 impl Path {
-    fn of(word: &Word, atoms: &[Atom]) -> Self {
+    fn of(word: &Word, atoms: &[Atom], most_draws: u32) -> Self {
         let quiet = |labels: &LabelSet| {
             let mut labels = labels.clone();
             labels.atoms.insert(labels.atoms.partition_point(|&atom| atom < AtomId::QUIET), AtomId::QUIET);
@@ -93,17 +101,18 @@ impl Path {
         path.add(&LabelSet { atoms: [AtomId::EARLY, AtomId::QUIET][..].into(), value: None }, 0, 0);
         let (mut conditions, mut loop_start) = (None, None);
         for (index, observation) in word.observations.iter().enumerate() {
-            path.add_draws(conditions.as_ref(), index, observation.draws);
+            path.add_draws(conditions.as_ref(), index, observation.draws.min(most_draws));
             let is_always_observed = index == 0 || observation.labels.contains(AtomId::END);
             let labels = if is_always_observed { observation.labels.clone() } else { quiet(&observation.labels) };
             let state = path.add(&labels, index + 1, 0);
             loop_start = loop_start.or((word.ending == Ending::Loop(index)).then_some(state));
             conditions = Some(observation.labels.conditions(atoms));
         }
-        path.add_draws(conditions.as_ref(), word.observations.len(), word.draws);
+        let last_draws = word.draws.min(most_draws);
+        path.add_draws(conditions.as_ref(), word.observations.len(), last_draws);
         if let (Ending::Loop(_), Some(conditions)) = (word.ending, conditions) {
             let start =
-                loop_start.unwrap_or_else(|| path.add(&quiet(&conditions), word.observations.len(), word.draws));
+                loop_start.unwrap_or_else(|| path.add(&quiet(&conditions), word.observations.len(), last_draws));
             path.pts.set_row(StateId(path.pts.states() as u32 - 1), WeightsId::CERTAIN, &[start]);
         }
         path
@@ -117,6 +126,7 @@ impl Path {
 
     /// Appends a state to the path.
     fn add(&mut self, labels: &LabelSet, observations: usize, draws: u32) -> StateId {
+        cancel::point(100);
         let id = self.pts.intern_labels(labels);
         let state = if labels.contains(AtomId::END) { self.pts.add_final(id) } else { self.pts.add_state(id) };
         if let Some(before) = state.0.checked_sub(1) {

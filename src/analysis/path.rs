@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::pts::{Chain, Probability, StateId};
+use crate::support::cancel;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Path {
@@ -42,6 +43,7 @@ pub fn most_probable_path(
                 continue;
             }
             let distribution = chain.distribution(state);
+            cancel::point(20 * (1 + chain.successors(state).len()));
             for (outcome, &target) in chain.successors(state).iter().enumerate() {
                 let probability = distribution.probability(outcome);
                 if probability != last_cost.0 {
@@ -89,6 +91,7 @@ fn trace(chain: &impl Chain, from: StateId, to: StateId, parents: &[u32]) -> Pat
     let mut outcomes = Vec::with_capacity(states.len() - 1);
     for &[state, next] in states.array_windows() {
         let distribution = chain.distribution(state);
+        cancel::point(20);
         let leading_there = chain.successors(state).iter().enumerate().filter(|&(_, &target)| target == next);
         // Of equal maxima `max_by_key` takes the last, hence the reversal.
         let best = leading_there.rev().max_by_key(|&(outcome, _)| distribution.probability(outcome).lower());

@@ -3,18 +3,14 @@
 //! A state is reported as decided only if no continuation can change any property's result.
 
 use super::view::View;
-use super::{Bounds, Budget, Finding, Holds, Options, Property, Verdict, ctl, ltl, mdp, product, reach};
+use super::{Budget, Finding, Options, Property, ctl, ltl, mdp, product, reach};
 use crate::logic::{Formula, Logic, Quantifier};
 use crate::pts::{AtomId, Graph, LabelSet, Pts};
 
 /// Analyses one property. A budget that runs out only widens the bounds, and the finding says so.
 pub fn analyse(pts: &Pts, property: &Property, options: Options, budget: &Budget) -> Finding {
     if pts.states() == 0 {
-        return Finding::new(
-            Verdict::Unknown,
-            Holds::Unknown,
-            (property.logic == Logic::Ltl).then_some(Bounds::UNKNOWN),
-        );
+        return Finding::unknown(property.logic);
     }
     let (atoms, formula) = number_atoms(&property.formula);
     let mut view = View::new(pts, &atoms, options.program);

@@ -12,6 +12,7 @@ use super::budget::Budget;
 use super::components::for_each_component;
 use super::reach::{Goal, Goals, reach};
 use crate::pts::{AtomId, Chain, Graph, LabelSet, Pts, StateId, StateKind};
+use crate::support::cancel;
 
 /// The weights in cycles are lowered until they change by less than this share, or all cycles have had this much work.
 const SETTLED: f64 = 1e-6;
@@ -68,6 +69,7 @@ impl FrontierPaths {
         while !is_settled && *work < MOST_WORK {
             is_settled = true;
             for &member in members {
+                cancel::point(40);
                 let mean = self.mean(member);
                 is_settled &= mean >= std::mem::replace(&mut self.weights[member.index()], mean) * (1.0 - SETTLED);
                 *work += self.pts.successors(member).len();

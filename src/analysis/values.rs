@@ -11,6 +11,7 @@ use super::budget::{Budget, OverBudget};
 use super::mdp::{self, Optimum, Solvable};
 use super::reach::{Goal, Goals, reach, reach_exactly};
 use crate::pts::{AtomId, FieldId, Graph, Interval, Pts, StateId, parse_decimal};
+use crate::support::cancel;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
@@ -19,7 +20,7 @@ pub struct Quantity {
     pub exact: Option<RBig>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct FinalValues {
     /// Each value that was reached with its probability, whose upper bound includes all that is unexplored. Numbers
     /// come first, by size, and then other text.
@@ -28,7 +29,13 @@ pub struct FinalValues {
     pub mean: Option<Quantity>,
     /// Why exact results were asked for in vain.
     pub inexact: Option<OverBudget>,
+    /// Why only a part of the system was analysed.
+    pub cut_short: Option<OverBudget>,
 }
+
+/// About the memory that a value takes on its way into a report, and the nanoseconds that each step with it takes.
+pub const BYTES_PER_VALUE: usize = 300;
+const VALUE_WORK: usize = 300;
 
 const UNEXPLORED: Goal = Goal(0);
 
@@ -36,6 +43,7 @@ const UNEXPLORED: Goal = Goal(0);
 pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) -> FinalValues {
     let mut distinct = FxHashMap::default();
     let mut goal_of = |value| {
+        cancel::point(VALUE_WORK);
         let fresh = Goal(distinct.len() as u32 + 1);
         *distinct.entry(value).or_insert(fresh)
     };
@@ -55,8 +63,9 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
     let exactly = (exact && is_complete && !is_scheduled).then(|| reach_exactly(pts, &goals, budget));
 
     let reached = distinct.into_iter().filter(|&(_, goal)| bounded.of_these(&[goal]) != Interval::ZERO);
+    let reached = reached.inspect(|_| cancel::point(VALUE_WORK));
     let mut reached: Vec<_> = reached.map(|(text, goal)| (parse_decimal(text.trim()), text, goal)).collect();
-    reached.sort_by(|one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
+    cancel::sort_by(&mut reached, |one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
     if is_scheduled {
         // The uniform scheduler gets wherever any scheduler does.
         return Schedulers { pts, stop: &goals.stop, exact: exact && is_complete, budget }.final_values(&reached);
@@ -68,11 +77,12 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
             Quantity { bounds: Interval { lower, upper }, exact: None }
         }
     };
-    let values: Vec<_> = reached.iter().map(|&(_, text, goal)| (text.to_owned(), quantity(goal))).collect();
+    let values = reached.iter().inspect(|_| cancel::point(VALUE_WORK));
+    let values: Vec<_> = values.map(|&(_, text, goal)| (text.to_owned(), quantity(goal))).collect();
     let always_ends = bounded.of(|goal| goal != UNEXPLORED) == Interval::ONE;
     let numbers: Option<Vec<_>> = reached.into_iter().map(|(number, ..)| number).collect();
     let mean = numbers.filter(|_| always_ends).and_then(|numbers| mean(&numbers, &values));
-    FinalValues { values, mean, inexact: exactly.and_then(Result::err) }
+    FinalValues { values, mean, inexact: exactly.and_then(Result::err), cut_short: None }
 }
 
 /// The values of a decision process.
@@ -98,7 +108,7 @@ impl<Stop: Fn(StateId) -> Option<Goal>> Schedulers<'_, Stop> {
         });
         let values = values.collect();
         let mean = self.mean(reached, &mut inexact);
-        FinalValues { values, mean, inexact }
+        FinalValues { values, mean, inexact, cut_short: None }
     }
 
     fn mean(&self, reached: &[(Option<RBig>, &str, Goal)], inexact: &mut Option<OverBudget>) -> Option<Quantity> {
@@ -145,7 +155,8 @@ impl Quantity {
 }
 
 fn mean(numbers: &[RBig], values: &[(String, Quantity)]) -> Option<Quantity> {
-    let terms = || numbers.iter().zip(values.iter().map(|(_, probability)| probability));
+    let numbers = || numbers.iter().inspect(|_| cancel::point(4 * VALUE_WORK));
+    let terms = || numbers().zip(values.iter().map(|(_, probability)| probability));
     if let Some(exact) = terms().try_fold(RBig::ZERO, |sum, (number, part)| Some(sum + number * part.exact.as_ref()?)) {
         return Some(Quantity::exactly(exact));
     }

@@ -14,6 +14,7 @@ use super::budget::Budget;
 use super::mdp::{EndComponents, Runs};
 use crate::logic::buchi::{Alphabet, Letter};
 use crate::pts::{AtomId, AtomKind, Graph, LabelId, Pts, StateId, StateKind};
+use crate::support::cancel;
 use crate::support::scc::label_components;
 
 /// A set of labels, as the property sees it.
@@ -82,6 +83,7 @@ impl<'p> View<'p> {
         };
         intern(BitVec::repeat(false, atoms.len()));
         let observations = pts.label_sets().iter().map(|labels| {
+            cancel::point(100);
             let [early, quiet, end] = [AtomId::EARLY, AtomId::QUIET, AtomId::END].map(|atom| labels.contains(atom));
             let letter = intern(atoms.iter().map(|&atom| !early && labels.contains(atom)).collect());
             let calm = intern(atoms.iter().map(|atom| !early && labels.contains(*atom) && !is_event(atom)).collect());

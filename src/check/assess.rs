@@ -3,13 +3,15 @@
 //! Bounds are copied from the analysis as they are, and are never narrowed here.
 
 use std::cmp::Reverse;
+use std::time::Instant;
 
 use dashu_ratio::RBig;
 
+use super::anytime::{Anytime, Attempt};
 use super::measures::{self, ResolvedMeasure};
 use super::questions::{Questions, Resolved};
 use super::{Error, Session};
-use crate::analysis::{self, Budget, Finding, Quantity};
+use crate::analysis::{self, FinalValues, Finding, Quantity, Unexplored};
 use crate::logic::{Formula, Logic};
 use crate::program::{DEADLOCK, RACE, SIGNAL_PREFIX};
 use crate::pts::{Atom, AtomId, Graph, Interval, Loss, Pts, parse_decimal};
@@ -38,21 +40,29 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// Analyses every property. `narrate` puts a path in the user's terms.
+    /// Analyses every property, until `patience` ends if the session's clock allows so long. `narrate`
+    /// puts a path in the user's terms.
     pub fn assess(
         &self,
-        budget: &Budget,
+        patience: Option<Instant>,
         session: &mut Session,
         mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
     ) -> Result<Report, Error> {
         let pts = self.pts;
-        let unexplored = analysis::unexplored(pts, budget);
+        let questions =
+            self.properties.len() + self.measures.len() + usize::from(self.questions.distribution.is_some());
+        let (clock, questions_left) = (&session.clock.clone(), questions * if self.has_root { 2 } else { 1 });
+        let questions_left = questions_left + usize::from(!pts.is_complete() && self.bounds_exits().is_none());
+        let anytime = &mut Anytime { pts, clock, patience, questions_left };
         let mut findings = Vec::new();
-        for (index, resolved) in self.properties.iter().enumerate() {
-            let share = share_of(budget, self.properties.len() + self.measures.len() - index);
-            findings.push(analysis::analyse(pts, &resolved.property, self.questions.options(self.is_program), &share));
+        for Resolved { property, .. } in self.properties {
+            let analyse = |it: Attempt| analysis::analyse(it.pts, property, self.options(&it), it.budget);
+            findings.push(anytime.answer(Finding::unknown(property.logic), analyse));
         }
-        let distribution = self.questions.distribution.as_ref().map(|of| self.distribution(of, budget, session));
+        let unexplored = self.unexplored_from(&findings);
+        let unexplored = unexplored
+            .unwrap_or_else(|| anytime.answer(Unexplored::UNKNOWN, |it| analysis::unexplored(it.pts, it.budget)));
+        let distribution = self.questions.distribution.as_ref().map(|of| self.distribution(of, anytime, session));
 
         let mut properties = Vec::new();
         for (resolved, finding) in self.properties.iter().zip(&findings) {
@@ -63,16 +73,39 @@ impl Subject<'_> {
         search.has_schedulers = pts.has_scheduling_points();
         let mut report = Report::new(self.target.to_owned(), search, properties);
         report.distribution = distribution;
-        report.measures = measures::assess(self, budget, narrate)?;
+        report.measures = measures::assess(self, anytime, narrate)?;
         report.unsupported = unsupported(pts.losses().iter().zip(unexplored.losses));
         if self.has_root {
-            measures::take_worst_start(&mut report, self, budget);
+            measures::take_worst_start(&mut report, self, anytime);
         }
         Ok(report)
     }
 
-    fn distribution(&self, of: &str, budget: &Budget, session: &mut Session) -> Distribution {
-        let found = analysis::final_values(self.pts, self.has_records, self.questions.exact, budget);
+    /// A property whose upper bound is the unexplored probability, which then needs no analysis of its own: `G !uncaught`,
+    /// if no state violates it, so that every exit counts against it and nothing else does.
+    fn bounds_exits(&self) -> Option<usize> {
+        let never_uncaught = Formula::Always(Formula::Not(Formula::Atom(AtomId::UNCAUGHT).into()).into());
+        let is_violated = self.pts.label_sets().iter().any(|labels| labels.contains(AtomId::UNCAUGHT));
+        let position = self.properties.iter().position(|it| it.property.formula == never_uncaught);
+        position.filter(|_| !is_violated && self.pts.losses().is_empty() && !self.pts.is_complete())
+    }
+
+    fn unexplored_from(&self, findings: &[Finding]) -> Option<Unexplored> {
+        let total = findings[self.bounds_exits()?].bounds?.violation;
+        Some(Unexplored { total, frontier: total, losses: Vec::new() })
+    }
+
+    pub(super) fn options(&self, attempt: &Attempt) -> analysis::Options {
+        let options = self.questions.options(self.is_program);
+        analysis::Options { exact: options.exact && attempt.is_whole, ..options }
+    }
+
+    fn distribution(&self, of: &str, anytime: &mut Anytime, session: &mut Session) -> Distribution {
+        let solve = |it: Attempt| analysis::final_values(it.pts, self.has_records, self.options(&it).exact, it.budget);
+        let found = anytime.answer(FinalValues::default(), solve);
+        if let Some(cause) = found.cut_short {
+            session.warn(format!("the distribution is that of a part of the search: {cause}"));
+        }
         if let Some(cause) = found.inexact {
             session.warn(format!("the distribution has no exact fractions: {cause}"));
         }
@@ -123,13 +156,6 @@ pub fn collision_risk(matching: Matching, states: usize) -> Option<f64> {
     (matching == Matching::Fingerprint).then(|| matching.collision_risk(states))
 }
 
-/// Keeps one hard property from taking all the time of those after it.
-pub fn share_of<'a>(budget: &Budget<'a>, properties_left: usize) -> Budget<'a> {
-    let now = std::time::Instant::now();
-    let parts = if properties_left > 1 { 2 } else { 1 };
-    Budget { deadline: budget.deadline.map(|end| now + end.saturating_duration_since(now) / parts), ..*budget }
-}
-
 pub fn describe(
     resolved: &Resolved,
     finding: &Finding,
@@ -171,6 +197,7 @@ pub fn describe(
         counterexample: finding.counterexample.as_ref().map(&mut narrate).transpose()?,
         witness: finding.witness.as_ref().map(&mut narrate).transpose()?,
         limitation: finding.limitation.map(|limitation| limitation.to_string()),
+        is_unconfirmed: false,
         advice: Vec::new(),
         narrowing: Vec::new(),
         never_true: never_true

@@ -52,15 +52,13 @@ impl Cache {
         Ok(jar)
     }
 
-    /// The path of a file with these contents, which outlives the process even if the cache does not.
-    pub fn lasting_file(&self, contents: &[u8]) -> Option<PathBuf> {
-        if self.stand_in.is_some() {
-            let mut file = NamedTempFile::with_prefix("surely-replay-").ok()?;
-            file.write_all(contents).ok()?;
-            return file.into_temp_path().keep().ok();
-        }
-        let file = self.folder.join(format!("{:032x}.txt", xxh3_128(contents)));
-        (touch(&file) || output::write(&file, contents).is_ok()).then_some(file)
+    /// The path of a file that outlives the process even if the cache does not. `key` is a hash of its `contents`.
+    pub fn lasting_file(&self, key: u128, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Option<PathBuf> {
+        let file = match self.stand_in {
+            Some(_) => NamedTempFile::with_prefix("surely-replay-").ok()?.into_temp_path().keep().ok()?,
+            None => self.folder.join(format!("{key:032x}.txt")),
+        };
+        (self.stand_in.is_none() && touch(&file) || output::write_with(&file, contents).is_ok()).then_some(file)
     }
 
     /// What was last kept under this key.

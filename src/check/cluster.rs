@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::assess;
 use super::audit::Claim;
+use super::clock::Phase;
 use super::membership::Membership;
 use super::plan::Plan;
 use super::progress::Progress;
@@ -16,6 +17,7 @@ use super::{Check, Error, Session};
 use crate::analysis::{Finding, Limitation, SearchHints};
 use crate::pts::Interval;
 use crate::report::{ClusterSummary, Report, SearchSummary};
+use crate::search::StopReason;
 use crate::search::cluster::{self, ClusterError, Cutoff, Gathered, Link, Process, RunEnd, Searched, Split, Terms};
 
 /// Probability goes round the cycles of a split chain for this many exchanges if the chain could be gathered instead.
@@ -33,7 +35,7 @@ impl Check {
     pub(super) fn cooperate(
         &self,
         Membership { hosts, secret, patience }: Membership,
-        plan: Plan,
+        mut plan: Plan,
         session: &mut Session,
     ) -> Result<CheckOutcome, Error> {
         let alone = |what| Error::new(format!("a cluster cannot search with {what}")).remedy("leave out --hosts");
@@ -48,12 +50,15 @@ impl Check {
         let mut link = Link::open(hosts, terms, patience, &stop)?;
 
         let started = Instant::now();
+        self.start_clock(&mut plan, started);
         let mut estimator = Estimator::new(self.sampling, &plan);
         let mut progress = Progress::new(self, &plan, (link.me() == Process::FIRST).then_some(&mut estimator), session);
         let Searched { part, stopped_by, unsaved } =
             cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut progress)?;
         let record = SearchRecord::new(progress, stopped_by, started);
         session.faults.extend(unsaved.map(Error::new));
+        // Processes stop only between two rounds, and the first of them to stop waits for the last.
+        plan.clock.excuse_delay();
 
         let mut summary = ClusterSummary {
             processes: link.hosts.count(),
@@ -116,9 +121,10 @@ impl Check {
         let hints = SearchHints::new(&plan.prepared.formulas());
         let reserve = hints.memory_for(split.states(), split.transitions());
         let lack = split.lacks_room(plan.options.budget.memory, reserve)?;
-        let budget = record.budget(plan, &stop);
-        let deadline = budget.deadline.unwrap_or_else(|| Instant::now() + LEAST_PATIENCE.max(record.searched));
-        let patience = Cutoff::until(deadline, budget.interrupt);
+        // Half of the time is kept for the analysis after gathering. The signal that ended the search must not end this too.
+        let deadline = plan.clock.part_of(Phase::Analysis, if lack.is_none() { 0.5 } else { 1.0 });
+        let deadline = deadline.unwrap_or_else(|| Instant::now() + LEAST_PATIENCE.max(record.searched));
+        let patience = Cutoff::until(deadline, (record.stopped_by != StopReason::Interrupt).then_some(&stop));
         let cycle_exchanges = if lack.is_none() { BRIEF_EXCHANGES } else { u64::MAX };
         let split_analysis = SplitAnalysis { options: self.questions.options(true), patience, cycle_exchanges };
 
@@ -149,7 +155,7 @@ impl Check {
         }
         let unexplored = exits.as_ref().map_or(Interval::ZERO, |exits| exits.of(&[RunEnd::Frontier, RunEnd::Lost]));
 
-        let mut narration = Narration::new(&plan.prepared.program, &self.invocation, None);
+        let mut narration = Narration::new(plan, &self.invocation, None);
         let describe = |(resolved, (finding, is_all)): (_, (Finding, bool))| {
             let finding = Finding { limitation: (!is_all).then_some(limitation), ..finding };
 
@@ -167,7 +173,7 @@ impl Check {
             report
         });
         Ok(SplitOutcome::InPlace(
-            report.and_then(|report| narration.claims(&report).map(|claims| Some((report, claims)))),
+            report.and_then(|mut report| narration.claims(&mut report).map(|claims| Some((report, claims)))),
         ))
     }
 }

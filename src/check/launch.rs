@@ -3,18 +3,19 @@
 //! A replay command repeats all that the user gave the program.
 
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-use std::{panic, thread};
+use std::{fmt, panic, thread};
 
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::clock::{Phase, unread};
 use super::jpf::Application;
 use super::project::TestSettings;
-use super::{Error, Lookup, Session, Target, output, shell, target};
+use super::{Error, Lookup, Session, Target, input, output, shell, target};
 use crate::jvm::{HostFiles, Randomness, Seeded, Settings, Shortcut, Surroundings};
 use crate::program::{ProgramSpec, SharedMachines, TestMethod, TestSpec};
-use crate::support::text;
 
 /// A list of choices with more bytes than this goes into a file, and a replay names that.
 const LONGEST_LIST: usize = 2_000;
@@ -28,7 +29,7 @@ pub struct Invocation {
     pub lookup: Lookup,
     pub stdin: Option<PathBuf>,
     /// What `stdin` gave, if it is a pipe or the like, which a replay could not read again.
-    pub piped_input: Arc<OnceLock<Arc<[u8]>>>,
+    pub piped_input: Arc<OnceLock<Arc<Vec<u8>>>>,
     /// Where the program's relative paths start. If this is open, it is this process's current folder.
     pub working_folder: Option<PathBuf>,
     /// Further folders that the program may read.
@@ -44,7 +45,7 @@ pub struct Invocation {
 pub struct Launch {
     pub target: Target,
     pub arguments: Vec<String>,
-    pub stdin: Arc<[u8]>,
+    pub stdin: Arc<Vec<u8>>,
     pub files: Arc<HostFiles>,
     /// Empty unless the target is an application file.
     pub application: Application,
@@ -80,7 +81,12 @@ impl Invocation {
         } else {
             Application { target: self.target.clone(), ..Application::default() }
         };
-        let (stdin, mut target) = (self.read_stdin()?, Target::resolve(&application.target, &lookup)?);
+        let clock = &session.clock;
+        let stdin = clock.within(Phase::Confirmation, || self.read_stdin(clock.memory()));
+        let stdin = stdin.map_err(|spent| unread(spent, self.stdin.as_deref().unwrap_or(file)))??;
+        // A compilation that --time ended would never get into the cache, and so would fail again each time.
+        let target = clock.unless_interrupted(|| Target::resolve(&application.target, &lookup));
+        let mut target = target.map_err(|spent| unread(spent, file))??;
         let test = target.select_test()?;
         target.test_settings.take_if(|_| test.is_none());
         Ok(Launch {
@@ -120,8 +126,10 @@ impl Invocation {
         self.opened_packages.extend(build.opened_packages);
     }
 
-    pub(super) fn read_stdin(&self) -> Result<Arc<[u8]>, Error> {
-        let input: Arc<[u8]> = self.stdin.as_deref().map(read_input).transpose()?.unwrap_or_default().into();
+    /// `memory` is the budget of the whole process.
+    pub(super) fn read_stdin(&self, memory: usize) -> Result<Arc<Vec<u8>>, Error> {
+        let input =
+            Arc::new(self.stdin.as_deref().map(|file| input::read(file, memory)).transpose()?.unwrap_or_default());
         if self.stdin.as_deref().is_some_and(|file| file == "-" || file == "/dev/stdin" || !file.is_file()) {
             _ = self.piped_input.set(Arc::clone(&input));
         }
@@ -133,7 +141,8 @@ impl Invocation {
         let mut words: Vec<OsString> = vec!["surely".into(), "run".into(), (&self.target).into()];
         words.extend(self.overrides.iter().map(|entry| format!("+{entry}").into()));
         let class_path = std::env::join_paths(&self.lookup.class_path).ok().filter(|joined| !joined.is_empty());
-        let kept_input = self.piped_input.get().and_then(|input| target::keep_for_replay(input));
+        let keep = |input: &Arc<Vec<u8>>| target::keep_for_replay(xxh3_128(input), |out| out.write_all(input));
+        let kept_input = self.piped_input.get().and_then(keep);
         let flags = [
             ("-cp", class_path.map(PathBuf::from)),
             ("--jdk", self.lookup.jdk.clone()),
@@ -155,9 +164,7 @@ impl Invocation {
         if surroundings != Surroundings::default() {
             words.extend(["--surroundings".into(), surroundings.0.to_string().into()]);
         }
-        let list = choices.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
-        let file = (list.len() > LONGEST_LIST).then(|| target::keep_for_replay(list.as_bytes())).flatten();
-        words.extend(["--choices".into(), file.map_or(list, |file| format!("@{}", file.display())).into()]);
+        words.extend(["--choices".into(), choices_argument(choices).into()]);
         if !self.arguments.is_empty() {
             words.push("--".into());
             words.extend(self.arguments.iter().map(OsString::from));
@@ -195,15 +202,16 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Err
     })
 }
 
-fn read_input(file: &Path) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    let mut read = |source: &mut dyn Read| source.take(text::SIZE_LIMIT + 1).read_to_end(&mut bytes);
-    let outcome = if file == "-" { read(&mut io::stdin()) } else { File::open(file).and_then(|mut it| read(&mut it)) };
-    if outcome.map_err(|cause| Error::io("read", file, &cause))? as u64 > text::SIZE_LIMIT {
-        let cause = format!("the input is larger than the limit of {} MiB", text::SIZE_LIMIT >> 20);
-        return Err(Error::in_file(file, None, cause).remedy("check the program on a smaller input"));
-    }
-    Ok(bytes)
+/// The list itself, or `@` and a file with it. A long list is never held as text.
+fn choices_argument(choices: &[u64]) -> String {
+    let list = fmt::from_fn(|out| {
+        let mut separators = std::iter::once("").chain(std::iter::repeat(","));
+        choices.iter().try_for_each(|choice| write!(out, "{}{choice}", separators.next().unwrap_or_default()))
+    });
+    let is_long = choices.len() > LONGEST_LIST || list.to_string().len() > LONGEST_LIST;
+    let keep = || target::keep_for_replay(xxh3_128(bytemuck::cast_slice(choices)), |out| write!(out, "{list}"));
+    let file = is_long.then(keep).flatten();
+    file.map_or_else(|| list.to_string(), |file| format!("@{}", file.display()))
 }
 
 #[cfg(test)]

@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use crate::{analysis, search};
 
-/// For the report, the stack and the allocator's own use.
-const MARGIN: usize = 4 << 20;
+/// What an observation of a plain run takes while the run is kept and judged.
+pub const OBSERVATION_BYTES: usize = 256;
 
 /// A state's objects may take this fraction of the budget, since a step can need several copies of them.
 const HEAP_FRACTION: usize = 12;
@@ -27,11 +27,16 @@ pub fn memory(given: Option<u64>) -> usize {
     given.map_or_else(|| search::Budget::default().memory, size)
 }
 
+/// What is kept free of `memory`: for the report, the stack, the allocator, and growth between two looks at it.
+pub fn margin(memory: usize) -> usize {
+    (4 << 20) + memory / 64
+}
+
 pub fn size(number: u64) -> usize {
     usize::try_from(number).unwrap_or(usize::MAX)
 }
 
 /// What an analysis that starts now may use, if the process must stay within `memory`.
 pub fn for_analysis(memory: usize, deadline: Option<Instant>, interrupt: Option<&AtomicBool>) -> analysis::Budget<'_> {
-    analysis::Budget { memory: memory.saturating_sub(search::resident() + MARGIN), deadline, interrupt }
+    analysis::Budget { memory: memory.saturating_sub(search::resident() + margin(memory)), deadline, interrupt }
 }

@@ -2,15 +2,18 @@
 //!
 //! `pipeline` calls the other steps, and no step imports one that comes after it.
 
+mod anytime;
 mod assess;
 mod audit;
 mod builder;
 mod cache;
+mod clock;
 mod cluster;
 mod compatibility;
 mod diagram;
 mod error;
 mod execution;
+mod input;
 mod jpf;
 mod launch;
 mod limits;
@@ -27,6 +30,7 @@ mod project;
 mod questions;
 pub mod regular;
 mod reporting;
+mod reserve;
 mod sample;
 mod sampling;
 mod search_options;
@@ -42,6 +46,7 @@ mod target;
 mod threads;
 pub mod timed;
 mod traces;
+mod unconfirmed;
 mod verify;
 mod violation;
 mod warnings;

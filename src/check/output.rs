@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Error, Session, limits};
@@ -88,8 +89,12 @@ pub fn verify(flag: &str, path: &Path, extensions: &[&str]) -> Result<(), Error>
 }
 
 pub fn write(path: &Path, contents: &[u8]) -> Result<(), Error> {
+    write_with(path, |out| out.write_all(contents))
+}
+
+pub fn write_with(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
     let mut drafts = Drafts::default();
-    let written = drafts.write(path, |out| out.write_all(contents));
+    let written = drafts.write(path, contents);
     written
         .and_then(|()| drafts.publish().map_err(|(_, cause)| cause))
         .map_err(|cause| Error::io("write", path, &cause))

@@ -30,12 +30,13 @@ impl Check {
         self.outputs.verify()?;
         self.storage.save.iter().try_for_each(|file| output::verify("--save", file, &["pts"]))?;
         let cluster = self.cluster.as_ref().map(|cluster| cluster.membership(session)).transpose()?;
-        let plan = self.plan(session)?;
+        let mut plan = self.plan(session)?;
         if let Some(cluster) = cluster.filter(|cluster| cluster.hosts.count() > 1) {
             let plan = self.with_scouted_rules(plan, session)?;
             return self.cooperate(cluster, plan, session);
         }
 
+        self.start_clock(&mut plan, session.started);
         let report = self.carry_out(plan, session)?;
         Ok(self.publish(report, session).into())
     }

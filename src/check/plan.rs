@@ -5,11 +5,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::clock::{Clock, Phase};
 use super::launch::Launch;
 use super::prepare::Prepared;
 use super::{Check, Error, SearchOptions, Session, compatibility, limits};
 use crate::jvm::{Input, Interleaving, Output, Settings, Shortcut, Surroundings};
 use crate::search::{self, Storage};
+
+/// About what a further machine takes before it can be stopped, and one that starts JUnit.
+const MACHINE_BYTES: usize = 6 << 20;
+const TEST_MACHINE_BYTES: usize = 40 << 20;
 
 /// A program that has been found, and how it will be searched.
 #[derive(Clone)]
@@ -18,18 +23,24 @@ pub struct Plan {
     pub search_options: SearchOptions,
     pub options: search::Options,
     pub prepared: Prepared,
+    pub clock: Clock,
 }
 
 impl Plan {
+    pub fn has_room_for_machine(&self) -> bool {
+        let bytes = if self.launch.test.is_some() { TEST_MACHINE_BYTES } else { MACHINE_BYTES };
+        search::resident() + bytes < self.clock.most_resident(Phase::Extras)
+    }
+
     /// A further search of the same program with other settings. It stores at most `states`, and is not saved. It gets the
-    /// time that the first search, which began at `started`, has left, and at least a quarter of what that one had.
-    pub fn again(&self, settings: Settings, states: usize, started: Instant) -> Self {
+    /// time that is left.
+    pub fn again(&self, settings: Settings, states: usize) -> Self {
         let mut plan = self.clone();
         plan.prepared.program = self.prepared.program.with_settings(settings);
         plan.options.storage = Storage::default();
         let budget = &mut plan.options.budget;
         budget.states = Some(budget.states.map_or(states, |given| given.min(states)));
-        budget.time = budget.time.map(|time| time.saturating_sub(started.elapsed()).max(time / 4));
+        budget.time = self.clock.left(Phase::Search).max(self.clock.left(Phase::Analysis).map(|left| left / 2));
         plan.search_options.time = budget.time;
         plan
     }
@@ -44,8 +55,23 @@ impl Plan {
 
 impl Check {
     pub(super) fn plan(&self, session: &mut Session) -> Result<Plan, Error> {
+        session.clock.start(limits::memory(self.search_options.memory), self.search_options.time, session.started);
         let launch = self.invocation.launch(session)?;
         self.plan_launch(launch, None, session)
+    }
+
+    /// Lets `--time` count from `since`, and gives the search its part of what is left.
+    pub(super) fn start_clock(&self, plan: &mut Plan, since: Instant) {
+        plan.clock.start(plan.options.budget.memory, plan.search_options.time, since);
+        // Runs that were asked for get half. A cluster cannot time its analysis beforehand, as one process does.
+        let part = if self.sampling.is_requested() {
+            0.5
+        } else if self.cluster.is_some() {
+            0.8
+        } else {
+            1.0
+        };
+        plan.options.budget.time = plan.clock.left(Phase::Search).map(|left| left.mul_f64(part));
     }
 
     /// `sibling` is what was prepared for another test of the same class, if neither test has annotations of ours.
@@ -57,9 +83,6 @@ impl Check {
     ) -> Result<Plan, Error> {
         let search_options = self.search_options.or(launch.application.search_options);
         let mut options = search_options.resolve();
-        if self.sampling.is_requested() {
-            options.budget.time = search_options.time.map(|time| time / 2);
-        }
         let prepared = self.prepare(&launch, sibling, (&options, search_options.interleaving()), session)?;
         if !self.can_repeat_search() {
             prepared.program.watches.keep_doubtful_counters();
@@ -68,7 +91,7 @@ impl Check {
             options.storage =
                 Storage { identity: compatibility::of(self, &launch, &prepared)?, ..self.storage.clone() };
         }
-        Ok(Plan { launch: Arc::new(launch), search_options, options, prepared })
+        Ok(Plan { launch: Arc::new(launch), search_options, options, prepared, clock: session.clock.clone() })
     }
 
     pub(super) fn prepare(

@@ -5,19 +5,22 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::clock::Phase;
 use super::notes::Notes;
 use super::plan::Plan;
 use super::prepare::Prepared;
 use super::questions::Resolved;
+use super::reserve::Reserve;
 use super::sample::Estimator;
 use super::search_options::SearchOptions;
 use super::split_findings::SplitAnalysis;
-use super::{Check, Session, limits, measures};
+use super::{Check, Session, measures};
 use crate::analysis::{self, Finding, SearchHints, Verdict};
 use crate::pts::{Atom, Graph, LabelSet, Pts};
 use crate::report::{Bounds, Sample};
 use crate::search::cluster::{ClusterError, Cutoff, RunEnd, Split, SplitObserver};
 use crate::search::{Observer, Status, StopReason};
+use crate::support::meter::Spent;
 
 /// What cannot be followed keeps an interval wide for good. The search then stops when the frontier is this much less
 /// probable than the precision.
@@ -40,7 +43,9 @@ pub struct Progress<'a, 'b> {
     hints: SearchHints,
     options: analysis::Options,
     search_options: SearchOptions,
-    memory: usize,
+    reserve: Reserve<'a>,
+    /// The memory to keep for each distinct set of labels, which may hold a value that the report lists.
+    label_bytes: usize,
     /// A report will show the bounds over time, so they are computed at every look.
     has_figures: bool,
     /// Present if runs may share the time with the search.
@@ -57,12 +62,14 @@ pub struct Progress<'a, 'b> {
 
 impl<'a, 'b> Progress<'a, 'b> {
     pub fn new(
-        check: &Check,
+        check: &'a Check,
         plan: &'a Plan,
         estimator: Option<&'a mut Estimator>,
         session: &'a mut Session<'b>,
     ) -> Self {
-        let (prepared, search_options, memory) = (&plan.prepared, plan.search_options, plan.options.budget.memory);
+        let (prepared, search_options) =
+            (&plan.prepared, SearchOptions { time: plan.options.budget.time, ..plan.search_options });
+        let lists_values = check.questions.distribution.is_some() || !prepared.measures.is_empty();
         let SearchOptions { time, precision, .. } = search_options;
         let keeps_system = check.storage.save.is_some() || !check.outputs.exports.is_empty();
         let asks_more =
@@ -83,7 +90,8 @@ impl<'a, 'b> Progress<'a, 'b> {
             hints: SearchHints::new(&prepared.formulas()).with_measures(!prepared.measures.is_empty()),
             options: analysis::Options { exact: false, every_path, program: true, brief: true },
             search_options,
-            memory,
+            reserve: Reserve::new(check, plan),
+            label_bytes: if lists_values { analysis::BYTES_PER_VALUE } else { 0 },
             notes: Notes::new(&check.questions, prepared),
             history: Vec::new(),
         }
@@ -98,6 +106,12 @@ impl<'a, 'b> Progress<'a, 'b> {
         let mut notes = self.notes.clone();
         notes.assume(self.prepared.program.assumptions());
         notes
+    }
+
+    /// When an analysis that starts during the search must end. It leaves half of `--time`'s remainder.
+    fn live_deadline(&self, status: &Status) -> Instant {
+        let deadline = Instant::now() + status.elapsed.max(LEAST_TIME);
+        self.session.clock.part_of(Phase::Search, 0.5).map_or(deadline, |half| half.min(deadline))
     }
 
     /// Whether the bounds are worth computing now.
@@ -181,7 +195,7 @@ impl SplitObserver for Progress<'_, '_> {
         if !split.link.any(self.wants_bounds(states, status))? {
             return Ok(None);
         }
-        let patience = Cutoff::until(Instant::now() + status.elapsed.max(LEAST_TIME), Some(&stop));
+        let patience = Cutoff::until(self.live_deadline(status), Some(&stop));
         let split_analysis = SplitAnalysis { options: self.options, patience, cycle_exchanges: u64::MAX };
         let finding = |resolved: &Resolved| Ok(split_analysis.finding(split, &resolved.property)?.0);
         let findings = self.prepared.properties.iter().map(finding).collect::<Result<Vec<_>, ClusterError>>()?;
@@ -204,22 +218,26 @@ impl Observer for Progress<'_, '_> {
         if !self.wants_bounds(pts.states(), status) {
             return None;
         }
-        let stop = Arc::clone(&self.session.stop);
-        let deadline = Instant::now() + status.elapsed.max(LEAST_TIME);
-        let budget = limits::for_analysis(self.memory, Some(deadline), Some(&stop));
-        let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, &budget);
-        let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
+        let (clock, deadline) = (self.session.clock.clone(), Some(self.live_deadline(status)));
         let followed = if self.search_options.fail_fast { self.prepared.measures() } else { Vec::new() };
-        let of_measures = measures::verdicts(pts, &followed, self.options, &budget);
-        self.judge((pts.states(), status), (&findings, &of_measures), || {
-            analysis::unexplored(pts, &budget).frontier.upper
-        })
+        let analysed = clock.analyse(deadline, |budget| {
+            let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, budget);
+            let findings: Vec<_> = self.prepared.properties.iter().map(analyse).collect();
+            (findings, measures::verdicts(pts, &followed, self.options, budget))
+        });
+        let (findings, of_measures) = analysed.ok()?;
+        let frontier = || clock.analyse(deadline, |budget| analysis::unexplored(pts, budget).frontier.upper);
+        self.judge((pts.states(), status), (&findings, &of_measures), || frontier().unwrap_or(1.0))
     }
 
     fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {
         // The search will start again with wider rules for its threads.
         if self.prepared.program.has_discoveries() && self.estimator.is_some() {
             return Some(StopReason::Verdict);
+        }
+        let is_hopeless = self.estimator.as_ref().is_some_and(|estimator| estimator.share.is_hopeless);
+        if self.reserve.is_reached(pts, elapsed, is_hopeless) {
+            return Some(StopReason::Time);
         }
         self.sample((Some(pts), pts.states()), elapsed)
     }
@@ -229,7 +247,7 @@ impl Observer for Progress<'_, '_> {
     }
 
     fn reserve(&self, pts: &Pts) -> usize {
-        self.hints.memory_needed(pts)
+        self.hints.memory_needed(pts) + self.label_bytes * pts.label_sets().len()
     }
 
     fn atoms(&self) -> Vec<Atom> {
@@ -246,6 +264,10 @@ impl Observer for Progress<'_, '_> {
 
     fn take_atoms(&mut self, saved: &[Atom]) {
         self.prepared.program.watches.resume_atoms(saved);
+    }
+
+    fn reading_watch(&self) -> Box<dyn Fn() -> Option<Spent>> {
+        Box::new(self.session.clock.watch(Phase::Analysis))
     }
 
     fn warn(&mut self, warning: String) {

@@ -4,24 +4,25 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::assess::{self, Subject};
 use super::audit::Claim;
+use super::clock::{self, Phase};
 use super::launch::Launch;
 use super::plan::Plan;
 use super::progress::Progress;
 use super::sample::Estimator;
 use super::traces::Narration;
-use super::{Check, Error, Session, diagram, limits};
-use crate::analysis::Budget;
+use super::{Check, Error, Session, diagram};
 use crate::pts::{self, Graph, Pts, StateId};
-use crate::report::{Report, Sample, Verdict};
-use crate::search::{self, Explored, StopReason};
+use crate::report::{Bounds, Report, Sample, Verdict};
+use crate::search::{self, Explored, SearchError, StopReason};
 
-/// After a search that was short of time, the analysis gets half as long as the search had, and at least this.
-const LEAST_ANALYSIS_TIME: Duration = Duration::from_secs(10);
+/// Without `--time`, the analysis of a search that ran out of memory gets this many times as long as the search took, and
+/// at least the given time. With so little memory, solving a large cycle to the last digit can take hours.
+const PATIENCE_FACTOR: u32 = 3;
+const LEAST_PATIENCE: Duration = Duration::from_secs(20);
 
 /// How a check ends in one process.
 pub struct CheckOutcome {
@@ -54,27 +55,23 @@ pub struct SearchRecord {
     pub stopped_by: StopReason,
     pub assumptions: Vec<String>,
     history: Vec<Sample>,
-    pub started: Instant,
     pub searched: Duration,
 }
 
 impl SearchRecord {
     pub fn new(progress: Progress<'_, '_>, stopped_by: StopReason, started: Instant) -> Self {
-        Self {
-            stopped_by,
-            assumptions: progress.assumptions(),
-            history: progress.history,
-            started,
-            searched: started.elapsed(),
-        }
+        Self { stopped_by, assumptions: progress.assumptions(), history: progress.history, searched: started.elapsed() }
     }
 
-    /// What the analysis may use. The signal that ended the search must not end its analysis too.
-    pub fn budget<'a>(&self, plan: &Plan, stop: &'a AtomicBool) -> Budget<'a> {
-        let was_interrupted = self.stopped_by == StopReason::Interrupt;
-        let allowed = plan.search_options.time.or(was_interrupted.then_some(self.searched));
-        let end = |time: Duration| (self.started + time).max(Instant::now()) + LEAST_ANALYSIS_TIME.max(time / 2);
-        limits::for_analysis(plan.options.budget.memory, allowed.map(end), (!was_interrupted).then_some(stop))
+    /// Narrows the bounds of the properties whose analysis was cut short to the best that the search has shown.
+    fn keep_best_bounds(&self, report: &mut Report) {
+        for (index, property) in report.properties.iter_mut().enumerate().filter(|(_, it)| it.limitation.is_some()) {
+            let shown = self.history.iter().filter_map(|sample| sample.violations.get(index)?.as_ref());
+            let upper = shown.map(|bounds| bounds.upper).fold(1.0, f64::min);
+            if let Some(bounds) = property.violation.as_mut().filter(|it| (it.lower..it.upper).contains(&upper)) {
+                *bounds = Bounds::new(bounds.lower, upper);
+            }
+        }
     }
 }
 
@@ -83,15 +80,26 @@ impl Check {
     pub(super) fn search_and_analyse(
         &self,
         plan: Plan,
-        estimator: Option<&mut Estimator>,
+        mut estimator: Option<&mut Estimator>,
         session: &mut Session,
     ) -> Result<Analysed, Error> {
         let (stop, started) = (Arc::clone(&session.stop), Instant::now());
-        let mut progress = Progress::new(self, &plan, estimator, session);
-        let Explored { pts, stopped_by, waiting, unsaved } =
-            search::explore(&plan.prepared.program, &plan.options, &stop, &mut progress).map_err(Error::new)?;
+        let mut progress = Progress::new(self, &plan, estimator.as_deref_mut(), session);
+        let explored = search::explore(&plan.prepared.program, &plan.options, &stop, &mut progress);
+        let Explored { pts, stopped_by, waiting, unsaved } = explored.map_err(|error| match error {
+            SearchError::Unread(spent, file) => clock::unread(spent, &file),
+            error => Error::new(error),
+        })?;
+        if plan.options.storage.save.is_some() {
+            plan.clock.excuse_delay();
+        }
+        plan.clock.keep_back(self.export_time(&pts));
         let record = SearchRecord::new(progress, stopped_by, started);
         session.faults.extend(unsaved.map(Error::new));
+        if let Some(estimator) = estimator.filter(|_| pts.is_complete()) {
+            estimator.dismiss_threads();
+            search::return_free_pages();
+        }
         self.analyse(pts, &waiting, plan, record, session)
     }
 
@@ -104,7 +112,7 @@ impl Check {
         record: SearchRecord,
         session: &mut Session,
     ) -> Result<Analysed, Error> {
-        let (prepared, stop) = (&plan.prepared, Arc::clone(&session.stop));
+        let prepared = &plan.prepared;
         let subject = Subject {
             target: &self.invocation.target,
             pts: &pts,
@@ -117,16 +125,26 @@ impl Check {
             has_figures: self.outputs.has_figures(),
             has_root: false,
         };
-        let mut narration = Narration::new(&prepared.program, &self.invocation, Some(&pts));
-        let mut report =
-            subject.assess(&record.budget(&plan, &stop), session, |trace, formula| narration.trace(trace, formula))?;
+        let mut narration = Narration::new(&plan, &self.invocation, Some(&pts));
+        let patience = self.patience(&plan, &record);
+        let mut report = subject.assess(patience, session, |trace, formula| narration.trace(trace, formula))?;
+        record.keep_best_bounds(&mut report);
+        let claims = narration.claims(&mut report)?;
         report.frontier = narration.frontier(&pts, waiting, &report, record.searched);
         report.assumptions.clone_from(&record.assumptions);
         report.search.collision_risk = assess::collision_risk(plan.options.matching, pts.states());
-        let claims = narration.claims(&report)?;
         let searched_lower =
             report.properties.iter().map(|it| it.violation.as_ref().map_or(0.0, |it| it.lower)).collect();
         Ok(Analysed { report, claims, searched_lower, pts: Some(Arc::new(pts)), plan, record })
+    }
+
+    /// When the analysis should end, if that is sooner than the clock demands.
+    fn patience(&self, plan: &Plan, record: &SearchRecord) -> Option<Instant> {
+        if plan.search_options.time.is_some() {
+            return plan.clock.part_of(Phase::Search, 0.5).filter(|_| self.sampling.is_requested());
+        }
+        let is_cramped = record.stopped_by == StopReason::Memory && !self.questions.exact;
+        is_cramped.then(|| Instant::now() + LEAST_PATIENCE.max(PATIENCE_FACTOR * record.searched))
     }
 
     /// Writes the files that hold the system, and gives the report with its figures.

@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::audit::Auditor;
+use super::clock::Phase;
 use super::reporting::Analysed;
 use super::sample::Estimator;
-use super::{Check, Error, Session, limits};
+use super::{Check, Error, Session};
 use crate::analysis::{FrontierPaths, SearchHints};
 use crate::pts::Interval;
 use crate::report::{Bounds, Holds, Sample};
@@ -47,10 +48,13 @@ impl Check {
             StopReason::Precision => estimator.is_automatic && analysed.report.unsupported.is_empty(),
             _ => false,
         };
-        if wide.contains(&true) && !is_ended_by_user {
-            self.sample_after_search(analysed, estimator, session);
+        let has_room = !estimator.is_automatic || estimator.has_threads() || analysed.plan.has_room_for_machine();
+        if wide.contains(&true) && !is_ended_by_user && has_room {
+            analysed.plan.clock.sampling(|| self.sample_after_search(analysed, estimator, session));
             estimator.check()?;
         }
+        estimator.dismiss_threads();
+        search::return_free_pages();
 
         let Analysed { report, plan, searched_lower, .. } = analysed;
         for (index, &is_wide) in wide.iter().enumerate() {
@@ -81,18 +85,21 @@ impl Check {
     fn sample_after_search(&self, analysed: &Analysed, estimator: &mut Estimator, session: &mut Session) {
         let (Analysed { report, plan, record, pts, .. }, stop) = (analysed, Arc::clone(&session.stop));
         let began = Instant::now();
+        // The estimates of measures come after these runs, and take an eighth of `--time`.
+        let for_measures = plan.search_options.time.filter(|_| !report.measures.is_empty()).unwrap_or_default() / 8;
+        let left = plan.clock.left(Phase::Search).unwrap_or_default().saturating_sub(for_measures);
         let deadline = match (plan.search_options.time, estimator.is_automatic) {
-            (Some(time), true) => Some((record.started + time).max(began + time / 32)),
-            (Some(time), false) => Some((record.started + time).max(began + time / 4)),
+            (Some(time), _) => Some(began + left.max(time / 32)).min(plan.clock.part_of(Phase::Extras, 0.9)),
             (None, true) => Some(began + (record.searched / 4).clamp(*UNTIMED.start(), *UNTIMED.end())),
             (None, false) => None,
         };
         if let Some(pts) = pts.as_ref().filter(|_| report.search.unexplored <= MOST_FRONTIER && !estimator.only_hunts())
         {
             let hints = SearchHints::new(&plan.prepared.formulas());
-            let budget = limits::for_analysis(plan.options.budget.memory, deadline, Some(&stop));
-            let paths = FrontierPaths::new(pts, |labels| !hints.is_decided(labels), &budget);
-            if paths.probability > 0.0 {
+            // Without these paths, runs start from the beginning.
+            let half = deadline.map(|deadline| began + deadline.saturating_duration_since(began) / 2);
+            let paths = plan.clock.analyse(half, |budget| FrontierPaths::new(pts, |it| !hints.is_decided(it), budget));
+            if let Some(paths) = paths.ok().filter(|paths| paths.probability > 0.0) {
                 estimator.start_from_frontier(paths, &plan.prepared.program);
             }
         }

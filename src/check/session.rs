@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::Error;
+use super::clock::Clock;
 use crate::report::Sample;
 
 /// Where a check speaks while it runs.
@@ -37,12 +38,19 @@ pub struct Session<'a> {
     /// Files that could not be written once the work was done. The report is worth having without them.
     pub faults: Vec<Error>,
     pub(super) warnings: Vec<String>,
-    started: Instant,
+    pub(super) clock: Clock,
+    pub(super) started: Instant,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(console: &'a mut dyn Console, stop: Arc<AtomicBool>) -> Self {
-        Self { console, stop, faults: Vec::new(), warnings: Vec::new(), started: Instant::now() }
+    /// Raising `interrupt` ends the check, with a report.
+    pub fn new(console: &'a mut dyn Console, interrupt: Arc<AtomicBool>) -> Self {
+        Self::with_clock(console, Clock::new(interrupt))
+    }
+
+    fn with_clock(console: &'a mut dyn Console, clock: Clock) -> Self {
+        let (stop, started) = (clock.stop_flag(), Instant::now());
+        Self { console, stop, faults: Vec::new(), warnings: Vec::new(), clock, started }
     }
 
     /// Says it now, since the search may be long, and keeps it for the report.
@@ -55,7 +63,7 @@ impl<'a> Session<'a> {
 
     /// Does `work` with a session that can be stopped like this one, and whose warnings are dropped.
     pub(super) fn quietly<T>(&self, work: impl FnOnce(&mut Session) -> T) -> T {
-        work(&mut Session::new(&mut Silent, Arc::clone(&self.stop)))
+        work(&mut Session::with_clock(&mut Silent, self.clock.clone()))
     }
 
     pub(super) fn elapsed(&self) -> Duration {

@@ -10,6 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Error;
 use super::audit::Auditor;
+use super::clock::Phase;
 use super::reporting::Analysed;
 use crate::analysis::draws_to_frontier;
 use crate::jvm::{Variable, Vm};
@@ -30,7 +31,7 @@ const NAMED: usize = 3;
 const NARROW: f64 = 1e-3;
 
 pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Error> {
-    let Analysed { report, pts, record, .. } = analysed;
+    let Analysed { report, pts, record, plan, .. } = analysed;
     let has_stalled =
         matches!(record.stopped_by, StopReason::Time | StopReason::Memory | StopReason::States | StopReason::Interrupt);
     let Some(pts) = pts.as_deref().filter(|_| has_stalled && report.search.unexplored > NARROW) else { return Ok(()) };
@@ -42,7 +43,7 @@ pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Er
     let mut draws = BTreeMap::<String, (u64, u64)>::new();
     let mut values = BTreeMap::<(String, Option<String>), BTreeSet<u64>>::new();
     let (mut runs, mut stopped, mut work) = (0, 0, 0);
-    while stopped < RUNS && work < WORK {
+    while stopped < RUNS && work < WORK && auditor.lacks().is_none() {
         let draws_allowed = random.random_range(depth.div_ceil(2)..=depth);
         let limits = Limits {
             draws: draws_allowed,
@@ -50,6 +51,8 @@ pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Er
             program_ticks: WORK,
             library_ticks: WORK,
             heap_bytes: HEAP_BYTES,
+            observations: 4 * DEEPEST as usize,
+            deadline: plan.clock.deadline(Phase::Extras),
             ..Limits::NONE
         };
         let note = |vm: &Vm, answer| {

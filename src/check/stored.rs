@@ -4,21 +4,24 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assess::{self, Subject};
+use super::clock::{Phase, cause, unread};
 use super::measures::{self, stored::SavedMeasure};
 use super::notes::Notes;
 use super::questions::{Questions, Resolved, Written};
 use super::{Error, Outputs, Session, diagram, limits, output};
-use crate::analysis;
 use crate::analysis::measure::{Source, Variable};
+use crate::analysis::{self, Finding};
+use crate::jvm::{KEPT_LINES, shown_position};
 use crate::logic::{Diagnostic, Proposition, PropositionKind};
 use crate::pts::{self, AtomId, Graph, Imported, Pts, Rewards, StateId};
 use crate::report::{self, Report, SearchSummary, Step, StoppedBy};
 use crate::search::{self, Saved};
+use crate::support::meter::Spent;
 
 /// The most labels that a message lists.
 const LABEL_LIMIT: usize = 12;
@@ -47,10 +50,16 @@ struct Stored {
 impl Analysis {
     pub fn run(&self, session: &mut Session) -> Result<Report, Error> {
         self.outputs.verify()?;
-        let (memory, deadline) = (limits::memory(self.memory), self.time.map(|time| Instant::now() + time));
+        let (memory, clock) = (limits::memory(self.memory), session.clock.clone());
+        clock.start(memory, self.time, session.started);
         let is_program = output::extension(&self.file) == "pts";
         let room = limits::for_analysis(memory, None, None).memory;
-        let mut stored = if is_program { Stored::search(&self.file, room) } else { self.chain(room, session) }?;
+        let read = || if is_program { Stored::search(&self.file, room) } else { self.chain(room, session) };
+        let mut stored = match clock.within(Phase::Analysis, read) {
+            Ok(stored) => stored?,
+            Err(spent) => return self.report_unread(spent, session),
+        };
+        search::return_free_pages();
         let questions = &self.questions_for(&stored)?;
         let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
         self.outputs.export(&stored.pts, stored.variables().iter(), memory, session);
@@ -83,12 +92,14 @@ impl Analysis {
             has_figures,
             has_root,
         };
-        let stop = Arc::clone(&session.stop);
-        let budget = limits::for_analysis(memory, deadline, Some(&stop));
         let mut unread = None;
-        let mut report = subject.assess(&budget, session, |trace, _| {
-            let shown: FxHashSet<_> = trace.states.iter().map(|&state| stored.number(state)).collect();
-            let valuations = pts::valuations(&self.file, |number| shown.contains(&number));
+        let mut report = subject.assess(None, session, |trace, _| {
+            // Each state of the file comes with at most one that stands for an action.
+            let ends = trace.states.iter().take(2 * KEPT_LINES).chain(trace.states.iter().rev().take(2 * KEPT_LINES));
+            let shown: FxHashSet<_> = ends.map(|&state| stored.number(state)).collect();
+            let valuations = clock.within(Phase::Extras, || pts::valuations(&self.file, |it| shown.contains(&it)));
+            let valuations =
+                valuations.map_err(|spent| cause(spent).to_owned()).and_then(|it| it.map_err(|it| it.to_string()));
             Ok(stored.narrate(trace, &valuations.map_err(|fault| unread = Some(fault)).unwrap_or_default()))
         })?;
         unread.into_iter().for_each(|fault| session.warn(format!("the traces show no variables: {fault}")));
@@ -98,6 +109,30 @@ impl Analysis {
         report.assumptions.clone_from(&stored.notes.assumptions);
         report.figures.diagram = drawn;
         let report = assess::conclude(report, session);
+        self.outputs.write_reports(&report, session);
+        Ok(report)
+    }
+
+    /// Of a file that was not read to its end, the given properties are unknown. Nothing else can be reported without it.
+    fn report_unread(&self, spent: Spent, session: &mut Session) -> Result<Report, Error> {
+        let Questions { properties, measures, distribution, .. } = &self.questions;
+        let needs_file = !measures.is_empty() || distribution.is_some() || !self.outputs.exports.is_empty();
+        if properties.is_empty() || needs_file || spent == Spent::Memory {
+            return Err(unread(spent, &self.file));
+        }
+        let unknown = |written: &Written| {
+            let resolved = written.resolved(written.parse(session)?.map(|_| AtomId::INIT), &self.questions);
+            let finding = Finding::unknown(resolved.property.logic);
+            let mut property = assess::describe(&resolved, &finding, &[], |_, _| Ok(Default::default()))?;
+            property.limitation = Some(format!("{} while the file was being read", cause(spent)));
+            Ok(property)
+        };
+        let properties = properties.iter().map(unknown).collect::<Result<_, Error>>()?;
+        let stopped_by = if spent == Spent::Interrupt { StoppedBy::Interrupt } else { StoppedBy::Time };
+        let mut search = SearchSummary::new((0, 0, 0), 1.0, stopped_by);
+        search.stored = true;
+        let mut report = assess::conclude(Report::new(self.file.to_string_lossy().into(), search, properties), session);
+        report.properties.iter_mut().for_each(|it| it.advice = vec!["raise --time, and do not interrupt".to_owned()]);
         self.outputs.write_reports(&report, session);
         Ok(report)
     }
@@ -204,7 +239,12 @@ impl Stored {
         let loop_start = trace.loop_start.map(|start| start.saturating_sub(first));
         let states = &trace.states[first..trace.states.len() - usize::from(trace.loop_start.is_some())];
         let is_state = |state: &&StateId| !self.pts.is_action(**state);
-        let steps = states.iter().enumerate().filter(|(_, state)| is_state(state)).map(|(index, &state)| {
+        // One state in the middle stands for all that are left out.
+        let excess = states.iter().filter(is_state).count().saturating_sub(2 * KEPT_LINES);
+        let omitted = if excess > 1 { excess } else { 0 };
+        let shown = states.iter().enumerate().filter(|(_, state)| is_state(state));
+        let shown = shown.clone().take(KEPT_LINES).chain(shown.skip(KEPT_LINES + omitted.saturating_sub(1)));
+        let steps = shown.map(|(index, &state)| {
             let labels: Vec<_> = diagram::label_names(&self.pts, state).collect();
             let action = trace.states.get(first + index + 1).filter(|next| !is_state(next)).map(|&action| {
                 let name = self.pts.labels(action).value.as_deref().map(|name| format!(" ({name})"));
@@ -230,10 +270,11 @@ impl Stored {
             probability: (trace.probability * starts as f64).min(1.0),
             choices: trace.outcomes[first..].iter().map(|&outcome| outcome.into()).collect(),
             loop_start,
-            loop_step,
+            loop_step: loop_step.map(|step| shown_position(step, omitted)),
             steps: steps.collect(),
             ..report::Trace::default()
         }
+        .leaving_out(KEPT_LINES, omitted)
     }
 }
 

@@ -3,9 +3,8 @@
 //! If the audit contradicts the search, its numbers are void, and the program is searched again with fewer shortcuts. If
 //! runs differ between surroundings, a number stands only if searches in those surroundings give it too.
 
-use std::time::Instant;
-
 use super::audit::{Audit, Auditor, Dependence, Disagreement};
+use super::clock::{self, Phase};
 use super::plan::Plan;
 use super::reporting::Analysed;
 use super::sample::Estimator;
@@ -62,19 +61,23 @@ impl Check {
         }
         self.resolve_lazy_branching(&mut analysed, &mut auditor, session)?;
         self.add_samples(&mut analysed, estimator, &mut auditor, session)?;
-        self.estimate_measures(&mut analysed, estimator.is_automatic, session)?;
+        session.clock.clone().sampling(|| self.estimate_measures(&mut analysed, estimator.is_automatic, session))?;
         if !audit.dependence.cause.is_empty() {
             self.weigh_surroundings(&mut analysed, &audit.dependence, &mut auditor, session)?;
         }
         if !is_void && !self.search_options.skips_audit {
             warnings::add_unvaried(&analysed, &audit.dependence.varied, session);
         }
-        stall::diagnose(&mut analysed, &mut auditor)?;
+        _ = auditor.unless_halted(|auditor| stall::diagnose(&mut analysed, auditor))?;
+        if let Some(spent) = auditor.cut_short {
+            session.warn(format!("the audit was cut short, because {}", clock::cause(spent)));
+        }
+        let cut_short = auditor.cut_short.is_some();
         let notices =
             analysed.plan.prepared.program.notices().into_iter().chain(auditor.notices()).chain(estimator.notices());
         warnings::add(&mut analysed, &notices.collect(), audit.first_run, session);
         analysed.report.search.audit =
-            (!self.search_options.skips_audit).then_some(AuditSummary { runs: auditor.runs, disagreements });
+            (!self.search_options.skips_audit).then_some(AuditSummary { runs: auditor.runs, disagreements, cut_short });
         drop(auditor);
         Ok(self.write_system(analysed, session))
     }
@@ -112,7 +115,7 @@ impl Check {
                 return Ok((audited, disagreements));
             };
             first.get_or_insert(evidence);
-            let mut plan = plan.again(Settings { shortcuts, ..program.spec.settings.clone() }, states, record.started);
+            let mut plan = plan.again(Settings { shortcuts, ..program.spec.settings.clone() }, states);
             plan.options.storage = self.storage_without(shortcuts, &audited.analysed.plan);
             let violations = std::mem::take(&mut audited.audit.violations);
             drop(audited);
@@ -158,7 +161,7 @@ impl Check {
         }
         let settings = &plan.prepared.program.spec.settings;
         let settings = Settings { shortcuts: settings.shortcuts.without(Shortcut::LazyDraws), ..settings.clone() };
-        let plan = plan.again(settings, CONCRETE_STATES, record.started);
+        let plan = plan.again(settings, CONCRETE_STATES);
         let concrete =
             session.quietly(|session| Audited::of(self.search_and_analyse(plan, None, session)?, auditor))?;
         for (property, decided) in report.properties.iter_mut().zip(concrete.analysed.report.properties) {
@@ -274,13 +277,12 @@ impl Check {
         session: &mut Session,
     ) -> Result<Option<Report>, Error> {
         let Analysed { plan, report, record, .. } = analysed;
-        let is_late =
-            plan.search_options.time.is_some_and(|time| Instant::now() + record.searched > record.started + time);
+        let is_late = plan.clock.left(Phase::Search).is_some_and(|left| left < record.searched);
         if !report.search.complete || report.search.transitions > MOST_REPEATED_TRANSITIONS || is_late {
             return Ok(None);
         }
         let settings = Settings { surroundings, ..plan.prepared.program.spec.settings.clone() };
-        let plan = plan.again(settings, 2 * report.search.states + LEAST_STATES / 100, record.started);
+        let plan = plan.again(settings, 2 * report.search.states + LEAST_STATES / 100);
         let Audited { analysed, audit } =
             session.quietly(|session| Audited::of(self.search_and_analyse(plan, None, session)?, auditor))?;
         auditor.machine.surroundings = Surroundings::default();
@@ -289,8 +291,12 @@ impl Check {
 }
 
 impl Audited {
-    fn of(analysed: Analysed, auditor: &mut Auditor) -> Result<Self, Error> {
+    fn of(mut analysed: Analysed, auditor: &mut Auditor) -> Result<Self, Error> {
         let audit = auditor.audit(&analysed.plan, &analysed.report, &analysed.claims, analysed.pts.as_deref())?;
+        for (&index, spent) in audit.unconfirmed.iter().zip(auditor.cut_short.into_iter().cycle()) {
+            analysed.report.properties[index].take_back_failure(spent);
+        }
+        analysed.claims = Vec::new();
         Ok(Self { analysed, audit })
     }
 }

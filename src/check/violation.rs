@@ -6,14 +6,15 @@ use std::time::Instant;
 use dashu_ratio::RBig;
 
 use super::audit::{Auditor, Run};
+use super::clock::{self, Phase};
 use super::plan::Plan;
 use super::shrink::{Shrunk, shrink};
 use super::traces::describe_run;
 use super::{Check, Error};
 
-use crate::program::{Noting, Rest, Script, probability};
+use crate::program::{Explanation, Limits, Noting, Rest, Script, probability};
 use crate::pts::Probability;
-use crate::report::{Holds, Report, Trace, Verdict};
+use crate::report::{Holds, Report, Step, Trace, Verdict};
 
 /// A run of more ticks than this is worth booting a faster machine for.
 const LONG_RUN: u64 = 1 << 20;
@@ -30,12 +31,21 @@ impl Check {
         plan: &Plan,
         auditor: &mut Auditor,
     ) -> Result<bool, Error> {
-        let mut faster = (run.work > LONG_RUN).then(|| Auditor::for_long_runs(plan)).transpose()?;
+        let mut faster = (run.work > LONG_RUN && !plan.clock.is_over(Phase::Extras) && plan.has_room_for_machine())
+            .then(|| Auditor::for_long_runs(plan))
+            .transpose()?;
         let auditor = faster.as_mut().unwrap_or(auditor);
         let surroundings = std::mem::replace(&mut auditor.machine.surroundings, run.surroundings);
-        let trace = self.counterexample(index, run, plan, auditor);
+        let trace = auditor.unless_halted(|auditor| self.counterexample(index, run, plan, auditor));
         auditor.machine.surroundings = surroundings;
-        let Some(trace) = trace? else { return Ok(false) };
+        // The run was a plain one, so it is a proof even if there is no time to tell its steps.
+        let bare = |spent| {
+            let steps = vec![Step::remark(format!("the steps are not shown, because {}", clock::cause(spent)))];
+            let explanation = Explanation { choices: run.choices.to_vec(), ..Explanation::default() };
+            let trace = describe_run(explanation, (&self.invocation, &plan.prepared.program), run.surroundings);
+            Some(Trace { steps, sampled: true, ..trace })
+        };
+        let Some(trace) = trace?.unwrap_or_else(bare) else { return Ok(false) };
 
         let (property, threshold) =
             (&mut report.properties[index], &plan.prepared.properties[index].property.threshold);
@@ -46,6 +56,9 @@ impl Check {
         let is_above = property.violation.iter().any(|it| RBig::try_from(it.lower).is_ok_and(|it| it > *threshold));
         if is_above || self.questions.every_path || threshold.is_zero() {
             property.verdict = Verdict::Fail;
+        }
+        if std::mem::take(&mut property.is_unconfirmed) {
+            property.limitation = None;
         }
         (property.holds, property.counterexample) = (Holds::No, Some(trace));
         Ok(true)
@@ -59,13 +72,17 @@ impl Check {
         auditor: &mut Auditor,
     ) -> Result<Option<Trace>, Error> {
         let deadline = plan.search_options.time.map(|time| Instant::now() + time / SHRINKING_FRACTION);
+        let deadline = deadline.into_iter().chain(plan.clock.part_of(Phase::Confirmation, 0.25)).min();
         let Some(Shrunk { choices, extent, limits }) = shrink(auditor, property, run, deadline)? else {
             return Ok(None);
         };
         let mut chooser = Noting::new(Script::new(&choices, Rest::Stop), probability);
         let shown = (extent.observations, extent.draws);
         let focus = plan.prepared.properties[property].property.formula.atoms().copied();
-        let mut explanation = auditor.machine.explain(&mut chooser, &limits, focus, shown).map_err(Error::new)?;
+        // Only the last lines of a long run are kept, so it must not go on far beyond the violation.
+        let limits = Limits { observations: if extent.loops { limits.observations } else { shown.0 + 1 }, ..limits };
+        let explanation = auditor.machine.explain(&mut chooser, &limits, focus, shown);
+        let mut explanation = explanation.map_err(|error| auditor.fault(error))?;
         explanation.loop_start = explanation.loop_start.filter(|_| extent.loops);
         let probability = chooser.notes.into_iter().fold(Probability::ONE, |product, part| product * part);
         explanation.choices = choices;

@@ -222,8 +222,10 @@ impl OutputFlags {
         let (report, faults) = (work(&mut session), session.faults);
         drop(screen);
         let CheckOutcome { verdict, report } = report?.into();
-        if let Some(report) = report {
-            terminal::print(&if self.json { report.to_json() } else { report.to_text(terminal::colour()) })?;
+        match report {
+            Some(report) if self.json => terminal::stream(|out| report.write_json(out))?,
+            Some(report) => terminal::print(&report.to_text(terminal::colour()))?,
+            None => {}
         }
         Ok(super::exit_code(verdict, &faults))
     }

@@ -19,6 +19,7 @@ use super::log::{Notice, TraceLine};
 use super::shortcuts::Shortcuts;
 use super::stack::Stack;
 use super::surroundings::{Entropy, Surroundings};
+use super::trace_log::TraceLog;
 use super::trap::Stop;
 use super::vm::Vm;
 
@@ -199,21 +200,26 @@ impl Vm {
         self.log.notices.clear();
     }
 
+    /// Whether the stop flag is set. The machine itself looks only now and then, and never during a short step.
+    pub fn is_stopped(&self) -> bool {
+        self.check_stop_flag().is_err()
+    }
+
     /// Prepares for the same run to be made again: its output is not repeated, and its trace starts afresh.
     pub fn restart_transcript(&mut self) {
         self.log.transcript.restart();
-        self.log.trace.iter_mut().for_each(Vec::clear);
+        self.log.trace.iter_mut().for_each(|lines| lines.truncate(0));
     }
 
     /// Sets the lines that later ones are added to, and gives the earlier ones. With `None`, no trace is recorded.
-    pub fn replace_trace(&mut self, lines: Option<Vec<TraceLine>>) -> Option<Vec<TraceLine>> {
+    pub fn replace_trace(&mut self, lines: Option<TraceLog>) -> Option<TraceLog> {
         std::mem::replace(&mut self.log.trace, lines)
     }
 
     /// The lines so far, if a trace is being recorded.
     #[inline]
-    pub fn trace(&mut self) -> Option<&mut [TraceLine]> {
-        self.log.trace.as_deref_mut()
+    pub fn trace(&mut self) -> Option<&mut TraceLog> {
+        self.log.trace.as_mut()
     }
 
     /// Adds a line at the current position in the program's source, if a trace is being recorded.

@@ -7,11 +7,12 @@ use super::comparisons::Comparisons;
 use super::junit::TestEvent;
 use super::surroundings::Entropy;
 use super::threads::{Discovery, Incidents, Narration, Pending};
+use super::trace_log::TraceLog;
 
 #[derive(Default)]
 pub(super) struct Log {
     /// If present, natives describe here what a counterexample should show.
-    pub trace: Option<Vec<TraceLine>>,
+    pub trace: Option<TraceLog>,
     /// The nanoseconds slept since the caller last took them.
     pub slept: u64,
     /// What the report should say of the runs so far.
@@ -59,6 +60,7 @@ impl Notice {
 }
 
 /// A line of a counterexample.
+#[derive(Default)]
 pub struct TraceLine {
     /// A position in the program's source.
     pub at: Option<String>,

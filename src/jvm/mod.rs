@@ -35,6 +35,7 @@ mod strings;
 mod surroundings;
 mod thread;
 mod threads;
+mod trace_log;
 mod trap;
 mod vm;
 mod zlib;
@@ -50,6 +51,7 @@ pub use self::junit::{TestEntry, TestEvent, is_framework};
 pub use self::link::{Classes, LoadError};
 pub use self::log::{Notice, TraceLine};
 pub use self::lower::{INITIALIZER, TEXT, branch_targets, falls_through, stack_effect, width};
+pub use self::trace_log::{KEPT_LINES, TraceLog, shown_position};
 
 pub use self::natives::{HARNESS, SEEDS_ARE_IGNORED};
 pub use self::settings::{Input, Output, Randomness, Seeded, Settings};

@@ -52,7 +52,7 @@ impl Settings {
 /// The program's standard input.
 #[derive(Clone)]
 pub enum Input {
-    Bytes(Arc<[u8]>),
+    Bytes(Arc<Vec<u8>>),
     /// This process's own, which can be read only once.
     Host,
 }

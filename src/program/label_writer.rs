@@ -180,7 +180,7 @@ impl LabelWriter {
             self.clocks.step(&tracker.watches, &mut self.atoms, |atom, text| {
                 tracker.narrate(vm, atom, || text.into());
                 // The machine has already moved past the sleep that was too long.
-                if let Some([.., cause, trace_line]) = vm.trace()
+                if let Some([.., cause, trace_line]) = vm.trace().map(|log| &mut log.kept()[..])
                     && cause.sleep > 0
                     && trace_line.text == text
                 {

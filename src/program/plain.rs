@@ -153,7 +153,7 @@ impl PlainMachine {
         (observations, draws): (usize, u32),
     ) -> Result<Explanation, ModelError> {
         self.model.focus(focus);
-        self.model.vm.replace_trace(Some(Vec::new()));
+        self.model.vm.replace_trace(Some(Default::default()));
         let end = self.run(chooser, limits);
         let mut steps = self.model.vm.replace_trace(None).unwrap_or_default();
         end?;

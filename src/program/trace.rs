@@ -3,14 +3,18 @@
 //! The path is replayed on a machine of its own, so telling it changes nothing in the search.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::Program;
 use super::lease::Lease;
 use super::model::JavaModel;
-use crate::jvm::{Role, TraceLine};
+use crate::jvm::{Role, TraceLog};
 use crate::pts::AtomId;
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
+
+/// A walk looks at the stop flag after this many steps, so a short path is told whatever the budget.
+const STEPS_BETWEEN_LOOKS: usize = 256;
 
 #[derive(Default)]
 pub struct Explanation {
@@ -18,7 +22,7 @@ pub struct Explanation {
     pub choices: Vec<u64>,
     /// In a program with threads, the entries that must come before the choices.
     pub rules: Vec<u64>,
-    pub steps: Vec<TraceLine>,
+    pub steps: TraceLog,
     /// The first of the choices and the first of the steps that repeat.
     pub loop_start: Option<(usize, usize)>,
     /// The position of the choice that the path ends at, if it ends at one.
@@ -45,8 +49,12 @@ impl From<Reached<'_>> for Place {
 impl JavaModel {
     /// Follows the outcomes that `next` gives for each selected state, until it gives none or the program is over.
     fn walk(&mut self, mut next: impl FnMut(&mut Self) -> Option<usize>) -> Result<Place, ModelError> {
-        let mut place = Place::from(self.initial()?);
+        let (mut place, mut steps) = (Place::from(self.initial()?), 0_usize);
         while let Place::State(words, shared) = &place {
+            steps += 1;
+            if steps % STEPS_BETWEEN_LOOKS == 0 && self.vm.is_stopped() {
+                return Err(ModelError::Interrupted);
+            }
             self.select(Snapshot { words, shared: shared.as_ref() })?;
             let Some(outcome) = next(self) else { break };
             place = self.successor(outcome)?.into();
@@ -78,7 +86,7 @@ impl JavaModel {
         let mut outcomes = outcomes.enumerate();
         let (mut lazy_choices, ticks) = (Vec::new(), self.ticks);
         self.vm.take_witnesses();
-        self.vm.replace_trace(Some(Vec::new()));
+        self.vm.replace_trace(Some(TraceLog::default()));
         // The machine runs ahead of the states that it only passes, and so does its trace.
         let (mut passed, mut trace_lines) = (0, 0);
         let place = self.walk(|model| {
@@ -96,7 +104,7 @@ impl JavaModel {
             match model.is_at_choice().then_some(model.vm.choice().role) {
                 Some(Role::Draw) => explanation.choices.push(model.outcomes.answer(outcome as usize) as u64),
                 Some(Role::Lazy) => {
-                    lazy_choices.push(explanation.choices.len());
+                    lazy_choices.push(explanation.choices.len() as u32);
                     explanation.choices.push(0);
                 }
                 Some(Role::Schedule | Role::Wake) if model.outcomes.weights.outcomes() > 1 => {
@@ -107,7 +115,7 @@ impl JavaModel {
             Some(outcome as usize)
         })?;
         for (index, witness) in lazy_choices.into_iter().zip(self.vm.take_witnesses()) {
-            explanation.choices[index] = witness;
+            explanation.choices[index as usize] = witness;
         }
         explanation.steps = self.vm.replace_trace(None).unwrap_or_default();
         explanation.rules = self.vm.rules_as_choices();
@@ -115,20 +123,20 @@ impl JavaModel {
         if let Place::State(..) = place {
             explanation.steps.truncate(trace_lines);
             if self.is_at_start() {
-                explanation.steps.append(&mut self.tracker.opening);
+                self.tracker.opening.drain(..).for_each(|line| explanation.steps.push(line));
             }
         }
         Ok(explanation)
     }
 }
 
-/// A machine of its own for explaining paths, which no stop flag interrupts.
+/// A machine of its own for explaining paths, which has a stop flag of its own.
 pub struct Narrator(Lease);
 
 impl Program {
-    pub fn narrator(&self) -> Result<Narrator, ModelError> {
+    pub fn narrator(&self, stop: Arc<AtomicBool>) -> Result<Narrator, ModelError> {
         let mut model = crate::search::ModelFactory::model(self)?;
-        model.vm.set_stop_flag(Arc::default());
+        model.vm.set_stop_flag(stop);
         Ok(Narrator(model))
     }
 }
@@ -137,6 +145,12 @@ impl Narrator {
     /// Leaves out of later explanations the conditions and events that are not among these.
     pub fn focus(&mut self, atoms: impl Iterator<Item = AtomId>) {
         self.0.focus(atoms);
+    }
+
+    /// Frees what an explanation that was interrupted has recorded.
+    pub fn forget(&mut self) {
+        self.0.vm.replace_trace(None);
+        self.0.vm.take_witnesses();
     }
 
     /// The choices of a random run among those that take `outcomes` from the initial state. There are none

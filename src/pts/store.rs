@@ -4,8 +4,10 @@
 //! pages instead of copying them, and their spare capacity is never touched, so growth does not raise resident memory.
 
 use bitvec::vec::BitVec;
+use rustc_hash::FxHashMap;
 
 use super::{Atom, AtomId, Chain, Distribution, Graph, LabelSet, Loss, StateId, Weights};
+use crate::support::cancel;
 use crate::support::numbering::Numbering;
 
 /// An index into [`Pts::label_sets`].
@@ -274,6 +276,39 @@ impl Pts {
 
     pub fn losses(&self) -> &[Loss] {
         self.losses.values()
+    }
+
+    /// Whether the first `transitions` are not all, and include the initial state's.
+    pub fn has_prefix(&self, transitions: usize) -> bool {
+        transitions < self.transitions() && self.transitions_of(self.initial).end <= transitions
+    }
+
+    /// The system as it was when it had at most this many transitions. States, transitions, atoms and losses keep their
+    /// numbers, and the states whose rows came later are in the frontier.
+    pub fn prefix(&self, transitions: usize) -> Self {
+        let targets = self.targets[..transitions].to_vec();
+        let last = targets.iter().fold(self.initial, |last, &target| last.max(target));
+        let mut prefix = Self { targets, initial: self.initial, atoms: self.atoms.clone(), ..Self::new() };
+        self.losses().iter().for_each(|loss| _ = prefix.losses.number_with(loss, || loss.clone()));
+        let (mut labels, mut weights) = (FxHashMap::default(), FxHashMap::default());
+        for state in self.state_ids().take(last.index() + 1) {
+            cancel::point(30);
+            let own = labels.entry(self.label_id(state)).or_insert_with(|| prefix.intern_labels(self.labels(state)));
+            _ = if self.is_action(state) { prefix.add_action(*own) } else { prefix.add_state(*own) };
+            let (kind, Row { start, weights: id }) = (self.kind(state), self.rows[state.index()]);
+            if kind == StateKind::Frontier || self.transitions_of(state).end > transitions {
+                continue;
+            }
+            let own = weights.entry(id).or_insert_with(|| prefix.intern_weights(self.distribution(state).weights()));
+            prefix.rows[state.index()] = Row { start, weights: *own };
+            prefix.frontier -= 1;
+            match kind {
+                StateKind::Final => raise(&mut prefix.finals, state),
+                StateKind::Lost(_) => raise(&mut prefix.lost, state),
+                StateKind::Frontier | StateKind::Expanded => {}
+            }
+        }
+        prefix
     }
 
     /// The memory in use, in constant time.

@@ -29,6 +29,9 @@ impl Report {
         if self.search.is_void {
             return vec!["report the warning above as a fault of surely".to_owned()];
         }
+        if property.is_unconfirmed {
+            return vec!["give the check more --time or --memory, and do not interrupt it".to_owned()];
+        }
         if self.search.complete
             && property.limitation.is_none()
             && self.warnings.iter().any(|it| it.contains(&format!("`{}` depends on", property.name)))

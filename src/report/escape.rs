@@ -45,7 +45,7 @@ pub fn lines(text: &str) -> String {
 
 /// Indented JSON whose strings hold no active character. JSON itself has only those below space escaped.
 pub fn write_json(out: impl io::Write, value: &impl Serialize) -> io::Result<()> {
-    Ok(serde_json::to_writer_pretty(InertJson(out), value)?)
+    super::json::write(InertJson(out), value)
 }
 
 pub fn json(value: &impl Serialize) -> String {

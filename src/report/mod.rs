@@ -8,6 +8,7 @@ mod answer;
 pub mod escape;
 mod figures;
 mod html;
+mod json;
 mod junit;
 pub mod live;
 mod measure;

@@ -26,8 +26,11 @@ pub struct Run<'a> {
 pub enum Remark {
     Loop,
     SilentLoop,
-    /// This many steps are not shown.
-    Gap(usize),
+    /// This many steps are not shown, and the JSON form has them all unless the trace is abridged.
+    Gap {
+        steps: usize,
+        is_abridged: bool,
+    },
 }
 
 impl<'a> Line<'a> {
@@ -48,7 +51,14 @@ impl Display for Remark {
         match *self {
             Self::Loop => out.write_str("then, again and again:"),
             Self::SilentLoop => out.write_str("then it runs forever with no further choice"),
-            Self::Gap(steps) => write!(out, "… {} more (--json has them)", number::grouped(steps)),
+            Self::Gap { steps, is_abridged } => {
+                write!(
+                    out,
+                    "… {} more (--json has {})",
+                    number::grouped(steps),
+                    if is_abridged { "some" } else { "them" }
+                )
+            }
         }
     }
 }
@@ -57,15 +67,25 @@ impl Display for Remark {
 pub fn of(trace: &Trace, limit: usize) -> Vec<Line<'_>> {
     let runs = runs(trace);
     let hidden = limit / 2..runs.len().saturating_sub(limit / 2);
-    let mut lines = Vec::new();
+    let (mut lines, is_abridged) = (Vec::new(), trace.omitted_steps.is_some());
+    // The position in the whole run of the step with this index.
+    let position = |index| match trace.omitted_at.zip(trace.omitted_steps) {
+        Some((at, omitted)) if index > at => index + omitted - 1,
+        _ => index,
+    };
     for (index, run) in runs.iter().enumerate() {
         lines.extend((trace.loop_step == Some(run.start)).then_some(Line::Remark(Remark::Loop)));
+        let length = position(run.end) - position(run.start);
         if !hidden.contains(&index) {
-            lines.push(Line::Steps(Run { step: &trace.steps[run.start], number: run.start + 1, times: run.len() }));
-        } else if let Some(Line::Remark(Remark::Gap(steps))) = lines.last_mut() {
-            *steps += run.len();
+            lines.push(Line::Steps(Run {
+                step: &trace.steps[run.start],
+                number: position(run.start) + 1,
+                times: run.len(),
+            }));
+        } else if let Some(Line::Remark(Remark::Gap { steps, .. })) = lines.last_mut() {
+            *steps += length;
         } else {
-            lines.push(Line::Remark(Remark::Gap(run.len())));
+            lines.push(Line::Remark(Remark::Gap { steps: length, is_abridged }));
         }
     }
     lines.extend((trace.loop_step == Some(trace.steps.len())).then_some(Line::Remark(Remark::SilentLoop)));

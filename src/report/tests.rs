@@ -36,6 +36,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         counterexample: None,
         witness: None,
         limitation: None,
+        is_unconfirmed: false,
         advice: Vec::new(),
         narrowing: Vec::new(),
         never_true: Vec::new(),

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Figures, MeasureReport, TestFacts, Verdict};
+use crate::support::meter::Spent;
 
 /// The version of the JSON form. Fields may be added without raising it.
 const SCHEMA: u32 = 1;
@@ -95,6 +96,12 @@ impl Report {
     pub fn to_json(&self) -> String {
         super::escape::json(self) + "\n"
     }
+
+    /// Writes what [`Self::to_json`] gives, without holding it.
+    pub(crate) fn write_json(&self, mut out: impl std::io::Write) -> std::io::Result<()> {
+        super::escape::write_json(&mut out, self)?;
+        out.write_all(b"\n")
+    }
 }
 
 /// The size of a search, and why it ended.
@@ -143,6 +150,9 @@ pub struct AuditSummary {
     pub runs: u64,
     /// How many searches they have contradicted.
     pub disagreements: u64,
+    /// A budget ended it before it had made all its runs.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub cut_short: bool,
 }
 
 impl SearchSummary {
@@ -234,6 +244,9 @@ pub struct PropertyReport {
     /// Why the analysis knows less than the search would allow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) limitation: Option<String>,
+    /// The search found a violation, and no plain run has confirmed it.
+    #[serde(skip)]
+    pub(crate) is_unconfirmed: bool,
     /// What to try next. An unknown verdict always has some.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) advice: Vec<String>,
@@ -362,6 +375,15 @@ pub struct Trace {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loop_step: Option<usize>,
     pub steps: Vec<Step>,
+    /// How many steps of a very long run are left out. One of the `steps` stands for them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub omitted_steps: Option<usize>,
+    /// The index of that step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub omitted_at: Option<usize>,
+    /// Why the run could not be put into words. Such a trace is empty, and never gets into a finished report.
+    #[serde(skip)]
+    pub untold: Option<Spent>,
     /// A command that repeats the run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replay: Option<String>,
@@ -371,6 +393,17 @@ pub struct Trace {
     /// What `surely run --surroundings` takes, unless that is 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surroundings: Option<u64>,
+}
+
+impl Trace {
+    /// Makes the step at `index` stand for `count` steps, if there are any.
+    pub(crate) fn leaving_out(mut self, index: usize, count: usize) -> Self {
+        if let Some(step) = self.steps.get_mut(index).filter(|_| count > 0) {
+            *step = Step::remark(format!("… {} left out", super::number::counted(count, "step")));
+            (self.omitted_steps, self.omitted_at) = (Some(count), Some(index));
+        }
+        self
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -384,6 +417,13 @@ pub struct Step {
     /// The name of the thread that takes the step, in a program with several. Threads with the same name count as one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub thread: Option<String>,
+}
+
+impl Step {
+    /// A line that is about the trace, and no step of the run.
+    pub(crate) fn remark(text: String) -> Self {
+        Self { at: String::new(), text, time_ms: None, thread: None }
+    }
 }
 
 /// How likely each final value of an expression is, or each complete output.

@@ -81,6 +81,9 @@ impl PropertyReport {
             Holds::No if violation.lower == 0.0 && violation.upper > 0.0 => {
                 format!("violated with a positive probability, {probability}")
             }
+            Holds::Unknown if self.is_unconfirmed => {
+                format!("no violation confirmed; its probability is {probability}")
+            }
             Holds::Unknown if self.counterexample.is_none() && violation.lower == 0.0 => {
                 format!("no violation found; its probability is {probability}")
             }

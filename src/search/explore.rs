@@ -3,15 +3,19 @@
 //! However early the search stops, the result is a transition system with an initial state.
 
 use std::io;
+use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use super::address::Process;
 use super::backoff::Backoff;
 use super::saved::Checkpointer;
 use super::store::Store;
 use super::workers::Periodic;
-use super::{FileError, ModelFactory, Observer, Options, StopReason, memory, workers};
+use super::{Budget, FileError, ModelFactory, Observer, Options, StopReason, memory, workers};
 use crate::pts::{AtomId, Graph, LabelSet, Pts, StateId};
+use crate::support::cancel;
+use crate::support::meter::Spent;
 
 /// How many frontier states [`Explored::waiting`] lists.
 const MOST_WAITING: usize = 200;
@@ -34,6 +38,8 @@ pub enum SearchError {
     Unusable(String),
     #[error("the system has no memory for a search: {0}")]
     NoMemory(#[from] io::Error),
+    #[error("{} was not read to its end", .1.display())]
+    Unread(Spent, PathBuf),
     #[error(transparent)]
     File(#[from] FileError),
 }
@@ -49,7 +55,13 @@ pub fn explore<F: ModelFactory>(
 ) -> Result<Explored, SearchError> {
     let mut store = Store::new(options)?;
     let (checkpointer, storage) = (Checkpointer { factory, options, part: (Process::FIRST, 1) }, &options.storage);
-    storage.resume.as_deref().map(|path| checkpointer.resume(path, &mut store, observer)).transpose()?;
+    let began = Instant::now();
+    if let Some(path) = &storage.resume {
+        let read = cancel::scope(observer.reading_watch(), || checkpointer.resume(path, &mut store, observer));
+        read.map_err(|spent| SearchError::Unread(spent, path.clone()))??;
+    }
+    let time = options.budget.time.map(|time| time.saturating_sub(began.elapsed()));
+    let options = &Options { budget: Budget { time, ..options.budget }, ..options.clone() };
     if let Some(path) = &storage.save {
         checkpointer.set_aside_other(path, observer, Ok::<_, SearchError>)??;
         Checkpointer::<F>::try_saving(path)?;

@@ -82,10 +82,10 @@ fn field(text: &str, name: &str) -> Option<usize> {
 fn room_in_groups(membership: &str, root: &Path) -> Option<usize> {
     let rooms = membership.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, limit, usage, cache) = if controllers.is_empty() {
-            (root.to_owned(), "memory.max", "memory.current", "inactive_file")
+        let (mount, limits, usage, cache) = if controllers.is_empty() {
+            (root.to_owned(), &["memory.max", "memory.high"][..], "memory.current", "inactive_file")
         } else if controllers.split(',').any(|controller| controller == "memory") {
-            (root.join("memory"), "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+            (root.join("memory"), &["memory.limit_in_bytes"][..], "memory.usage_in_bytes", "total_inactive_file")
         } else {
             return None;
         };
@@ -93,7 +93,9 @@ fn room_in_groups(membership: &str, root: &Path) -> Option<usize> {
             let read = |name| fs::read_to_string(mount.join(group).join(name)).ok();
             let number = |name| read(name)?.trim().parse::<usize>().ok();
             let reclaimable = read("memory.stat").and_then(|stat| field(&stat, cache)).unwrap_or(0);
-            Some(number(limit)?.saturating_sub(number(usage).unwrap_or(0).saturating_sub(reclaimable)))
+            // Above `memory.high` a group is not killed, but it is slowed to a crawl.
+            let limit = limits.iter().copied().filter_map(number).min()?;
+            Some(limit.saturating_sub(number(usage).unwrap_or(0).saturating_sub(reclaimable)))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
     });
@@ -124,6 +126,12 @@ mod tests {
             ("memory.max", "5000\n"),
         ];
         assert_eq!(room("0::/pod/job\n", &files), Some(750));
+    }
+
+    #[test]
+    fn the_throttling_limit_counts_if_it_is_the_lower_one() {
+        let limits = |max, high| room("0::/\n", &[("memory.max", max), ("memory.high", high)]);
+        assert_eq!([limits("max", "600"), limits("900", "600"), limits("500", "max")], [600, 600, 500].map(Some));
     }
 
     #[test]

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::StopReason;
 use crate::pts::{Atom, LabelSet, Pts};
+use crate::support::meter::Spent;
 
 /// Follows a search. Its methods are called on any worker's thread, one at a time, while no worker can commit.
 pub trait Observer: Send {
@@ -45,6 +46,11 @@ pub trait Observer: Send {
 
     /// Sees the atoms of the search that is being continued. Afterwards [`atoms`](Self::atoms) must begin with them.
     fn take_atoms(&mut self, _saved: &[Atom]) {}
+
+    /// Objects once a saved search that is being read is no longer worth waiting for.
+    fn reading_watch(&self) -> Box<dyn Fn() -> Option<Spent>> {
+        Box::new(|| None)
+    }
 
     /// Hears of something that the user should know, and that does not end the search.
     fn warn(&mut self, _warning: String) {}

@@ -99,7 +99,7 @@ impl Matching {
 pub struct Budget {
     /// The peak resident size of the whole process in bytes, the analysis that follows the search included.
     pub memory: usize,
-    /// Counted from the start of the search.
+    /// Counted from the start of the search, the reading of a saved one included.
     pub time: Option<Duration>,
     /// The most states to store.
     pub states: Option<usize>,

@@ -12,6 +12,11 @@ use super::{StopReason, memory};
 const FASTEST_GROWTH: usize = 4 << 20;
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 
+/// How long a watch may sleep while the process has `room` bytes left.
+pub fn safe_nap(room: usize) -> Duration {
+    Duration::from_millis(1 + (room / FASTEST_GROWTH) as u64).min(LONGEST_NAP)
+}
+
 /// The flag that models poll, with the reason why it was raised. A signal from outside raises the same flag, so it is
 /// lowered again only if [`request`](Self::request) raised it.
 pub struct StopSignal<'a> {
@@ -77,7 +82,7 @@ impl<'a> StopSignal<'a> {
                 return self.request(StopReason::Memory);
             }
             tick();
-            let nap = Duration::from_millis(1 + (room / FASTEST_GROWTH) as u64).min(left).min(LONGEST_NAP);
+            let nap = safe_nap(room).min(left);
             drop(self.stop_requested.wait_timeout_while(self.cause(), nap, |cause| cause.is_none()));
         }
     }

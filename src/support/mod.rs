@@ -1,5 +1,6 @@
 //! Small tools that several layers use. Nothing here knows Java, formulas or transition systems.
 
+pub mod cancel;
 pub mod decimal;
 pub mod drafts;
 pub mod meter;

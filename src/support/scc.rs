@@ -3,6 +3,8 @@
 //! A component is finished only after every component that it reaches. The search takes 4 bytes for each state, and
 //! more only for the states of unfinished components. A graph must have fewer than 2^31 states.
 
+use super::cancel;
+
 /// A state of a graph whose states are numbered from 0.
 pub trait Vertex: Copy {
     fn index(self) -> usize;
@@ -66,6 +68,7 @@ pub fn label_components<'g, V: Vertex + 'g>(
         }
         while let Some(frame) = path.last_mut() {
             let edges = successors(frame.state);
+            cancel::point(20);
             let mut lowest = marks.0[frame.state.index()];
             // The search comes back to the edge that it went down, to take in that state's rank.
             let unseen = edges[frame.next_edge as usize..].iter().position(|target| {
@@ -80,6 +83,7 @@ pub fn label_components<'g, V: Vertex + 'g>(
                 path.push(child);
                 continue;
             }
+            cancel::point(4 * edges.len());
             waiting.push(frame.state);
             if lowest == frame.rank {
                 let first = waiting.iter().rposition(|state| marks.0[state.index()] < lowest).map_or(0, |at| at + 1);

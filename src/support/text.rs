@@ -6,6 +6,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use super::cancel;
+
 /// The largest file that [`read`] accepts.
 pub const SIZE_LIMIT: u64 = 64 << 20;
 
@@ -118,6 +120,7 @@ pub fn for_each_line<E: From<TextError>>(
         })?;
         for line in text.lines() {
             lines += 1;
+            cancel::point(100 + 4 * line.len());
             visit(lines, line)?;
         }
         if is_last {

@@ -8,6 +8,7 @@ mod properties;
 mod support;
 
 mod analyze;
+mod budgets;
 mod check;
 mod class_files;
 mod class_path;

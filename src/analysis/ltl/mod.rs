@@ -34,7 +34,7 @@ use self::qualitative::{EndSet, Qualitative};
 use super::path::most_probable_path;
 use super::reach::{Goal, Goals, reach, reach_exactly};
 use super::view::View;
-use super::{Bounds, Budget, Finding, Holds, Least, Limitation, Options, OverBudget, Trace, Verdict};
+use super::{Bounds, Budget, Finding, Holds, Least, Limitation, Options, OverBudget, Trace, Verdict, closure};
 use crate::logic::Formula;
 use crate::logic::buchi::{ByteQuota, Exhausted, Residual, Residuals};
 use crate::pts::{Interval, StateId};
@@ -135,7 +135,7 @@ impl Question<'_> {
         if self.view.has_scheduling_points {
             return self.solve_scheduled(product, residuals, limitation, budget);
         }
-        let mut qualitative = Qualitative::of(self.view, product, residuals, budget);
+        let qualitative = Qualitative::of(self.view, product, residuals, budget);
         let budget = budget.less(qualitative.bytes());
         let stop = |node| match qualitative.settled(product, node)? {
             EndSet::VIOLATED => Some(VIOLATED),
@@ -144,6 +144,8 @@ impl Question<'_> {
             _ => Some(UNHARMED),
         };
         let goals = Goals { stop, exit: |_| OPEN };
+        // The path comes first, since the numbers may take all the time and a verdict needs it more.
+        let path = (!self.options.brief).then(|| self.counterexample(product, &qualitative, residuals, &budget));
         let reached = reach(product.chain(), &goals, &budget);
         let [violated, open] = [VIOLATED, OPEN].map(|goal| reached.of_these(&[goal]));
         let violation = Interval { lower: violated.lower, upper: reached.of_these(&[VIOLATED, OPEN]).upper };
@@ -158,6 +160,18 @@ impl Question<'_> {
         let mut finding =
             Finding::new(self.verdict(&fractions(violation), holds), holds, Some(Bounds { violation, progress }));
 
+        let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && self.shows_lasso);
+        let found = match holds {
+            Holds::No => path.unwrap_or(Ok(None)),
+            Holds::AlmostSurely | Holds::Unknown if wants_lasso => {
+                self.lasso(product, product.initial(), Vec::new(), residuals, &budget)
+            }
+            _ => Ok(None),
+        };
+        let limitation = limitation.or(qualitative.limitation).or(found.as_ref().err().copied());
+        finding.counterexample = found.unwrap_or_default();
+
+        // Fractions come last, since they may take all the time that is left.
         let must_decide = finding.verdict == Verdict::Unknown && open == Interval::ZERO && holds == Holds::No;
         let mut inexact = None;
         if must_decide || (self.options.exact && !self.options.brief) {
@@ -175,26 +189,14 @@ impl Question<'_> {
             }
         }
 
-        let wants_lasso = self.options.every_path || (holds == Holds::AlmostSurely && self.shows_lasso);
-        let found = match holds {
-            Holds::No if !self.options.brief => self.counterexample(product, &qualitative, residuals, &budget),
-            Holds::AlmostSurely | Holds::Unknown if wants_lasso => {
-                self.lasso(product, product.initial(), Vec::new(), residuals, &budget)
-            }
-            _ => Ok(None),
-        };
-        match found {
-            Ok(trace) => finding.counterexample = trace,
-            Err(reason) => qualitative.limitation = qualitative.limitation.or(Some(reason)),
-        }
         if self.options.every_path && finding.counterexample.is_some() {
             finding.verdict = Verdict::Fail;
         }
         let undecided = (residuals.may_miss_decisions() && open != Interval::ZERO).then_some(Limitation::Automaton);
         let is_loose = open == Interval::ZERO && violation.upper - violation.lower > 1e-6 * violation.upper.max(1e-300);
+        let is_loose = is_loose || (finding.exact.is_none() && reached.blurs(violation.upper));
         let unsolved = is_loose.then(|| self.budget.check().err().unwrap_or(OverBudget::Memory).into());
-        finding.limitation =
-            limitation.or(qualitative.limitation).or(undecided).or(inexact).or(unsolved).map(|one| self.blame(one));
+        finding.limitation = limitation.or(undecided).or(inexact).or(unsolved).map(|one| self.blame(one));
         finding
     }
 
@@ -212,7 +214,8 @@ impl Question<'_> {
     ) -> Result<Option<Trace>, Limitation> {
         let is_lost = |node| product.residual(node) == Residual::VIOLATED || qualitative.is_violating_bottom(node);
         let through = |node| !product.residual(node).is_decided() && qualitative.may_violate(node);
-        let Some(mut path) = most_probable_path(product.chain(), product.initial(), is_lost, through) else {
+        let search = || most_probable_path(product.chain(), product.initial(), is_lost, through);
+        let Some(mut path) = closure::nodes(product.chain()).any(is_lost).then(search).flatten() else {
             return Ok(None);
         };
         match path.states.pop() {

@@ -4,9 +4,11 @@
 
 use dashu_ratio::RBig;
 
+use super::FRACTION_WORK;
 use crate::analysis::Verdict;
 use crate::logic::Threshold;
 use crate::pts::Interval;
+use crate::support::cancel;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Extended {
@@ -107,6 +109,7 @@ impl Share {
     }
 
     pub fn plus(self, other: &Self) -> Self {
+        cancel::point(FRACTION_WORK);
         Self { lower: self.lower + &other.lower, upper: self.upper + &other.upper }
     }
 
@@ -117,6 +120,7 @@ impl Share {
 
     /// This probability over its sum with that of a disjoint event.
     pub fn against(&self, rest: &Self) -> Self {
+        cancel::point(4 * FRACTION_WORK);
         let part = |own: &RBig, rest: &RBig| Some(own + rest).filter(|sum| !sum.is_zero()).map(|sum| own / sum);
         let lower = part(&self.lower, &rest.upper).unwrap_or(RBig::ZERO);
         Self { lower, upper: part(&self.upper, &rest.lower).unwrap_or(RBig::ONE) }

@@ -197,6 +197,10 @@ pub(super) fn overflow(pts: &Pts, rewards: &Rewards, greatest: i64, budget: &Bud
         false => backward::values(pts, [pts.initial()], &earnings, budget)?,
     };
     let expected = expected.iter().map(|value| value.interval().upper).fold(0.0, f64::max);
+    if expected == f64::INFINITY {
+        // Every run stops or leaves, so only a solver that gave up can have left a value without a bound.
+        return Err(budget.check().err().unwrap_or(OverBudget::Memory));
+    }
     let stride = 2.0 * expected + amounts.iter().max().map_or(0.0, |&amount| amount as f64);
     Ok(if stride * HALVINGS < greatest as f64 { Overflow::Negligible } else { Overflow::Possible })
 }

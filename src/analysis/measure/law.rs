@@ -5,11 +5,13 @@
 
 use dashu_ratio::RBig;
 
+use super::FRACTION_WORK;
 use super::enclosure::{Enclosure, Extended, Share};
 use super::variable::Outcome;
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::reach::{Goal, Goals, reach, reach_exactly};
 use crate::pts::{Chain, Interval, StateId};
+use crate::support::cancel;
 
 /// What is known of the runs that end in one goal.
 #[derive(Clone, Debug)]
@@ -58,6 +60,7 @@ impl Law {
     fn new(endings: &[Ending], share: impl Fn(Goal) -> Share, endless: Share) -> Self {
         let mut law = Self { endless, ..Self::default() };
         for (goal, ending) in (0..).map(Goal).zip(endings) {
+            cancel::point(FRACTION_WORK);
             match (ending, share(goal)) {
                 (Ending::Rejected, _) => {}
                 (_, share) if share.upper.is_zero() => {}
@@ -68,7 +71,7 @@ impl Law {
                 }
             }
         }
-        law.known.sort_by(|one, other| one.0.cmp(&other.0));
+        cancel::sort_by(&mut law.known, |one, other| one.0.cmp(&other.0));
         law
     }
 
@@ -105,6 +108,7 @@ impl Law {
         if !known.lower.is_zero() {
             let (mut low, mut high) = (RBig::ZERO, RBig::ZERO);
             for (number, share) in numbers() {
+                cancel::point(FRACTION_WORK);
                 let ends = [number * &share.lower, number * &share.upper];
                 low += (&ends[0]).min(&ends[1]);
                 high += (&ends[0]).max(&ends[1]);
@@ -136,7 +140,7 @@ impl Law {
         let mut steps: Vec<_> = known().collect();
         let upper = first(&steps, &|below, above| &below.lower * (RBig::ONE - level) >= &above.upper * level);
         steps.extend(self.open.iter().map(|(least, share)| (least, share)));
-        steps.sort_by(|one, other| one.0.cmp(other.0));
+        cancel::sort_by(&mut steps, |one, other| one.0.cmp(other.0));
         let lower = first(&steps, &|below, above| {
             // A probability that is too small for its lower bound is still positive.
             let is_rest_positive = level.is_one() && self.open.is_empty() && !above.upper.is_zero();
@@ -152,7 +156,10 @@ impl Law {
         // One divisor for all keeps the fractions short.
         let (known, open) = (self.known_share(), self.open_share());
         let all = known.clone().plus(&open);
-        let over = |part: &RBig, all: &RBig| if all.is_zero() { RBig::ONE } else { part / all };
+        let over = |part: &RBig, all: &RBig| {
+            cancel::point(FRACTION_WORK);
+            if all.is_zero() { RBig::ONE } else { part / all }
+        };
         let least = overlap(self.known.iter().map(|(_, share)| over(&share.lower, &all.upper)).collect());
         let most = overlap(self.known.iter().map(|(_, share)| over(&share.upper, &all.lower)).collect());
         let most = if self.open.is_empty() { most } else { most + open.against(&known).upper };
@@ -163,7 +170,7 @@ impl Law {
 /// What the most probable `values` of these probabilities have within their fair shares.
 pub(super) fn overlap(mut parts: Vec<RBig>, values: u64) -> RBig {
     let fair = RBig::from_parts(1.into(), values.into());
-    parts.sort_unstable_by(|one, other| other.cmp(one));
+    cancel::sort_by(&mut parts, |one, other| other.cmp(one));
     let most = parts.iter().take(usize::try_from(values).unwrap_or(usize::MAX));
     most.fold(RBig::ZERO, |sum, part| sum + part.min(&fair))
 }

@@ -29,6 +29,8 @@ use crate::pts::{AtomId, Graph, Interval, Pts};
 
 pub type Measure = logic::Measure<AtomId, Variable>;
 
+/// About the nanoseconds that a step with short fractions takes.
+const FRACTION_WORK: usize = 500;
 /// Fractions get this long where they only narrow bounds that cancellation has left wide.
 const TIGHTENING_TIME: Duration = Duration::from_secs(2);
 
@@ -161,7 +163,8 @@ impl Evaluation<'_> {
             // A tie between quantiles is worth any time, since it leaves whole values open.
             let is_brief = !(self.options.exact || is_quantile || is_wanted && is_closed);
             let soon = is_brief.then(|| Instant::now() + TIGHTENING_TIME);
-            match self.attempt(true, &Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget }) {
+            let budget = Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget };
+            match budget.attempt(|| self.attempt(true, &budget)).unwrap_or_else(|reason| Err(reason.into())) {
                 Ok(exact) if exact.is_exact => measured = exact,
                 Err(Failure::Limited(Limitation::Budget(reason) | Limitation::Exact(reason))) if !is_brief => {
                     measured.limitation = Some(Limitation::Exact(reason));

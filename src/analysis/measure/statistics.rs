@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 use super::expectation::{Expectation, is_unbounded};
 use super::law::{Ending, Law};
 use super::unfolding::Unfolding;
-use super::{Enclosure, Evaluation, Extended, Failure, Measured, Outcome, Source, Undefined, Variable};
+use super::{Enclosure, Evaluation, Extended, FRACTION_WORK, Failure, Measured, Outcome, Source, Undefined, Variable};
 use crate::analysis::backward::Bounded;
 use crate::analysis::ltl::Conditioned;
 use crate::analysis::path::most_probable_path;
@@ -15,6 +15,7 @@ use crate::analysis::reach::{Goal, Goals};
 use crate::analysis::{Budget, Limitation, OverBudget, Trace};
 use crate::logic::Statistic;
 use crate::pts::{AtomId, Chain, FieldId, Interval, Rewards, StateId};
+use crate::support::cancel;
 use crate::support::numbering::Numbering;
 
 /// The bytes of the first unfolding of a reward and of the largest. Each is four times the one before.
@@ -88,7 +89,8 @@ impl Evaluation<'_> {
         let mut goal = |text| Goal((endings.len() + texts.number(text)) as u32);
         let ends = self.pts.label_sets().iter().map(|it| it.field(field).filter(|_| it.contains(AtomId::END)));
         let goals: Vec<_> = ends.map(|text| text.map(&mut goal)).collect();
-        endings.extend(texts.into_values().into_iter().map(|text| Ending::Known(Outcome::of_text(text))));
+        let texts = texts.into_values().into_iter().inspect(|_| cancel::point(FRACTION_WORK));
+        endings.extend(texts.map(|text| Ending::Known(Outcome::of_text(text))));
         let stop = |node| match runs.is_rejected(node) {
             true => Some(Goal(0)),
             false => goals[self.pts.label_id(runs.state(node)).0 as usize],

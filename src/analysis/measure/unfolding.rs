@@ -16,6 +16,7 @@ use crate::analysis::components::for_each_bottom;
 use crate::analysis::ltl::Conditioned;
 use crate::analysis::reach::Goal;
 use crate::pts::{Chain, Distribution, Graph, Rewards, StateId, WeightsId};
+use crate::support::cancel;
 use crate::support::numbering::Numbering;
 
 /// What a pair takes here, in the solver and in the law, apart from its transitions.
@@ -65,6 +66,7 @@ impl<'a> Unfolding<'a> {
     }
 
     fn enter(&mut self, node: StateId, before: Total) -> StateId {
+        cancel::point(100);
         let total = match self.runs.is_rejected(node) {
             true => 0,
             false if self.earning[node.index()] => INFINITE,

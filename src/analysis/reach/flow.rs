@@ -9,13 +9,14 @@ use std::ops::Range;
 
 use dashu_ratio::RBig;
 
-use super::Endings;
 use super::mass::Mass;
 use super::part::Part;
 use super::precomputation::Layout;
+use super::{Endings, frugal};
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::solver::{self, Component, ComponentBuilder, Outflow, Scalar};
 use crate::pts::{Chain, Probability, StateId, Wide};
+use crate::support::cancel;
 
 /// Components of up to this many states, such as a loop that draws again, are too common to set a solver up for. The
 /// limit is low because the count of roundings grows fourfold with each state.
@@ -138,6 +139,9 @@ impl<C: Chain> Flow<'_, C, Probability> {
     const DRAINED: i64 = 160;
     /// From this many transitions on, draining also stops if doubling its work takes away less than a tenth.
     const DRAIN_TRIAL: usize = 1 << 26;
+    /// The frugal method has absolute errors, so it is used only if more than this binary place of what entered is left.
+    const FRUGAL_PLACES: i64 = 20;
+    const TRIAL_SWEEPS: usize = 8;
     /// A core of about this many states is solved even after the time is up.
     const SMALLEST_CORE: usize = 1000;
 
@@ -151,22 +155,83 @@ impl<C: Chain> Flow<'_, C, Probability> {
             let shrunk = move |size: &usize| Some(size / step).filter(|&size| size >= Self::SMALLEST_CORE);
             std::iter::successors(shrunk(&slots.len()), shrunk).collect::<Vec<_>>()
         };
-        let core = |size| self.solve(Part::core(self.layout, slots, size), budget);
-        let early = budget.deadline.and_then(|_| sizes(8).into_iter().rev().map_while(core).last());
+        let core = |flow: &Self, size| flow.solve(Part::core(flow.layout, slots, size), budget);
+        let early = budget.deadline.and_then(|_| sizes(8).into_iter().rev().map_while(|size| core(self, size)).last());
         if let Some(whole) = self.solve(Part::Whole(slots.clone()), budget) {
             return self.deliver(whole);
         }
+        let (entered, frugal_part) = (self.inside(slots), self.frugal_part(slots, budget));
+        // A small core tells cheaply whether the probability stays in the first states, or spreads.
+        let small = frugal_part.as_ref().map(|part| part.len() / 8).filter(|&size| size >= Self::SMALLEST_CORE);
+        let early = early.or_else(|| core(self, small?));
         let solved = early.as_ref().map_or(0, |early| early.part.len());
+        let mut unplaced = early.map_or(Probability::ZERO, |early| self.deliver(early));
+        let frugally =
+            frugal_part.filter(|part| part.len() > 2 * solved && self.lingers(slots, entered)).and_then(|part| {
+                frugal::pass((self.chain, self.layout), &mut self.masses, &part, &budget.less(part.bytes()))
+            });
         let is_worth_trying =
             |&size: &usize| size > solved + solved / 2 && (size < 2 * Self::SMALLEST_CORE || budget.check().is_ok());
-        let best = sizes(2).into_iter().filter(is_worth_trying).find_map(core).or(early);
-        best.map_or(Probability::ZERO, |best| self.deliver(best)) + self.drain(slots, budget)
+        unplaced += frugally.unwrap_or_else(|| {
+            let best = sizes(2).into_iter().filter(is_worth_trying).find_map(|size| core(self, size));
+            best.map_or(Probability::ZERO, |best| self.deliver(best))
+        });
+        unplaced + self.drain(slots, budget)
+    }
+
+    /// Whether much of what `entered` a component is still in it, and some sweeps do little about that. Only then is the
+    /// frugal method the best, since its errors are absolute.
+    fn lingers(&mut self, slots: &Range<usize>, entered: Probability) -> bool {
+        let mut sweep = || {
+            (0..Self::TRIAL_SWEEPS).for_each(|_| _ = self.sweep(slots));
+            self.inside(slots).lower()
+        };
+        let (before, after) = (sweep(), sweep());
+        after > entered.lower().scaled(-Self::FRUGAL_PLACES) && after > before * Wide::from_f64(0.9)
+    }
+
+    /// Passes each state's probability on once, and returns the work.
+    fn sweep(&mut self, slots: &Range<usize>) -> usize {
+        let mut work = slots.len();
+        for slot in slots.clone().rev() {
+            self.pass_on(slot, |slot, share| {
+                *slot += share;
+                work += 1;
+            });
+        }
+        work
+    }
+
+    fn inside(&self, slots: &Range<usize>) -> Probability {
+        self.masses[slots.clone()].iter().copied().sum()
+    }
+
+    /// The largest part that the frugal method has room for, if memory is what the solvers have lacked.
+    fn frugal_part(&self, slots: &Range<usize>, budget: &Budget) -> Option<Part> {
+        budget.check().ok()?;
+        let states = slots.clone().filter_map(|slot| self.layout.state(slot));
+        let bytes = frugal::bytes(slots.len(), states.map(|state| self.chain.successors(state).len()).sum());
+        let room = budget.memory as f64 / bytes as f64;
+        // A core's size is met only roughly.
+        let size = (0.8 * room * slots.len() as f64) as usize;
+        match room {
+            4.0.. => None,
+            1.0.. => Some(Part::Whole(slots.clone())),
+            _ => (size > Self::SMALLEST_CORE).then(|| Part::core(self.layout, slots, size)),
+        }
     }
 
     fn solve(&self, part: Part, budget: &Budget) -> Option<Solved> {
-        let budget = budget.less(part.bytes());
-        let (component, destinations) = self.component(&part, &budget).ok()?;
-        Some(Solved { outflow: solver::bound(&component, &budget.less(component.bytes()))?, part, destinations })
+        let (budget, is_small) = (budget.less(part.bytes()), part.len() < 2 * Self::SMALLEST_CORE);
+        let solve = || {
+            let (component, destinations) = self.component(&part, &budget).ok()?;
+            Some(Solved {
+                outflow: solver::bound(&component, &budget.less(component.bytes()).hurried())?,
+                part,
+                destinations,
+            })
+        };
+        if is_small { solve() } else { budget.attempt(solve).ok()? }
     }
 
     /// Moves a solved part's probability to where it leaves, and returns a bound on what could not be placed.
@@ -210,20 +275,13 @@ impl<C: Chain> Flow<'_, C, Probability> {
     /// The last resort, which needs no memory: passes probability round the component, and returns what is still in it.
     /// What has left is a lower bound for each goal, and adding what is still inside gives an upper bound.
     fn drain(&mut self, slots: &Range<usize>, budget: &Budget) -> Probability {
-        let inside = |flow: &Self| flow.masses[slots.clone()].iter().copied().sum::<Probability>();
-        let negligible = inside(self).lower().scaled(-Self::DRAINED);
+        let negligible = self.inside(slots).lower().scaled(-Self::DRAINED);
         let mut poller = budget.poller();
         let (mut total_work, mut next_review, mut reviewed) = (0, Self::DRAIN_TRIAL, None);
         loop {
-            let mut work = slots.len();
-            for slot in slots.clone().rev() {
-                self.pass_on(slot, |slot, share| {
-                    *slot += share;
-                    work += 1;
-                });
-            }
+            let work = self.sweep(slots);
             total_work += work;
-            let left = inside(self);
+            let left = self.inside(slots);
             if left.lower() <= negligible || total_work > Self::DRAIN_LIMIT || poller.spend(work).is_err() {
                 return left;
             } else if total_work >= next_review {
@@ -238,7 +296,7 @@ impl<C: Chain> Flow<'_, C, Probability> {
 
 /// Gives `receive` the slot and the share of each way to leave a state.
 #[inline]
-fn distribute<M: Mass>(
+pub(super) fn distribute<M: Mass>(
     chain: &impl Chain,
     layout: &Layout,
     state: StateId,
@@ -246,6 +304,7 @@ fn distribute<M: Mass>(
     mut receive: impl FnMut(usize, M),
 ) {
     let (distribution, targets) = (chain.distribution(state), chain.successors(state));
+    cancel::point(10 * (1 + targets.len()));
     mass.split(distribution, |outcome, share| {
         if targets[outcome] != state {
             receive(layout.slot(targets[outcome]), share);

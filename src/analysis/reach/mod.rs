@@ -5,6 +5,7 @@
 //! keep their digits.
 
 mod flow;
+mod frugal;
 mod mass;
 mod part;
 mod precomputation;
@@ -50,7 +51,7 @@ pub fn reach_exactly(
     goals: &Goals<impl Fn(StateId) -> Option<Goal>, impl Fn(StateId) -> Goal>,
     budget: &Budget,
 ) -> Result<ExactReach, OverBudget> {
-    Ok(ExactReach { endings: flow::exact(chain, &Layout::of(chain, goals), budget)? })
+    Ok(ExactReach { endings: budget.attempt(|| flow::exact(chain, &Layout::of(chain, goals), budget))?? })
 }
 
 /// The probability of each goal that can be reached, in order. `None` stands for the runs that end in no goal.
@@ -80,6 +81,11 @@ impl Reach {
     /// Like [`of`](Self::of) for a few distinct goals among many.
     pub fn of_these(&self, goals: &[Goal]) -> Interval {
         self.sum(goals.iter().filter_map(|&goal| find(&self.endings, goal)))
+    }
+
+    /// Whether the budget has kept the solvers from following a noticeable part of `probability` to its goal.
+    pub fn blurs(&self, probability: f64) -> bool {
+        self.unplaced.ceil() > 1e-6 * probability.max(1e-290)
     }
 
     fn sum<'a>(&self, endings: impl Iterator<Item = &'a (Option<Goal>, Probability)>) -> Interval {

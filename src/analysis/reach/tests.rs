@@ -210,6 +210,14 @@ fn the_core_of_a_component_is_solved_when_the_whole_is_too_much() {
 }
 
 #[test]
+fn a_component_is_solved_frugally_when_no_solver_has_room() {
+    let (pts, is_east) = walk(150, 2);
+    let found = reach(&pts, &goals(&is_east), &Budget { memory: 5 << 20, ..Budget::UNLIMITED }).of(|goal| goal == BAD);
+    assert_contains(found, &fraction("1/4"));
+    assert!(found.upper - found.lower < 1e-9, "{found:?}");
+}
+
+#[test]
 fn a_component_is_drained_in_place_when_memory_is_short() {
     let states = 30_000;
     let pts = chain_of(states + 2, |state| {

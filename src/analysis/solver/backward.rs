@@ -15,6 +15,7 @@ use super::sweeps::Sweeps;
 use super::{CHEAP_WORK_PER_STATE, FAST_WORK_LIMIT, ITERATE_FROM, SWEEP_WORK_LIMIT, WIDE_WORK_LIMIT, krylov};
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::pts::{Probability, Wide};
+use crate::support::cancel;
 
 /// The steps that the Krylov method gets before elimination is planned, which suffice in a component that is quick to
 /// mix. With fewer moves than the second number, planning costs less than the trial.
@@ -183,6 +184,7 @@ impl Equations<'_> {
     /// The left and the right side of each state's equation, with its earnings if it `earns`.
     fn sides(&self, values: &[Wide], earns: bool) -> impl Iterator<Item = (Probability, Probability)> {
         (0..values.len()).map(move |state| {
+            cancel::point(100);
             let onward: Probability = row(&self.component.moves, state).map(|(to, &it)| it * values[to].into()).sum();
             let earned = if earns { self.earned[state].into() } else { Probability::ZERO };
             (self.rate(state) * values[state].into(), onward + earned)

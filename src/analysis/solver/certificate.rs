@@ -11,6 +11,7 @@
 use super::Outflow;
 use super::component::{Component, row};
 use crate::pts::{Probability, Wide};
+use crate::support::cancel;
 
 /// The memory that [`certify`] takes for each state.
 pub(super) const BYTES_PER_STATE: usize = 128;
@@ -126,6 +127,7 @@ impl<'c> Balance<'c> {
         let from_outside = |&mass: &Wide| if entered { mass.into() } else { Probability::ZERO };
         let mut inflows: Vec<_> = self.entering.iter().map(from_outside).collect();
         for (state, &visits) in visits.iter().enumerate() {
+            cancel::point(100);
             row(&self.component.moves, state).for_each(|(to, &part)| inflows[to] += part * visits.into());
         }
         let sides = inflows.into_iter().zip(visits).enumerate();

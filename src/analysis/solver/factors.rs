@@ -11,6 +11,7 @@ use super::component::{Component, row};
 use super::plan::{Front, Plan};
 use super::scalar::{Block, Scalar};
 use crate::analysis::budget::{Budget, OverBudget, Poller};
+use crate::support::cancel;
 
 /// What elimination leaves of each front: the pivots' rows, and then the pivots' columns in the rows of the border.
 /// A pivot's row has the moves from it into earlier pivots, its rate, and where it leads as shares of that rate.
@@ -46,6 +47,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
         for (index, front) in plan.fronts.iter().enumerate() {
             let (pivots, border) = (front.pivots.len(), plan.border(front));
             positions(plan, front).zip(0..).for_each(|(position, at)| local[position] = at);
+            cancel::point(100 + (pivots + border.len()).pow(2));
             dense.clear(pivots + border.len());
             for pivot in front.pivots.clone() {
                 for (from, to, probability) in moves.first_touching(pivot) {
@@ -81,6 +83,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
         let mut blocks = Vec::with_capacity(plan.fronts.len());
         let add_products = |values: &mut [S], to: usize, factors: &[S], from: &mut dyn Iterator<Item = usize>| {
             for (factor, from) in factors.iter().zip(from).filter(|(factor, _)| !factor.is_zero()) {
+                cancel::point(factor.cost());
                 let term = factor.times(&values[from]);
                 values[to].add(&term);
             }
@@ -126,6 +129,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
             local.extend(positions(plan, front).map(|position| values[position].clone()));
             for (pivot, row) in block.chunks_exact(pivots + border).take(pivots).enumerate() {
                 let (done, later) = local.split_at_mut(pivot + 1);
+                cancel::point(row.len() * done[pivot].cost());
                 S::add_scaled(later, &done[pivot], &row[pivot + 1..]);
             }
             positions(plan, front).zip(local.drain(..)).for_each(|(position, value)| values[position] = value);
@@ -139,6 +143,7 @@ impl<'p, S: Scalar> Factors<'p, S> {
             }
             for (pivot, row) in rows.chunks_exact(pivots + border.len()).enumerate().rev() {
                 let (earlier, this) = own.split_at_mut(pivot);
+                cancel::point(row.len() * this[0].cost());
                 this[0] = this[0].over(&row[pivot]);
                 S::add_scaled(earlier, &this[0], row);
             }

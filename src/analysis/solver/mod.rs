@@ -43,6 +43,10 @@ const CHEAP_WORK_PER_STATE: f64 = 200.0;
 /// elimination's multiplications. It is tried first if that buys it enough steps.
 const STEP_WORK_PER_MOVE: f64 = 200.0;
 const FEWEST_STEPS: usize = 60;
+/// A walk in the plane takes the Krylov method about two steps for each state along a side. One on a line takes too many.
+const STEPS_PER_SIDE: usize = 8;
+/// The sweeps that a component gets if there is no memory for the Krylov method, which the caller may have a way round.
+const CRAMPED_SWEEPS: usize = 4000;
 /// With fewer multiplications for each state a component is nearly a line or a tree, whose fractions often stay small.
 const LIFT_FROM_WORK_PER_STATE: f64 = 60.0;
 /// Each method is left alone if it would take more than a few minutes. These are multiplications.
@@ -72,6 +76,9 @@ pub fn bound(component: &Component<Probability>, budget: &Budget) -> Option<Outf
     };
     let is_large = component.states() >= ITERATE_FROM;
     let moves = component.moves.nnz().max(1);
+    let krylov_bytes = (certificate::BYTES_PER_STATE + krylov::BYTES_PER_STATE) * component.states();
+    let is_cramped = budget.fits(krylov_bytes + Sweeps::bytes(component)).is_err();
+    let last_effort = if is_cramped { Effort::Trial(CRAMPED_SWEEPS) } else { Effort::Full };
     let _ = (is_large && is_final(iterate(component, Method::Sweeps, Effort::Trial(TRIAL_SWEEPS), budget)))
         || Plan::new(&component.moves, budget).is_ok_and(|plan| {
             let budget = budget.less(plan.bytes());
@@ -85,8 +92,15 @@ pub fn bound(component: &Component<Probability>, budget: &Budget) -> Option<Outf
                 || (!is_cheap && is_final(wide()))
         })
         || is_final(iterate(component, Method::Krylov, Effort::Full, budget))
-        || is_final(iterate(component, Method::Sweeps, Effort::Full, budget));
+        || is_final(iterate(component, Method::Sweeps, last_effort, budget));
     best.filter(|best| best.unplaced < component.inflow().scaled(-4))
+}
+
+/// Estimates the visits with as little memory as it can, and proves nothing.
+pub fn estimate_visits(mut component: Component<f64>, budget: &Budget) -> Vec<f64> {
+    let (entering, moves) = (std::mem::take(&mut component.entering), component.moves.nnz().max(1));
+    let most_steps = (SWEEP_WORK_LIMIT / moves / krylov::PASSES).min(STEPS_PER_SIDE * entering.len().isqrt());
+    krylov::visits(&Sweeps::of_estimates(component), &entering, most_steps, budget).0
 }
 
 /// What leaves by each way out.

@@ -13,6 +13,7 @@ use sprs::CsMatViewI;
 
 use super::component::{Matrix, row};
 use crate::analysis::budget::{Budget, OverBudget};
+use crate::support::cancel;
 
 /// States that are eliminated together, as one dense matrix with the later states that they touch.
 pub(super) struct Front {
@@ -38,8 +39,8 @@ pub(super) struct Plan {
 
 /// A component this small is one front, in any order.
 const DENSE_STATES: usize = 12;
-/// Ordering a component with more moves than this can take seconds.
-const SLOW_TO_ORDER: usize = 1 << 20;
+/// Ordering a component with more moves than this can take a tenth of a second.
+const SLOW_TO_ORDER: usize = 1 << 18;
 const NONE: u32 = u32::MAX;
 
 impl Plan {
@@ -150,6 +151,7 @@ fn both_ways<M>(moves: &Matrix<M>) -> Matrix<()> {
     for state in 0..moves.rows() {
         merged.extend(row(moves, state).map(|(to, _)| to as u32));
         merged.extend(row(&reversed, state).map(|(from, ())| from as u32));
+        cancel::point(20 * merged.len());
         merged.sort_unstable();
         merged.dedup();
         columns.append(&mut merged);

@@ -22,12 +22,24 @@ const SETTLED: f64 = 1e-14;
 const ROUND: usize = 8;
 
 impl Sweeps {
+    pub fn bytes(component: &Component<Probability>) -> usize {
+        24 * component.moves.nnz() + 40 * component.states()
+    }
+
     pub fn new(component: &Component<Probability>, budget: &Budget) -> Result<Self, OverBudget> {
-        budget.fits(24 * component.moves.nnz() + 40 * component.states())?;
+        budget.fits(Self::bytes(component))?;
         let sum = |matrix, state| row::<Probability>(matrix, state).map(|(_, part)| part.approximate()).sum::<f64>();
         let exit_rates: Vec<_> = (0..component.states()).map(|state| sum(&component.exits, state)).collect();
         let rates = exit_rates.iter().enumerate().map(|(state, exit)| exit + sum(&component.moves, state)).collect();
         Ok(Self { moves: component.moves.map(|part| part.approximate()).to_other_storage(), rates, exit_rates })
+    }
+
+    /// Frees the component's own matrices.
+    pub fn of_estimates(Component { moves, exits, .. }: Component<f64>) -> Self {
+        let sum = |matrix, state| row::<f64>(matrix, state).map(|(_, part)| part).sum::<f64>();
+        let exit_rates: Vec<_> = (0..moves.rows()).map(|state| sum(&exits, state)).collect();
+        let rates = exit_rates.iter().enumerate().map(|(state, exit)| exit + sum(&moves, state)).collect();
+        Self { moves: moves.to_other_storage(), rates, exit_rates }
     }
 
     /// The equations for values, whose moves are stored by source. Only the Krylov method can solve them.

@@ -2,6 +2,8 @@
 //!
 //! A path that no plain run shows is a disagreement, and never a counterexample.
 
+use std::sync::Arc;
+
 use super::{Audit, Auditor, Run, comparing};
 use crate::analysis::Judgement;
 use crate::check::Error;
@@ -23,7 +25,7 @@ const SPARE_OBSERVATIONS: usize = 1 << 10;
 pub struct Claim {
     /// The position of the property in the report.
     pub property: usize,
-    pub choices: Vec<u64>,
+    pub choices: Arc<[u64]>,
     /// The labels of the path's states. An LTL counterexample that is finite needs none, since a run can be judged.
     pub labels: Option<Vec<LabelSet>>,
     /// The path ends in a loop with no draw, so a run must neither end nor draw again.

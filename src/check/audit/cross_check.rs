@@ -1,6 +1,6 @@
 //! Compares random plain runs with what a search has stored and reported.
 //!
-//! The runs depend on the seed and on the size of the search, and not on the clock.
+//! The runs depend on the seed and on the size of the search, and not on the clock, which can only leave out the last ones.
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -65,7 +65,7 @@ impl Auditor {
             let (_, judgements) = self.run(&mut chooser, &limits)?;
             let draws: Vec<_> = chooser.notes.into_iter().map(|(_, drawn)| drawn).collect();
             let run =
-                Run { choices: choices.clone(), surroundings: self.machine.surroundings, work: self.machine.work() };
+                Run { choices: choices[..].into(), surroundings: self.machine.surroundings, work: self.machine.work() };
             self.runs += 1;
             if pts.is_some_and(|pts| !comparing(plan, |it| it.conforms(pts, &self.machine.word, &draws))) {
                 audit.disagree(&run, || {
@@ -87,6 +87,9 @@ impl Auditor {
         let searched = search_work(plan, report);
         let mut work_left = LEAST_WORK.max(searched / WORK_FRACTION);
         for number in 0..MOST_RUNS {
+            if self.must_stop() {
+                break;
+            }
             let ticks = if number == 0 { work_left.max((2 * searched).min(FIRST_RUN_TICKS)) } else { work_left };
             let steps = (ticks >> 7).min(MOST_STEPS);
             let limits = Limits {
@@ -104,7 +107,8 @@ impl Auditor {
             let mut chooser = Noting::new(Script::new(&[], rest), drawn);
             let (end, judgements) = self.run(&mut chooser, &limits)?;
             let (choices, draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();
-            let run = Run { choices, surroundings: self.machine.surroundings, work: self.machine.work() };
+            let run =
+                Run { choices: choices.into(), surroundings: self.machine.surroundings, work: self.machine.work() };
             self.runs += 1;
             audit.first_run.get_or_insert((draws.len() as u64, matches!(end, RunEnd::Exited(_) | RunEnd::Loops)));
             audit.note_violations(&run, &judgements);

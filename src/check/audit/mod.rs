@@ -3,17 +3,19 @@
 //! Every path that a verdict rests on is run plainly, and some random runs are compared with the stored system. The
 //! audit's budgets are counts of calls and loop iterations, so its result does not depend on the speed of the machine.
 
+mod budget;
 mod confirm;
 mod cross_check;
 mod surroundings;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 pub use self::confirm::Claim;
 pub use self::surroundings::Dependence;
+use std::sync::Arc;
+
 use super::Error;
+use super::clock::{Clock, Phase};
 use super::plan::Plan;
 use crate::analysis::{Comparer, Judge, Judgement};
 use crate::jvm::comparisons::Recording;
@@ -21,6 +23,8 @@ use crate::jvm::{Notice, Surroundings};
 use crate::program::{Chooser, Limits, PlainMachine, RunEnd, SIGNAL_PREFIX};
 use crate::pts::{AtomId, Pts};
 use crate::report::Report;
+use crate::search::ModelError;
+use crate::support::meter::Spent;
 
 /// The search's memory has been freed, so a plain run's objects may take this fraction of what is left of the budget.
 const HEAP_FRACTION: u64 = 10;
@@ -28,7 +32,7 @@ const HEAP_FRACTION: u64 = 10;
 /// One run of the program, which `surely run` can repeat.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
-    pub choices: Vec<u64>,
+    pub choices: Arc<[u64]>,
     pub surroundings: Surroundings,
     /// About the ticks that it takes, or 0 if that is not known.
     pub work: u64,
@@ -50,6 +54,8 @@ pub struct Audit {
     pub dependence: Dependence,
     /// The number of draws in the first random run, and whether that run was followed to its end.
     pub first_run: Option<(u64, bool)>,
+    /// The properties whose paths were not run before a budget ran out.
+    pub unconfirmed: Vec<usize>,
 }
 
 /// The one plain machine of a check's main thread.
@@ -58,6 +64,13 @@ pub struct Auditor {
     judge: Judge,
     /// How many plain runs have been compared with a search.
     pub runs: u64,
+    /// The budget that has cut an audit short, if one has.
+    pub cut_short: Option<Spent>,
+    clock: Clock,
+    /// The machine has yet to start JUnit, and the memory has no room for that.
+    cannot_start: bool,
+    /// The budget that has ended the last run, if one has.
+    halted: Option<Spent>,
     /// The runs of the current audit that have read their surroundings.
     readers: surroundings::Readers,
 }
@@ -76,9 +89,20 @@ impl Auditor {
         let program = &plan.prepared.program;
         let room = plan.options.budget.memory.saturating_sub(crate::search::resident());
         let heap_bytes = program.spec.settings.heap_bytes.max(room as u64 / HEAP_FRACTION);
-        // The signal that ends a search must not end its audit, whose work is bounded.
-        let machine = program.plain_machine(recording, Arc::default(), heap_bytes).map_err(Error::new)?;
-        Ok(Self { machine, judge: plan.prepared.judge(), runs: 0, readers: Default::default() })
+        let machine = program.plain_machine(recording, plan.clock.halt_flag(), heap_bytes).map_err(Error::new)?;
+        let (judge, clock) = (plan.prepared.judge(), plan.clock.clone());
+        let cannot_start =
+            plan.launch.test.is_some() && machine.vm().start_ticks() == 0 && !plan.has_room_for_machine();
+        Ok(Self {
+            machine,
+            judge,
+            runs: 0,
+            cut_short: None,
+            clock,
+            cannot_start,
+            halted: None,
+            readers: Default::default(),
+        })
     }
 
     /// Tests a search's report, and its system if that is in this process.
@@ -90,10 +114,12 @@ impl Auditor {
         }
         self.readers = Default::default();
         for claim in claims {
-            self.confirm(claim, plan, report, &mut audit)?;
+            if self.audit_step(|auditor| auditor.confirm(claim, plan, report, &mut audit))?.is_none() {
+                audit.unconfirmed.push(claim.property);
+            }
         }
-        self.confirm_examples(plan, report, pts, &mut audit)?;
-        self.cross_check(plan, report, pts, &mut audit)?;
+        self.audit_step(|auditor| auditor.confirm_examples(plan, report, pts, &mut audit))?;
+        self.audit_step(|auditor| auditor.cross_check(plan, report, pts, &mut audit))?;
         if audit.disagreement.is_none() && self.machine.surroundings == Surroundings::default() {
             audit.dependence = self.vary_surroundings(plan, report)?;
         }
@@ -102,8 +128,10 @@ impl Auditor {
 
     /// Makes a plain run, and judges it for each property.
     pub fn run(&mut self, chooser: &mut impl Chooser, limits: &Limits) -> Result<(RunEnd, Vec<Judgement>), Error> {
-        let end = self.machine.run(chooser, limits).map_err(Error::new)?;
-        Ok((end, self.judge.judge(&self.machine.word).to_vec()))
+        self.halted = None;
+        let end = self.machine.run(chooser, limits).map_err(|error| self.fault(error))?;
+        let judgements = self.clock.within(Phase::Confirmation, || self.judge.judge(&self.machine.word).to_vec());
+        Ok((end, judgements.map_err(|_| self.fault(ModelError::Interrupted))?))
     }
 
     /// What the plain runs have noticed that the report should say.

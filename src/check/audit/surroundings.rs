@@ -112,13 +112,16 @@ impl Auditor {
         for (number, reader) in
             (1..=affordable.clamp(*REPEATS.start(), *REPEATS.end())).zip(novel.iter().chain(&others).cycle())
         {
+            if self.must_stop() {
+                break;
+            }
             self.machine.surroundings = Surroundings(number);
             let mut chooser = Noting::answers(Script::new(&reader.given, reader.rest));
-            let (_, judgements) = self.run(&mut chooser, &reader.limits)?;
+            let Some((_, judgements)) = self.audit_step(|it| it.run(&mut chooser, &reader.limits))? else { break };
             self.runs += 1;
             self.compare(
                 reader,
-                &Run { choices: chooser.notes, surroundings: Surroundings(number), work: self.machine.work() },
+                &Run { choices: chooser.notes.into(), surroundings: Surroundings(number), work: self.machine.work() },
                 &judgements,
                 &mut dependence,
             );

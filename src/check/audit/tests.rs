@@ -1,6 +1,12 @@
 //! Breaks each shortcut on purpose, and sees that the audit keeps the wrong verdict out of the report.
 
-use crate::check::Check;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use crate::check::launch::on_large_stack;
+use crate::check::sample::Estimator;
+use crate::check::session::Silent;
+use crate::check::{Check, Session};
 use crate::jvm::Shortcut::{self, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
 use crate::report::{PropertyReport, Report, Verdict};
 
@@ -80,4 +86,29 @@ fn a_counter_that_is_emptied_although_it_is_used_is_caught() {
         assert_eq!(report.measures[0].value.exact.as_deref(), Some(mean), "{report}");
         assert_eq!(report.search.audit.is_some_and(|it| it.disagreements > 0), disagreements, "{report}");
     }
+}
+
+#[test]
+fn a_failure_that_the_budget_leaves_no_plain_run_for_is_not_reported() {
+    let target = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/workloads/Large.java");
+    let mut check = Check::new(target).memory(4 << 30);
+    (check.invocation.arguments, check.sampling.runs) = (vec!["30000".to_owned()], Some(0));
+    let report = on_large_stack(|| {
+        let mut console = Silent;
+        let session = &mut Session::new(&mut console, Default::default());
+        let plan = check.plan(session).unwrap();
+        let mut estimator = Estimator::new(check.sampling, &plan);
+        let analysed = check.search_and_analyse(plan, None, session).unwrap();
+        assert_eq!(analysed.report.verdict(), Verdict::Fail);
+        session.clock.start(0, None, Instant::now());
+        while !session.clock.halt_flag().load(Ordering::Relaxed) {
+            std::thread::yield_now();
+        }
+        check.verify(analysed, &mut estimator, session).unwrap()
+    });
+    let (report, truth) = (report.unwrap(), (1.0_f64 - 1e-9).powi(30_000));
+    let property = &report.properties[0];
+    assert!(property.verdict == Verdict::Unknown && property.counterexample.is_none(), "{report}");
+    assert!(contains(property, truth - 1e-9) && report.search.audit.unwrap().cut_short, "{report}");
+    assert!(report.to_string().contains("--memory ran out before a plain run confirmed it"), "{report}");
 }

@@ -8,7 +8,8 @@ use crate::analysis::measure::{
 };
 use crate::analysis::{self, Budget, Options};
 use crate::check::Error;
-use crate::check::assess::{Subject, share_of};
+use crate::check::anytime::Anytime;
+use crate::check::assess::Subject;
 use crate::logic::{Formula, Statistic};
 use crate::pts::{AtomId, Interval, Pts};
 use crate::report::{self, Bar, Bounds, Example, FinalValue, MeasureKind, MeasureReport, Verdict};
@@ -16,16 +17,17 @@ use crate::report::{self, Bar, Bounds, Example, FinalValue, MeasureKind, Measure
 /// Evaluates every measure. `narrate` puts a path in the user's terms.
 pub fn assess(
     subject: &Subject,
-    budget: &Budget,
+    anytime: &mut Anytime,
     mut narrate: impl FnMut(&analysis::Trace, &Formula<AtomId>) -> Result<report::Trace, Error>,
 ) -> Result<Vec<MeasureReport>, Error> {
     let options = subject.questions.options(subject.is_program);
     let mut reports = Vec::new();
-    for (index, named) in subject.measures.iter().enumerate() {
+    for named in subject.measures {
         let (pts, measure) = (subject.pts, &named.measure);
-        let evaluation =
-            Evaluation { pts, measure, options, wants_values: subject.has_figures, has_root: subject.has_root };
-        let measured = evaluation.run(&share_of(budget, subject.measures.len() - index));
+        let (wants_values, has_root) = (subject.has_figures, subject.has_root);
+        let measured = anytime.answer(Ok(Measured::unknown(measure)), |it| {
+            Evaluation { pts: it.pts, measure, options: subject.options(&it), wants_values, has_root }.run(it.budget)
+        });
         let mut report = describe(named, measured.as_ref(), options.exact);
         report.is_scheduled = pts.has_scheduling_points();
         if let Ok(Measured { example: Some((trace, value)), .. }) = &measured {

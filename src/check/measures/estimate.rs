@@ -9,12 +9,14 @@ use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::analysis::measure::Samples;
+use crate::check::clock::Phase;
+use crate::check::limits::OBSERVATION_BYTES;
 use crate::check::reporting::Analysed;
 use crate::check::{Check, Error, Sampling, Session};
 use crate::jvm::comparisons::Recording;
 use crate::program::{Limits, Rest, Script};
 use crate::report::{Bounds, Estimate, Method};
-use crate::search::{ModelError, StopReason};
+use crate::search::{self, ModelError, StopReason};
 
 /// Without `--sample`, at most so many runs are made, for a quarter as long as the search took within this range.
 const MOST_RUNS: u64 = 100_000;
@@ -42,19 +44,20 @@ impl Check {
         let mut open: Vec<_> =
             open.map(|(it, named)| (it, Samples::new(&named.measure, plan.prepared.atoms()))).collect();
         let is_wanted = self.sampling.is_requested() || is_automatic && record.stopped_by != StopReason::Interrupt;
-        if open.is_empty() || !is_wanted {
+        if open.is_empty() || !is_wanted || plan.clock.is_over(Phase::Extras) || !plan.has_room_for_machine() {
             return Ok(());
         }
         let time = match plan.search_options.time {
-            Some(time) => Some(time / 8),
+            Some(time) => Some(time / 8).min(plan.clock.left(Phase::Extras).map(|left| left / 2)),
             None => is_automatic.then(|| (record.searched / 4).clamp(*TIME.start(), *TIME.end())),
         };
         let mut machine = plan.prepared.sampling_machine(Recording::Nothing).map_err(Error::new)?;
         let (began, steps) = (Instant::now(), self.sampling.steps.unwrap_or(STEPS));
+        let room = plan.options.budget.memory.saturating_sub(search::resident());
         let ticks = steps.saturating_mul(STEP_TICKS);
         let limits = Limits {
             draws: steps,
-            observations: steps as usize,
+            observations: (steps as usize).min(room / OBSERVATION_BYTES),
             program_ticks: ticks,
             library_ticks: ticks,
             deadline: time.map(|time| began + 2 * time),

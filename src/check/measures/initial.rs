@@ -5,19 +5,19 @@
 
 use super::Named;
 use super::describe::describe;
-use crate::analysis::Budget;
-use crate::analysis::measure::Evaluation;
-use crate::check::assess::{Subject, share_of};
+use crate::analysis::measure::{Evaluation, Measured};
+use crate::check::anytime::Anytime;
+use crate::check::assess::Subject;
 use crate::logic::{Formula, Logic, Measure, Relation, Statistic, Threshold};
 use crate::pts::{Chain, Graph};
 use crate::report::{Report, Verdict};
 
 /// Corrects a report on a `subject` that has a root.
-pub fn take_worst_start(report: &mut Report, subject: &Subject, budget: &Budget) {
+pub fn take_worst_start(report: &mut Report, subject: &Subject, anytime: &mut Anytime) {
     let (pts, options) = (subject.pts, subject.questions.options(false));
     let starts = pts.successors(pts.initial()).len();
-    let all = report.properties.iter_mut().zip(subject.properties).enumerate();
-    for (index, (described, resolved)) in all.filter(|(_, (_, it))| it.property.logic == Logic::Ltl) {
+    let all = report.properties.iter_mut().zip(subject.properties);
+    for (described, resolved) in all.filter(|(_, it)| it.property.logic == Logic::Ltl) {
         let property = &resolved.property;
         let measure = Measure {
             statistic: Statistic::Probability(Formula::Not(property.formula.clone().into())),
@@ -26,7 +26,7 @@ pub fn take_worst_start(report: &mut Report, subject: &Subject, budget: &Budget)
             threshold: Some(Threshold { relation: Relation::AtMost, value: property.threshold.clone() }),
         };
         let evaluation = Evaluation { pts, measure: &measure, options, wants_values: false, has_root: true };
-        let measured = evaluation.run(&share_of(budget, subject.properties.len() - index));
+        let measured = anytime.answer(Ok(Measured::unknown(&measure)), |it| evaluation.run(it.budget));
         let found =
             describe(&Named { name: String::new(), text: String::new(), measure }, measured.as_ref(), options.exact);
         if !options.every_path && !property.threshold.is_zero() {

@@ -38,7 +38,7 @@ impl Check {
                 return Ok(analysed);
             }
             unfit.into_iter().for_each(|counter| counter.keep());
-            plan = last.again(program.spec.settings.clone(), usize::MAX, record.started);
+            plan = last.again(program.spec.settings.clone(), usize::MAX);
             plan.options.budget.states = last.options.budget.states;
         }
     }

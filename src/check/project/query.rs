@@ -16,6 +16,7 @@ use super::description::Description;
 use super::error::Fault;
 use super::files;
 use crate::check::Error;
+use crate::support::cancel;
 use crate::support::text;
 
 /// The class files of `maven/`, by their paths.
@@ -44,7 +45,7 @@ pub fn describe(build: &Build) -> Result<Vec<Description>, Error> {
     let scratch = TempDir::new().map_err(unwritable)?;
     let (descriptions, log) = (scratch.path().join("descriptions"), scratch.path().join("log"));
     let mut command = prepare(build, scratch.path(), &descriptions, &log).map_err(unwritable)?;
-    let outcome = command.status().map_err(Fault::CannotStart).and_then(|status| {
+    let outcome = command.spawn().and_then(cancel::wait_for).map_err(Fault::CannotStart).and_then(|status| {
         let output = || excerpt(&String::from_utf8_lossy(&fs::read(&log).unwrap_or_default()));
         match status.code() {
             Some(0) => read(&descriptions, output),

@@ -21,6 +21,7 @@ use self::share::TimeShare;
 use self::splitting::Splitting;
 use self::worker::{Source, Worker};
 use super::audit::Run;
+use super::limits::OBSERVATION_BYTES;
 use super::plan::Plan;
 use super::prepare::Prepared;
 use super::{Error, Sampling, SearchOptions};
@@ -36,10 +37,11 @@ const THREAD_BYTES: usize = 24 << 20;
 /// A step stands for this many calls and loop iterations of the program, and for 32 times as many of the library.
 const STEP_TICKS: u64 = 10_000;
 /// A run's steps are limited so that a counterexample of them fits: each is taken to need this many bytes.
-const STEP_BYTES: usize = 1_024;
+const STEP_BYTES: usize = 256;
 /// A collection can take this many times the memory of the objects that it keeps.
 const COLLECTION_FACTOR: usize = 10;
 const LEAST_HEAP: usize = 1 << 20;
+const LEAST_OBSERVATIONS: usize = 1 << 12;
 const MOST_OBSERVATIONS: u64 = 1 << 17;
 /// A property is rare while fewer runs than this have violated it, once there have been so many runs.
 const FEW_VIOLATIONS: u64 = 10;
@@ -155,14 +157,23 @@ impl Estimator {
         self.open[property] && !self.series().any(is_seen)
     }
 
+    pub fn has_threads(&self) -> bool {
+        self.pool.size() > 0
+    }
+
+    /// Frees the threads and their machines. A later round starts new ones.
+    pub fn dismiss_threads(&mut self) {
+        self.notices = self.notices();
+        self.pool = Pool::new();
+    }
+
     /// Makes runs for about this long, and tells whether more can be made. A run that is under way at `deadline`, or by
     /// default a further `length` later, is cut off.
     pub fn round(&mut self, length: Duration, deadline: Option<Instant>) -> bool {
         let room = self.memory.saturating_sub(search::resident()) / 2;
         // A running search comes first: when its memory gets short, the threads give theirs back.
         if !self.is_search_over && room < self.pool.size() * THREAD_BYTES / 3 {
-            self.notices = self.notices();
-            self.pool = Pool::new();
+            self.dismiss_threads();
         }
         // Afterwards one thread is worth most of what is left, and runs that were asked for get one in any case.
         let least = usize::from(self.is_search_over && (3 * room >= THREAD_BYTES || !self.is_automatic));
@@ -170,9 +181,11 @@ impl Estimator {
             self.workers.min(self.pool.size() + room / THREAD_BYTES).min(1 + self.memory / 8 / THREAD_BYTES).max(least),
         );
         let began = Instant::now();
+        let fitting_observations = 2 * room / OBSERVATION_BYTES / self.pool.size().max(1);
         let limits = Limits {
             draws: self.steps,
-            observations: self.steps.min(MOST_OBSERVATIONS) as usize,
+            observations: (self.steps.min(MOST_OBSERVATIONS) as usize)
+                .min(fitting_observations.max(LEAST_OBSERVATIONS)),
             probes: u64::MAX,
             heap_bytes: (2 * room / COLLECTION_FACTOR / self.pool.size().max(1)).max(LEAST_HEAP) as u64,
             program_ticks: self.steps.saturating_mul(STEP_TICKS),

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rand::{Rng, SeedableRng};
@@ -96,7 +97,7 @@ impl Sampler {
         for number in runs {
             let seed = xxh3_64_with_seed(&number.to_le_bytes(), source.seed);
             if let Some(frontier) = &source.frontier
-                && !self.draw_start(frontier, (seed, limits.deadline), &mut given, &mut explored)?
+                && !self.draw_start(frontier, (seed, limits), &mut given, &mut explored)?
             {
                 block.late += 1;
                 continue;
@@ -121,7 +122,7 @@ impl Sampler {
                 }
                 if judgement.is_violated() && wanted[index] && block.violations[index].is_none() {
                     block.violations[index] =
-                        Some(Run { choices: self.choices.clone(), work: self.machine.work(), ..Run::default() });
+                        Some(Run { choices: self.choices[..].into(), work: self.machine.work(), ..Run::default() });
                 }
             }
         }
@@ -129,26 +130,27 @@ impl Sampler {
     }
 
     /// Draws a path into the unexplored part. Leaves its choices in `given`, and in `explored` what it decides. Tells
-    /// whether it found such a path in time.
+    /// whether it found such a path within the limits.
     fn draw_start(
         &mut self,
         (paths, program): &(FrontierPaths, Program),
-        (seed, deadline): (u64, Option<Instant>),
+        (seed, limits): (u64, &Limits),
         given: &mut Vec<u64>,
         explored: &mut [Judgement],
     ) -> Result<bool, ModelError> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
         let (mut states, mut outcomes, mut word) = (Vec::new(), Vec::new(), Word::default());
-        if !paths.draw(&mut random, &mut states, &mut outcomes) {
+        if !paths.draw(&mut random, &mut states, &mut outcomes)
+            || !word_along(&paths.pts, &states, limits.observations, &mut word)
+        {
             return Ok(false);
         }
-        word_along(&paths.pts, &states, &mut word);
         explored.copy_from_slice(self.judge.judge(&word));
         let narrator = match self.narrator.take() {
             Some(narrator) => narrator,
-            None => program.narrator()?,
+            None => program.narrator(Arc::clone(&program.spec.settings.stop))?,
         };
-        let choices = self.narrator.insert(narrator).random_choices(&outcomes, random.random(), deadline)?;
+        let choices = self.narrator.insert(narrator).random_choices(&outcomes, random.random(), limits.deadline)?;
         Ok(choices.map(|choices| *given = choices).is_some())
     }
 }

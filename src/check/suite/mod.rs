@@ -80,7 +80,7 @@ impl Suite {
             return Err(Error::new("the tests cannot share this command's input").remedy("give --stdin a file"));
         }
         // Each worker would find these faults too.
-        invocation.read_stdin().and(invocation.host_files(None)).map(drop)
+        invocation.read_stdin(usize::MAX).and(invocation.host_files(None)).map(drop)
     }
 
     /// The number of workers, and what each of them gets.

@@ -16,7 +16,7 @@ use super::queue::{Position, Queue};
 use super::worker::{Reply, Setup, Share};
 use crate::report::TestReport;
 
-/// A check's analysis and audit come after its time. A worker is given up after so many times that time, and this long.
+/// Starting JUnit comes before a check's time. A worker is given up after so many times that time, and this long.
 const PATIENCE_FACTOR: u32 = 4;
 const LEAST_PATIENCE: Duration = Duration::from_secs(60);
 /// A worker that has been told to stop gets this long to report.

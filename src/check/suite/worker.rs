@@ -7,6 +7,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::thread;
+use std::time::Instant;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -15,7 +16,7 @@ use super::batches::{Environment, Test};
 use crate::check::launch::{Launch, on_large_stack};
 use crate::check::prepare::Prepared;
 use crate::check::session::Silent;
-use crate::check::{Check, Error, Session, Target, assess};
+use crate::check::{Check, Error, Session, Target, assess, limits};
 use crate::jvm::HostFiles;
 use crate::jvm::classpath::{ClassPath, Jdk};
 use crate::program::SharedMachines;
@@ -51,7 +52,7 @@ struct Worker {
     check: Check,
     environment: Environment,
     classes: Arc<ClassPath>,
-    stdin: Arc<[u8]>,
+    stdin: Arc<Vec<u8>>,
     files: Arc<HostFiles>,
     machines: SharedMachines,
     /// What was last prepared for a test without annotations of ours, after the test's class.
@@ -99,7 +100,7 @@ impl Worker {
         }
         let jdk = Jdk::locate(check.invocation.lookup.jdk.as_deref()).map_err(Error::new)?;
         let classes = Arc::new(ClassPath::new(jdk, &environment.class_path).map_err(Error::new)?);
-        let stdin = check.invocation.read_stdin()?;
+        let stdin = check.invocation.read_stdin(limits::size(share.memory))?;
         let files = Arc::new(check.invocation.host_files(environment.test_settings.as_ref())?);
         Ok(Self { check, environment, classes, stdin, files, machines: SharedMachines::default(), prepared: None })
     }
@@ -132,13 +133,14 @@ impl Worker {
             machines: Some(self.machines.clone()),
         };
         let sibling = self.prepared.as_ref().filter(|(class, _)| *class == method.class && !method.is_annotated);
-        let plan = self.check.plan_launch(launch, sibling.map(|(_, prepared)| prepared), session)?;
+        let mut plan = self.check.plan_launch(launch, sibling.map(|(_, prepared)| prepared), session)?;
         if sibling.is_none() {
             plan.prepared.program.warm_up();
         }
         if !method.is_annotated {
             self.prepared = Some((method.class.clone(), plan.prepared.clone()));
         }
+        self.check.start_clock(&mut plan, Instant::now());
         let report = self.check.carry_out(plan, session)?;
         Ok(assess::conclude(report, session))
     }

@@ -5,13 +5,15 @@
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
 use super::plain_copy;
 use super::source::{self, Source};
 use crate::check::Error;
 use crate::check::error::ADD_JUNIT;
+use crate::support::cancel;
 
 /// A compilation is short, so its JVM should start fast and stay small. Its messages must be the ones we read.
 const JVM_FLAGS: [&str; 9] = [
@@ -141,16 +143,16 @@ impl Compilation<'_> {
             // In the C locale, a JVM cannot open a path that is not ASCII.
             command.env("LC_ALL", "C.UTF-8");
         }
-        let output = command.output().map_err(|cause| {
+        let (status, output) = run_logged(&mut command).map_err(|cause| {
             let error = Error::new(format!("cannot run {}: {cause}", self.javac.display()));
             error.remedy("Java sources need a full JDK: name one with --jdk, or check compiled classes")
         })?;
         // Ctrl-C reaches `javac` too, and a JVM answers a signal with 128 plus its number.
-        if output.status.code().is_none_or(|code| code > 128) {
+        if status.code().is_none_or(|code| code > 128) {
             let error = Error::new(format!("javac was stopped while it compiled {}", self.source.shown.display()));
             return Err(error.remedy("run the command again"));
         }
-        Ok(Log::read(output.status.success(), &String::from_utf8_lossy(&[output.stderr, output.stdout].concat())))
+        Ok(Log::read(status.success(), &String::from_utf8_lossy(&output)))
     }
 
     fn refusal(&self, messages: &str, copies: &Path, is_misread: bool) -> Failure {
@@ -191,6 +193,20 @@ impl Log {
         }
         log
     }
+}
+
+/// Gives what a process has written to either stream. Unlike [`Command::output`], the wait can be abandoned.
+fn run_logged(command: &mut Command) -> io::Result<(ExitStatus, Vec<u8>)> {
+    let (mut reader, writer) = io::pipe()?;
+    let child = command.stdout(writer.try_clone()?).stderr(writer).spawn();
+    // The reader sees the end only once the command has let go of the pipe too.
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    let reading = std::thread::Builder::new().spawn(move || {
+        let mut output = Vec::new();
+        reader.read_to_end(&mut output).map(|_| output)
+    })?;
+    let status = cancel::wait_for(child?)?;
+    Ok((status, reading.join().map_err(|_| io::ErrorKind::UnexpectedEof)??))
 }
 
 /// The file in a line such as `loading /src/a/B.java`. Members of jars and of the JDK are not files.

@@ -12,6 +12,7 @@ mod plain_copy;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::io;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fs};
@@ -305,9 +306,10 @@ pub fn write_api_jar(path: &Path) -> Result<(), Error> {
     output::write(path, &api_jar()?)
 }
 
-/// Keeps what is too long for a command line, for a replay to read. Gives its file if there can be one.
-pub fn keep_for_replay(contents: &[u8]) -> Option<PathBuf> {
-    Cache::open().ok()?.lasting_file(contents)
+/// Keeps what is too long for a command line, for a replay to read. `key` is a hash of it. Gives its file if there
+/// can be one.
+pub fn keep_for_replay(key: u128, contents: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Option<PathBuf> {
+    Cache::open().ok()?.lasting_file(key, contents)
 }
 
 /// The Java API, as `surely jar` writes it.

@@ -44,7 +44,7 @@ pub struct Lazy {
     /// Each draw takes one value at once, because a single path is being replayed.
     pub is_off: bool,
     planner: split::Planner,
-    witnesses: Vec<witness::Witness>,
+    witnesses: witness::Witnesses,
     /// If present, witnesses are drawn from it.
     witness_source: Option<rand_xoshiro::Xoshiro256PlusPlus>,
     /// The operations that have been inspected since the last collection.

@@ -320,7 +320,7 @@ fn narrate(vm: &mut Vm, length: u64, passing: Passing) {
         Passing::Idling => ("all threads wait", 0),
     };
     vm.narrate(String::new);
-    let Some(trace_lines) = &mut vm.log.trace else { return };
+    let Some(trace_lines) = vm.trace().map(|log| log.kept()) else { return };
     if matches!(trace_lines.get(unabridged..), Some([.., last, _]) if last.sleep > 0 && last.text.starts_with(verb)) {
         trace_lines.pop();
     }

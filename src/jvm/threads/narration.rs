@@ -141,10 +141,10 @@ impl Vm {
 
     /// Adds a line for each thread, which says what it waits for.
     pub(super) fn narrate_deadlock(&mut self) {
-        let is_told = |lines: &Vec<TraceLine>| lines.last().is_some_and(|line| line.text.starts_with("deadlock"));
+        let is_told = |lines: &crate::jvm::TraceLog| lines.last().is_some_and(|line| line.text.starts_with("deadlock"));
         if !self.log.trace.as_ref().is_none_or(is_told) {
             let lines = self.deadlock_lines();
-            self.log.trace.get_or_insert_default().extend(lines);
+            lines.into_iter().for_each(|line| self.log.trace.get_or_insert_default().push(line));
         }
     }
 

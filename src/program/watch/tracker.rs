@@ -187,13 +187,13 @@ impl LabelTracker {
         let narration = vm.replace_trace(None);
         let looked = self.observe_all(vm);
         if narration.is_some() && looked.is_ok() {
-            vm.replace_trace(Some(Vec::new()));
+            vm.replace_trace(Some(Default::default()));
             for (index, condition) in self.watches.conditions.iter().enumerate() {
                 if let Naming::Atom(atom) = condition.naming {
                     self.narrate_value(vm, index, atom, "starts out", View::of(vm));
                 }
             }
-            self.opening = vm.replace_trace(None).unwrap_or_default();
+            self.opening = vm.replace_trace(None).unwrap_or_default().finish().0;
         }
         vm.replace_trace(narration);
         looked.map(drop)

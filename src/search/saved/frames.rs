@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::Fault;
 use crate::pts::Pts;
 use crate::search::wire::{put, require, take};
+use crate::support::cancel;
 
 const MAGIC: &[u8; 12] = b"\x89surely pts\n";
 /// The latest format version. It differs from the first only in that the system may have scheduling points.
@@ -115,6 +116,7 @@ impl<R: Read> Reader<R> {
         {
             return Err(Fault::Truncated);
         }
+        cancel::point(10 * self.frame.len());
         self.checksum = xxh3_64_with_seed(&self.frame, self.checksum);
         Ok(require(self.checksum == checksum)?)
     }

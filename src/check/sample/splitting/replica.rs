@@ -61,7 +61,11 @@ impl Simulator {
         for (_, known) in
             self.violations.iter_mut().take(MOST_PROPERTIES).enumerate().filter(|(index, _)| violated >> index & 1 == 1)
         {
-            known.get_or_insert_with(|| Run { choices: choices.clone(), work: self.machine.work(), ..Run::default() });
+            known.get_or_insert_with(|| Run {
+                choices: choices[..].into(),
+                work: self.machine.work(),
+                ..Run::default()
+            });
         }
         Ok(Particle { needed: needed.unwrap_or(variates.len()), variates, violated, ..Particle::default() })
     }

@@ -13,6 +13,7 @@ use crate::pts::formats::Imported;
 use crate::pts::formats::error::Fault;
 use crate::pts::formats::names::{FAIR_CHOICE, UNEXPLORED, thread_of};
 use crate::pts::{AtomId, Graph, LabelSet, Loss, Pts, StateId, ThreadId, Weights, WeightsId, digit_bytes};
+use crate::support::cancel;
 
 /// In [`Builder::ids`]. Tables start as zeros, so the numbers that a file skips take no memory.
 const UNSEEN: u32 = 0;
@@ -93,6 +94,7 @@ impl<'a> Builder<'a> {
             }
         }
         while let Some(&number) = self.numbers.get(self.pts.states()) {
+            cancel::point(200);
             match self.waiting.front().copied().filter(|(id, _)| id.index() == self.pts.states()) {
                 Some((_, action)) => self.add_action(action)?,
                 None => self.add(Number(number))?,
