@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::backward::{Bounded, Value};
 use super::budget::{Budget, OverBudget};
+use super::components::for_each_component;
 use super::mdp::{self, Optimum, Solvable};
 use super::reach::{Goal, Goals, reach, reach_exactly};
-use crate::pts::{AtomId, FieldId, Graph, Interval, Pts, StateId, parse_decimal};
+use crate::pts::{AtomId, Chain, FieldId, Graph, Interval, Pts, StateId, parse_decimal};
 use crate::support::cancel;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +19,8 @@ pub struct Quantity {
     pub bounds: Interval,
     /// Present if it was asked for, nothing is unexplored and the budget allowed it.
     pub exact: Option<RBig>,
+    /// In its place, the least and the greatest over all fair schedulers if those differ.
+    pub exact_range: Option<[RBig; 2]>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,24 +60,19 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
         .map(|value| value.map(&mut goal_of))
         .collect();
     let goals = Goals { stop: |state: StateId| stops[pts.label_id(state).0 as usize], exit: |_| UNEXPLORED };
+    if pts.has_scheduling_points() {
+        return Schedulers::final_values(pts, &goals.stop, distinct, exact, budget);
+    }
     let bounded = reach(pts, &goals, budget);
     let is_complete = bounded.of_these(&[UNEXPLORED]) == Interval::ZERO;
-    let is_scheduled = pts.has_scheduling_points();
-    let exactly = (exact && is_complete && !is_scheduled).then(|| reach_exactly(pts, &goals, budget));
+    let exactly = (exact && is_complete).then(|| reach_exactly(pts, &goals, budget));
 
-    let reached = distinct.into_iter().filter(|&(_, goal)| bounded.of_these(&[goal]) != Interval::ZERO);
-    let reached = reached.inspect(|_| cancel::point(VALUE_WORK));
-    let mut reached: Vec<_> = reached.map(|(text, goal)| (parse_decimal(text.trim()), text, goal)).collect();
-    cancel::sort_by(&mut reached, |one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
-    if is_scheduled {
-        // The uniform scheduler gets wherever any scheduler does.
-        return Schedulers { pts, stop: &goals.stop, exact: exact && is_complete, budget }.final_values(&reached);
-    }
+    let reached = in_order(distinct.into_iter().filter(|&(_, goal)| bounded.of_these(&[goal]) != Interval::ZERO));
     let quantity = |goal| match &exactly {
         Some(Ok(exactly)) => Quantity::exactly(exactly.of_one(goal)),
         _ => {
             let (lower, upper) = (bounded.of_these(&[goal]).lower, bounded.of_these(&[goal, UNEXPLORED]).upper);
-            Quantity { bounds: Interval { lower, upper }, exact: None }
+            Quantity { bounds: Interval { lower, upper }, exact: None, exact_range: None }
         }
     };
     let values = reached.iter().inspect(|_| cancel::point(VALUE_WORK));
@@ -85,6 +83,14 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
     FinalValues { values, mean, inexact: exactly.and_then(Result::err), cut_short: None }
 }
 
+/// Each value with its number, if it is one. Numbers come first, by size.
+fn in_order<'v>(values: impl Iterator<Item = (&'v str, Goal)>) -> Vec<(Option<RBig>, &'v str, Goal)> {
+    let values = values.inspect(|_| cancel::point(VALUE_WORK));
+    let mut reached: Vec<_> = values.map(|(text, goal)| (parse_decimal(text.trim()), text, goal)).collect();
+    cancel::sort_by(&mut reached, |one, other| (one.0.is_none(), one).cmp(&(other.0.is_none(), other)));
+    reached
+}
+
 /// The values of a decision process.
 struct Schedulers<'a, Stop> {
     pts: &'a Pts,
@@ -93,18 +99,44 @@ struct Schedulers<'a, Stop> {
     budget: &'a Budget<'a>,
 }
 
-impl<Stop: Fn(StateId) -> Option<Goal>> Schedulers<'_, Stop> {
+impl<'a, Stop: Fn(StateId) -> Option<Goal>> Schedulers<'a, Stop> {
     /// Each value takes two passes over the system. Once the passes have visited this many states, or the time is up,
     /// the remaining values get the bounds 0 and 1.
     const MOST_VISITS: usize = 1_000_000_000;
 
-    fn final_values(&self, reached: &[(Option<RBig>, &str, Goal)]) -> FinalValues {
+    fn final_values(
+        pts: &'a Pts,
+        stop: Stop,
+        goals: FxHashMap<&str, Goal>,
+        exact: bool,
+        budget: &'a Budget,
+    ) -> FinalValues {
+        let (mut is_reached, mut is_complete) = (vec![false; goals.len() + 1], true);
+        for_each_component(
+            pts,
+            [pts.initial()],
+            |_| true,
+            |members| {
+                for &state in members {
+                    match stop(state) {
+                        Some(Goal(goal)) => is_reached[goal as usize] = true,
+                        None => is_complete &= !pts.distribution(state).has_exit(),
+                    }
+                }
+            },
+        );
+        let reached = in_order(goals.into_iter().filter(|&(_, Goal(goal))| is_reached[goal as usize]));
+        Self { pts, stop, exact: exact && is_complete, budget }.bound(&reached)
+    }
+
+    fn bound(&self, reached: &[(Option<RBig>, &str, Goal)]) -> FinalValues {
         let (mut poller, mut has_time, mut inexact) = (self.budget.poller(), true, None);
         let states = self.pts.states();
         let values = reached.iter().enumerate().map(|(index, &(_, text, goal))| {
             has_time = has_time && 2 * index * states < Self::MOST_VISITS && poller.spend(200 * states).is_ok();
-            let range = has_time.then(|| self.range(|it| RBig::from(u8::from(it == goal)), &mut inexact)).flatten();
-            (text.to_owned(), self.quantity(range.unwrap_or([RBig::ZERO, RBig::ONE])))
+            let earned = |it| RBig::from(u8::from(it == goal));
+            let range = has_time.then(|| self.range(earned, &RBig::ZERO, &mut inexact)).flatten();
+            (text.to_owned(), range.unwrap_or_else(|| Quantity::between([RBig::ZERO, RBig::ONE], false)))
         });
         let values = values.collect();
         let mean = self.mean(reached, &mut inexact);
@@ -117,30 +149,24 @@ impl<Stop: Fn(StateId) -> Option<Goal>> Schedulers<'_, Stop> {
         let always_ends = self.optimum(|_| Bounded::ONE, Bounded::ZERO, Optimum::Least) == Ok(Bounded::ONE);
         // Values cannot be negative.
         let shift = (*numbers.values().min().filter(|_| always_ends)?).min(&RBig::ZERO).clone();
-        let range = self.range(|goal| numbers.get(&goal).map_or(RBig::ZERO, |&number| number - &shift), inexact)?;
-        Some(self.quantity(range.map(|end| end + &shift)))
+        let earned = |goal| numbers.get(&goal).map_or(RBig::ZERO, |&number| number - &shift);
+        self.range(earned, &shift, inexact)
             .filter(|mean| mean.bounds.lower.is_finite() && mean.bounds.upper.is_finite())
     }
 
-    /// Bounds from below on the least, and from above on the greatest, of what a run earns at its goal. An exit earns
-    /// from 0 to 1.
-    fn range(&self, earned: impl Fn(Goal) -> RBig, inexact: &mut Option<OverBudget>) -> Option<[RBig; 2]> {
+    /// From the least to the greatest of what a run earns at its goal, plus a `shift`. An exit earns from 0 to 1.
+    fn range(&self, earned: impl Fn(Goal) -> RBig, shift: &RBig, inexact: &mut Option<OverBudget>) -> Option<Quantity> {
         if self.exact {
-            let end = |optimum| self.optimum(&earned, RBig::ZERO, optimum);
+            let end = |optimum| self.optimum(&earned, RBig::ZERO, optimum).map(|end| end + shift);
             match end(Optimum::Least).and_then(|least| Ok([least, end(Optimum::Greatest)?])) {
-                Ok(range) => return Some(range),
+                Ok(ends) => return Some(Quantity::between(ends, true)),
                 Err(reason) => *inexact = Some(reason),
             }
         }
         let end = |exit, optimum| self.optimum(|goal| Bounded::of(&earned(goal)), exit, optimum).ok();
-        let lower = end(Bounded::ZERO, Optimum::Least)?.interval().lower;
-        let upper = end(Bounded::ONE, Optimum::Greatest)?.interval().upper;
-        Some([RBig::try_from(lower).ok()?, RBig::try_from(upper).ok()?])
-    }
-
-    fn quantity(&self, [least, greatest]: [RBig; 2]) -> Quantity {
-        let bounds = Interval { lower: Interval::around(&least).lower, upper: Interval::around(&greatest).upper };
-        Quantity { bounds, exact: (self.exact && least == greatest).then_some(least) }
+        let lower = RBig::try_from(end(Bounded::ZERO, Optimum::Least)?.interval().lower).ok()?;
+        let upper = RBig::try_from(end(Bounded::ONE, Optimum::Greatest)?.interval().upper).ok()?;
+        Some(Quantity::between([lower + shift, upper + shift], false))
     }
 
     fn optimum<V: Solvable>(&self, earned: impl Fn(Goal) -> V, exit: V, optimum: Optimum) -> Result<V, OverBudget> {
@@ -149,8 +175,16 @@ impl<Stop: Fn(StateId) -> Option<Goal>> Schedulers<'_, Stop> {
 }
 
 impl Quantity {
+    fn between([least, greatest]: [RBig; 2], is_exact: bool) -> Self {
+        if is_exact && least == greatest {
+            return Self::exactly(least);
+        }
+        let bounds = Interval { lower: Interval::around(&least).lower, upper: Interval::around(&greatest).upper };
+        Self { bounds, exact: None, exact_range: is_exact.then_some([least, greatest]) }
+    }
+
     fn exactly(value: RBig) -> Self {
-        Self { bounds: Interval::around(&value), exact: Some(value) }
+        Self { bounds: Interval::around(&value), exact: Some(value), exact_range: None }
     }
 }
 
@@ -167,7 +201,11 @@ fn mean(numbers: &[RBig], values: &[(String, Quantity)]) -> Option<Quantity> {
         most += (&ends[0]).max(&ends[1]);
     }
     let bounds = Interval { lower: Interval::around(&least).lower, upper: Interval::around(&most).upper };
-    (bounds.lower.is_finite() && bounds.upper.is_finite()).then_some(Quantity { bounds, exact: None })
+    (bounds.lower.is_finite() && bounds.upper.is_finite()).then_some(Quantity {
+        bounds,
+        exact: None,
+        exact_range: None,
+    })
 }
 
 #[cfg(test)]

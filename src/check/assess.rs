@@ -218,7 +218,10 @@ fn with_fractions(interval: Interval, exact: Option<&[RBig; 2]>) -> Bounds {
 }
 
 fn quantity(quantity: &Quantity) -> Bounds {
-    Bounds { exact: quantity.exact.as_ref().map(RBig::to_string), ..with_fractions(quantity.bounds, None) }
+    Bounds {
+        exact: quantity.exact.as_ref().map(RBig::to_string),
+        ..with_fractions(quantity.bounds, quantity.exact_range.as_ref())
+    }
 }
 
 pub fn unsupported<'a>(losses: impl Iterator<Item = (&'a Loss, Interval)>) -> Vec<Unsupported> {

@@ -283,7 +283,8 @@ fn a_final_value_has_bounds_from_the_best_scheduler_to_the_worst() {
         for (quantity, [lowest, greatest]) in quantities.zip(expected) {
             [&lowest, &greatest].into_iter().for_each(|end| assert_contains(quantity.bounds, end));
             assert!(quantity.bounds.upper - quantity.bounds.lower < (&greatest - &lowest).to_f64_fast() + 1e-12);
-            assert_eq!(quantity.exact, (exact && lowest == greatest).then_some(lowest));
+            assert_eq!(quantity.exact.as_ref(), (exact && lowest == greatest).then_some(&lowest));
+            assert_eq!(quantity.exact_range, (exact && lowest != greatest).then_some([lowest, greatest]));
         }
     }
 }
