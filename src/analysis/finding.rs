@@ -58,6 +58,12 @@ impl Finding {
         Self::new(Verdict::Unknown, Holds::Unknown, (logic == Logic::Ltl).then_some(Bounds::UNKNOWN))
     }
 
+    /// For a decision process. A finding that was cut short, or is that of a prefix with no scheduling point, has no
+    /// least probability of its own.
+    pub fn over_schedulers(self) -> Self {
+        Self { least: self.least.or(self.bounds.map(|bounds| Least::below(bounds.violation))), ..self }
+    }
+
     pub(super) fn new(verdict: Verdict, holds: Holds, bounds: Option<Bounds>) -> Self {
         let (exact, least, counterexample, witness, never_true, limitation) = Default::default();
         Self { verdict, holds, bounds, exact, least, counterexample, witness, never_true, limitation }

@@ -61,7 +61,7 @@ pub fn final_values(pts: &Pts, has_records: bool, exact: bool, budget: &Budget) 
         .collect();
     let goals = Goals { stop: |state: StateId| stops[pts.label_id(state).0 as usize], exit: |_| UNEXPLORED };
     if pts.has_scheduling_points() {
-        return Schedulers::final_values(pts, &goals.stop, distinct, exact, budget);
+        return Schedulers::final_values(pts, goals.stop, distinct, exact, budget);
     }
     let bounded = reach(pts, &goals, budget);
     let is_complete = bounded.of_these(&[UNEXPLORED]) == Interval::ZERO;

@@ -57,7 +57,8 @@ impl Subject<'_> {
         let mut findings = Vec::new();
         for Resolved { property, .. } in self.properties {
             let analyse = |it: Attempt| analysis::analyse(it.pts, property, self.options(&it), it.budget);
-            findings.push(anytime.answer(Finding::unknown(property.logic), analyse));
+            let finding = anytime.answer(Finding::unknown(property.logic), analyse);
+            findings.push(if pts.has_scheduling_points() { finding.over_schedulers() } else { finding });
         }
         let unexplored = self.unexplored_from(&findings);
         let unexplored = unexplored

@@ -215,10 +215,17 @@ impl Observer for Progress<'_, '_> {
         {
             return Some(StopReason::Verdict);
         }
-        if !self.wants_bounds(pts.states(), status) {
+        let (clock, deadline) = (self.session.clock.clone(), Some(self.live_deadline(status)));
+        let frontier =
+            || clock.analyse(deadline, |budget| analysis::unexplored(pts, budget).frontier.upper).unwrap_or(1.0);
+        let mut status = *status;
+        // The search weighs its frontier as the uniform scheduler would, and another may make it far more probable.
+        if pts.has_scheduling_points() && status.waiting_probability < self.search_options.precision_at(pts.states()) {
+            status.waiting_probability = frontier();
+        }
+        if !self.wants_bounds(pts.states(), &status) {
             return None;
         }
-        let (clock, deadline) = (self.session.clock.clone(), Some(self.live_deadline(status)));
         let followed = if self.search_options.fail_fast { self.prepared.measures() } else { Vec::new() };
         let analysed = clock.analyse(deadline, |budget| {
             let analyse = |resolved: &Resolved| analysis::analyse(pts, &resolved.property, self.options, budget);
@@ -226,8 +233,7 @@ impl Observer for Progress<'_, '_> {
             (findings, measures::verdicts(pts, &followed, self.options, budget))
         });
         let (findings, of_measures) = analysed.ok()?;
-        let frontier = || clock.analyse(deadline, |budget| analysis::unexplored(pts, budget).frontier.upper);
-        self.judge((pts.states(), status), (&findings, &of_measures), || frontier().unwrap_or(1.0))
+        self.judge((pts.states(), &status), (&findings, &of_measures), frontier)
     }
 
     fn interlude(&mut self, pts: &Pts, elapsed: Duration) -> Option<StopReason> {

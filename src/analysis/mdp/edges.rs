@@ -3,6 +3,7 @@
 //! The row that is being written belongs to the node numbered [`Graph::states`].
 
 use crate::pts::{Graph, StateId};
+use crate::support::cancel;
 
 pub struct Edges {
     /// Where each row starts in `targets`, and where the last one ends.
@@ -19,6 +20,7 @@ impl Default for Edges {
 impl Edges {
     #[inline]
     pub fn push_row(&mut self, targets: impl IntoIterator<Item = StateId>) {
+        cancel::point(20);
         self.targets.extend(targets);
         self.starts.push(self.targets.len() as u32);
     }
@@ -50,6 +52,7 @@ impl Edges {
     /// successors must go before it goes too, and is 0 for a node that is gone. `removed` have just gone.
     pub fn attract(&self, support: &mut [u32], mut removed: Vec<StateId>) {
         while let Some(node) = removed.pop() {
+            cancel::point(20);
             for &source in self.successors(node) {
                 let left = &mut support[source.index()];
                 if *left == 1 {

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::threads;
 use crate::analysis::path::Path;
 use crate::pts::{Chain, Probability, StateId, ThreadId};
+use crate::support::cancel;
 
 /// Costs are whole numbers of this many parts of a bit, so that a sum does not depend on the order of its terms.
 const PARTS: f64 = (1_u64 << 28) as f64;
@@ -57,6 +58,7 @@ pub fn best_path(
             } else if (!draws, !switches) != (cost.draws, cost.switches) || !through(state) {
                 continue;
             }
+            cancel::point(20 * (1 + process.successors(state).len()));
             let (distribution, threads) = (process.distribution(state), threads(process, state));
             for (outcome, &target) in process.successors(state).iter().enumerate() {
                 let (mut next, mut thread) = (cost, running);
@@ -158,6 +160,7 @@ fn shortest(
 ) -> Option<Vec<(u32, StateId)>> {
     let (mut ways_in, mut queue) = (FxHashMap::default(), VecDeque::from([from]));
     while let Some(mut state) = queue.pop_front() {
+        cancel::point(40 * (1 + process.successors(state).len()));
         for (outcome, &target) in process.successors(state).iter().enumerate().filter(|(_, it)| inside.contains(it)) {
             if helps(state, outcome, target) {
                 let mut steps = vec![(outcome as u32, target)];

@@ -15,6 +15,7 @@ use super::edges::Edges;
 use super::number::{Comparable, Optimum};
 use crate::analysis::closure;
 use crate::pts::{Distribution, Graph, StateId, Weights};
+use crate::support::cancel;
 use crate::support::scc::label_components;
 
 /// The stop that earns nothing.
@@ -121,6 +122,7 @@ impl<'a> Quotient<'a> {
             queue.iter().for_each(|node| can_end.set(node.index(), true));
             let mut done = 0;
             while let Some(&node) = queue.get(done) {
+                cancel::point(20);
                 done += 1;
                 for &source in predecessors.successors(node) {
                     if support[source.index()] > 0 && !can_end.replace(source.index(), true) {
