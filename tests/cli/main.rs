@@ -34,5 +34,6 @@ mod search;
 mod soundness;
 mod states;
 mod targets;
+mod threads;
 mod timed;
 mod usage;
