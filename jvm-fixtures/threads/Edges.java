@@ -236,6 +236,10 @@ public class Edges {
         together(Edges::a, Edges::b);
     }
 
+    static void unrelatedEvents() throws Exception {
+        together(() -> surely.Surely.event("a"), () -> surely.Surely.event("b"));
+    }
+
     static void prints() throws Exception {
         together(() -> System.out.print("a"), () -> System.out.print("b"));
     }

@@ -61,11 +61,7 @@ impl Check {
             if let Some(run) = estimator.violation(index).filter(|_| report.properties[index].holds != Holds::No) {
                 auditor.runs += 1;
                 if !self.add_violation((report, index), run, plan, auditor)? {
-                    let replay = self.invocation.replay(
-                        &run.choices,
-                        &plan.prepared.program.watches.early_classes,
-                        run.surroundings,
-                    );
+                    let replay = self.replay_of(run, &plan.prepared.program);
                     session.warn(format!(
                         "a random run violated `{}`, but not when it was repeated: {replay}",
                         report.properties[index].name

@@ -31,6 +31,10 @@ const NAMED: usize = 3;
 const NARROW: f64 = 1e-3;
 
 pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Error> {
+    // With threads it is the schedules that multiply the states, and most variables are in parked frames.
+    if analysed.plan.prepared.program.interleaving().expects_threads {
+        return Ok(());
+    }
     let Analysed { report, pts, record, plan, .. } = analysed;
     let has_stalled =
         matches!(record.stopped_by, StopReason::Time | StopReason::Memory | StopReason::States | StopReason::Interrupt);

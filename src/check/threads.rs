@@ -25,7 +25,7 @@ const QUIET_TICKS: u64 = 1 << 21;
 const SCOUTING_LIMITS: Limits =
     Limits { draws: 1 << 14, observations: 1 << 14, program_ticks: 1 << 21, library_ticks: 1 << 23, ..Limits::NONE };
 /// Wide draws are cut finer in at most this many repeats. Comparing two of them with each other would need endless ones.
-const MOST_CUTTING_REPEATS: usize = 6;
+const MOST_CUTTING_REPEATS: usize = 8;
 const MOST_CUTS: usize = 1 << 12;
 
 impl Check {
@@ -49,7 +49,8 @@ impl Check {
             if !is_wider || is_over {
                 return Ok((analysed, estimator));
             }
-            cutting_repeats += usize::from(discoveries.iter().any(|it| matches!(it, Discovery::Cuts(..))));
+            cutting_repeats +=
+                usize::from(discoveries.iter().any(|it| matches!(it, Discovery::Cuts(..) | Discovery::Digits(..))));
             rules.has_last_cuts =
                 cutting_repeats >= MOST_CUTTING_REPEATS || rules.cuts.values().any(|it| it.len() > MOST_CUTS);
             let last = analysed.plan.clone();

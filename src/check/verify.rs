@@ -97,10 +97,7 @@ impl Check {
             let Analysed { plan, record, .. } = &audited.analysed;
             let program = &plan.prepared.program;
             disagreements += 1;
-            let evidence = format!(
-                "{what}: {}",
-                self.invocation.replay(&run.choices, &program.watches.early_classes, run.surroundings)
-            );
+            let evidence = format!("{what}: {}", self.replay_of(run, program));
             let fewer = fewer_shortcuts(
                 program.spec.settings.shortcuts,
                 program.notices().contains(&Notice::Read(Entropy::IdentityHash)),

@@ -12,7 +12,7 @@ use super::shrink::{Shrunk, shrink};
 use super::traces::describe_run;
 use super::{Check, Error};
 
-use crate::program::{Explanation, Limits, Noting, Rest, Script, probability};
+use crate::program::{Explanation, Limits, Noting, Program, Rest, Script, probability};
 use crate::pts::Probability;
 use crate::report::{Holds, Report, Step, Trace, Verdict};
 
@@ -62,6 +62,12 @@ impl Check {
         }
         (property.holds, property.counterexample) = (Holds::No, Some(trace));
         Ok(true)
+    }
+
+    /// The command that repeats a run which has not been explained, for a warning.
+    pub(super) fn replay_of(&self, run: &Run, program: &Program) -> String {
+        let choices = [program.interleaving().as_choices([]), run.choices.clone()].concat();
+        self.invocation.replay(&choices, &program.watches.early_classes, run.surroundings)
     }
 
     fn counterexample(

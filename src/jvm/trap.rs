@@ -32,6 +32,8 @@ pub enum Stop {
     Thrown(Ref),
     /// Time has passed. The state cannot be packed here.
     Slept,
+    /// Something has happened among the threads that properties observe. The state cannot be packed here.
+    Incident,
     /// JUnit has prepared a test class, and is about to be told which of its tests to run.
     Prepared,
     /// The entry method is about to be called.

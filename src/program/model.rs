@@ -236,6 +236,7 @@ impl JavaModel {
                     }
                     continue;
                 }
+                Stop::Incident => continue,
                 Stop::Started => {
                     tracker.observe_start(vm)?;
                     label_writer.start(words, vm, tracker);

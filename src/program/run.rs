@@ -96,8 +96,9 @@ fn run_freely(spec: &ProgramSpec, seed: u64) -> Result<i32, RunError> {
     loop {
         stop = match stop {
             Stop::Choice => vm.resume_with(draw(&vm.choice().odds, &mut random) as usize),
-            Stop::Slice if vm.take_incidents().deadlock => return Err(deadlock(&vm)),
+            Stop::Slice | Stop::Incident if vm.take_incidents().deadlock => return Err(deadlock(&vm)),
             Stop::Slice
+            | Stop::Incident
             | Stop::Prepared
             | Stop::Started
             | Stop::Probe { .. }

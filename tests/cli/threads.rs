@@ -75,7 +75,10 @@ fn a_race_in_a_collection_names_both_lines_of_the_program_and_replays() {
     let race = &check("Small#sharedList", &[])["properties"][2];
     assert_pins(&race["violation"], "1/2");
     let last = texts(race).pop().unwrap();
-    assert!(["data race", "Small.java:84", "Small.java:85", "ArrayList.add"].iter().all(|it| last.contains(it)), "{last}");
+    assert!(
+        ["data race", "Small.java:84", "Small.java:85", "ArrayList.add"].iter().all(|it| last.contains(it)),
+        "{last}"
+    );
     replay(&race["counterexample"]).exits(1).says("data race");
 }
 
@@ -95,7 +98,9 @@ fn locks_queues_and_handles_are_the_librarys_own() {
 fn deadlocks_say_who_waits_for_what_and_replay() {
     let deadlock = &assert_worst("Small#lockOrder", &[], ["0", "1/2", "0"])["properties"][1];
     let lines = texts(deadlock);
-    assert!(lines.contains(&"Thread-0 Small.java:40 deadlock: waits to lock an Object, which Thread-1 holds".to_owned()));
+    assert!(
+        lines.contains(&"Thread-0 Small.java:40 deadlock: waits to lock an Object, which Thread-1 holds".to_owned())
+    );
     replay(&deadlock["counterexample"]).exits(1).says("main waits for Thread-0 to end");
     assert_worst("Small#wrongThreadWoken", &[], ["0", "1", "0"]);
     assert_worst("Edges#initialisersWaitForEachOther", &[], ["0", "1", "0"]);
@@ -137,6 +142,7 @@ fn fairness_ends_a_spin_lock_and_not_a_livelock() {
 fn properties_see_every_order_of_what_they_watch() {
     for (target, formulas) in [
         ("Edges#unrelatedWrites", ["G left >= right", "G right >= left"]),
+        ("Edges#unrelatedEvents", ["!\"a\" U \"b\"", "!\"b\" U \"a\""]),
         ("Edges#unrelatedCalls", ["!called(a) U called(b)", "!called(b) U called(a)"]),
     ] {
         let report = check(target, &["-p", formulas[0], "-p", formulas[1]]);

@@ -83,7 +83,7 @@ impl Vm {
     }
 
     /// If a node is a draw of more than `period` integers, makes it two draws, and has the operation run again.
-    fn separate_digits(&mut self, node: NodeId, period: i128) -> Result<()> {
+    pub(super) fn separate_digits(&mut self, node: NodeId, period: i128) -> Result<()> {
         let Node::Draw(range @ Range { law: Law::Whole, .. }) = self.state.draws.graph[node] else { return Ok(()) };
         let count = i128::from(range.width()) + 1;
         if count <= period {
@@ -97,6 +97,7 @@ impl Vm {
             [count / period, period].map(|count| graph.add(Node::Draw(Range::whole(0, (count - 1) as i64))));
         let digits = Form::from(i128::from(range.low)).plus(period, &high.into()).plus(1, &low.into());
         graph.replace(node, Node::Sum(digits));
+        self.note_digits(node, period, [high, low]);
         Err(Trap::Resume)
     }
 

@@ -55,9 +55,7 @@ impl Vm {
         if std::mem::take(&mut self.lazy.has_narrowed) {
             return Err(Trap::Resume);
         }
-        if self.state.draws.is_seen {
-            self.require_secret(draw, &parts)?;
-        }
+        self.require_secret(draw, &parts)?;
         if self.lazy.is_observing {
             self.state.draws.wanted = Some((draw, parts()));
             return Err(Stop::Choice.into());

@@ -2,9 +2,9 @@
 //!
 //! The worst scheduler knows every value that has been drawn. A draw that is split only after a decision of the scheduler
 //! would hide its value from that decision. Such a split is a discovery: in the next search the draws of that site are
-//! split at the same points as soon as they are made.
+//! split in the same way before the scheduler decides.
 
-use super::node::NodeId;
+use super::node::{Node, NodeId};
 use super::table::Draws;
 use crate::jvm::range::Range;
 use crate::jvm::threads::{Discovery, Tag};
@@ -23,44 +23,67 @@ pub struct Origin {
 }
 
 impl Draws {
-    /// The scheduler is about to decide.
-    #[inline]
-    pub(in crate::jvm) fn reveal(&mut self) {
-        self.is_seen = self.is_active();
-        self.origins.iter_mut().for_each(|origin| origin.is_seen = true);
+    fn origin(&self, draw: NodeId) -> Option<Origin> {
+        self.origins.iter().copied().find(|origin| origin.draw == draw)
     }
 }
 
 impl Vm {
-    /// Notes the site of a new draw, and has it split where the rules ask for that. The running native has returned.
+    /// Notes the site of a new draw.
     pub(super) fn note_origin(&mut self, draw: NodeId, range: Range) {
-        let rules = &self.settings.interleaving;
-        if !rules.has_adversary() {
-            return;
+        if self.interleaving().has_adversary() {
+            let site = Tag::of(&[&self.source_position().unwrap_or_default(), &format!("{range:?}")]);
+            self.state.draws.origins.push(Origin { draw, site, is_seen: false });
         }
-        let site = Tag::of(&[&self.source_position().unwrap_or_default(), &format!("{range:?}")]);
-        self.state.draws.origins.push(Origin { draw, site, is_seen: false });
-        let cuts = rules.cuts.get(&site).into_iter().flat_map(|cuts| cuts.range(range.low..range.high));
-        let mut parts = vec![range];
-        for &cut in cuts {
-            let rest = parts.pop().unwrap_or(range);
-            parts.extend(rest.cut_after(cut));
-        }
-        if parts.len() > 1 {
-            self.state.draws.wanted = Some((draw, parts));
+    }
+
+    /// A draw has been taken apart into a quotient and a remainder by `period`, which are draws with sites of their own.
+    pub(super) fn note_digits(&mut self, draw: NodeId, period: i128, digits: [NodeId; 2]) {
+        let Some(Origin { site, is_seen, .. }) = self.state.draws.origin(draw) else { return };
+        let origin = |(draw, name)| Origin { draw, site: Tag::of(&[&format!("{} {period}", site.0), name]), is_seen };
+        self.state.draws.origins.extend(digits.into_iter().zip(["quotient", "remainder"]).map(origin));
+        if is_seen && !self.interleaving().has_last_cuts {
+            self.discover(Discovery::Digits(site, period as u64));
         }
     }
 
     /// Fails if a draw is about to be split after the scheduler has seen it.
     pub(super) fn require_secret(&mut self, draw: NodeId, parts: impl FnOnce() -> Vec<Range>) -> Result<()> {
-        match self.state.draws.origins.iter().find(|origin| origin.draw == draw) {
-            Some(Origin { is_seen: false, .. }) => return Ok(()),
-            Some(&Origin { site, .. }) if !self.interleaving().has_last_cuts => {
-                self.discover(Discovery::Cuts(site, parts().iter().map(|part| part.high).collect()));
-            }
-            // The digits of a draw are draws too, which have no site.
-            Some(_) | None => {}
+        let Some(Origin { site, is_seen: true, .. }) = self.state.draws.origin(draw) else { return Ok(()) };
+        if !self.interleaving().has_last_cuts {
+            self.discover(Discovery::Cuts(site, parts().iter().map(|part| part.high).collect()));
         }
         Err(Trap::unsupported(SEEN))
+    }
+
+    /// Comes before the scheduler decides. Splits the draws that it has yet to see as the rules ask, which may stop the
+    /// machine. It is then called again.
+    pub(in crate::jvm) fn reveal_draws(&mut self) -> Result<()> {
+        let mut index = 0;
+        while let Some(&Origin { draw, site, is_seen }) = self.state.draws.origins.get(index) {
+            self.lazy.has_narrowed = false;
+            match if is_seen { Ok(()) } else { self.refine(draw, site) } {
+                Ok(()) => index += 1,
+                Err(Trap::Resume) => {}
+                Err(trap) => return Err(trap),
+            }
+        }
+        self.state.draws.origins.iter_mut().for_each(|origin| origin.is_seen = true);
+        Ok(())
+    }
+
+    /// Makes one of the splits that the rules ask for, and gives [`Trap::Resume`] if there was one.
+    fn refine(&mut self, draw: NodeId, site: Tag) -> Result<()> {
+        let Node::Draw(range) = self.state.draws.graph[draw] else { return Ok(()) };
+        let mut parts = vec![range];
+        for &cut in self.interleaving().cuts.get(&site).into_iter().flat_map(|cuts| cuts.range(range.low..range.high)) {
+            let rest = parts.pop().unwrap_or(range);
+            parts.extend(rest.cut_after(cut));
+        }
+        if parts.len() > 1 {
+            return Err(self.split(draw, &parts));
+        }
+        let periods = self.interleaving().digits.get(&site).cloned().unwrap_or_default();
+        periods.into_iter().try_for_each(|period| self.separate_digits(draw, period.into()))
     }
 }

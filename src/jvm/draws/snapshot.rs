@@ -153,10 +153,7 @@ impl Draws {
         let mut origins: Vec<_> =
             origins.iter().map(|it| [excerpt.copy(&self.graph, it.draw).0, it.site.0, it.is_seen.into()]).collect();
         origins.sort_unstable();
-        // Once every draw that is left is newer than the scheduler's last decision, that decision no longer matters.
-        let draws = excerpt.graph.0.iter().filter(|node| matches!(node, Node::Draw(_))).count();
-        let is_seen = self.is_seen && origins.iter().filter(|it| it[2] == 0).count() < draws;
-        roots.push((origins.len() as u32) << 1 | u32::from(is_seen));
+        roots.push(origins.len() as u32);
         roots.extend(origins.into_iter().flatten());
         // An active table has a node.
         if excerpt.graph.0.is_empty() {
@@ -210,8 +207,7 @@ pub fn read(words: &[u32], object: impl Fn(u32) -> Option<Ref>) -> Option<(Draws
     draws.places.sort_unstable_by_key(|entry| entry.0);
     draws.wanted = reader.list::<_, Vec<_>>(|it| Some((it.id()?, it.list(Reader::range)?)))?.pop();
     draws.witnessed = reader.list(|it| Some((it.word()?, it.id()?)))?;
-    let origins = reader.word()?;
-    let origin = |_| Some(Origin { draw: reader.id()?, site: Tag(reader.word()?), is_seen: reader.word()? != 0 });
-    (draws.origins, draws.is_seen) = ((0..origins >> 1).map(origin).collect::<Option<_>>()?, origins & 1 != 0);
+    draws.origins =
+        reader.list(|it| Some(Origin { draw: it.id()?, site: Tag(it.word()?), is_seen: it.word()? != 0 }))?;
     Some((draws, slots))
 }

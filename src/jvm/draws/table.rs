@@ -47,8 +47,6 @@ pub struct Draws {
     pub(super) wanted: Option<(NodeId, Vec<Range>)>,
     /// Where the draws were made, in a program whose scheduler is the worst.
     pub(super) origins: Vec<Origin>,
-    /// Whether the scheduler has decided while a draw was lazy.
-    pub(super) is_seen: bool,
 }
 
 impl Draws {

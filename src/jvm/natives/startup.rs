@@ -96,6 +96,7 @@ fn initialize_all(vm: &mut Vm, classes: &[&'static Class]) -> Result<()> {
 /// Tells whether anyone would see the exception being printed.
 pub fn died(vm: &mut Vm, exception: Ref) -> Result<bool> {
     if vm.is_interleaved() {
+        vm.tell_incidents()?;
         vm.point(|_| String::new())?;
         vm.log.incidents.death = true;
     }

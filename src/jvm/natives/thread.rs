@@ -46,9 +46,6 @@ pub fn register(registry: &mut Registry) {
         .ignore("add(Ljava/lang/Thread;) addUnstarted threadStartFailed threadTerminated")
         .forward("activeCount enumerate([Ljava/lang/Thread; interrupt", THREADS);
     registry
-        .class("java/lang/ThreadLocal")
-        .add("isOnMainThread", |vm: &mut Vm| Ok(vm.current_thread() == vm.thread.object));
-    registry
         .class(THREADS)
         .add("all", all)
         .add("tidyUp", |vm: &mut Vm, thread: Ref| {
@@ -58,6 +55,7 @@ pub fn register(registry: &mut Registry) {
         .add("end", |vm: &mut Vm| Err::<(), _>(super::hooks::end_program(vm)));
     registry
         .class("surely/vm/Machine")
+        .add("isOnMainThread", |vm: &mut Vm| Ok(vm.current_thread() == vm.thread.object))
         .add("beginAtomic", |vm: &mut Vm, target: Ref| {
             if vm.is_interleaved() {
                 if vm.is_shared(target) {

@@ -77,14 +77,15 @@ impl Vm {
         match place.kind {
             _ if self.state.threads.turn.section == Section::Unobserved => {}
             Kind::Private | Kind::Stable => {}
-            Kind::Setting if !place.is_written => {
+            // Reads commute, so a field that is only read needs no scheduling point.
+            Kind::Volatile if !place.is_written => {
                 // A thread that ends clears fields that few programs set.
                 let clears_again = place.is_reference && mode == Mode::Write(0) && self.heap.word(at.0, at.1) == 0;
                 if mode != Mode::Read && !clears_again {
                     self.discover(Discovery::Written(place.tag));
                 }
             }
-            Kind::Volatile | Kind::Setting => self.synchronize(at, mode)?,
+            Kind::Volatile => self.synchronize(at, mode)?,
             _ if is_volatile => self.synchronize(at, mode)?,
             Kind::Internal if is_everywhere && self.accessor() == Code::Concurrent => self.announce(at, mode)?,
             Kind::Internal => {}

@@ -172,7 +172,6 @@ impl Vm {
 
     /// The rules of the run that is being explained, as the first entries of its choices. There are none without threads.
     pub fn rules_as_choices(&self) -> Vec<u64> {
-        let rules = self.interleaving();
-        if rules.expects_threads { rules.as_choices(self.log.narration.sites.iter().copied()) } else { Vec::new() }
+        self.interleaving().as_choices(self.log.narration.sites.iter().copied())
     }
 }

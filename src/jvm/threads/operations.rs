@@ -34,6 +34,8 @@ const OPERATIONS: &[(&str, &[&str])] = &[
         "locks/AbstractQueuedSynchronizer$ConditionObject",
         &["await", "awaitNanos", "awaitUninterruptibly", "awaitUntil", "signal", "signalAll"],
     ),
+    ("ConcurrentHashMap", &["get", "putVal", "addCount"]),
+    ("FutureTask", &["get", "set", "setException"]),
     ("Semaphore", &["tryAcquire"]),
     ("ThreadPoolExecutor$Worker", LOCK),
     ("ArrayBlockingQueue", QUEUE),
@@ -41,6 +43,9 @@ const OPERATIONS: &[(&str, &[&str])] = &[
     ("LinkedBlockingDeque", QUEUE),
     ("ScheduledThreadPoolExecutor$DelayedWorkQueue", QUEUE),
 ];
+
+/// Methods that such a method calls last, and whose effect other threads can see apart from its own.
+const SECOND_STEPS: [&str; 2] = ["addCount", "done"];
 
 /// Whether a method is one of them.
 pub fn is_operation(method: &Method) -> bool {
@@ -62,6 +67,7 @@ impl Vm {
     /// Whether the running code works for such a method, whose entry was a scheduling point.
     pub(super) fn is_inside_operation(&mut self) -> bool {
         for frame in self.thread.stack.frames().iter().rev() {
+            let is_second_step = || SECOND_STEPS.contains(&frame.method.name());
             match frame.position() {
                 _ if self.places.code(frame.method.class) == Code::Program => break,
                 Some((lowered, op)) if lowered.operation.is_some_and(|entry| op > entry) => {
@@ -69,6 +75,7 @@ impl Vm {
                         return !self.interleaving().has(Point::Access);
                     }
                 }
+                _ if is_second_step() => break,
                 _ => {}
             }
         }

@@ -18,8 +18,6 @@ pub enum Kind {
     Internal,
     Plain,
     Volatile,
-    /// A volatile field of the library that most programs only read, such as a thread's name.
-    Setting,
 }
 
 #[derive(Clone, Copy)]
@@ -127,8 +125,7 @@ fn kind_of(class: &Class, field: &Field) -> Kind {
         ("java/lang/Class", _) => Kind::Private,
         _ if field.is_static() && field.class.statics.role > Role::State => Kind::Private,
         _ if has(flags::FINAL) || is_memo && !field.is_static() => Kind::Stable,
-        _ if has(flags::VOLATILE) && (field.class.is_user() || code == Code::Concurrent) => Kind::Volatile,
-        _ if has(flags::VOLATILE) => Kind::Setting,
+        _ if has(flags::VOLATILE) => Kind::Volatile,
         _ if code == Code::Collection && VIEWS.contains(&name) => Kind::Stable,
         _ if matches!(code, Code::Program | Code::Collection) || has(flags::PUBLIC) => Kind::Plain,
         _ => Kind::Internal,

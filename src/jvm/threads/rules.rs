@@ -93,6 +93,8 @@ pub enum Discovery {
     /// The program tells the values of the wide draws at this site apart after each of these points, and a scheduler may
     /// have acted on that before.
     Cuts(Tag, Vec<i64>),
+    /// Likewise, it divides them by this number.
+    Digits(Tag, u64),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,15 +106,17 @@ pub struct Interleaving {
     pub races: Races,
     /// One bit for each [`Point`].
     pub points: u8,
-    /// The places whose accesses are checked for races or, if they are volatile fields of the JDK, are scheduling points.
+    /// The places whose accesses are checked for races or, if they are volatile, are scheduling points.
     pub written: BTreeSet<Tag>,
     /// The places whose accesses are scheduling points, and the writes that properties observe.
     pub scheduled: BTreeSet<Tag>,
     /// The places in the code that are scheduling points because a property observes them. Only a replay needs this
     /// list, since it has no properties.
     pub sites: BTreeSet<Tag>,
-    /// For the wide draws at a site, the points after which they are split as soon as they are made.
+    /// For the wide draws at a site, the points after which they are split before the scheduler decides.
     pub cuts: BTreeMap<Tag, BTreeSet<i64>>,
+    /// Likewise, the numbers by which they are taken apart into a quotient and a remainder.
+    pub digits: BTreeMap<Tag, BTreeSet<u64>>,
     /// Whether no further cuts are made, so that a draw which needs one cannot be followed.
     pub has_last_cuts: bool,
 }
@@ -148,6 +152,7 @@ impl Interleaving {
             }
             Discovery::Written(place) => self.written.insert(*place),
             Discovery::Racy(place) => self.scheduled.insert(*place),
+            Discovery::Digits(site, period) => self.digits.entry(*site).or_default().insert(*period),
             Discovery::Cuts(site, points) => {
                 let cuts = self.cuts.entry(*site).or_default();
                 points.iter().filter(|&&point| cuts.insert(point)).count() > 0
@@ -156,8 +161,11 @@ impl Interleaving {
     }
 
     /// What a replay must know in order to have the same scheduling points, as the first entries of its choices. `sites`
-    /// are those that the run passes.
+    /// are those that the run passes. A program without threads needs none.
     pub fn as_choices(&self, sites: impl IntoIterator<Item = Tag>) -> Vec<u64> {
+        if !self.expects_threads {
+            return Vec::new();
+        }
         let tags = |tags: &BTreeSet<Tag>| {
             [tags.len() as u64].into_iter().chain(tags.iter().map(|tag| tag.0.into())).collect::<Vec<_>>()
         };

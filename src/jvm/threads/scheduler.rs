@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
-use super::{Activity, JavaThread, Location, Point, Scheduler, Section, Tag, ThreadNumber, Timing};
+use super::{Activity, JavaThread, Location, Point, Section, Tag, ThreadNumber, Timing};
 use crate::jvm::choice::{Odds, Role};
 use crate::jvm::class::Status;
 use crate::jvm::trap::{Result, Stop, Trap};
@@ -200,6 +200,7 @@ impl Vm {
             return Err(Trap::unsupported("waiting for another thread while an uncaught exception is printed"));
         }
         (turn.is_over, turn.is_unused, turn.draws, turn.patience) = (true, false, 0, 0);
+        self.tell_incidents()?;
         self.split_for_observer()?;
         // What a new thread does before its first scheduling point, no other thread can tell.
         if let Some(new) = self.state.threads.all.iter_mut().find(|thread| thread.activity == Activity::Starting) {
@@ -217,6 +218,13 @@ impl Vm {
         self.hand_turn_to(next, true)
     }
 
+    /// Stops the machine if its caller has yet to hear of a race or a death, so that every machine tells the next
+    /// incident apart from it.
+    pub(in crate::jvm) fn tell_incidents(&self) -> Result<()> {
+        let is_untold = self.log.incidents.race || self.log.incidents.death;
+        if is_untold { Err(Stop::Incident.into()) } else { Ok(()) }
+    }
+
     /// The threads that can run, after time has passed if that is what they wait for.
     fn candidates(&mut self) -> Result<SmallVec<[ThreadNumber; 8]>> {
         while !self.state.threads.all.iter().any(|thread| self.is_unblocked(thread)) && self.pass_to_next_timeout()? {}
@@ -230,8 +238,8 @@ impl Vm {
         if role == Role::Schedule && !self.is_plain() {
             self.park_running()?;
         }
-        if candidates.len() > 1 && self.interleaving().scheduler == Scheduler::Worst {
-            self.state.draws.reveal();
+        if candidates.len() > 1 && self.state.draws.is_active() {
+            self.reveal_draws()?;
         }
         match self.thread.answer.take() {
             Some(answer) => Ok(ThreadNumber(answer as u32)),

@@ -1,5 +1,7 @@
 package overlay.java.lang;
 
+import overlay.surely.vm.Machine;
+
 /**
  * The main thread's value lives in the variable itself, so the library's scratch buffers stay with their owners. Other
  * threads, and variables that new threads inherit, use the library's own maps.
@@ -9,8 +11,6 @@ public class ThreadLocal<T> {
     private boolean isSet;
 
     protected native T initialValue();
-
-    private static native boolean isOnMainThread();
 
     private native T get$original();
 
@@ -24,7 +24,7 @@ public class ThreadLocal<T> {
     }
 
     private boolean holdsValue() {
-        return isOnMainThread() && !((Object) this instanceof InheritableThreadLocal);
+        return Machine.isOnMainThread() && !((Object) this instanceof InheritableThreadLocal);
     }
 
     public T get() {

@@ -15,6 +15,9 @@ public final class Machine {
 
     static native void initialize(Class<?> type);
 
+    /** Whether the current thread is the main one, and neither another nor a shutdown hook. */
+    public static native boolean isOnMainThread();
+
     /** A scheduling point, after which all that is read and written until {@link #endSection} counts as volatile. */
     static native void beginAtomic(Object target);
 
