@@ -2,10 +2,12 @@
 
 use crate::support::{assert_pins, root, surely};
 
-/// After `G !uncaught`, and without the CTL properties, which come last.
-const ANSWERS: [(&str, &[&str]); 11] = [
+/// After `G !uncaught`, and without the CTL properties. With threads, "no deadlock" and "no data race" come last.
+const ANSWERS: [(&str, &[&str]); 13] = [
     // Doubling calls at 0, 200 and 600 ms, so it is late with (1/64 + 1/4) / 2. Jitter is a sum over all its delays.
     ("BackoffPolicies", &["17/128", "66769457061757/1125899906842624"]),
+    // Storm gives these for the PRISM model of the shared coin, with two threads and K = 2.
+    ("Consensus", &["0", "13/120", "79/128", "0", "0"]),
     // Five rounds, each with the bad column's bit at 0.
     ("Freivalds", &["1/32"]),
     ("Herman", &["0", "0"]),
@@ -18,6 +20,8 @@ const ANSWERS: [(&str, &[&str]); 11] = [
     ("MillerRabin", &["8/1331"]),
     ("Philosophers", &["0", "0"]),
     ("Reservoir", &["1/4", "1/4", "0"]),
+    // A push and the pop can both lose only to the other push, so they have one chance to draw the same of four slots.
+    ("TreiberStack", &["0", "0", "1/4", "0", "0"]),
     ("VonNeumann", &["0", "1/2", "1/2"]),
     // 10^-5 against the 9/10 of a free address.
     ("Zeroconf", &["0", "1/90001"]),
