@@ -1,6 +1,6 @@
 """Builds a PRISM model in Storm and prints the probability of a label. It runs in the Python that has stormpy.
 
-usage: _storm.py MODEL CONSTANTS LABEL default|sound
+usage: _storm.py MODEL CONSTANTS LABEL default|sound [P|Pmax]
 """
 
 import sys
@@ -8,9 +8,9 @@ import sys
 import stormpy
 
 
-def main(path: str, constants: str, label: str, mode: str) -> None:
+def main(path: str, constants: str, label: str, mode: str, operator: str = "P") -> None:
     program = stormpy.parse_prism_program(path)
-    question = stormpy.parse_property(f'P=? [ F "{label}" ]', program)
+    question = stormpy.parse_property(f'{operator}=? [ F "{label}" ]', program)
     program, (question,) = stormpy.instantiate_constants(program, constants, question)
     model = stormpy.build_model(program, question)
     environment = stormpy.Environment()

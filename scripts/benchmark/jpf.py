@@ -17,12 +17,13 @@ WORKLOADS = ["Balls 12 3", "Sort 12 40", "Queens 11", "Gossip 6 8", "Walk 400"]
 SMALL = ["Balls 4 2", "Sort 5 8", "Queens 5", "Gossip 3 3", "Walk 6"]
 
 
-def explore(launcher: str, workload: Workload, classes: Path) -> tuple[Measurement, int]:
+def explore(launcher: str, workload: Workload, classes: Path, *, draws: bool = True) -> tuple[Measurement, int]:
     """JPF's run and its transitions. It must finish, and find no error, as surely must."""
     application = classes.parent / "workload.jpf"
     arguments = ",".join(map(str, workload.arguments))
     settings = [f"target={workload.name}", f"target.args={arguments}", f"classpath+=,{classes}"]
-    application.write_text("\n".join(["@using jpf-probabilistic", *settings, ""]))
+    extensions = ["@using jpf-probabilistic"] if draws else []
+    application.write_text("\n".join([*extensions, *settings, ""]))
     run = measure([launcher, application], cwd=classes.parent)
     found = re.search(r"no errors detected.*new=(\d+),visited=(\d+).*constraints=0", run.stdout, re.DOTALL)
     if not found:
