@@ -6,19 +6,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from storm_chains import Formula, Storm, random_formula
+from storm_chains import Formula, Storm
 from storm_compare import Disagreement, compare, encloses, report
-from storm_mdps import KINDS, Extremes, Oracle, random_mdp, under_one_scheduler
+from storm_mdps import KINDS, Extremes, Oracle, answered_formula, random_mdp, under_one_scheduler
 from storm_measures import INFINITY, Value, nested_formula
 
 LAYOUTS = ("prism", "storm", "drn")
 
 
-def random_question(dice: random.Random, oracle: Oracle) -> tuple[Formula, Extremes]:
+def random_question(dice: random.Random, oracle: Oracle) -> tuple[Formula, tuple[Fraction, Fraction]]:
     """A formula with its least and its greatest violation. Most that have only 0 or 1 are drawn again."""
     while True:
-        formula = random_formula(dice, dice.randint(2, 4))
-        least, most = oracle.probabilities(formula.storms)
+        formula, (least, most) = answered_formula(dice, oracle, dice.randint(2, 4))
         if 0 < least < 1 or 0 < most < 1 or dice.random() < 0.05:
             return formula, (1 - most, 1 - least)
 
@@ -64,7 +63,7 @@ def formulas_of(binary: Path, folder: Path, seed: int, count: int) -> Iterator[E
         what = f"seed {seed}, {formula.ours}"
         for end, truth in zip(("least", "violation"), truths, strict=True):
             agree(f"{what}, {end}", truth, *(found["properties"][index][end] for found in reports))
-        if exported.probabilities(formula.storms) != oracle.probabilities(formula.storms):
+        if exported.probabilities(formula.storms) != (1 - truths[1], 1 - truths[0]):
             raise Disagreement(f"{what}: Storm has other probabilities for the export")
         yield truths
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import storm_measures
-from storm_chains import LABELS, Chain, Storm, random_formula, write_labels, write_lines
+from storm_chains import LABELS, Chain, Formula, Storm, random_formula, write_labels, write_lines
 from storm_measures import INFINITY, Value
 
 Row = Sequence[tuple[int, Fraction]]
@@ -109,9 +109,20 @@ class Oracle:
         return self.storm.value(least) if often == 1 else INFINITY, self.storm.value(most) if rarely == 1 else INFINITY
 
 
+def answered_formula(dice: random.Random, oracle: Oracle, depth: int) -> tuple[Formula, tuple[Fraction, Fraction]]:
+    """Storm rejects the automata that it builds for a few formulas, so those are drawn again."""
+    while True:
+        formula = random_formula(dice, depth)
+        try:
+            return formula, oracle.probabilities(formula.storms)
+        except RuntimeError as error:
+            if "acc-name" not in str(error):
+                raise
+
+
 def probability(dice: random.Random, oracle: Oracle) -> tuple[str, Extremes]:
-    formula = random_formula(dice, 3)
-    return f"P({formula.ours})", oracle.probabilities(formula.storms)
+    formula, extremes = answered_formula(dice, oracle, 3)
+    return f"P({formula.ours})", extremes
 
 
 def reward_until(dice: random.Random, oracle: Oracle) -> tuple[str, Extremes]:

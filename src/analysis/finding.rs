@@ -135,9 +135,7 @@ pub enum Limitation {
     Slow,
     #[error("the counter may overflow, so it must be part of the state; check with --without counters")]
     Overflow,
-    #[error(
-        "its extremes over the schedulers are only enclosed; --scheduler uniform gives the value under one scheduler"
-    )]
+    #[error("its least and its greatest value over the schedulers could only be enclosed")]
     Schedulers,
     #[error("the rewards have no common unit that is coarse enough to list their totals; round them to fewer digits")]
     Amounts,

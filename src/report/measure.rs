@@ -270,10 +270,7 @@ impl Report {
                 None if is_dependent => vec![super::advice::INDEPENDENCE.to_owned()],
                 None if measure.may_overflow => vec!["add --without counters".to_owned()],
                 None if measure.is_scheduled && search.complete && measure.limitation.is_some() => {
-                    vec![
-                        "raise the budget that ran out, or measure under one scheduler with --scheduler uniform"
-                            .to_owned(),
-                    ]
+                    vec!["raise the budget if one ran out, or check the program with --scheduler uniform".to_owned()]
                 }
                 None if search.stopped_by == StoppedBy::Exhausted && lost.is_none() && further.is_none() => {
                     vec!["remove what keeps the search from completing, such as a depth limit".to_owned()]

@@ -150,12 +150,14 @@ impl Evaluation<'_> {
             Err(Failure::Limited(limitation)) => return Ok(limited(limitation)),
         };
         let (values, is_closed) = (measured.enclosures(), measured.is_closed);
+        let is_quantile = matches!(self.measure.statistic, Statistic::Quantile(..));
+        // Fractions do not narrow what the schedulers leave open.
+        let is_enclosed = self.pts.has_scheduling_points() && measured.is_wide() && !is_quantile;
         let must_decide = self.measure.threshold.as_ref().is_some_and(|threshold| {
             measured.verdict(threshold) == Verdict::Unknown
-                && (is_closed || values.iter().any(|it| it.ends_near(&threshold.value)))
+                && (is_closed && !is_enclosed || values.iter().any(|it| it.ends_near(&threshold.value)))
         });
         // The bounds of a quantile are values of its quantity, which fractions change only at a tie.
-        let is_quantile = matches!(self.measure.statistic, Statistic::Quantile(..));
         let is_wanted = (self.options.exact || must_decide) && (is_closed || !is_quantile);
         let (is_known, is_tight) =
             (values.iter().all(|it| it.lower == it.upper), values.iter().all(Enclosure::is_tight));
