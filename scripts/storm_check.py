@@ -157,6 +157,7 @@ def main() -> int:
             if options.only in (None, "exports"):
                 check_exports(binary, Path(scratch))
                 check_exported_rewards(binary, Path(scratch))
+                print(storm_check_mdps.check_exported_threads(binary, Path(scratch)))
         except Disagreement as error:
             print(error, file=sys.stderr)
             return 1

@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from peers import ROOT
 from storm_chains import Formula, Storm
 from storm_compare import Disagreement, compare, encloses, report
 from storm_mdps import KINDS, Extremes, Oracle, answered_formula, random_mdp, under_one_scheduler
@@ -115,3 +116,13 @@ def check_measures(binary: Path, folder: Path, seeds: range) -> str:
         f"{len(seeds)} decision processes agree: {len(values) - passed - failed} extremes of measures, of which "
         f"{infinite} are infinite, and {passed + failed} nested formulas, of which {passed} hold"
     )
+
+
+def check_exported_threads(binary: Path, folder: Path) -> str:
+    """No thread of this program can be starved, so fairness makes no difference."""
+    program, exported = ROOT / "jvm-fixtures/measures/Workers.java#lastRoll", folder / "threads.drn"
+    found = report(binary, "check", program, "--measure", "P(F G last == 3)", "--export", exported)["measures"][0]
+    truths = [Storm(exported).value(f'P{end}=? [ F ("end" & "last_eq_3") ]') for end in ("min", "max")]
+    for end, truth in zip(("least", "greatest"), truths, strict=True):
+        compare(f"Workers.java#lastRoll, {end}", found[end], truth, truth, tight=True)
+    return f"Workers.java#lastRoll: both have {truths[0]} as the least and {truths[1]} as the greatest probability"

@@ -85,8 +85,8 @@ def random_mdp(dice: random.Random) -> Mdp:
     actions = [[action(state) for _ in range(dice.randint(1 + (state == 0), 3))] for state in range(states)]
     labels = [[label for label in LABELS if dice.random() < 0.5] for _ in actions]
     costs = [dice.choice([0, 0, 1, 3]) if at < states - 3 or dice.random() < 0.05 else 0 for at in range(states)]
-    # A .drn file knows only the labels that some state has, so an unreachable state has them all.
-    return Mdp([*actions, [Action([(states, Fraction(1))])]], [*labels, LABELS], [*costs, 0])
+    # Storm knows only the labels and the rewards that some state has, so an unreachable state has them all.
+    return Mdp([*actions, [Action([(states, Fraction(1))])]], [*labels, LABELS], [*costs, 1])
 
 
 @dataclass(frozen=True)
@@ -143,6 +143,8 @@ def mean(_: random.Random, oracle: Oracle) -> tuple[str, Extremes]:
     """The least total is the least until nothing more need be earned. Storm has the greatest as the total reward."""
     mdp = oracle.mdp
     free = staying(mdp, lambda at, action: mdp.costs[at] + action.cost == 0)
+    if not free:
+        return "mean(cost)", (INFINITY, INFINITY)
     resting = oracle.of(replace(mdp, labels=[["over"] * (at in free) for at in range(len(mdp.actions))]))
     return "mean(cost)", (resting.rewards_until('"over"')[0], oracle.storm.extended('R{"cost"}max=? [ C ]'))
 

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::saving::{OVERLOADED, balls};
+use crate::saving::{OVERLOADED, assert_last_roll, balls, last_roll};
 use crate::support::{Background, Run, Scratch, assert_contains, assert_pins, command, example, surely};
 
 /// A hosts file whose ports were free a moment ago.
@@ -57,6 +57,17 @@ fn two_and_three_processes_give_the_answer_of_one_without_gathering() {
             assert_eq!(shared["search"][fact], alone["search"][fact], "{arguments:?}");
         }
     }
+}
+
+#[test]
+fn threads_are_bounded_over_all_schedulers_once_the_system_is_gathered() {
+    assert_last_roll(&report(start(&Scratch::new(), 2, |_, options| last_roll(options))));
+    // An invariant of a chain would be solved in place.
+    let arguments = [&format!("{}#lostUpdate", crate::decisions::WORKERS), "-p", "G visits < 2"];
+    let shared = report(start(&Scratch::new(), 2, |_, options| check(options, &arguments)));
+    assert_eq!(shared["search"]["cluster"]["gathered"], true);
+    let invariant = shared["properties"].as_array().unwrap().iter().find(|it| it["name"] == "G visits < 2").unwrap();
+    assert_eq!([&invariant["least"]["upper"], &invariant["violation"]["lower"]], [0.0, 1.0]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Measures and nested probabilities on the files of decision processes, against closed forms.
+//! Measures and nested probabilities on decision processes from files and from threads, against closed forms.
 
 use serde_json::Value;
 
@@ -25,14 +25,19 @@ fn coins(scratch: &Scratch) -> String {
     COINS.map(|(name, text)| scratch.write(name, text))[0].clone()
 }
 
-fn measured(file: &str, measures: &[&str]) -> Value {
+fn measured(command: [&str; 2], measures: &[&str]) -> Value {
     let options = measures.iter().flat_map(|measure| ["--measure", measure]);
-    surely(["analyze", file, "--json", "--exact"].into_iter().chain(options)).exits(0).json()
+    surely(command.into_iter().chain(["--json", "--exact"]).chain(options)).exits(0).json()
 }
 
 #[track_caller]
 fn assert_extremes(file: &str, cases: &[(&str, &str, &str)]) {
-    let report = measured(file, &cases.iter().map(|case| case.0).collect::<Vec<_>>());
+    assert_extremes_of(["analyze", file], cases);
+}
+
+#[track_caller]
+fn assert_extremes_of(command: [&str; 2], cases: &[(&str, &str, &str)]) {
+    let report = measured(command, &cases.iter().map(|case| case.0).collect::<Vec<_>>());
     for (found, (measure, least, greatest)) in report["measures"].as_array().unwrap().iter().zip(cases) {
         assert_eq!([&found["least"]["exact"], &found["greatest"]["exact"]], [least, greatest], "{measure}: {found:#}");
     }
@@ -62,7 +67,7 @@ fn measures_have_both_extremes() {
 fn one_end_can_be_asked_for() {
     let scratch = Scratch::new();
     let measures = ["Pmin=? [ F won ]", "Pmax(F won)", "R{\"reward\"}max=? [ C ]", "Rmin=? [ F won | lost ]"];
-    let report = measured(&coins(&scratch), &measures);
+    let report = measured(["analyze", &coins(&scratch)], &measures);
     assert_eq!([0, 1, 2, 3].map(|at| &report["measures"][at]["value"]["exact"]), ["1/2", "3/4", "19/4", "1"]);
     assert_eq!([&report["search"]["states"], &report["search"]["transitions"]], [4, 9]);
 }
@@ -110,4 +115,45 @@ fn the_initial_state_is_one_more_choice() {
     assert_contains(&report["properties"][0]["violation"], "3/4");
     assert_eq!([&report["search"]["states"], &report["search"]["initial_states"]], [4, 2]);
     assert_eq!(report["properties"][0]["counterexample"]["probability"], 0.5);
+}
+
+pub const WORKERS: &str = "jvm-fixtures/measures/Workers.java";
+
+#[test]
+fn measures_of_threads_hold_under_every_fair_scheduler() {
+    // The least of two rolls from 1 to 3 is 14/9 on average, and the greatest 22/9. Both threads need at most three tosses
+    // together with probability 1/2.
+    let programs: [(&str, &[_]); 4] = [
+        (
+            "lastRoll",
+            &[("mean(last)", "14/9", "22/9"), ("bias(last, 3)", "0", "2/9"), ("quantile(last, 1/2)", "1", "3")],
+        ),
+        ("tosses", &[("mean(count(\"toss\"))", "4", "4"), ("quantile(count(\"toss\"), 1/2)", "3", "3")]),
+        ("lostUpdate", &[("mean(visits)", "1", "2")]),
+        ("spin", &[("mean(count(\"spin\"))", "0", "infinity"), ("P(F end)", "1", "1")]),
+    ];
+    for (method, cases) in programs {
+        assert_extremes_of(["check", &format!("{WORKERS}#{method}")], cases);
+    }
+}
+
+#[test]
+fn an_export_keeps_the_threads_and_their_fairness() {
+    let scratch = Scratch::new();
+    let [drn, tra] = ["spin.drn", "spin.tra"].map(|name| scratch.path(name));
+    let options = ["--measure", "mean(count(\"spin\"))", "--export", &drn, "--export", &tra];
+    surely(["check", &format!("{WORKERS}#spin")].into_iter().chain(options)).exits(0);
+    for file in [drn, tra] {
+        assert_extremes(&file, &[("P(F end)", "1", "1"), ("mean(count_spin)", "0", "infinity")]);
+    }
+}
+
+#[test]
+fn only_the_uniform_scheduler_has_estimates() {
+    let target = format!("{WORKERS}#lastRoll");
+    for (scheduler, has_estimate) in [("worst", false), ("uniform", true)] {
+        let options = ["--measure", "P(F last == 3)", "--max-states", "12", "--sample", "50", "--scheduler", scheduler];
+        let report = surely(["check", &target, "--json"].into_iter().chain(options)).exits(3).json();
+        assert_eq!(report["measures"][0]["estimate"].is_object(), has_estimate, "{report:#}");
+    }
 }

@@ -7,9 +7,11 @@ use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::Value;
 
+use crate::decisions::WORKERS;
 use crate::support::{
-    Background, Run, Scratch, assert_contains, assert_pins, command, example, limit_file_size, surely,
+    Background, Run, Scratch, assert_contains, assert_pins, command, example, limit_file_size, root, surely,
 };
 
 /// The probability that some of 8 bins gets more than 3 of 12 balls.
@@ -127,4 +129,39 @@ fn files_of_format_version_1_open() {
     let rare = surely(["analyze", "jvm-fixtures/saved/rare-v1.pts", "--json"]).exits(3).json();
     assert_contains(&rare["properties"][0]["violation"], "1/1267650600228229401496703205376");
     assert!(rare["search"]["unexplored"].as_f64().unwrap() < 1e-6);
+}
+
+/// The scheduler sees two rolls from 1 to 3, and picks the one that counts.
+pub fn last_roll(options: &[&str]) -> Command {
+    let mut command = command();
+    command.args(["check", &format!("{WORKERS}#lastRoll"), "-p", "F G last < 3", "--measure", "mean(last)"]);
+    command.args(["--json", "--exact", "--memory", "200M"]).args(options);
+    command
+}
+
+#[track_caller]
+pub fn assert_last_roll(report: &Value) {
+    let property = report["properties"].as_array().unwrap().iter().find(|it| it["name"] == "F G last < 3").unwrap();
+    assert_eq!([&property["least"]["exact"], &property["violation"]["exact"]], ["1/9", "5/9"], "{report:#}");
+    let mean = &report["measures"][0];
+    assert_eq!([&mean["least"]["exact"], &mean["greatest"]["exact"]], ["14/9", "22/9"], "{report:#}");
+}
+
+#[test]
+fn a_search_with_threads_resumes_to_the_answer_of_one_go() {
+    let scratch = Scratch::new();
+    let file = &scratch.path("threads.pts");
+    let part = Run::of(&mut last_roll(&["--max-states", "40", "--save", file])).json();
+    assert_eq!(part["search"]["complete"], false);
+    assert_eq!(fs::read(file).unwrap()[12..16], 2_u32.to_le_bytes());
+    assert_last_roll(&Run::of(&mut last_roll(&["--resume", file, "--save", file])).exits(1).json());
+    assert_last_roll(&surely(["analyze", file, "--json", "--exact"]).exits(1).json());
+}
+
+/// This file stays as it is, as those of version 1 do.
+#[test]
+fn a_file_of_format_version_2_opens() {
+    let file = "jvm-fixtures/saved/workers-v2.pts";
+    assert_eq!(fs::read(root().join(file)).unwrap()[12..16], 2_u32.to_le_bytes());
+    assert_last_roll(&surely(["analyze", file, "--json", "--exact"]).exits(1).json());
 }

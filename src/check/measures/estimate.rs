@@ -13,6 +13,7 @@ use crate::check::clock::Phase;
 use crate::check::limits::OBSERVATION_BYTES;
 use crate::check::reporting::Analysed;
 use crate::check::{Check, Error, Sampling, Session};
+use crate::jvm::Scheduler;
 use crate::jvm::comparisons::Recording;
 use crate::program::{Limits, Rest, Script};
 use crate::report::{Bounds, Estimate, Method};
@@ -39,11 +40,13 @@ impl Check {
         };
         let measures = plan.prepared.measures();
         let open = report.measures.iter_mut().zip(&measures).filter(|(it, _)| it.error.is_none() && is_wide(&it.value));
-        // Runs follow one scheduler, and say nothing of the others.
-        let open = open.filter(|(it, _)| !it.is_scheduled);
         let mut open: Vec<_> =
             open.map(|(it, named)| (it, Samples::new(&named.measure, plan.prepared.atoms()))).collect();
         let is_wanted = self.sampling.is_requested() || is_automatic && record.stopped_by != StopReason::Interrupt;
+        // Runs follow one scheduler, and say nothing of the others.
+        let rules = plan.prepared.program.interleaving();
+        let has_other_schedulers = rules.scheduler != Scheduler::Uniform;
+        let is_wanted = is_wanted && !(has_other_schedulers && rules.expects_threads);
         if open.is_empty() || !is_wanted || plan.clock.is_over(Phase::Extras) || !plan.has_room_for_machine() {
             return Ok(());
         }
@@ -70,6 +73,7 @@ impl Check {
         {
             let seed = xxh3_64_with_seed(&[&runs.to_le_bytes()[..], b"measure"].concat(), plan.options.seed);
             match machine.run(&mut Script::new(&[], Rest::Random(seed)), &limits) {
+                Ok(_) if has_other_schedulers && machine.vm().has_threads() => return Ok(()),
                 Ok(_) => open.iter_mut().for_each(|(_, samples)| samples.add(&machine.word)),
                 Err(ModelError::Unusable(cause)) => return Err(Error::new(cause)),
                 Err(_) => break,
