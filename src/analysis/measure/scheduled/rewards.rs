@@ -22,6 +22,8 @@ use crate::pts::{AtomId, Graph, Rewards, StateId, StateKind};
 const MOST_NODES: usize = 1 << 21;
 const MOST_EXACT_NODES: usize = 1 << 16;
 const MOST_NODES_PER_STATE: usize = 64;
+/// Restarts make all totals one cyclic component, so a mean under a condition gets fewer nodes.
+const MOST_MEAN_NODES: usize = 1 << 12;
 
 /// A reward of a decision process.
 pub(super) struct Reward<'a> {
@@ -101,7 +103,8 @@ impl<'a> Reward<'a> {
     /// The least and the greatest mean under a condition. A run above the cap is paid the cap for the lower bound. For the
     /// upper bound it also earns all that follows, even if it then violates the condition.
     pub fn conditional_mean(&self, units: &'a Units) -> Result<Capped<'a, [Enclosure; 2]>, Failure> {
-        let mut widths = [f64::INFINITY; 2];
+        let most_nodes = MOST_MEAN_NODES.max(MOST_NODES_PER_STATE * self.tracking.pts.states());
+        let (mut means, mut is_settled) = ([Enclosure::ANYTHING; 2], [false; 2]);
         self.with_totals(units, |values, cap| {
             let runs = &values.runs;
             let bound = |above: Total, steps, open: &Extended, optimum| {
@@ -121,12 +124,17 @@ impl<'a> Reward<'a> {
                 let upper = bound(cap + 3 * units.greatest(), steps, &Extended::Infinity, optimum)?.upper;
                 Ok::<_, OverBudget>(if self.only_grows() { Enclosure { lower, upper } } else { Enclosure::ANYTHING })
             };
-            let means = [mean(Optimum::Least)?, mean(Optimum::Greatest)?];
-            let before =
-                std::mem::replace(&mut widths, means.each_ref().map(|it| it.interval().upper - it.interval().lower));
-            let narrows = |end: usize| !means[end].is_tight() && widths[end] < 0.95 * before[end];
-            let is_settled = !narrows(0) && !narrows(1);
-            Ok((means, is_settled))
+            let width = |mean: &Enclosure| mean.interval().upper - mean.interval().lower;
+            for (end, optimum) in [Optimum::Least, Optimum::Greatest].into_iter().enumerate() {
+                // Totals that are all below the cap give the last word, which may be a fraction.
+                if !is_settled[end] || values.beyond.is_none() {
+                    let (found, before) = (mean(optimum)?, means[end].clone());
+                    is_settled[end] = found.is_tight() || width(&found) >= 0.95 * width(&before);
+                    means[end] =
+                        Enclosure { lower: found.lower.max(before.lower), upper: found.upper.min(before.upper) };
+                }
+            }
+            Ok((means.clone(), is_settled == [true; 2] || 2 * runs.states() > most_nodes))
         })
     }
 
