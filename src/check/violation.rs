@@ -66,7 +66,7 @@ impl Check {
 
     /// The command that repeats a run which has not been explained, for a warning.
     pub(super) fn replay_of(&self, run: &Run, program: &Program) -> String {
-        let choices = [program.interleaving().as_choices([]), run.choices.clone()].concat();
+        let choices = [program.interleaving().as_choices([]), run.choices.to_vec()].concat();
         self.invocation.replay(&choices, &program.watches.early_classes, run.surroundings)
     }
 
