@@ -225,7 +225,7 @@ impl<'a> Plan<'a> {
                 _ => self.returns().for_each(|spot| self.site(spot).events.push(event)),
             }
             // The probe reads the receiver or the event's name, and the thread may be parked before it.
-            if found == Match::ByReceiver || matches!(event.trigger, Trigger::Announced(_)) {
+            if found == Match::ByReceiver || matches!(watches.events[index].trigger, Trigger::Announced(_)) {
                 self.keep_parameter(0, OBJECT);
             }
         }
