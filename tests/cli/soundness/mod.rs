@@ -6,6 +6,7 @@ mod generators;
 mod laziness;
 mod packing;
 mod pauses;
+mod schedules;
 mod stubs;
 mod truth;
 mod watches;

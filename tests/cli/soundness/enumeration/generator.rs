@@ -9,7 +9,6 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::FIXTURES;
 use crate::support::root;
 
 /// What a source file of programs starts with.
@@ -27,8 +26,9 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    pub fn read() -> Self {
-        let text = fs::read_to_string(root().join(FIXTURES).join("grammar.txt")).unwrap();
+    /// Reads `grammar.txt` in this folder of the project.
+    pub fn read(folder: &str) -> Self {
+        let text = fs::read_to_string(root().join(folder).join("grammar.txt")).unwrap();
         let (mut rules, mut themes, mut rule) = (HashMap::<_, Vec<_>>::new(), Vec::new(), "");
         for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
             if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
@@ -43,18 +43,28 @@ impl Grammar {
 
     /// The source of a class with this name, which extends `Base` and has a `main`.
     pub fn program(&self, name: &str, seed: u64) -> String {
+        self.writer(seed, 3).class(name)
+    }
+
+    /// Chooses the themes of one program, and whether it may make a wide draw.
+    pub fn writer(&self, seed: u64, most_themes: usize) -> Writer<'_> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let (count, is_wide) = (random.random_range(1..=3), random.random_ratio(1, 3));
+        let (count, is_wide) = (random.random_range(1..=most_themes), random.random_ratio(1, 3));
         let themes = self.themes.choose_multiple(&mut random, count).map(String::as_str).collect();
         let wide = is_wide.then(|| random.random_range(1_100..=2_000));
-        Writer { grammar: self, random, themes, wide, paths: NARROW_PATHS[usize::from(is_wide)], names: 0 }.class(name)
+        Writer { grammar: self, random, themes, wide, paths: NARROW_PATHS[usize::from(is_wide)], names: 0 }
+    }
+
+    pub fn alternatives(&self, rule: &str) -> &[String] {
+        self.rules.get(rule).unwrap_or_else(|| panic!("no rule is named {rule}"))
     }
 }
 
-struct Writer<'a> {
+/// Expands the rules for one program.
+pub struct Writer<'a> {
     grammar: &'a Grammar,
-    random: Xoshiro256PlusPlus,
-    themes: Vec<&'a str>,
+    pub random: Xoshiro256PlusPlus,
+    pub themes: Vec<&'a str>,
     /// The number of values of the wide draw, while the program may still make one.
     wide: Option<u32>,
     /// The factor by which further narrow draws may multiply the number of paths.
@@ -111,17 +121,17 @@ impl Writer<'_> {
         )
     }
 
-    fn rule(&mut self, name: &str, depth: usize) -> String {
+    pub fn rule(&mut self, name: &str, depth: usize) -> String {
         if name == "theme_step" {
             let theme = *self.themes.choose(&mut self.random).unwrap();
             return self.rule(&format!("{theme}_step"), depth);
         }
-        let alternatives = self.grammar.rules.get(name).unwrap_or_else(|| panic!("no rule is named {name}"));
+        let alternatives = self.grammar.alternatives(name);
         let chosen = if depth < DEEPEST { self.random.random_range(0..alternatives.len()) } else { 0 };
         self.expand(&alternatives[chosen], depth + 1)
     }
 
-    fn expand(&mut self, form: &str, depth: usize) -> String {
+    pub fn expand(&mut self, form: &str, depth: usize) -> String {
         self.names += 1;
         let form = form.replace("%%", &self.names.to_string());
         let (mut text, mut rest) = (String::new(), form.as_str());

@@ -3,7 +3,7 @@
 //! `SURELY_PROGRAMS` sets how many there are for each JDK, and `SURELY_SEED` the seed of the first. `SURELY_RELEASE`
 //! picks one JDK. The sources and classes stay in `target/tmp/enumeration/`.
 
-mod generator;
+pub mod generator;
 mod oracle;
 
 use std::fs;
@@ -20,7 +20,7 @@ const BATCH: usize = 200;
 
 #[test]
 fn generated_programs_have_the_probabilities_of_an_enumeration() {
-    let (grammar, mut tally) = (Grammar::read(), Tally::default());
+    let (grammar, mut tally) = (Grammar::read(FIXTURES), Tally::default());
     let (count, mut first) = (setting("SURELY_PROGRAMS", 20), setting("SURELY_SEED", 0));
     for jdk in chosen() {
         for seeds in (first..first + count).collect::<Vec<_>>().chunks(BATCH) {
