@@ -46,7 +46,7 @@ QUESTIONS = {
 }
 
 # A run under `--memory` also gets this much time, and the other runs get the default memory.
-MEMORY_SECONDS = 20
+MEMORY_SECONDS = 8
 # Starting JUnit takes about 70 MiB whatever the budget.
 LEAST_TEST_MEBIBYTES = 100
 # A budget that is too small for the input is refused, which keeps it too.
@@ -94,7 +94,7 @@ def overshoots(bench: Bench, command: list[str], budgets: Budgets) -> tuple[floa
 
 
 def tables(bench: Bench) -> Iterator[Table]:
-    budgets = Budgets([64], [1], [1]) if bench.quick else Budgets([64, 100, 300], [1, 3, 10], [1, 5])
+    budgets = Budgets([64], [1], [1]) if bench.quick else Budgets([64, 200], [1, 4], [2])
     note = (
         f"The worst of the runs with `--memory` of {budgets.mebibytes} MiB, with `--time` of {budgets.seconds} s, "
         f"and with Ctrl-C after {budgets.interrupts} s. Tests get at least {LEAST_TEST_MEBIBYTES} MiB. "

@@ -57,7 +57,6 @@ pub fn diagnose(analysed: &mut Analysed, auditor: &mut Auditor) -> Result<(), Er
             heap_bytes: HEAP_BYTES,
             observations: 4 * DEEPEST as usize,
             deadline: plan.clock.deadline(Phase::Extras),
-            ..Limits::NONE
         };
         let note = |vm: &Vm, answer| {
             (vm.source_position(), position(&vm.choice().odds, answer).1.wrapping_sub(1).saturating_add(1))

@@ -18,6 +18,7 @@ pub mod regular;
 mod suite;
 mod text;
 pub mod timed;
+mod trace;
 mod value;
 mod verdict;
 mod words;
@@ -30,8 +31,9 @@ pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use measure::{Bar, Example, Fairness, MeasureKind, MeasureReport};
 pub use suite::{SuiteReport, TestFacts, TestReport};
 pub use text::Colour;
+pub use trace::{Step, Trace};
 pub use value::{
     AuditSummary, Bounds, ClusterSummary, Distribution, Estimate, FinalValue, GrowingDraw, GrowingVariable, Growth,
-    Holds, Method, Place, PropertyKind, PropertyReport, Report, SearchSummary, Step, StoppedBy, Trace, Unsupported,
+    Holds, Method, Place, PropertyKind, PropertyReport, Report, SearchSummary, StoppedBy, Unsupported,
 };
 pub use verdict::Verdict;
