@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::launch::on_large_stack;
 use super::{Error, Invocation, Session, limits};
-use crate::jvm::{Input, Interleaving, Output, Races, Scheduler, Seeded, Settings, Shortcuts, Surroundings, Timing};
+use crate::jvm::{Input, Interleaving, Output, Seeded, Settings, Shortcuts, Surroundings, Timing};
 use crate::program::{self, ProgramSpec};
 
 pub struct Execution {
@@ -33,10 +33,10 @@ impl Execution {
             let surroundings =
                 self.surroundings.unwrap_or_else(|| if is_replay { 0 } else { xxh3_64(&seed.to_le_bytes()) });
             let mut choices = self.choices.as_deref();
-            let interleaving = choices.as_mut().and_then(Interleaving::take_from).unwrap_or_else(|| Interleaving {
-                expects_threads: true,
-                ..Interleaving::new(Scheduler::Uniform, self.timing, Races::Unwatched)
-            });
+            let interleaving = choices
+                .as_mut()
+                .and_then(Interleaving::take_from)
+                .unwrap_or_else(|| Interleaving::for_single_run(self.timing));
             let settings = Settings {
                 interleaving: Arc::new(interleaving),
                 stop: Arc::clone(&session.stop),

@@ -73,7 +73,8 @@ impl Check {
         if plan.options.storage.resume.is_some() {
             return self.with_saved_rules(plan, session);
         }
-        let rules = Interleaving { expects_threads: true, ..plan.prepared.program.interleaving().clone() };
+        let mut rules = plan.prepared.program.interleaving().clone();
+        rules.learn(&Discovery::Threads);
         if scout(&mut plan.clone(), None)? {
             plan = self.with_rules(plan, rules, session)?;
             scout(&mut plan, None)?;

@@ -38,6 +38,10 @@ impl Vm {
     /// again, so a native must call this before it has any effect.
     pub fn initialize(&mut self, class: &'static Class) -> Result<()> {
         if self.is_interleaved() {
+            // The library's initialisers are one step in a search, where they run in the base, and so in a single run.
+            if !class.per_state && !self.shares_states() && class.status.get() == Status::New {
+                return self.initialize_now(class).inspect(|()| self.share_roots());
+            }
             self.await_initialization(class)?;
         }
         if self.begin_initialization(class)? {

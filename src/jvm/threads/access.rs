@@ -78,7 +78,7 @@ impl Vm {
             _ if self.state.threads.turn.section == Section::Unobserved => {}
             Kind::Private | Kind::Stable => {}
             // Reads commute, so a field that is only read needs no scheduling point.
-            Kind::Volatile if !place.is_written => {
+            Kind::Volatile if !place.is_written && !self.interleaving().has(Point::Volatile) => {
                 // A thread that ends clears fields that few programs set.
                 let clears_again = place.is_reference && mode == Mode::Write(0) && self.heap.word(at.0, at.1) == 0;
                 if mode != Mode::Read && !clears_again {

@@ -4,7 +4,7 @@
 //! moments: see [`Point::Lifecycle`].
 
 use super::narration::object_name;
-use super::{Activity, Awakening, Discovery, JavaThread, Location, Point, ThreadNumber};
+use super::{Activity, Awakening, Discovery, JavaThread, Location, Point, Section, ThreadNumber};
 use crate::jvm::class::{Class, Status as ClassStatus};
 use crate::jvm::heap::Ref;
 use crate::jvm::thread::Status;
@@ -183,10 +183,11 @@ impl Vm {
     /// Comes before the running thread uses or initialises a class. Which thread runs an initialiser is the scheduler's
     /// choice, and the others wait for it.
     pub(in crate::jvm) fn await_initialization(&mut self, class: &'static Class) -> Result<()> {
-        let (activity, is_own) = (Activity::Initializing(class.mirror()), class.per_state || !self.shares_states());
+        let (activity, may_yield) =
+            (Activity::Initializing(class.mirror()), self.state.threads.turn.section == Section::None);
         let must_wait = match class.status.get() {
             _ if self.activity() == activity => true,
-            ClassStatus::New => is_own && class.initializer().is_some(),
+            ClassStatus::New => may_yield && class.per_state && class.initializer().is_some(),
             ClassStatus::Running => !self.is_initializing(class),
             _ => false,
         };

@@ -34,9 +34,11 @@ const OPERATIONS: &[(&str, &[&str])] = &[
         "locks/AbstractQueuedSynchronizer$ConditionObject",
         &["await", "awaitNanos", "awaitUninterruptibly", "awaitUntil", "signal", "signalAll"],
     ),
-    ("ConcurrentHashMap", &["get", "putVal", "addCount"]),
+    ("ConcurrentHashMap", &["get", "putVal", "replaceNode", "addCount"]),
     ("FutureTask", &["get", "set", "setException"]),
     ("Semaphore", &["tryAcquire"]),
+    // What these change, a program can read only under the pool's lock, or as the one word of its state.
+    ("ThreadPoolExecutor", &["interruptIdleWorkers", "processWorkerExit", "tryTerminate"]),
     ("ThreadPoolExecutor$Worker", LOCK),
     ("ArrayBlockingQueue", QUEUE),
     ("LinkedBlockingQueue", QUEUE),
@@ -45,7 +47,7 @@ const OPERATIONS: &[(&str, &[&str])] = &[
 ];
 
 /// Methods that such a method calls last, and whose effect other threads can see apart from its own.
-const SECOND_STEPS: [&str; 2] = ["addCount", "done"];
+const SECOND_STEPS: [&str; 3] = ["addCount", "done", "tryTerminate"];
 
 /// Whether a method is one of them.
 pub fn is_operation(method: &Method) -> bool {
@@ -67,16 +69,13 @@ impl Vm {
     /// Whether the running code works for such a method, whose entry was a scheduling point.
     pub(super) fn is_inside_operation(&mut self) -> bool {
         for frame in self.thread.stack.frames().iter().rev() {
-            let is_second_step = || SECOND_STEPS.contains(&frame.method.name());
-            match frame.position() {
-                _ if self.places.code(frame.method.class) == Code::Program => break,
-                Some((lowered, op)) if lowered.operation.is_some_and(|entry| op > entry) => {
-                    if self.is_shared(Ref(self.thread.stack.slot(frame, 0) as u32)) {
-                        return !self.interleaving().has(Point::Access);
-                    }
-                }
-                _ if is_second_step() => break,
-                _ => {}
+            let has_begun = frame.position().is_some_and(|(lowered, op)| lowered.operation.is_some_and(|it| op > it));
+            if has_begun && self.is_shared(Ref(self.thread.stack.slot(frame, 0) as u32)) {
+                return !self.interleaving().has(Point::Access);
+            } else if self.places.code(frame.method.class) == Code::Program
+                || SECOND_STEPS.contains(&frame.method.name())
+            {
+                break;
             }
         }
         false

@@ -73,11 +73,21 @@ pub enum Point {
     Lifecycle,
     /// The arrival at a monitor, a sleep or any other wait, which `Thread.getState` shows.
     States,
+    /// An access to a volatile field that is not known to be written.
+    Volatile,
 }
 
 impl Point {
-    pub const ALL: [Self; 7] =
-        [Self::Access, Self::Draw, Self::Throw, Self::Print, Self::Write, Self::Lifecycle, Self::States];
+    pub const ALL: [Self; 8] = [
+        Self::Access,
+        Self::Draw,
+        Self::Throw,
+        Self::Print,
+        Self::Write,
+        Self::Lifecycle,
+        Self::States,
+        Self::Volatile,
+    ];
 }
 
 /// Something that a run has shown, and that the rules have to allow for.
@@ -105,7 +115,7 @@ pub struct Interleaving {
     pub timing: Timing,
     pub races: Races,
     /// One bit for each [`Point`].
-    pub points: u8,
+    points: u8,
     /// The places whose accesses are checked for races or, if they are volatile, are scheduling points.
     pub written: BTreeSet<Tag>,
     /// The places whose accesses are scheduling points, and the writes that properties observe.
@@ -125,6 +135,13 @@ impl Interleaving {
     /// The rules for a program of which nothing is known.
     pub fn new(scheduler: Scheduler, timing: Timing, races: Races) -> Self {
         Self { scheduler, timing, races, ..Self::default() }
+    }
+
+    /// The rules for a single run, which learns nothing as it goes.
+    pub fn for_single_run(timing: Timing) -> Self {
+        let mut rules = Self { expects_threads: true, ..Self::new(Scheduler::Uniform, timing, Races::Unwatched) };
+        [Point::Volatile, Point::Lifecycle].into_iter().for_each(|point| rules.add(point));
+        rules
     }
 
     /// Whether the system is a decision process, in which random runs estimate nothing.

@@ -197,7 +197,9 @@ impl Vm {
     pub(in crate::jvm) fn reschedule(&mut self) -> Result<()> {
         let turn = &mut self.state.threads.turn;
         if turn.section != Section::None {
-            return Err(Trap::unsupported("waiting for another thread while an uncaught exception is printed"));
+            return Err(Trap::unsupported(
+                "waiting for another thread inside a variable handle, or while an uncaught exception is printed",
+            ));
         }
         (turn.is_over, turn.is_unused, turn.draws, turn.patience) = (true, false, 0, 0);
         self.tell_incidents()?;

@@ -47,8 +47,8 @@ impl Vm {
         }
     }
 
-    /// Shares what the static fields and the base reach, as the first thread starts.
-    pub(super) fn share_roots(&mut self) {
+    /// Shares what the static fields and the base reach.
+    pub(in crate::jvm) fn share_roots(&mut self) {
         for (object, offset) in self.root_fields() {
             self.note_store(object, offset, self.heap.reference(object, offset));
         }
