@@ -1,26 +1,38 @@
-import java.util.concurrent.atomic.AtomicInteger;
-
-/** Threads take numbered tickets from one counter with a compare-and-set loop. Each ticket is taken once. */
+/**
+ * Threads take numbered tickets from one counter with a compare-and-set loop. Each ticket is taken once.
+ *
+ * <p>The counter is no AtomicInteger, because Java PathFinder does not switch threads at that class's operations.
+ */
 public class Tickets {
-    static int take(AtomicInteger next) {
-        while (true) {
-            int ticket = next.get();
-            if (next.compareAndSet(ticket, ticket + 1)) return ticket;
+    static class Counter {
+        volatile int value;
+
+        synchronized boolean compareAndSet(int expected, int replacement) {
+            if (value != expected) return false;
+            value = replacement;
+            return true;
+        }
+
+        int getAndAdd(int amount) {
+            while (true) {
+                int seen = value;
+                if (compareAndSet(seen, seen + amount)) return seen;
+            }
         }
     }
 
     public static void main(String[] args) throws InterruptedException {
         int count = Integer.parseInt(args[0]), each = Integer.parseInt(args[1]);
-        AtomicInteger next = new AtomicInteger(), sum = new AtomicInteger();
+        Counter next = new Counter(), sum = new Counter();
         Thread[] threads = new Thread[count];
         for (int i = 0; i < count; i++) {
             threads[i] = new Thread(() -> {
-                for (int done = 0; done < each; done++) sum.addAndGet(take(next));
+                for (int done = 0; done < each; done++) sum.getAndAdd(next.getAndAdd(1));
             });
         }
         for (Thread thread : threads) thread.start();
         for (Thread thread : threads) thread.join();
         int taken = count * each;
-        assert sum.get() == taken * (taken - 1) / 2;
+        assert sum.value == taken * (taken - 1) / 2;
     }
 }

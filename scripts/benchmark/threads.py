@@ -15,8 +15,8 @@ from benchmark.jpf import explore
 from benchmark.models import cost
 
 # JPF needs about 20 s or more for each, so that its start does not count.
-WORKLOADS = ["Tellers 3 2", "Buffer 2 2", "Tickets 4 2"]
-SMALL = ["Tellers 2 2", "Buffer 1 3", "Tickets 3 1"]
+WORKLOADS = ["Tellers 3 2", "Buffer 2 2", "Tickets 3 2"]
+SMALL = ["Tellers 2 2", "Buffer 1 3", "Tickets 2 1"]
 # The greatest probability that the threads disagree, from Storm. The first is exact, and the second has ten digits.
 DISAGREEMENT = {"SharedCoin 4 2": Fraction(170112531, 577765376), "SharedCoin 6 2": Fraction("0.3636447496")}
 # The relative precision of Storm's sound mode, which surely must reach too.
