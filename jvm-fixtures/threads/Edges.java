@@ -223,6 +223,76 @@ public class Edges {
         timer.shutdown();
     }
 
+    static void skipListPublishes() throws Exception {
+        Map<Integer, Integer> map = new ConcurrentSkipListMap<>(Map.of(0, 0));
+        together(() -> {
+            plain = 1;
+            map.put(0, 1);
+        }, () -> {
+            int first = map.get(0);
+            assert first == 0 || plain == 1;
+            assert first == map.get(0);
+        });
+    }
+
+    static void bufferUpdateIsLost() throws Exception {
+        java.nio.ByteBuffer buffer = java.nio.ByteBuffer.allocate(4);
+        Runnable job = () -> buffer.putInt(0, buffer.getInt(0) + 1);
+        together(job, job);
+        assert buffer.getInt(0) == 2;
+    }
+
+    static void checksumIsShared() throws Exception {
+        java.util.zip.CRC32 sum = new java.util.zip.CRC32();
+        together(() -> sum.update(1), () -> sum.update(2));
+    }
+
+    static void handleRacesWithAPlainRead() throws Exception {
+        Cell cell = new Cell();
+        together(() -> Cell.VALUE.setVolatile(cell, 1), () -> {
+            assert cell.value == cell.value;
+        });
+    }
+
+    static final class Escaping implements Cloneable {
+        final int value;
+
+        Escaping() {
+            start(() -> {
+                try {
+                    assert ((Escaping) clone()).value == 5;
+                } catch (CloneNotSupportedException never) {
+                    return;
+                }
+            });
+            value = 5;
+        }
+    }
+
+    static void finalFieldIsCopiedTooSoon() {
+        new Escaping();
+    }
+
+    static void joinsWithTheMonitor() throws Exception {
+        Thread thread = start(() -> flag = true);
+        synchronized (thread) {
+            thread.join();
+        }
+    }
+
+    static void formatsApart() throws Exception {
+        Runnable job = () -> new java.text.DecimalFormat("#.0").format(1.5);
+        together(job, job);
+    }
+
+    static void worksUntilStopped() throws Exception {
+        start(() -> {
+            while (!flag) {}
+        });
+        Thread.sleep(50);
+        flag = true;
+    }
+
     /** No thread can tell the order of the writes, and a property can. */
     static void unrelatedWrites() throws Exception {
         together(() -> left = 1, () -> right = 1);

@@ -24,6 +24,8 @@ pub(super) struct Log {
     pub probes: u64,
     pub transcript: Transcript,
     pub incidents: Incidents,
+    /// In a single run, the decisions of the scheduler since the clock last moved.
+    pub busy_decisions: u32,
     pub narration: Narration,
     /// In a plain run, what each thread is about to do, by its number.
     pub pending: Vec<Pending>,

@@ -71,6 +71,20 @@ fn races_follow_happens_before() {
 }
 
 #[test]
+fn races_are_found_behind_the_library_and_its_own_are_not() {
+    for (method, truths) in [
+        ("skipListPublishes", ["1", "0", "0"]),
+        ("bufferUpdateIsLost", ["1", "0", "1"]),
+        ("checksumIsShared", ["0", "0", "1"]),
+        ("handleRacesWithAPlainRead", ["1", "0", "1"]),
+        ("finalFieldIsCopiedTooSoon", ["1", "0", "1"]),
+        ("formatsApart", ["0", "0", "0"]),
+    ] {
+        assert_worst(&format!("Edges#{method}"), &[], truths);
+    }
+}
+
+#[test]
 fn a_race_in_a_collection_names_both_lines_of_the_program_and_replays() {
     let race = &check("Small#sharedList", &[])["properties"][2];
     assert_pins(&race["violation"], "1/2");
@@ -114,6 +128,7 @@ fn deadlocks_say_who_waits_for_what_and_replay() {
 fn threads_see_each_others_interrupts_and_ends() {
     assert_with_and_without_the_reduction(&[
         ("Edges#interruptEndsAWait", ["0", "0", "0"]),
+        ("Edges#joinsWithTheMonitor", ["0", "0", "0"]),
         ("Edges#aliveAfterItsWork", ["1", "0", "0"]),
     ]);
     let worker = &assert_worst("Small#inAnotherThread", &[], ["1/2", "0", "0"])["properties"][0];
@@ -126,6 +141,7 @@ fn a_sleep_orders_threads_only_on_an_exact_clock() {
     assert_worst("Small#sleepIsNoLock", &["--timing", "exact"], ["0", "0", "0"]);
     let waited = assert_worst("Edges#timeoutExpiresWhenAllWait", &[], ["0", "0", "0"]);
     assert!(waited["assumptions"].to_string().contains("A timed wait expires only"));
+    surely(["run", "jvm-fixtures/threads/Edges.java#worksUntilStopped"]).exits(0);
     assert_eq!(check("Edges#pollsATimer", &["-p", "F end"])["properties"][1]["verdict"], "pass");
 }
 

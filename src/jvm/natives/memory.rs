@@ -170,15 +170,16 @@ fn narrow(storage: Storage, bits: u64) -> u64 {
 fn access(vm: &mut Vm, (object, offset, storage): Address, mode: Mode, is_volatile: bool) -> Result<()> {
     if !vm.is_interleaved() {
         return Ok(());
-    } else if object.is_null() {
-        return if is_volatile { vm.point(|_| "uses native memory".to_owned()) } else { Ok(()) };
     }
     let (block, start) = locate(vm, object, offset, storage.bytes() as i64)?;
-    let place = match vm.class_of(object).element_storage() {
-        Some(element) => (start - 4 * FIRST_ELEMENT as usize) / element.bytes(),
-        None => start / 4,
+    let Some(element) = vm.class_of(object.non_null().unwrap_or(block)).element_storage() else {
+        return vm.access_as(Location(block, start as u32 / 4), mode, is_volatile);
     };
-    vm.access_as(Location(block, place as u32), mode, is_volatile)
+    let index = |byte: usize| ((byte - 4 * FIRST_ELEMENT as usize) / element.bytes()) as u32;
+    match is_volatile {
+        true => vm.access_as(Location(block, index(start)), mode, true),
+        false => vm.access_range(block, index(start)..index(start + storage.bytes() - 1) + 1, mode),
+    }
 }
 
 /// Atomically writes what `next` makes of a value, if anything, and gives the old value.

@@ -52,6 +52,8 @@ fn clone(vm: &mut Vm, this: Ref) -> Result<Ref> {
     }
     if vm.is_interleaved() && class.component().is_some() {
         vm.access_elements((this, 0..vm.heap.length(this)), None)?;
+    } else if vm.is_interleaved() {
+        vm.access_fields(this)?;
     }
     vm.clone_object(this)
 }

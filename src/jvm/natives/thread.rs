@@ -5,11 +5,10 @@ use super::time::{INTERRUPTED, MILLISECOND};
 use crate::jvm::heap::Ref;
 use crate::jvm::stack::Frame;
 use crate::jvm::thread::Status;
-use crate::jvm::threads::{Awakening, Location, Point, Section, THREADS};
+use crate::jvm::threads::{Awakening, Location, Point, Section, TASKS, THREADS};
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
-const TASKS: &str = "surely/vm/Tasks";
 /// Above the main thread's on every JDK.
 const FIRST_THREAD_ID: u64 = 21;
 
@@ -26,6 +25,15 @@ pub fn register(registry: &mut Registry) {
             false => Err(vm.run_original()),
         })
         .add("getState", state)
+        // A thread leaves its group as it ends.
+        .add("getThreadGroup", |vm: &mut Vm, thread: Ref| {
+            let is_asked_by_program =
+                vm.thread.stack.frames().iter().rev().nth(1).is_some_and(|it| it.method.class.is_program());
+            if is_asked_by_program && vm.is_shared(thread) && thread != vm.current_thread() {
+                vm.inspect_threads()?;
+            }
+            Err::<(), _>(vm.run_original())
+        })
         .add("interrupt0", |vm: &mut Vm, thread: Ref| {
             if thread != vm.current_thread() {
                 vm.require_points(Point::Lifecycle);

@@ -90,7 +90,7 @@ pub fn register(registry: &mut Registry) {
 
 /// The time at which a file changes. The clock starts, so that later changes have later times, but nothing is shown yet.
 fn stamp(vm: &mut Vm) -> Result<u64> {
-    Ok(if vm.heap.is_in_base() { 0 } else { *vm.state.scalars.clock.get_or_insert(0) })
+    Ok(if vm.heap.is_in_base() { 0 } else { vm.state.scalars.start_clock() })
 }
 
 fn nanos(count: i64, unit: i64) -> i128 {
@@ -122,7 +122,7 @@ fn read(vm: &mut Vm, clock: Clock, show: impl FnOnce(u64) -> i64) -> Result<i64>
     vm.assume(ASSUMPTION);
     vm.read_entropy(Entropy::Clock);
     let scalars = &mut vm.state.scalars;
-    scalars.clock.get_or_insert(0);
+    scalars.start_clock();
     scalars.clock_readings = scalars.clock_readings.saturating_add(may_wait.into());
     let step = if may_wait { step_after(scalars.clock_readings) } else { 0 };
     if step > 0 {
@@ -222,7 +222,7 @@ fn park(vm: &mut Vm, _: Ref, is_absolute: bool, time: i64) -> Result<()> {
         nanos(time, MILLISECOND) - date(library_time(vm, Clock::Date))
     } else {
         vm.assume(ASSUMPTION);
-        let elapsed = *vm.state.scalars.clock.get_or_insert(0);
+        let elapsed = vm.state.scalars.start_clock();
         nanos(time, MILLISECOND) - date(elapsed.saturating_add(vm.settings.surroundings.clock_offset(Clock::Date)))
     };
     if vm.is_interleaved() {

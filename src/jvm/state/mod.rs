@@ -76,6 +76,11 @@ pub struct Scalars {
 }
 
 impl Scalars {
+    /// Gives the program's clock, which starts where the concurrent library's stands.
+    pub fn start_clock(&mut self) -> u64 {
+        *self.clock.get_or_insert(self.library_clock.unwrap_or(0))
+    }
+
     /// The thread's permit is packed with them.
     fn pack(self, has_permit: bool, out: &mut Vec<u32>) {
         let flags = u32::from(self.died) | u32::from(has_permit) << 1 | u32::from(self.clock.is_some()) << 2;

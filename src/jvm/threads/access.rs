@@ -86,12 +86,20 @@ impl Vm {
                 }
             }
             Kind::Volatile => self.synchronize(at, mode)?,
+            // Plain accesses can race with it. Other atomic ones cannot, so it is ordered after them all.
+            Kind::Plain if is_volatile && self.accessor(at.0) == Code::Program => {
+                self.announce(at, mode)?;
+                self.acquire(at);
+                self.check_race(place, at, mode);
+                self.release(at);
+            }
             _ if is_volatile => self.synchronize(at, mode)?,
-            Kind::Internal if is_everywhere && self.accessor() == Code::Concurrent => self.announce(at, mode)?,
+            Kind::Internal if is_everywhere && self.accessor(at.0) == Code::Concurrent => self.announce(at, mode)?,
+            Kind::Internal if mode != Mode::Read => self.assume_thread_safety(at.0),
             Kind::Internal => {}
             Kind::Plain if mode == Mode::Read && !place.is_written && !is_everywhere => {}
             Kind::Plain => {
-                let accessor = self.accessor();
+                let accessor = self.accessor(at.0);
                 if self.is_scheduled(place, mode, accessor) {
                     self.announce(at, mode)?;
                 }
@@ -115,7 +123,7 @@ impl Vm {
         let sides = [Some((source.clone(), Mode::Read)), target.clone().map(|it| (it, Mode::Write(0)))];
         let sides: Vec<_> = sides.into_iter().flatten().filter(|((array, _), _)| self.is_shared(*array)).collect();
         if !sides.is_empty() && self.state.threads.turn.section == Section::None {
-            let accessor = self.accessor();
+            let accessor = self.accessor(source.0);
             for ((array, indexes), mode) in &sides {
                 let place = self.place(*array, 0);
                 if self.is_scheduled(place, *mode, accessor) {
@@ -134,6 +142,50 @@ impl Vm {
             source.1.for_each(|index| self.share(Ref(self.elements(source.0)[index as usize])));
         }
         Ok(())
+    }
+
+    /// A native's read or write of some elements of an array, which is one step.
+    pub(in crate::jvm) fn access_range(&mut self, array: Ref, indexes: Range<u32>, mode: Mode) -> Result<()> {
+        self.access(Location(array, indexes.start), mode)?;
+        if self.is_shared(array)
+            && self.state.threads.turn.section == Section::None
+            && self.accessor(array) == Code::Program
+        {
+            let place = self.place(array, 0);
+            indexes.skip(1).for_each(|index| self.check_race(place, Location(array, index), mode));
+        }
+        Ok(())
+    }
+
+    /// A native's read of all the fields of an object, which is one step.
+    pub(in crate::jvm) fn access_fields(&mut self, object: Ref) -> Result<()> {
+        if !self.is_shared(object)
+            || self.state.threads.turn.section != Section::None
+            || self.accessor(object) != Code::Program
+        {
+            return Ok(());
+        }
+        let offsets = 0..self.class_of(object).instance.words;
+        let places: Vec<_> = offsets.map(|offset| (Location(object, offset), self.place(object, offset))).collect();
+        let is_point = |place: &Place| place.is_racy || place.kind == Kind::Volatile;
+        if let Some(&(at, _)) = places.iter().find(|it| is_point(&it.1)) {
+            self.announce(at, Mode::Read)?;
+        }
+        places
+            .into_iter()
+            .filter(|it| it.1.kind == Kind::Plain)
+            .for_each(|(at, place)| self.check_race(place, at, Mode::Read));
+        Ok(())
+    }
+
+    /// The library writes to one of its own objects that the program has shared. If its class is not known to be
+    /// thread-safe, the report says that it is taken to be.
+    fn assume_thread_safety(&mut self, object: Ref) {
+        const KNOWN: [&str; 5] = ["java/lang/", "java/util/", "jdk/", "sun/", "surely/"];
+        let (class, is_static) = self.owner(object);
+        if !is_static && !class.is_user() && !KNOWN.iter().any(|prefix| class.name().starts_with(prefix)) {
+            self.assume(format!("{} is thread-safe: races inside it are not looked for.", class.java_name()));
+        }
     }
 
     /// Before the program calls a method of a shared collection, which a property may see change.

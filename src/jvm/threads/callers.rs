@@ -3,7 +3,9 @@
 //! The JDK's thread-safe classes race on purpose, in ways that their callers cannot tell. Its other classes leave
 //! synchronisation to the caller, so their accesses count as the caller's.
 
-use crate::jvm::class::Class;
+use crate::jvm::class::{Class, Method};
+use crate::jvm::classfile::Storage;
+use crate::jvm::heap::Ref;
 use crate::jvm::junit::is_framework;
 use crate::jvm::vm::Vm;
 
@@ -23,6 +25,7 @@ pub enum Code {
 
 /// Prefixes of the names of library classes. The first that matches applies.
 const PREFIXES: &[(&str, Code)] = &[
+    ("java/util/concurrent/ThreadLocalRandom", Code::Library),
     ("java/util/concurrent/", Code::Concurrent),
     ("java/util/function/", Code::Conduit),
     ("java/util/stream/", Code::Conduit),
@@ -50,12 +53,31 @@ const PREFIXES: &[(&str, Code)] = &[
     ("java/lang/Object", Code::Conduit),
     ("java/lang/System", Code::Conduit),
     ("java/lang/reflect/", Code::Conduit),
-    ("java/io/StringWriter", Code::Collection),
+    ("java/io/Buffered", Code::Collection),
+    ("java/io/CharArray", Code::Collection),
+    ("java/io/Data", Code::Collection),
+    ("java/io/Filter", Code::Collection),
+    ("java/io/InputStream", Code::Collection),
+    ("java/io/OutputStream", Code::Collection),
+    ("java/io/Reader", Code::Collection),
+    ("java/io/String", Code::Collection),
+    ("java/io/Writer", Code::Collection),
+    ("java/security/MessageDigest", Code::Collection),
+    ("java/security/Signature", Code::Collection),
+    ("javax/crypto/Cipher", Code::Collection),
+    ("javax/crypto/Mac", Code::Collection),
+    ("com/sun/crypto/provider/", Code::Collection),
+    ("sun/security/provider/", Code::Collection),
+    ("java/util/zip/Adler32", Code::Collection),
+    ("java/util/zip/CRC32", Code::Collection),
+    ("java/util/zip/Checksum", Code::Collection),
+    ("java/nio/Direct", Code::Collection),
     ("java/io/ByteArray", Code::Collection),
     ("java/nio/Buffer", Code::Collection),
     ("java/nio/Heap", Code::Collection),
     ("java/nio/ByteBuffer", Code::Collection),
     ("java/nio/CharBuffer", Code::Collection),
+    ("jdk/internal/misc/ScopedMemoryAccess", Code::Conduit),
     ("jdk/internal/misc/Unsafe", Code::Conduit),
     ("jdk/internal/reflect/", Code::Conduit),
     ("jdk/internal/util/ArraysSupport", Code::Collection),
@@ -67,6 +89,10 @@ const PREFIXES: &[(&str, Code)] = &[
     ("surely/vm/Returns", Code::Conduit),
     ("surely/vm/Variable", Code::Conduit),
 ];
+
+/// Methods of the concurrent library that read or fill a collection which their caller hands them.
+const BULK: [&str; 9] =
+    ["<init>", "addAll", "containsAll", "drainTo", "invokeAll", "invokeAny", "putAll", "removeAll", "retainAll"];
 
 impl Code {
     pub fn of(class: &Class) -> Self {
@@ -89,22 +115,30 @@ impl Code {
 }
 
 impl Vm {
-    /// Whose access the running operation is. It is never a collection's or a conduit's.
-    pub(super) fn accessor(&mut self) -> Code {
+    /// Whose access the running operation is. It is never a collection's or a conduit's. `object` is what it accesses.
+    pub(super) fn accessor(&mut self, object: Ref) -> Code {
+        // A string keeps its own characters in bytes.
+        let is_handed_in =
+            matches!(self.owner(object), (class, false) if class.element_storage() == Some(Storage::Char));
         let mut frames = self.thread.stack.frames().iter().rev();
         let Some(top) = frames.next().map(|frame| frame.method) else { return Code::Library };
         match self.places.code(top.class) {
             // A native, such as `arraycopy`, works on what it is handed.
-            Code::Conduit if !top.is_built_in() => return Code::Library,
+            Code::Conduit if !top.is_built_in() && !is_handed_in => return Code::Library,
             Code::Collection | Code::Conduit => {}
             code => return code,
         }
-        let mut callers = frames.map(|frame| (frame.method.class, self.places.code(frame.method.class))).peekable();
+        let mut callers = frames.map(|frame| (frame.method, self.places.code(frame.method.class))).peekable();
         // A string's characters are copied or not, depending on what is memoised or deferred.
-        if top.is_built_in() && callers.peek().is_some_and(|it| it.1 == Code::Conduit && it.0.package() == "java/lang")
+        if top.is_built_in()
+            && callers.peek().is_some_and(|it| it.1 == Code::Conduit && it.0.class.package() == "java/lang")
         {
             return Code::Library;
         }
-        callers.map(|it| it.1).find(|code| !matches!(code, Code::Collection | Code::Conduit)).unwrap_or(Code::Library)
+        let passes_on = |&(method, code): &(&Method, Code)| {
+            matches!(code, Code::Collection | Code::Conduit)
+                || code == Code::Concurrent && BULK.contains(&method.name())
+        };
+        callers.find(|caller| !passes_on(caller)).map_or(Code::Library, |caller| caller.1)
     }
 }

@@ -91,6 +91,7 @@ impl Vm {
             || scalars.library_clock.is_some()
             || timeouts().any(|it| it.0 != Activity::Sleeping);
         let Some(length) = timeouts().map(|it| it.1).chain(alarm).min().filter(|_| is_needed) else { return Ok(false) };
+        self.log.busy_decisions = 0;
         self.idle_for(length)?;
         if self.stops.at_sleeps { Err(Stop::Slept.into()) } else { Ok(true) }
     }

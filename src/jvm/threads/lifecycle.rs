@@ -69,7 +69,10 @@ impl Vm {
         let is_last = threads.all.iter().all(|other| other.is_daemon || other.number == number);
         let shutdown = Location::shutdown(self.thread.object);
         // Daemons run until the last of the other threads has ended, whichever that is.
-        if is_last || self.interleaving().has(Point::Lifecycle) {
+        if self.activity() == Activity::Entering(object) || !is_last && self.holder(object).is_some() {
+            // As on HotSpot, it takes its own monitor in order to notify those that wait on it.
+            self.block(Activity::Entering(object), None, |_| "ends".to_owned())?;
+        } else if is_last || self.interleaving().has(Point::Lifecycle) {
             self.point(|_| "ends".to_owned())?;
         }
         if is_last {

@@ -30,6 +30,7 @@ pub(super) use self::order::{Access, Epoch, Location, Order};
 pub(super) use self::places::Places;
 pub use self::rules::{Discovery, Interleaving, Point, Races, Scheduler, Tag, Timing};
 pub use self::scheduler::Pending;
+pub(super) use self::scheduler::TASKS;
 pub(super) use self::sharing::SHARED;
 use super::heap::Ref;
 use super::vm::Vm;

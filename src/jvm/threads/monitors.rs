@@ -85,12 +85,19 @@ impl Vm {
     #[inline(never)]
     pub(in crate::jvm) fn enter_monitor(&mut self, object: Ref) -> Result<()> {
         let is_contested = self.is_contested(object);
-        let is_free = || self.state.threads.all.iter().all(|thread| !thread.parked.monitors.contains(&object));
-        if self.activity() == Activity::Running && (!is_contested && is_free() || self.holds_lock(object)) {
+        let is_free = self.state.threads.all.iter().all(|thread| !thread.parked.monitors.contains(&object));
+        if self.activity() == Activity::Running && (!is_contested && is_free || self.holds_lock(object)) {
             return Ok(());
         }
-        self.begin_waiting()?;
-        self.block(Activity::Entering(object), None, |vm| format!("locks {}", object_name(vm, object)))?;
+        let is_part_of_a_step = self.activity() == Activity::Running && is_free && self.is_inside_operation();
+        if !is_part_of_a_step {
+            // A thread cannot end while another holds its monitor.
+            if self.state.threads.with_object(object).is_some() && self.is_running_program() {
+                self.require_points(Point::Lifecycle);
+            }
+            self.begin_waiting()?;
+            self.block(Activity::Entering(object), None, |vm| format!("locks {}", object_name(vm, object)))?;
+        }
         self.acquire(Location::monitor(object));
         Ok(())
     }

@@ -6,8 +6,9 @@
 
 use super::callers::Code;
 use super::{Location, Point};
-use crate::jvm::class::Method;
+use crate::jvm::class::{Class, Method};
 use crate::jvm::heap::Ref;
+use crate::jvm::housekeeping::Role;
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
 
@@ -34,7 +35,7 @@ const OPERATIONS: &[(&str, &[&str])] = &[
         "locks/AbstractQueuedSynchronizer$ConditionObject",
         &["await", "awaitNanos", "awaitUninterruptibly", "awaitUntil", "signal", "signalAll"],
     ),
-    ("ConcurrentHashMap", &["get", "putVal", "replaceNode", "addCount"]),
+    ("ConcurrentHashMap", &["get", "putVal", "replaceNode", "initTable", "addCount"]),
     ("FutureTask", &["get", "set", "setException"]),
     ("Semaphore", &["tryAcquire"]),
     // What these change, a program can read only under the pool's lock, or as the one word of its state.
@@ -55,6 +56,12 @@ pub fn is_operation(method: &Method) -> bool {
     class.is_some_and(|class| OPERATIONS.iter().any(|entry| entry.0 == class && entry.1.contains(&method.name())))
 }
 
+/// Whether a class fills caches or seeds the library's own generators, and calls nothing else on behalf of the program.
+fn is_housekeeping(class: &Class) -> bool {
+    class.statics.role > Role::State && !class.name().starts_with("java/lang/invoke/")
+        || class.name() == "java/util/concurrent/ThreadLocalRandom"
+}
+
 impl Vm {
     /// The scheduling point at the entry of such a method.
     #[inline(never)]
@@ -66,9 +73,14 @@ impl Vm {
         self.point_at(Location::monitor(receiver), |_| String::new())
     }
 
-    /// Whether the running code works for such a method, whose entry was a scheduling point.
+    /// Whether the running code works for such a method, whose entry was a scheduling point, or for the library's
+    /// housekeeping, which one machine does and another may leave out.
     pub(super) fn is_inside_operation(&mut self) -> bool {
         for frame in self.thread.stack.frames().iter().rev() {
+            let class = frame.method.class;
+            if self.places.code(class) == Code::Library && is_housekeeping(class) {
+                return true;
+            }
             let has_begun = frame.position().is_some_and(|(lowered, op)| lowered.operation.is_some_and(|it| op > it));
             if has_begun && self.is_shared(Ref(self.thread.stack.slot(frame, 0) as u32)) {
                 return !self.interleaving().has(Point::Access);

@@ -12,7 +12,7 @@ use crate::jvm::housekeeping::Role;
 pub enum Kind {
     /// It belongs to one thread or to the library's caches, and so does what is stored in it.
     Private,
-    /// It is final or a memo, so no order of accesses can matter.
+    /// It is a constant, a memo or a final field of the library, so no order of accesses can matter.
     Stable,
     /// A plain field of a thread-safe class of the library.
     Internal,
@@ -124,6 +124,15 @@ fn kind_of(class: &Class, field: &Field) -> Kind {
         ("java/lang/Class", "classValueMap") => Kind::Internal,
         ("java/lang/Class", _) => Kind::Private,
         _ if field.is_static() && field.class.statics.role > Role::State => Kind::Private,
+        // A constructor can still write one after it has shared its object.
+        _ if has(flags::FINAL) && code == Code::Program && !field.is_static() => Kind::Plain,
+        ("java/util/TreeMap$NavigableSubMap$EntrySetView", _) => Kind::Stable,
+        // A skip list reads plainly after a fence.
+        (owner, "head" | "next" | "right" | "val")
+            if owner.starts_with("java/util/concurrent/ConcurrentSkipListMap") =>
+        {
+            Kind::Volatile
+        }
         _ if has(flags::FINAL) || is_memo && !field.is_static() => Kind::Stable,
         _ if has(flags::VOLATILE) => Kind::Volatile,
         _ if code == Code::Collection && VIEWS.contains(&name) => Kind::Stable,

@@ -21,6 +21,11 @@ const MOST_DOUBLINGS: u8 = 7;
 /// A thread is preempted after this many draws in a row.
 const MOST_DRAWS: u8 = 16;
 
+/// In a single run, the clock moves to the next timeout after this many decisions without that, as time would pass.
+const BUSY_DECISIONS: u32 = 1 << 15;
+/// The class that runs a forked task on the stack of the thread that forks it.
+pub const TASKS: &str = "surely/vm/Tasks";
+
 /// The operation that a thread of a plain run is about to make, for choosers that weigh schedules.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Pending {
@@ -131,9 +136,12 @@ impl Vm {
 
     /// The running thread has used up its patience in a loop of the program.
     pub(in crate::jvm) fn preempt(&mut self) -> Result<()> {
-        if !self.can_others_run() {
+        if !self.shares_states() {
+            self.log.busy_decisions += BUSY_DECISIONS / 64;
+        } else if !self.can_others_run() {
             return Ok(());
-        } else if self.state.threads.turn.section != Section::None {
+        }
+        if self.state.threads.turn.section != Section::None {
             self.renew_patience();
             return Ok(());
         }
@@ -229,6 +237,11 @@ impl Vm {
 
     /// The threads that can run, after time has passed if that is what they wait for.
     fn candidates(&mut self) -> Result<SmallVec<[ThreadNumber; 8]>> {
+        self.log.busy_decisions += u32::from(!self.shares_states());
+        if self.log.busy_decisions >= BUSY_DECISIONS {
+            self.log.busy_decisions = 0;
+            self.pass_to_next_timeout()?;
+        }
         while !self.state.threads.all.iter().any(|thread| self.is_unblocked(thread)) && self.pass_to_next_timeout()? {}
         let can_run = |thread: &&JavaThread| self.is_unblocked(thread) || self.may_wake_early(thread);
         Ok(self.state.threads.all.iter().filter(can_run).map(|thread| thread.number).collect())
@@ -276,6 +289,13 @@ impl Vm {
     fn deadlock(&mut self) -> Trap {
         if let Err(trap) = self.park_running() {
             return trap;
+        }
+        let has_forked = |thread: &JavaThread| {
+            let tasks = self.classes.loaded(TASKS).map(|class| class.mirror().0);
+            tasks.is_some_and(|mirror| self.elements(thread.parked.references).contains(&mirror))
+        };
+        if self.state.threads.all.iter().any(has_forked) {
+            return Trap::unsupported("a forked task that waits for the thread which has forked it");
         }
         self.narrate_deadlock();
         (self.log.incidents.deadlock, self.fuel.is_at_join) = (true, true);

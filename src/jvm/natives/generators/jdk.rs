@@ -229,7 +229,11 @@ fn register_seeding(registry: &mut Registry) {
 fn register_internal(registry: &mut Registry) {
     registry
         .class("java/util/concurrent/ThreadLocalRandom")
-        .ignore("localInit")
+        // A pool's submission loops until the probe is not 0. `current` needs none, and leaves the thread as it is.
+        .add("localInit", |vm: &mut Vm| match vm.thread.stack.frames().iter().rev().nth(1) {
+            Some(caller) if caller.method.name() == "current" => Ok(()),
+            _ => vm.set_field(vm.current_thread(), "threadLocalRandomProbe", 1),
+        })
         .refuse("nextSeed", "the seed of ThreadLocalRandom")
         .add("nextSecondarySeed", secondary_seed);
     registry.class("java/math/BigInteger").add("passesMillerRabin", |vm: &mut Vm, _: Ref, _: i32, source: Ref| {
