@@ -71,7 +71,7 @@ def prepare(bench: Bench) -> dict[str, Word]:
     (bench.scratch / "line.lab").write_text(f'0="init" 1="last"\n0: 0\n{states - 1}: 1\n')
     with (bench.scratch / "input").open("wb") as data:
         data.truncate(20_000_000)
-    plane = ["Large#plane", "-cp", classes, "-p", "F end", "--max-states", "300000"]
+    plane = ["Large#plane", "-cp", str(classes), "-p", "F end", "--max-states", "300000"]
     bench.surely("check", *plane, "--save", bench.scratch / "plane.pts")
     return {"classes": classes, "junit": junit, "scratch": bench.scratch, "fixtures": FIXTURES}
 

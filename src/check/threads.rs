@@ -83,13 +83,22 @@ impl Check {
     }
 
     /// A search that is continued keeps the rules that it began with. A file that cannot be read fails later.
-    fn with_saved_rules(&self, plan: Plan, session: &mut Session) -> Result<Plan, Error> {
-        let file = plan.options.storage.resume.as_deref();
-        let notes = file.and_then(|file| Notes::read(&search::notes_in(file).ok()?, file).ok());
-        match notes.and_then(|notes| notes.interleaving) {
-            Some(rules) => self.with_rules(plan, rules, session),
-            None => Ok(plan),
+    fn with_saved_rules(&self, mut plan: Plan, session: &mut Session) -> Result<Plan, Error> {
+        let saved = plan.options.storage.resume.clone().and_then(|file| {
+            let (notes, is_same_build) = search::notes_in(&file).ok()?;
+            Some((Notes::read(&notes, &file).ok()?.interleaving?, is_same_build, file))
+        });
+        let Some((rules, is_same_build, file)) = saved else { return Ok(plan) };
+        // A replay is checked only by its labels, which do not show where another build has put its scheduling points.
+        if !is_same_build {
+            session.warn(format!(
+                "{} has threads and was saved by another build of surely, so the search starts afresh; `surely analyze` reads it as it is",
+                file.display()
+            ));
+            plan.options.storage.resume = None;
+            return Ok(plan);
         }
+        self.with_rules(plan, rules, session)
     }
 
     /// A program that starts threads has more properties, and its probes have scheduling points.

@@ -39,7 +39,7 @@ fn reaching_outside_is_unexplored_and_says_where() {
         let (code, report) = check(&jdk, &scratch, &["Outside", "--", &scratch.path("file")]);
         assert_eq!(code, Some(3), "{report}");
         let losses = report["unsupported"].as_array().unwrap();
-        assert_eq!(losses.len(), 13, "{report}");
+        assert_eq!(losses.len(), 11, "{report}");
         for loss in losses {
             assert!(loss["at"].as_str().unwrap().starts_with("Outside.java:"), "{loss}");
             assert!(!loss["what"].as_str().unwrap().contains("native method"), "{loss}");

@@ -108,6 +108,7 @@ pub enum Discovery {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Interleaving {
     /// Whether the program may start threads. If not, doing so is a discovery, and cannot be followed.
     pub expects_threads: bool,

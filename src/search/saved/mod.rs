@@ -136,9 +136,11 @@ pub fn checkpoint_in(path: &Path) -> Result<Checkpoint, FileError> {
     begin(path).map(|(header, _)| header.checkpoint).map_err(|fault| fault.of(path))
 }
 
-/// What [`Observer::notes`] gave when a search was saved.
-pub fn notes_in(path: &Path) -> Result<String, FileError> {
-    begin(path).map(|(header, _)| header.notes).map_err(|fault| fault.of(path))
+/// What [`Observer::notes`] gave when a search was saved, and whether this build has saved it.
+pub fn notes_in(path: &Path) -> Result<(String, bool), FileError> {
+    begin(path)
+        .map(|(header, _)| (header.notes, header.build == compatibility::build()))
+        .map_err(|fault| fault.of(path))
 }
 
 /// What saving and resuming need beside the store.
