@@ -235,6 +235,16 @@ public class Edges {
         });
     }
 
+    static void skipListGrows() throws Exception {
+        Map<Integer, Integer> map = new ConcurrentSkipListMap<>(Map.of(0, 0));
+        together(() -> {
+            plain = 1;
+            map.put(1, 1);
+        }, () -> {
+            assert map.get(1) == null || plain == 1;
+        });
+    }
+
     static void bufferUpdateIsLost() throws Exception {
         java.nio.ByteBuffer buffer = java.nio.ByteBuffer.allocate(4);
         Runnable job = () -> buffer.putInt(0, buffer.getInt(0) + 1);

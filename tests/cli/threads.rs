@@ -74,6 +74,7 @@ fn races_follow_happens_before() {
 fn races_are_found_behind_the_library_and_its_own_are_not() {
     for (method, truths) in [
         ("skipListPublishes", ["1", "0", "0"]),
+        ("skipListGrows", ["0", "0", "0"]),
         ("bufferUpdateIsLost", ["1", "0", "1"]),
         ("checksumIsShared", ["0", "0", "1"]),
         ("handleRacesWithAPlainRead", ["1", "0", "1"]),

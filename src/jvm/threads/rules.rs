@@ -145,6 +145,11 @@ impl Interleaving {
         rules
     }
 
+    /// Whether these are the rules of a check that has found threads, or of a replay of one.
+    pub fn is_from_a_check(&self) -> bool {
+        self.expects_threads && *self != Self::for_single_run(self.timing)
+    }
+
     /// Whether the system is a decision process, in which random runs estimate nothing.
     pub fn has_adversary(&self) -> bool {
         self.expects_threads && self.scheduler == Scheduler::Worst

@@ -253,7 +253,9 @@ fn secondary_seed(vm: &mut Vm) -> Result<i32> {
     if vm.thread.stack.frames().iter().rev().nth(1).is_some_and(is_skip_list) {
         vm.assume(LEVELS);
     }
-    if vm.is_plain() || !vm.shortcuts().has(Shortcut::Memos) { Err(vm.run_original()) } else { Ok(1) }
+    // Among threads the levels are scheduling points, which a search and its plain runs must have alike.
+    let keeps_levels = (vm.is_plain() || !vm.shortcuts().has(Shortcut::Memos)) && !vm.interleaving().is_from_a_check();
+    if keeps_levels { Err(vm.run_original()) } else { Ok(1) }
 }
 
 fn next(vm: &mut Vm, generator: Ref, bits: i32) -> Result<u64> {
