@@ -55,7 +55,8 @@ impl Check {
         let mut progress = Progress::new(self, &plan, (link.me() == Process::FIRST).then_some(&mut estimator), session);
         let Searched { part, stopped_by, unsaved } =
             cluster::explore(&mut link, &plan.prepared.program, &plan.options, &stop, &mut progress)?;
-        let record = SearchRecord::new(progress, stopped_by, started);
+        let mut record = SearchRecord::new(progress, stopped_by, started);
+        record.reductions = link.share(&record.reductions)?.into_iter().flatten().collect();
         session.faults.extend(unsaved.map(Error::new));
         // Processes stop only between two rounds, and the first of them to stop waits for the last.
         plan.clock.excuse_delay();
@@ -168,6 +169,7 @@ impl Check {
             report.unsupported = assess::unsupported(exits.iter().flat_map(|exits| exits.losses()));
             report.search.collision_risk = assess::collision_risk(plan.options.matching, split.states());
             report.assumptions.clone_from(&record.assumptions);
+            report.search.reductions.clone_from(&record.reductions);
             report.measures =
                 plan.prepared.measures().iter().map(|it| super::measures::unknown(it, Some(limitation))).collect();
             report
@@ -187,6 +189,7 @@ fn shared_facts(check: &Check, Plan { options, search_options, prepared, .. }: &
         ("--every-path", given(check.questions.every_path)),
         ("--exact", given(check.questions.exact)),
         ("--search", Some(options.strategy.to_string())),
+        ("--reductions", Some(search_options.shortcuts.reductions().to_string())),
         ("--seed", Some(options.seed.to_string())),
         ("--match", Some(options.matching.name().to_owned())),
         ("--max-states", search_options.states.map(|states| states.to_string())),

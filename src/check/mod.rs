@@ -28,6 +28,7 @@ mod prepare;
 mod progress;
 mod project;
 mod questions;
+mod reductions;
 pub mod regular;
 mod reporting;
 mod reserve;

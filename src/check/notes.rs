@@ -2,6 +2,7 @@
 //!
 //! The notes are JSON in which every field is optional, so a file of an earlier release still opens.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use dashu_ratio::RBig;
@@ -28,6 +29,10 @@ pub struct Notes {
     every_path: bool,
     pub distribution: Option<String>,
     pub assumptions: Vec<String>,
+    /// What `--reductions` allowed. A file without it has none.
+    pub allowed_reductions: String,
+    /// The reductions that took effect.
+    pub reductions: BTreeSet<String>,
     /// The rules by which the program's threads are interleaved, if it has any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interleaving: Option<Interleaving>,
@@ -63,6 +68,8 @@ impl Notes {
             every_path: questions.every_path,
             distribution: questions.distribution.clone(),
             assumptions: threads::assumptions(prepared.program.interleaving()),
+            allowed_reductions: prepared.program.spec.settings.shortcuts.reductions().to_string(),
+            reductions: BTreeSet::new(),
             interleaving: Some(prepared.program.interleaving().clone()).filter(|rules| rules.expects_threads),
         }
     }

@@ -9,7 +9,7 @@ use super::clock::{Clock, Phase};
 use super::launch::Launch;
 use super::prepare::Prepared;
 use super::{Check, Error, SearchOptions, Session, compatibility, limits};
-use crate::jvm::{Input, Interleaving, Output, Settings, Shortcut, Surroundings};
+use crate::jvm::{Input, Interleaving, Output, Settings, Shortcut, Shortcuts, Surroundings};
 use crate::search::{self, Storage};
 
 /// About what a further machine takes before it can be stopped, and one that starts JUnit.
@@ -81,15 +81,17 @@ impl Check {
         sibling: Option<&Prepared>,
         session: &mut Session,
     ) -> Result<Plan, Error> {
-        let search_options = self.search_options.or(launch.application.search_options);
+        let (shortcuts, can_resume) = self.shortcuts_for_resuming(session)?;
+        let search_options = SearchOptions { shortcuts, ..self.search_options.or(launch.application.search_options) };
         let mut options = search_options.resolve();
-        let prepared = self.prepare(&launch, sibling, (&options, search_options.interleaving()), session)?;
+        let prepared = self.prepare(&launch, sibling, (&options, shortcuts, search_options.interleaving()), session)?;
         if !self.can_repeat_search() {
             prepared.program.watches.keep_doubtful_counters();
         }
         if self.storage.save.is_some() || self.storage.resume.is_some() || self.cluster.is_some() {
             options.storage =
                 Storage { identity: compatibility::of(self, &launch, &prepared)?, ..self.storage.clone() };
+            options.storage.resume.take_if(|_| !can_resume);
         }
         Ok(Plan { launch: Arc::new(launch), search_options, options, prepared, clock: session.clock.clone() })
     }
@@ -98,7 +100,7 @@ impl Check {
         &self,
         launch: &Launch,
         sibling: Option<&Prepared>,
-        (options, rules): (&search::Options, Interleaving),
+        (options, shortcuts, rules): (&search::Options, Shortcuts, Interleaving),
         session: &mut Session,
     ) -> Result<Prepared, Error> {
         let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
@@ -113,10 +115,7 @@ impl Check {
             seeded: self.invocation.seeded.unwrap_or_default(),
             heap_bytes: limits::heap_bytes(options.budget.memory, options.workers),
             // An addition to a counter can be lost in a race, which its gain would not show.
-            shortcuts: match rules.expects_threads {
-                true => self.search_options.shortcuts.without(Shortcut::Counters),
-                false => self.search_options.shortcuts,
-            },
+            shortcuts: if rules.expects_threads { shortcuts.without(Shortcut::Counters) } else { shortcuts },
             interleaving: Arc::new(rules),
             surroundings: Surroundings::default(),
         };

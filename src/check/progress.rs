@@ -97,14 +97,11 @@ impl<'a, 'b> Progress<'a, 'b> {
         }
     }
 
-    /// What this search has relied on, and the one that it continues.
-    pub fn assumptions(&self) -> Vec<String> {
-        self.current_notes().assumptions
-    }
-
-    fn current_notes(&self) -> Notes {
+    /// The notes of this search, and of the one that it continues.
+    pub fn current_notes(&self) -> Notes {
         let mut notes = self.notes.clone();
         notes.assume(self.prepared.program.assumptions());
+        notes.reductions.extend(self.prepared.program.reductions());
         notes
     }
 
@@ -265,7 +262,9 @@ impl Observer for Progress<'_, '_> {
     }
 
     fn take_notes(&mut self, notes: &str) {
-        self.notes.assume(serde_json::from_str::<Notes>(notes).unwrap_or_default().assumptions);
+        let saved: Notes = serde_json::from_str(notes).unwrap_or_default();
+        self.notes.assume(saved.assumptions);
+        self.notes.reductions.extend(saved.reductions);
     }
 
     fn take_atoms(&mut self, saved: &[Atom]) {

@@ -2,6 +2,7 @@
 //!
 //! A file that cannot be written does not cost the report.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,6 +11,7 @@ use super::assess::{self, Subject};
 use super::audit::Claim;
 use super::clock::{self, Phase};
 use super::launch::Launch;
+use super::notes::Notes;
 use super::plan::Plan;
 use super::progress::Progress;
 use super::sample::Estimator;
@@ -54,13 +56,16 @@ pub struct Analysed {
 pub struct SearchRecord {
     pub stopped_by: StopReason,
     pub assumptions: Vec<String>,
+    /// The reductions that took effect.
+    pub reductions: BTreeSet<String>,
     history: Vec<Sample>,
     pub searched: Duration,
 }
 
 impl SearchRecord {
     pub fn new(progress: Progress<'_, '_>, stopped_by: StopReason, started: Instant) -> Self {
-        Self { stopped_by, assumptions: progress.assumptions(), history: progress.history, searched: started.elapsed() }
+        let Notes { assumptions, reductions, .. } = progress.current_notes();
+        Self { stopped_by, assumptions, reductions, history: progress.history, searched: started.elapsed() }
     }
 
     /// Narrows the bounds of the properties whose analysis was cut short to the best that the search has shown.
@@ -132,6 +137,7 @@ impl Check {
         let claims = narration.claims(&mut report)?;
         report.frontier = narration.frontier(&pts, waiting, &report, record.searched);
         report.assumptions.clone_from(&record.assumptions);
+        report.search.reductions.clone_from(&record.reductions);
         report.search.collision_risk = assess::collision_risk(plan.options.matching, pts.states());
         let searched_lower =
             report.properties.iter().map(|it| it.violation.as_ref().map_or(0.0, |it| it.lower)).collect();

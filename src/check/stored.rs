@@ -107,6 +107,7 @@ impl Analysis {
         report.search.stored = true;
         report.search.collision_risk = stored.collision_risk;
         report.assumptions.clone_from(&stored.notes.assumptions);
+        report.search.reductions.clone_from(&stored.notes.reductions);
         report.figures.diagram = drawn;
         let report = assess::conclude(report, session);
         self.outputs.write_reports(&report, session);

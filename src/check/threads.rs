@@ -106,7 +106,8 @@ impl Check {
         if plan.prepared.program.interleaving().expects_threads {
             plan.prepared.program = plan.prepared.program.with_interleaving(Arc::new(rules));
         } else {
-            plan.prepared = self.prepare(&plan.launch, None, (&plan.options, rules), session)?;
+            plan.prepared =
+                self.prepare(&plan.launch, None, (&plan.options, plan.search_options.shortcuts, rules), session)?;
         }
         Ok(plan)
     }

@@ -10,7 +10,7 @@ use super::reporting::Analysed;
 use super::sample::Estimator;
 use super::{Check, Error, Session, stall, warnings};
 use crate::analysis::Limitation;
-use crate::jvm::{Entropy, Notice, Settings, Shortcut, Shortcuts, Surroundings};
+use crate::jvm::{Entropy, Notice, Reductions, Settings, Shortcut, Shortcuts, Surroundings};
 use crate::report::{AuditSummary, Bounds, Distribution, Holds, PropertyReport, Report, Verdict};
 use crate::search::{self, StopReason, Storage};
 
@@ -102,6 +102,7 @@ impl Check {
                 program.spec.settings.shortcuts,
                 program.notices().contains(&Notice::Read(Entropy::IdentityHash)),
                 program.watches.counters(program.spec.settings.shortcuts).next().is_some(),
+                !record.reductions.is_empty(),
             );
             let Some(shortcuts) = fewer.filter(|_| record.stopped_by != StopReason::Interrupt) else {
                 let saved = if self.storage.save.is_some() { " and so is the saved search" } else { "" };
@@ -139,7 +140,10 @@ impl Check {
             if disagreements == 1 && shortcuts == without_reuse && !audited.audit.dependence.cause.is_empty() {
                 return Ok((audited, 0));
             }
-            session.warn(format!("the checker disagreed with itself, so the report is of a new search with --without {shortcuts}; {evidence}"));
+            session.warn(format!(
+                "the checker disagreed with itself, so the report is of a new search with {}; {evidence}",
+                shortcuts.flags()
+            ));
         }
         Ok((audited, disagreements))
     }
@@ -299,14 +303,22 @@ impl Audited {
 }
 
 /// The next set of shortcuts to try. The ones that save the most states go last.
-fn fewer_shortcuts(shortcuts: Shortcuts, has_read_hashes: bool, has_counters: bool) -> Option<Shortcuts> {
+fn fewer_shortcuts(
+    shortcuts: Shortcuts,
+    has_read_hashes: bool,
+    has_counters: bool,
+    is_reduced: bool,
+) -> Option<Shortcuts> {
     use Shortcut::{Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments, SharedStart};
     let counters: &[_] = if has_counters { &[Counters] } else { &[] };
     let steps: [&[Shortcut]; 4] =
         [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos, SharedStart], counters, &[LazyDraws]];
     let mut steps = steps.into_iter().skip(usize::from(!has_read_hashes));
-    let step = steps.find(|step| step.iter().any(|&shortcut| shortcuts.has(shortcut)))?;
-    Some(step.iter().copied().fold(shortcuts, Shortcuts::without))
+    let step = steps.find(|step| step.iter().any(|&shortcut| shortcuts.has(shortcut)));
+    if is_reduced && step.is_none_or(|step| step == [LazyDraws]) {
+        return Some(shortcuts.reducing_only(Reductions::NONE));
+    }
+    Some(step?.iter().copied().fold(shortcuts, Shortcuts::without))
 }
 
 fn is_same_answer(one: &PropertyReport, other: &PropertyReport) -> bool {

@@ -9,7 +9,7 @@ use clap::ValueHint;
 use super::flags::{BudgetFlags, OutputFlags, ProgramFlags, QuestionFlags};
 use super::values;
 use crate::check::{Check, Cluster, Error, Invocation, Order, Sampling, SearchOptions};
-use crate::jvm::{Scheduler, Shortcut, Shortcuts, Timing};
+use crate::jvm::{Reductions, Scheduler, Shortcut, Shortcuts, Timing};
 use crate::search::Storage;
 use crate::search::cluster::Link;
 
@@ -79,6 +79,9 @@ struct SearchFlags {
     /// Turn these shortcuts off, which costs states or time and changes no probability
     #[arg(long, value_name = "SHORTCUTS", value_delimiter = ',')]
     without: Vec<Shortcut>,
+    /// The reductions to use: all, none, or some of slicing, symmetry, order and merging
+    #[arg(long, value_name = "LIST", default_value = "all")]
+    reductions: Reductions,
 
     /// How threads are scheduled
     #[arg(long, value_name = "HOW", default_value = "worst", help_heading = "Threads")]
@@ -170,7 +173,11 @@ impl CheckFlags {
             scheduler: search.scheduler,
             timing: search.timing,
             allows_races: search.races == Races::Allow,
-            shortcuts: search.without.into_iter().fold(Shortcuts::default(), Shortcuts::without),
+            shortcuts: search
+                .without
+                .into_iter()
+                .fold(Shortcuts::default(), Shortcuts::without)
+                .reducing_only(search.reductions),
         };
         let every = search.checkpoint_every.unwrap_or(Storage::DEFAULT_INTERVAL);
         let storage = Storage { save: search.save, resume: search.resume, every, ..Storage::default() };

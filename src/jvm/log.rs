@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::comparisons::Comparisons;
 use super::junit::TestEvent;
+use super::shortcuts::Shortcut;
 use super::surroundings::Entropy;
 use super::threads::{Discovery, Incidents, Narration, Pending};
 use super::trace_log::TraceLog;
@@ -45,6 +46,8 @@ pub enum Notice {
     Test(TestEvent),
     /// The rules for interleaving threads are too narrow.
     Discovery(Discovery),
+    /// This reduction has taken effect.
+    Reduced(Shortcut),
 }
 
 impl Notice {
@@ -52,11 +55,15 @@ impl Notice {
         if let Self::Discovery(discovery) = self { Some(discovery) } else { None }
     }
 
+    pub fn reduction(&self) -> Option<&'static str> {
+        if let Self::Reduced(reduction) = self { reduction.reduction_name() } else { None }
+    }
+
     pub fn assumption(&self) -> Option<String> {
         match self {
             Self::Assumption(text) => Some(text.to_string()),
             Self::Read(entropy) => Some(entropy.assumption().to_owned()),
-            Self::Warning(_) | Self::ExitStatus(_) | Self::Test(_) | Self::Discovery(_) => None,
+            Self::Warning(_) | Self::ExitStatus(_) | Self::Test(_) | Self::Discovery(_) | Self::Reduced(_) => None,
         }
     }
 }

@@ -133,6 +133,11 @@ impl Vm {
         self.notice(Notice::Assumption(assumption.into()));
     }
 
+    /// Notes that a reduction has taken effect.
+    pub fn note_reduction(&mut self, reduction: super::Shortcut) {
+        self.notice(Notice::Reduced(reduction));
+    }
+
     /// Notes something for the report, unless it happens in one of the library's initialisers that all states share.
     pub fn notice(&mut self, notice: Notice) {
         if !self.heap.is_in_base() {

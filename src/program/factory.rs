@@ -192,6 +192,11 @@ impl Program {
         self.notices().iter().filter_map(Notice::assumption).collect()
     }
 
+    /// The names of the reductions that have taken effect so far.
+    pub fn reductions(&self) -> Vec<String> {
+        self.notices().iter().filter_map(Notice::reduction).map(str::to_owned).collect()
+    }
+
     /// All that the report should say of the runs so far.
     pub fn notices(&self) -> BTreeSet<Notice> {
         self.totals.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()

@@ -17,6 +17,7 @@ fn unknown(stopped_by: StoppedBy, stored: bool, violation: Option<Bounds>) -> Re
         stored,
         cluster: None,
         audit: None,
+        reductions: Default::default(),
         is_void: false,
         endless: false,
     };

@@ -106,6 +106,10 @@ impl Page<'_, '_> {
             report.assumptions.iter().try_for_each(|assumption| self.line(&format!("  {assumption}")))?;
             writeln!(self.out)?;
         }
+        if !report.search.reductions.is_empty() {
+            let names: Vec<_> = report.search.reductions.iter().map(String::as_str).collect();
+            self.line(&format!("reductions: {}", names.join(", ")))?;
+        }
         let risk = report
             .search
             .collision_risk

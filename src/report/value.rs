@@ -135,6 +135,8 @@ pub struct SearchSummary {
     pub(crate) cluster: Option<ClusterSummary>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) audit: Option<AuditSummary>,
+    /// The reductions that took effect.
+    pub(crate) reductions: std::collections::BTreeSet<String>,
     /// Plain runs have contradicted the search, so the report has none of its numbers.
     #[serde(skip)]
     pub(crate) is_void: bool,
@@ -160,7 +162,7 @@ impl SearchSummary {
         unexplored: f64,
         stopped_by: StoppedBy,
     ) -> Self {
-        let (seconds, collision_risk, stored, cluster, audit, is_void, endless) = Default::default();
+        let (seconds, collision_risk, stored, cluster, audit, reductions, is_void, endless) = Default::default();
         let complete = unexplored == 0.0;
         Self {
             states,
@@ -176,6 +178,7 @@ impl SearchSummary {
             initial_states: None,
             cluster,
             audit,
+            reductions,
             is_void,
             endless,
         }

@@ -165,3 +165,17 @@ fn a_file_of_format_version_2_opens() {
     assert_eq!(fs::read(root().join(file)).unwrap()[12..16], 2_u32.to_le_bytes());
     assert_last_roll(&surely(["analyze", file, "--json", "--exact"]).exits(1).json());
 }
+
+#[test]
+fn a_search_is_resumed_with_the_reductions_that_it_began_with() {
+    let scratch = Scratch::new();
+    let [plain, reduced] = ["plain.pts", "reduced.pts"].map(|name| scratch.path(name));
+    Run::of(&mut balls(&["--max-states", "100", "--save", &plain, "--reductions", "none"])).exits(3);
+    let resumed = Run::of(&mut balls(&["--max-states", "200", "--resume", &plain, "--save", &plain])).exits(3).json();
+    assert_eq!(resumed["search"]["reductions"], serde_json::json!([]));
+    Run::of(&mut balls(&["--max-states", "300", "--resume", &plain, "--reductions", "none"])).exits(3);
+
+    Run::of(&mut balls(&["--max-states", "100", "--save", &reduced, "--reductions", "order,slicing"])).exits(3);
+    Run::of(&mut balls(&["--resume", &reduced, "--reductions", "order"])).exits(2).says("--reductions slicing,order");
+    Run::of(&mut balls(&["--reductions", "order,all"])).exits(2).says("some of slicing,symmetry,order,merging");
+}
