@@ -2,15 +2,14 @@
 //!
 //! A probability is the special case in which only the end of a run pays. Components are solved in reverse topological
 //! order, so all that a component leads to is known when its turn comes. Nothing is subtracted, and 0, 1 and infinity
-//! come from the graph alone. [`Pass::step`] and [`Pass::component`] are the only places that combine the values of
-//! successors, so they are where a scheduler's choice between rows belongs.
+//! come from the graph alone.
 
 mod value;
 
 pub use self::value::{Bounded, Value};
 use super::budget::{Budget, OverBudget};
 use super::solver::{Component, ComponentBuilder};
-use crate::pts::{Chain, StateId};
+use crate::pts::{Chain, Graph, StateId};
 use crate::support::scc::{Marks, label_components};
 
 /// What runs earn. No amount is negative.
@@ -36,24 +35,48 @@ pub fn values<V: Value>(
     let bytes = chain.states() * (size_of::<V>() + size_of::<u32>());
     budget.fits(bytes)?;
     let mut pass = Pass { chain, earnings, values: vec![V::ZERO; chain.states()] };
-    let (mut outcome, mut poller, mut budget) = (Ok(()), budget.poller(), budget.less(bytes));
-    let successors = |state| if (earnings.stop)(state).is_some() { &[] } else { chain.successors(state) };
-    label_components(chain.states(), roots, successors, |members, marks| {
-        if outcome.is_ok() {
-            outcome = pass.solve(members, marks, &budget);
-            let digits: usize = members.iter().map(|member| pass.values[member.index()].heap_bytes()).sum();
-            if digits > 0 {
-                outcome = outcome.and(budget.fits(digits)).and(poller.spend(digits * (10 + digits / 64)));
-                budget = budget.less(digits);
-            }
-        }
-        members.iter().for_each(|&member| marks.set(member, SOLVED));
-    });
-    outcome.map(|()| pass.values)
+    let is_stop = |state| (earnings.stop)(state).is_some();
+    solve_components(chain, roots, is_stop, &budget.less(bytes), |members, marks, budget| {
+        pass.solve(members, marks, budget).map(|()| heap_bytes(&pass.values, members))
+    })?;
+    Ok(pass.values)
 }
 
 /// The mark of a solved state. While a component is solved, each member's mark is its position plus 1.
-const SOLVED: u32 = 0;
+pub const SOLVED: u32 = 0;
+
+/// Hands each component that `roots` reach to `solve`, after all that it leads to. A stop leads nowhere. `solve` gives
+/// the [`heap_bytes`] of the new values, which are taken from the budget.
+#[inline]
+pub fn solve_components(
+    graph: &impl Graph,
+    roots: impl IntoIterator<Item = StateId>,
+    is_stop: impl Fn(StateId) -> bool,
+    budget: &Budget,
+    mut solve: impl FnMut(&[StateId], &mut Marks, &Budget) -> Result<usize, OverBudget>,
+) -> Result<(), OverBudget> {
+    let (mut outcome, mut poller, mut budget) = (Ok(()), budget.poller(), *budget);
+    let successors = |state| if is_stop(state) { &[] } else { graph.successors(state) };
+    label_components(graph.states(), roots, successors, |members, marks| {
+        outcome = outcome.and_then(|()| {
+            let digits = solve(members, marks, &budget)?;
+            if digits > 0 {
+                budget.fits(digits)?;
+                poller.spend(digits * (10 + digits / 64))?;
+                budget = budget.less(digits);
+            }
+            Ok(())
+        });
+        members.iter().for_each(|&member| marks.set(member, SOLVED));
+    });
+    outcome
+}
+
+/// What the digits of these states' values take.
+#[inline]
+pub fn heap_bytes<V: Value>(values: &[V], states: &[StateId]) -> usize {
+    states.iter().map(|state| values[state.index()].heap_bytes()).sum()
+}
 
 struct Pass<'a, C, V, Stop, Reward> {
     chain: &'a C,

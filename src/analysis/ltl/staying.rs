@@ -120,7 +120,7 @@ impl<'a, 'r, P: ResidualChain> Staying<'a, 'r, P> {
     pub fn lasso(&mut self, start: StateId, inside: impl Fn(StateId) -> bool) -> Result<Option<Outcomes>, Limitation> {
         let guesses = self.guesses(Aim::Violate, start, self.product.chain().states(), &inside)?;
         let untils = self.untils(&guesses);
-        let (graph, sets) = (&guesses.graph, &*self.residuals.buchi().promise_sets());
+        let (graph, sets) = (&guesses.graph.chain, &*self.residuals.buchi().promise_sets());
         let mut components = FxHashMap::default();
         for component in &guesses.accepting {
             components
@@ -210,7 +210,8 @@ impl<'a, 'r, P: ResidualChain> Staying<'a, 'r, P> {
         })?;
         let (mut guesses, mut accepting) = (Guesses { graph, tags, accepting: Vec::new() }, Vec::new());
         let sets = self.residuals.buchi().promise_sets();
-        let mut components = EndComponents::new(&guesses.graph, Runs::Possible, &budget.less(guesses.graph.bytes()));
+        let mut components =
+            EndComponents::new(&guesses.graph.chain, Runs::Possible, &budget.less(guesses.graph.bytes()));
         components.for_each_fair(
             [StateId(0)],
             |_| true,
@@ -277,9 +278,9 @@ impl<'a, 'r, P: ResidualChain> Staying<'a, 'r, P> {
             Ok(Some(chain.distribution(node)))
         })?;
         let (mut components, mut accepts) =
-            (EndComponents::new(&graph, Runs::Probable, &budget.less(graph.bytes())), false);
+            (EndComponents::new(&graph.chain, Runs::Probable, &budget.less(graph.bytes())), false);
         components.for_each_fair(
-            closure::nodes(&graph),
+            closure::nodes(&graph.chain),
             |_| true,
             |members| {
                 accepts |= members.iter().any(|&member| tags[graph.pair(member).tag as usize].is_breakpoint);

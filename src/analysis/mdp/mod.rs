@@ -13,13 +13,14 @@ mod number;
 mod path;
 mod policy;
 mod quotient;
+mod table;
 mod unfolding;
 mod values;
 
-pub use self::edges::Edges;
 pub use self::end_components::{EndComponents, Runs};
 pub use self::number::Optimum;
 pub use self::path::{best_path, fair_cycle, probability_of_draws};
+pub use self::table::Table;
 pub use self::unfolding::Unfolding;
 pub use self::values::{
     BYTES_PER_STATE, LEAST_BYTES_PER_STATE, Solvable, bytes_for_component, initial_value, optimal_values,

@@ -5,12 +5,12 @@
 
 use dashu_ratio::RBig;
 
-use super::edges::Edges;
 use super::number::{Comparable, Optimum};
-use super::quotient::{CERTAIN, Kind, Policy, Quotient, SINK};
+use super::quotient::{CERTAIN, Kind, Policy, Quotient};
+use super::table::Table;
 use crate::analysis::backward::{self, Earnings, Value};
 use crate::analysis::budget::{Budget, OverBudget};
-use crate::pts::{Chain, Distribution, Graph, StateId};
+use crate::pts::{Graph, StateId};
 
 /// The sweeps of value iteration after each evaluation. They carry an improvement further than one step, and together
 /// cost about as much as an evaluation.
@@ -31,35 +31,6 @@ pub struct Problem<'a, V> {
     pub optimum: Optimum,
 }
 
-/// The chain that a policy makes of a quotient. Every edge skips the choices that it would pass.
-struct Induced<'a> {
-    quotient: &'a Quotient<'a>,
-    edges: Edges,
-}
-
-impl Graph for Induced<'_> {
-    #[inline]
-    fn states(&self) -> usize {
-        self.edges.states()
-    }
-
-    #[inline]
-    fn successors(&self, node: StateId) -> &[StateId] {
-        self.edges.successors(node)
-    }
-}
-
-impl Chain for Induced<'_> {
-    fn initial(&self) -> StateId {
-        SINK
-    }
-
-    #[inline]
-    fn distribution(&self, node: StateId) -> &Distribution {
-        if let Kind::Draw(distribution) = self.quotient.kinds[node.index()] { distribution } else { &CERTAIN }
-    }
-}
-
 impl<V: Comparable> Problem<'_, V> {
     /// The value of each node under a policy.
     pub fn evaluate(&self, policy: &Policy, budget: &Budget) -> Result<Vec<V>, OverBudget> {
@@ -68,16 +39,20 @@ impl<V: Comparable> Problem<'_, V> {
         for choice in &quotient.choices {
             leads_to[choice.index()] = leads_to[policy[choice.index()].index()];
         }
-        let mut edges = Edges::default();
+        // The chain that the policy makes of the quotient. Every edge skips the choices that it would pass.
+        let mut induced = Table::default();
         for node in quotient.nodes() {
-            let targets = if quotient.is_choice(node) { &[] } else { quotient.edges.successors(node) };
-            edges.push_row(targets.iter().map(|target| leads_to[target.index()]));
+            let (distribution, targets) = match quotient.kinds[node.index()] {
+                Kind::Draw(distribution) => (distribution, quotient.edges.successors(node)),
+                Kind::Choice | Kind::Stop => (&*CERTAIN, &[][..]),
+            };
+            induced.push_row(distribution, targets.iter().map(|target| leads_to[target.index()]));
         }
         let reward = |node: StateId| self.earned[node.index()].clone();
         let stop = |node: StateId| matches!(quotient.kinds[node.index()], Kind::Stop).then(|| reward(node));
         let earnings = Earnings { stop, reward, exit: V::ZERO, endless: V::ZERO };
         let roots = quotient.nodes().filter(|&node| !quotient.is_choice(node));
-        let mut values = backward::values(&Induced { quotient, edges }, roots, &earnings, budget)?;
+        let mut values = backward::values(&induced, roots, &earnings, budget)?;
         for choice in &quotient.choices {
             values[choice.index()] = values[leads_to[choice.index()].index()].clone();
         }

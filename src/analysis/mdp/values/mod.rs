@@ -17,11 +17,11 @@ use super::number::{Comparable, Optimum};
 use super::policy::{Problem, likely_policy};
 use super::quotient::SINK;
 use super::{certificate, threads};
-use crate::analysis::backward::{Bounded, Earnings};
+use crate::analysis::backward::{Bounded, Earnings, SOLVED, heap_bytes, solve_components};
 use crate::analysis::budget::{Budget, OverBudget};
 use crate::analysis::closure;
 use crate::pts::{Chain, StateId};
-use crate::support::scc::{Marks, label_components};
+use crate::support::scc::Marks;
 
 /// What bounded values take for each state, and what they do with the longest stack of the search for components.
 pub const LEAST_BYTES_PER_STATE: usize = size_of::<Bounded>() + 2 * size_of::<u32>();
@@ -84,22 +84,14 @@ pub fn optimal_values<V: Solvable>(
 ) -> Result<Vec<V>, OverBudget> {
     let bytes = process.states() * (size_of::<V>() + 2 * size_of::<u32>());
     budget.fits(bytes)?;
-    let (mut outcome, mut poller, mut budget) = (Ok(()), budget.poller(), budget.less(bytes));
+    let budget = budget.less(bytes);
     let end_components = EndComponents::new(process, Runs::Probable, &budget);
     let mut pass = Pass { process, earnings, optimum, end_components, values: vec![V::ZERO; process.states()] };
-    let successors = |state| if (earnings.stop)(state).is_some() { &[] } else { process.successors(state) };
-    label_components(process.states(), roots, successors, |members, marks| {
-        if outcome.is_ok() {
-            outcome = pass.solve(members, marks, &budget);
-            let digits: usize = members.iter().map(|member| pass.values[member.index()].heap_bytes()).sum();
-            if digits > 0 {
-                outcome = outcome.and(budget.fits(digits)).and(poller.spend(digits * (10 + digits / 64)));
-                budget = budget.less(digits);
-            }
-        }
-        members.iter().for_each(|&member| marks.set(member, SOLVED));
-    });
-    outcome.map(|()| pass.values)
+    let is_stop = |state| (earnings.stop)(state).is_some();
+    solve_components(process, roots, is_stop, &budget, |members, marks, budget| {
+        pass.solve(members, marks, budget).map(|()| heap_bytes(&pass.values, members))
+    })?;
+    Ok(pass.values)
 }
 
 /// The optimal value of the initial state, where runs earn only when they stop, take an `exit` or are `endless`.
@@ -117,9 +109,6 @@ pub fn initial_value<V: Solvable>(
     let earnings = Earnings { stop, reward: |_| V::ZERO, exit, endless };
     Ok(optimal_values(process, [initial], &earnings, optimum, budget)?.swap_remove(initial.index()))
 }
-
-/// The mark of a solved state. While a component is solved, each member's mark is its position plus 1.
-const SOLVED: u32 = 0;
 
 struct Pass<'a, C, V, Stop, Reward> {
     process: &'a C,

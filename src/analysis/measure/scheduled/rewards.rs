@@ -87,7 +87,7 @@ impl<'a> Reward<'a> {
         let mut last = attempt(cap)?;
         loop {
             let (result, is_settled, values) = last;
-            let is_large = 2 * values.runs.states() > most_nodes || cap > Total::MAX / 4;
+            let is_large = 2 * values.runs.process.states() > most_nodes || cap > Total::MAX / 4;
             let limit = self.solver.budget.check().err().or(is_large.then_some(OverBudget::Memory));
             if is_settled || limit.is_some() {
                 return Ok((result, values, limit.filter(|_| !is_settled).map(Into::into)));
@@ -134,7 +134,7 @@ impl<'a> Reward<'a> {
                         Enclosure { lower: found.lower.max(before.lower), upper: found.upper.min(before.upper) };
                 }
             }
-            Ok((means.clone(), is_settled == [true; 2] || 2 * runs.states() > most_nodes))
+            Ok((means.clone(), is_settled == [true; 2] || 2 * runs.process.states() > most_nodes))
         })
     }
 

@@ -14,7 +14,7 @@ use bitvec::vec::BitVec;
 
 use super::optimum::{Gains, Solver, Steps};
 use crate::analysis::ltl::{can_stay_with, with_residuals};
-use crate::analysis::mdp::{Edges, EndComponents, Optimum, Runs as Staying, best_path};
+use crate::analysis::mdp::{EndComponents, Optimum, Runs as Staying, Table, best_path};
 use crate::analysis::measure::units::{Total, Units};
 use crate::analysis::measure::{Enclosure, Extended};
 use crate::analysis::product::{Pair, Pairs, Product};
@@ -36,8 +36,8 @@ const WITH_FORMULA: usize = 0;
 const WITHOUT_FORMULA: usize = 1;
 const CONDITION: usize = 2;
 
-/// What a node takes here, apart from its edges.
-const BYTES_PER_NODE: usize = size_of::<Pair>() + 4 * size_of::<u32>() + size_of::<&Distribution>();
+/// What a node takes here, apart from its row.
+const BYTES_PER_NODE: usize = size_of::<Pair>() + 4 * size_of::<u32>();
 
 /// What is known of a run besides its state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -87,8 +87,8 @@ pub(super) struct Runs<'p> {
     pub pts: &'p Pts,
     pairs: Vec<Pair>,
     tags: Numbering<Tag>,
-    edges: Edges,
-    distributions: Vec<&'p Distribution>,
+    /// A node at which the run is over has no row, unless the run starts again.
+    pub process: Table<'p>,
     /// The nodes whose row is one of the [`FORKS`], and no step of the system.
     forks: BitVec,
 }
@@ -227,8 +227,8 @@ pub(super) struct Payoff<'a> {
 impl<'p> Runs<'p> {
     /// Each of `stays` is a node of a fair end component, in ascending order, with the tag of one way to stay there.
     fn new(pts: &'p Pts, product: &Product, tags: Numbering<Tag>, stays: &[(StateId, u32)]) -> Self {
-        let (pairs, edges, distributions, forks) = Default::default();
-        let mut runs = Self { pts, pairs, tags, edges, distributions, forks };
+        let (pairs, process, forks) = Default::default();
+        let mut runs = Self { pts, pairs, tags, process, forks };
         let knots = || stays.chunk_by(|one, other| one.0 == other.0);
         runs.forks.resize(product.states() + stays.len() + knots().count(), false);
         let (mut added, mut waiting) = ((product.states() as u32..).map(StateId), knots().peekable());
@@ -250,7 +250,7 @@ impl<'p> Runs<'p> {
 
     fn push_step(&mut self, pair: Pair, targets: &[StateId]) {
         let (weights, targets) = match targets {
-            _ if pair.tag == 0 => (WeightsId::CERTAIN, &[self.initial()][..]),
+            _ if pair.tag == 0 => (WeightsId::CERTAIN, &[self.process.initial()][..]),
             [] => (WeightsId::NONE, targets),
             _ => (self.pts.weights_id(pair.state), targets),
         };
@@ -259,12 +259,11 @@ impl<'p> Runs<'p> {
 
     fn push(&mut self, pair: Pair, distribution: &'p Distribution, targets: impl Iterator<Item = StateId>) {
         self.pairs.push(pair);
-        self.distributions.push(distribution);
-        self.edges.push_row(targets);
+        self.process.push_row(distribution, targets);
     }
 
     pub fn bytes(&self) -> usize {
-        self.pairs.len() * BYTES_PER_NODE + self.edges.bytes()
+        self.pairs.len() * BYTES_PER_NODE + self.process.bytes()
     }
 
     /// The state of a node that is not rejected.
@@ -285,7 +284,7 @@ impl<'p> Runs<'p> {
 
     /// The nodes at which a run that may satisfy the condition is over or takes an exit.
     pub fn last_nodes(&self) -> impl Iterator<Item = StateId> {
-        closure::nodes(self).filter(|&node| self.distribution(node).has_exit())
+        closure::nodes(&self.process).filter(|&node| self.process.distribution(node).has_exit())
     }
 
     /// The optimal expectation of a payoff, if each run of which that is not known gets `open`.
@@ -299,7 +298,7 @@ impl<'p> Runs<'p> {
         let stop = &|node| self.stop(payoff, node);
         let endless = if optimum == Optimum::Least { &Extended::Infinity } else { &Extended::ZERO };
         let gains = Gains { payoffs: payoff.amounts, stop, exit: open, endless, steps: payoff.steps };
-        Solver { budget: solver.budget.less(self.bytes()), ..solver }.optimum(self, &gains, optimum)
+        Solver { budget: solver.budget.less(self.bytes()), ..solver }.optimum(&self.process, &gains, optimum)
     }
 
     fn stop(&self, payoff: Payoff, node: StateId) -> Option<usize> {
@@ -341,32 +340,8 @@ impl<'p> Runs<'p> {
 
     /// The most probable run to a goal, with the node at which it ends.
     pub fn example(&self, is_goal: impl Fn(StateId) -> bool) -> Option<(Trace, StateId)> {
-        let path = best_path(self, self.initial(), is_goal, |node| !self.tag(node).is_over)?;
+        let path = best_path(&self.process, self.process.initial(), is_goal, |node| !self.tag(node).is_over)?;
         let steps = path.states.iter().zip(&path.outcomes).filter(|&(&node, _)| self.is_step(node));
         Some((Trace::along(self.pts, steps.map(|(_, &outcome)| outcome).collect(), &[]), *path.states.last()?))
-    }
-}
-
-impl Graph for Runs<'_> {
-    #[inline]
-    fn states(&self) -> usize {
-        self.pairs.len()
-    }
-
-    #[inline]
-    fn successors(&self, node: StateId) -> &[StateId] {
-        self.edges.successors(node)
-    }
-}
-
-/// A node at which the run is over has no row, unless the run starts again.
-impl Chain for Runs<'_> {
-    fn initial(&self) -> StateId {
-        StateId(0)
-    }
-
-    #[inline]
-    fn distribution(&self, node: StateId) -> &Distribution {
-        self.distributions[node.index()]
     }
 }

@@ -48,7 +48,7 @@ impl<'p> Values<'p> {
         outcomes.dedup();
         let rank = |state| outcomes.binary_search(&outcome(state)).unwrap_or(0) as u32;
         let ranks: FxHashMap<_, _> = of_labels.into_iter().map(|(labels, state)| (labels, rank(state))).collect();
-        let ranks = closure::nodes(&runs).map(|node| labels(node).map_or(0, |it| ranks[&it])).collect();
+        let ranks = closure::nodes(&runs.process).map(|node| labels(node).map_or(0, |it| ranks[&it])).collect();
         Ok(Self { runs, outcomes, ranks, only_grows: false, beyond: None })
     }
 
@@ -57,8 +57,8 @@ impl<'p> Values<'p> {
         totals.sort_unstable();
         totals.dedup();
         let rank = |total: Option<Total>| total.map_or(totals.len(), |total| totals.partition_point(|&it| it < total));
-        let ranks = closure::nodes(&runs).map(|node| rank(runs.tag(node).total) as u32).collect();
-        let is_capped = closure::nodes(&runs).any(|node| runs.tag(node).total.is_none());
+        let ranks = closure::nodes(&runs.process).map(|node| rank(runs.tag(node).total) as u32).collect();
+        let is_capped = closure::nodes(&runs.process).any(|node| runs.tag(node).total.is_none());
         let number = |total| Extended::Finite(units.number(total));
         let outcomes = totals.iter().map(|&total| Outcome::of_number(number(total))).collect();
         Self { runs, outcomes, ranks, only_grows, beyond: is_capped.then(|| number(cap + 1)) }
