@@ -70,6 +70,7 @@ pub fn end_program(vm: &mut Vm) -> Trap {
 
 /// Ends the program at once, whatever its other threads are doing.
 pub fn halt(vm: &mut Vm, status: i32) -> Trap {
+    vm.expect_early_end();
     let point = if vm.is_interleaved() { vm.point(|_| format!("exits with status {status}")) } else { Ok(()) };
     point.err().unwrap_or(Stop::Exit(status).into())
 }

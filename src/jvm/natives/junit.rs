@@ -78,6 +78,7 @@ fn note(vm: &mut Vm, event: TestEvent) -> Result<()> {
 
 /// Ends the run as if its outermost method had returned.
 fn end(vm: &mut Vm) -> Result<()> {
+    vm.expect_early_end();
     if vm.is_interleaved() {
         vm.point(|_| String::new())?;
     }

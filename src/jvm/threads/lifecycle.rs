@@ -40,6 +40,9 @@ impl Vm {
         self.set_thread_status(thread, Status::Runnable)?;
         let is_daemon = self.field(self.thread_fields(thread), "daemon")? != 0;
         let parked = self.new_stack(run, thread)?;
+        if is_daemon {
+            self.expect_early_end();
+        }
 
         let threads = &mut self.state.threads;
         let number = (1..).map(ThreadNumber).find(|&it| threads.position(it).is_none()).unwrap_or_default();
@@ -127,6 +130,13 @@ impl Vm {
     pub(in crate::jvm) fn require_points(&mut self, kind: Point) {
         if self.has_threads() && !self.interleaving().has(kind) {
             self.discover(Discovery::Point(kind));
+        }
+    }
+
+    /// Notes that the program may end between any two writes of a thread, which a final value can tell.
+    pub(in crate::jvm) fn expect_early_end(&mut self) {
+        if self.has_threads() {
+            self.interleaving().at_early_end.clone().into_iter().for_each(|needed| self.discover(needed));
         }
     }
 

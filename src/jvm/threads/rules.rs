@@ -98,7 +98,7 @@ pub enum Discovery {
     Point(Point),
     /// The place is written while it is shared.
     Written(Tag),
-    /// Two accesses to the place race.
+    /// Two accesses to the place race, or a write to it races with the reading of a final value.
     Racy(Tag),
     /// The program tells the values of the wide draws at this site apart after each of these points, and a scheduler may
     /// have acted on that before.
@@ -130,6 +130,9 @@ pub struct Interleaving {
     pub digits: BTreeMap<Tag, BTreeSet<u64>>,
     /// Whether no further cuts are made, so that a draw which needs one cannot be followed.
     pub has_last_cuts: bool,
+    /// What final values need beyond these rules, once the program can end while a thread is under way.
+    #[serde(skip)]
+    pub at_early_end: Vec<Discovery>,
 }
 
 impl Interleaving {
@@ -166,6 +169,7 @@ impl Interleaving {
 
     /// Widens the rules, and tells whether they have changed.
     pub fn learn(&mut self, discovery: &Discovery) -> bool {
+        self.at_early_end.retain(|needed| needed != discovery);
         match discovery {
             Discovery::Threads => !std::mem::replace(&mut self.expects_threads, true),
             Discovery::Point(point) => {

@@ -117,6 +117,34 @@ impl Vm {
         Some(())
     }
 
+    /// Whether the main thread is in a call of such a method, also while another thread runs.
+    pub fn is_main_thread_in(&mut self, is_it: impl Fn(&Method) -> bool) -> bool {
+        if self.is_on_main_thread() {
+            return self.stack().frames().iter().any(|frame| is_it(frame.method));
+        }
+        let main = self.state.threads.all.iter().find(|thread| thread.number == ThreadNumber::MAIN);
+        let Some((numbers, references)) = main.map(|it| (it.parked.numbers, it.parked.references)) else {
+            return false;
+        };
+        let (mut number, mut reference) = (0, 0);
+        let next_method = || {
+            let class = self.classes.of_mirror(&self.heap, Ref(*self.elements(references).get(reference)?));
+            let &[index, position] = self.elements(numbers).get(number..)?.first_chunk()?;
+            let method = class.methods().get(index as usize)?;
+            let phase = if position & 1 == 0 { Phase::Before } else { Phase::Calling };
+            (number, reference) = (number + 2, reference + 1);
+            for &(_, kind) in self.lower(method).ok()?.live(OpId(position >> 1), phase) {
+                match kind {
+                    Kind::Int | Kind::Float => number += 1,
+                    Kind::Long | Kind::Double => number += 2,
+                    Kind::Ref => reference += 1,
+                }
+            }
+            Some(method)
+        };
+        std::iter::from_fn(next_method).any(is_it)
+    }
+
     /// The stack of a new thread, which is about to call a static method with one argument.
     pub(super) fn new_stack(&mut self, method: &'static Method, argument: Ref) -> Result<ParkedStack> {
         self.lower(method)?;

@@ -68,17 +68,17 @@ impl LabelTracker {
     }
 
     /// Whether no call of the method whose locals are read is under way.
-    pub(super) fn has_left_entry(&self, vm: &Vm) -> bool {
+    pub(super) fn has_left_entry(&self, vm: &mut Vm) -> bool {
         let mut locals = self.watches.final_reads().flat_map(|(_, reads)| &reads.locals);
         locals.next().is_none_or(|[class, name, _]| {
-            !vm.stack().frames().iter().any(|frame| frame.method.name() == name && frame.method.class.name() == class)
+            !vm.is_main_thread_in(|method| method.name() == name && method.class.name() == class)
         })
     }
 
     /// The values that were taken when the entry method ended, for a state that comes after that, such as one in a test's
     /// fixtures or in a shutdown hook. A field starts with `=` if it has a value.
     #[inline]
-    pub fn taken_record(&self, vm: &Vm) -> Option<String> {
+    pub fn taken_record(&self, vm: &mut Vm) -> Option<String> {
         let field = |value: &Option<String>| value.as_ref().map_or(String::new(), |value| format!("={value}"));
         (self.taken.iter().any(Option::is_some) && self.has_left_entry(vm))
             .then(|| write_record(self.taken.iter().map(field)))

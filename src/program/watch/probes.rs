@@ -110,7 +110,8 @@ impl Watcher for ProbePlanner {
         let Plan { sites, mut probes, .. } = plan;
         for (spot, site) in sites {
             // A return that is awaited has had its scheduling point at the call.
-            if self.expects_threads && (!site.events.is_empty() && place != Place::Awaiting || site.awaits_return) {
+            let has_event = !site.events.is_empty() && place != Place::Awaiting || site.awaits_return;
+            if self.expects_threads && (has_event || site.takes_final_value) {
                 probes.scheduling_points.insert(spot.instruction());
             }
             let probe = self.intern(Site { place, ..site });

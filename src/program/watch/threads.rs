@@ -5,8 +5,9 @@
 
 use super::{FinalValue, Trigger, Watches, Watchlist};
 use crate::jvm::classfile::Storage;
-use crate::jvm::{Interleaving, Point, Tag, Timing};
+use crate::jvm::{Discovery, Interleaving, Point, Tag, Timing};
 use crate::logic::{Expr, ExprKind, Formula};
+use crate::program::term::Reads;
 use crate::pts::{AtomId, AtomKind};
 
 pub const DEADLOCK: &str = "deadlock";
@@ -52,20 +53,34 @@ impl Watchlist {
     }
 }
 
+/// What puts a scheduling point before each write to something that a term reads.
+fn points_for_writes(reads: &Reads) -> Vec<Discovery> {
+    let names = reads.statics.iter().chain(&reads.fields).cloned();
+    // One instruction stores both bytes and booleans.
+    let bytes = reads.elements.iter().any(|it| it.bytes() == 1).then_some([Storage::Boolean, Storage::Byte]);
+    let arrays = reads.elements.iter().chain(bytes.iter().flatten()).map(|storage| format!("{storage:?}"));
+    let places = names.chain(arrays).map(|name| Discovery::Racy(Tag::of_write(&name)));
+    places.chain(reads.anything.then_some(Discovery::Point(Point::Write))).collect()
+}
+
 impl Watches {
     /// Adds the scheduling points that the watches need. Those of calls and of locals come with their probes.
     pub fn add_points(&self, rules: &mut Interleaving) {
-        for reads in self.conditions.iter().map(|condition| &condition.reads) {
-            let names = reads.statics.iter().chain(&reads.fields).cloned();
-            // One instruction stores both bytes and booleans.
-            let bytes = reads.elements.iter().any(|it| it.bytes() == 1).then_some([Storage::Boolean, Storage::Byte]);
-            let arrays = reads.elements.iter().chain(bytes.iter().flatten()).map(|storage| format!("{storage:?}"));
-            rules.scheduled.extend(names.chain(arrays).map(|name| Tag::of_write(&name)));
-            if reads.anything {
-                rules.add(Point::Write);
+        for needed in self.conditions.iter().flat_map(|condition| points_for_writes(&condition.reads)) {
+            rules.learn(&needed);
+        }
+        for (_, reads) in self.final_reads() {
+            for needed in points_for_writes(reads) {
+                // A value with locals is taken when the entry method ends, and no thread need have ended by then.
+                if !reads.locals.is_empty() {
+                    rules.learn(&needed);
+                } else if rules.clone().learn(&needed) {
+                    rules.at_early_end.push(needed);
+                }
             }
         }
-        if self.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. })) {
+        let takes_locals = self.fields_of_locals().next().is_some();
+        if takes_locals || self.events.iter().any(|event| matches!(event.trigger, Trigger::Thrown { .. })) {
             rules.add(Point::Throw);
         }
         if self.keeps_output() {
