@@ -47,10 +47,17 @@ impl Outputs {
         let rewards: Vec<_> = rewards.iter().map(|rewards| &**rewards).collect();
         for path in &self.exports {
             match pts::export(pts, &rewards, path) {
-                Ok(renamed) if renamed.is_empty() => {}
-                Ok(renamed) => {
-                    let renamed: Vec<_> = renamed.iter().map(|(old, new)| format!("`{old}` is \"{new}\"")).collect();
-                    session.warn(format!("in {}, {}", path.display(), renamed.join(", ")));
+                Ok(exported) => {
+                    let renamed = exported.renamed.iter().map(|(old, new)| format!("`{old}` is \"{new}\""));
+                    if !exported.renamed.is_empty() {
+                        session.warn(format!("in {}, {}", path.display(), renamed.collect::<Vec<_>>().join(", ")));
+                    }
+                    for leftover in exported.leftovers {
+                        let (leftover, path) = (leftover.display(), path.display());
+                        session.warn(format!(
+                            "{leftover} is older than {path}, but would be read as its rewards; remove it"
+                        ));
+                    }
                 }
                 Err(fault) => session.faults.push(Error::new(fault)),
             }

@@ -92,9 +92,16 @@ pub fn read(path: &Path, memory: usize, wants_rewards: bool) -> Result<Imported,
     }
 }
 
-/// Writes a chain, with its exits sent to a state labelled `unexplored`. Returns the atoms and rewards whose names the format does
-/// not allow, each with the name that it got.
-pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Vec<(String, String)>, FormatError> {
+/// What the user should know of an export.
+pub struct Exported {
+    /// The atoms and rewards whose names the format does not allow, each with the name that it got.
+    pub renamed: Vec<(String, String)>,
+    /// The older files that a reader would take for its rewards.
+    pub leftovers: Vec<PathBuf>,
+}
+
+/// Writes a chain, with its exits sent to a state labelled `unexplored`.
+pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Exported, FormatError> {
     let format = Format::of(path)?;
     let view = View::new(pts);
     let mut names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
@@ -109,12 +116,18 @@ pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Vec<(Strin
         Format::Drn => files.write(path, |out| drn::write(&view, &names, (rewards, &reward_names), out))?,
         Format::Dot => files.write(path, |out| dot::write(&view, &names, out))?,
     }
-    files.publish().map(|()| names.renamed)
+    let written = std::mem::take(&mut files.paths);
+    files.publish()?;
+    let leftovers = if format == Format::Explicit { reward_files::others(path, &written) } else { Vec::new() };
+    Ok(Exported { renamed: names.renamed, leftovers })
 }
 
 /// The files of one export. They appear together or not at all.
 #[derive(Default)]
-struct Files(Drafts);
+struct Files {
+    drafts: Drafts,
+    paths: Vec<PathBuf>,
+}
 
 impl Files {
     fn write(
@@ -122,10 +135,11 @@ impl Files {
         path: &Path,
         contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), FormatError> {
-        self.0.write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
+        self.paths.push(path.into());
+        self.drafts.write(path, contents).map_err(|cause| FormatError::Unwritable { path: path.into(), cause })
     }
 
     fn publish(self) -> Result<(), FormatError> {
-        self.0.publish().map_err(|(path, cause)| FormatError::Unwritable { path, cause })
+        self.drafts.publish().map_err(|(path, cause)| FormatError::Unwritable { path, cause })
     }
 }

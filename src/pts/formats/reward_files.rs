@@ -26,21 +26,34 @@ fn numbered(transitions: &Path, number: usize) -> PathBuf {
     plain.with_file_name(name)
 }
 
+/// The files of each reward beside a `.tra` file, with the reward's number. Each file tells whether it is of transitions.
+fn beside(transitions: &Path) -> impl Iterator<Item = (usize, Vec<(PathBuf, bool)>)> {
+    let of_number = move |number| {
+        let base = numbered(transitions, number);
+        let files = [("srew", false), ("trew", true)].map(|(extension, kind)| (sibling(&base, extension), kind));
+        let files: Vec<_> = files.into_iter().filter(|(path, _)| path.exists()).collect();
+        // Such files may also belong to another chain, whose own name ends with a number.
+        (number == 0 || !files.is_empty() && !sibling(&base, "tra").exists()).then_some((number, files))
+    };
+    (0..).map_while(of_number)
+}
+
+/// The files that would be read as rewards of a `.tra` file, and are not among those `written` with it.
+pub(super) fn others(transitions: &Path, written: &[PathBuf]) -> Vec<PathBuf> {
+    let paths = beside(transitions).flat_map(|(_, files)| files).map(|(path, _)| path);
+    paths.filter(|path| !written.contains(path)).collect()
+}
+
 /// Reads the rewards beside a `.tra` file. Their files have a header if its `layout` has counts.
 pub(super) fn read(transitions: &Path, layout: Header, draft: &mut Draft) -> Result<(), FormatError> {
     draft.sort_transitions();
-    for number in 0.. {
-        let base = numbered(transitions, number);
-        let files = [("srew", false), ("trew", true)].map(|(extension, kind)| (sibling(&base, extension), kind));
-        let mut files = files.into_iter().filter(|(path, _)| path.exists()).peekable();
-        // Such files may also belong to another chain, whose own name ends with a number.
-        if number > 0 && (files.peek().is_none() || sibling(&base, "tra").exists()) {
-            break;
-        }
-        let Some((first, _)) = files.peek() else { continue };
+    for (number, files) in beside(transitions) {
+        let Some((first, _)) = files.first() else { continue };
         let name = if number == 0 { "reward".to_owned() } else { format!("reward{number}") };
         let position = draft.declare_rewards(&name).map_err(|fault| fault.at(first, 1))?;
-        files.try_for_each(|(path, of_transitions)| read_file(&path, (position, of_transitions), layout, draft))?;
+        for (path, of_transitions) in files {
+            read_file(&path, (position, of_transitions), layout, draft)?;
+        }
     }
     Ok(())
 }
