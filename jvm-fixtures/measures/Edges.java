@@ -3,7 +3,8 @@ import java.util.Random;
 /** Quantities at the edges of what a measure may take for granted. */
 public class Edges {
     static final Random random = new Random();
-    static int value, total;
+    static int value, total, sum;
+    static long jackpots;
 
     static void digit() {
         value = random.nextInt(10);
@@ -32,5 +33,17 @@ public class Edges {
 
     static void hibernates() throws InterruptedException {
         Thread.sleep(random.nextBoolean() ? Long.MAX_VALUE / 1000 : 2);
+    }
+
+    /** The sum of 30 draws from 0 to 2 is symmetric around 30. One run in a million cannot be followed. */
+    static void sums() {
+        for (int i = 0; i < 30; i++) sum += random.nextInt(3);
+        if (random.nextInt(1_000_000) == 0) value = Double.toString(random.nextDouble()).length();
+    }
+
+    /** The first draw alone makes the mean 100,000. */
+    static void jackpot() {
+        if (random.nextInt(10_000_000) == 0) jackpots += 1_000_000_000_000L;
+        for (int i = 0; i < 20; i++) value = 2 * value + random.nextInt(2);
     }
 }

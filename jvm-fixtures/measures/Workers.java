@@ -49,4 +49,46 @@ public class Workers {
             while (!ready) Surely.event("spin");
         });
     }
+
+    static void startDaemon(Runnable work) {
+        Thread thread = new Thread(work);
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    /** The program can end before, between or after the writes. */
+    public static void abandoned() {
+        startDaemon(() -> {
+            last = 1;
+            last = ThreadLocalRandom.current().nextBoolean() ? 4 : 0;
+        });
+    }
+
+    public static void exits() {
+        new Thread(() -> last = 2).start();
+        System.exit(0);
+    }
+
+    /** The other thread can write before or after this method returns. */
+    public static void returnsEarly() {
+        int[] box = {0};
+        new Thread(() -> box[0] = 2).start();
+    }
+
+    /** This method never returns, so the value that `stage` had at the throw is not its last. */
+    public static void isCutOff() throws InterruptedException {
+        long stage = 0;
+        try {
+            throw new IllegalStateException();
+        } catch (IllegalStateException expected) {
+            stage++;
+        }
+        both(() -> System.exit(0), () -> {});
+    }
+
+    /** There are 300 or 301 steps, whatever the scheduler does. */
+    public static void longWalk() throws InterruptedException {
+        both(Workers::roll, Workers::roll);
+        for (int i = ThreadLocalRandom.current().nextInt(2); i < 301; i++) Surely.event("step");
+    }
 }

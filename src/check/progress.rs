@@ -208,7 +208,7 @@ impl Observer for Progress<'_, '_> {
     fn observe(&mut self, pts: &Pts, status: &Status) -> Option<StopReason> {
         let program = &self.prepared.program;
         if self.can_repeat
-            && program.watches.counters(program.spec.settings.shortcuts).any(|it| it.is_used_in(pts.losses()))
+            && program.watches.counters(program.spec.settings.shortcuts).any(|it| it.use_in(pts.losses()).is_some())
         {
             return Some(StopReason::Verdict);
         }

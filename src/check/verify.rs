@@ -11,7 +11,7 @@ use super::sample::Estimator;
 use super::{Check, Error, Session, stall, warnings};
 use crate::analysis::Limitation;
 use crate::jvm::{Entropy, Notice, Reductions, Settings, Shortcut, Shortcuts, Surroundings};
-use crate::report::{AuditSummary, Bounds, Distribution, Holds, PropertyReport, Report, Verdict};
+use crate::report::{AuditSummary, Bounds, Distribution, Holds, MeasureReport, PropertyReport, Report, Verdict};
 use crate::search::{self, StopReason, Storage};
 
 /// A search without shortcuts may not close where the first one did. It gets so many times the states of that one.
@@ -237,7 +237,7 @@ impl Check {
             let other = others.iter().find(|other| other.0 == surroundings).and_then(|other| other.1.as_ref());
             for (index, own) in analysed.report.measures.iter_mut().enumerate() {
                 let other = other.map(|report| &report.measures[index]);
-                if !other.is_some_and(|other| other.verdict == own.verdict && overlap(&own.value, &other.value)) {
+                if !other.is_some_and(|other| is_same_measure(own, other)) {
                     is_any_void = true;
                     session.warn(format!("`{}` depends on {cause}, which a real JVM changes at each start; the search's bounds do not hold", own.name));
                     own.void();
@@ -324,6 +324,13 @@ fn fewer_shortcuts(
 fn is_same_answer(one: &PropertyReport, other: &PropertyReport) -> bool {
     let bounds = one.violation.as_ref().zip(other.violation.as_ref());
     one.verdict == other.verdict && bounds.is_none_or(|(one, other)| overlap(one, other))
+}
+
+fn is_same_measure(one: &MeasureReport, other: &MeasureReport) -> bool {
+    let mut extremes = one.least.iter().zip(&other.least).chain(one.greatest.iter().zip(&other.greatest));
+    one.verdict == other.verdict
+        && overlap(&one.value, &other.value)
+        && extremes.all(|(one, other)| overlap(one, other))
 }
 
 fn is_same_distribution(one: &Distribution, other: &Distribution) -> bool {

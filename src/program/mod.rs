@@ -30,4 +30,4 @@ pub use self::outcomes::{position, probability};
 pub use self::plain::{Limits, PlainMachine, RunEnd};
 pub use self::run::run;
 pub use self::trace::{Explanation, Narrator};
-pub use self::watch::{Annotated, DEADLOCK, RACE, Recorded, SIGNAL_PREFIX, Watches, Watchlist};
+pub use self::watch::{Annotated, Counter, DEADLOCK, RACE, Recorded, SIGNAL_PREFIX, Watches, Watchlist};

@@ -29,6 +29,7 @@ mod tests;
 pub use answer::Answer;
 pub use figures::{Diagram, DiagramState, Figures, Sample};
 pub use measure::{Bar, Example, Fairness, MeasureKind, MeasureReport};
+pub(crate) use number::roughly;
 pub use suite::{SuiteReport, TestFacts, TestReport};
 pub use text::Colour;
 pub use trace::{Step, Trace};

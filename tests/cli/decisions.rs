@@ -138,6 +138,31 @@ fn measures_of_threads_hold_under_every_fair_scheduler() {
 }
 
 #[test]
+fn a_final_value_is_taken_wherever_the_other_threads_are() {
+    // The best scheduler lets the daemon draw, and ends the program before it can write 0.
+    let programs = [
+        ("abandoned", "mean(last)", "5/2"),
+        ("exits", "mean(last)", "2"),
+        ("returnsEarly", "mean(returnsEarly::box[0])", "2"),
+    ];
+    for (method, measure, greatest) in programs {
+        assert_extremes_of(["check", &format!("{WORKERS}#{method}")], &[(measure, "0", greatest)]);
+    }
+    surely(["check", &format!("{WORKERS}#isCutOff"), "--measure", "mean(isCutOff::stage)"]).exits(2).says("undefined");
+}
+
+#[test]
+fn totals_are_followed_as_far_as_that_shows_something() {
+    assert_extremes_of(["check", &format!("{WORKERS}#longWalk")], &[("bias(count(\"step\"), 3)", "1/3", "1/3")]);
+    // No number of spins is the greatest, and it is enough to see that they can exceed the threshold.
+    let (scratch, measure) = (Scratch::new(), "quantile(count(\"spin\") given F won, 1/2) <= 300");
+    let report = surely(["analyze", &scratch.write("spin.drn", SPIN), "--json", "--measure", measure]).exits(1).json();
+    let found = &report["measures"][0];
+    assert_eq!(found["least"]["upper"], 0.0);
+    assert!((300.0..3000.0).contains(&found["greatest"]["lower"].as_f64().unwrap()), "{found:#}");
+}
+
+#[test]
 fn an_export_keeps_the_threads_and_their_fairness() {
     let scratch = Scratch::new();
     let [drn, tra] = ["spin.drn", "spin.tra"].map(|name| scratch.path(name));

@@ -415,3 +415,34 @@ fn fail_fast_ends_a_search_whose_measures_are_settled() {
     let report = check(GAMES, "untilSix", &["quantile(rolls, 0.5) <= 2"], &flags).exits(1).json();
     assert_eq!(report["search"]["stopped_by"], "verdict");
 }
+
+#[test]
+fn a_quantile_of_drawn_amounts_is_as_tight_as_the_search_allows() {
+    let report = check(EDGES, "sums", &["quantile(sum, 0.5) == 30"], &["--json", "--sample=0"]).json();
+    assert_eq!(report["search"]["complete"], false);
+    assert_eq!(report["measures"][0]["verdict"], "pass", "{report:#}");
+}
+
+#[test]
+fn runs_that_miss_a_rare_value_take_no_bounds_back() {
+    let flags = ["--max-states=200", "--sample=200", "--json"];
+    let report = check(EDGES, "jackpot", &["mean(jackpots) < 10"], &flags).exits(1).json();
+    assert_eq!(report["measures"][0]["verdict"], "fail");
+}
+
+#[test]
+fn an_incomplete_search_says_why_a_counter_is_part_of_the_state() {
+    let run = check(COUNTERS, "printed", &["mean(count)"], &["--max-states=50", "--sample=0"]);
+    run.says("the counter `count` is part of the state").says("lowers it at Counters.java:");
+}
+
+#[test]
+fn an_export_names_the_rewards_that_an_earlier_one_has_left() {
+    let scratch = Scratch::new();
+    let export =
+        |measures: &[&str]| check(GAMES, "untilSix", measures, &["--export", &scratch.path("six.tra"), "--json"]);
+    assert_eq!(export(&["mean(rolls)"]).json()["warnings"], Value::Null);
+    let warnings = export(&["mean(rolls)", "mean(elapsed)"]).json()["warnings"].take();
+    assert_eq!(warnings.as_array().unwrap().len(), 1, "{warnings}");
+    assert!(warnings[0].as_str().unwrap().contains("six.srew is older"), "{warnings}");
+}

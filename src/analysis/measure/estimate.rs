@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Extended, Measure, Outcome};
+use super::{Extended, Measure, Outcome, Source};
 use crate::analysis::{Judge, Judgement, Property, least_proportion};
 use crate::logic::{Logic, Statistic};
 use crate::pts::{Atom, Ending, Interval, Word};
@@ -83,6 +83,22 @@ impl<'a> Samples<'a> {
                 (self.undecided == 0 && decided >= FEWEST_FOR_MEAN && radius.is_finite()).then_some((mean, interval))
             }
         }
+    }
+
+    /// Whether the runs show that a counter overflows or falls where `bounds` assume that it does not. Runs that end
+    /// contradict no other assumption.
+    pub fn contradict(&self, bounds: Interval, risk: f64) -> bool {
+        let Some(&Source::Counter { greatest, .. }) = self.measure.quantity().map(|it| &it.source) else {
+            return false;
+        };
+        let Some((_, Interval { lower, mut upper })) = self.estimate(risk) else { return false };
+        if matches!(self.measure.statistic, Statistic::Mean(_)) {
+            // Runs too rare to have been drawn may have the greatest value, unless a negative one shows the fault.
+            let (least, runs) = (self.counts.keys().next().and_then(Outcome::number), self.counts.values().sum());
+            let unseen = if least < Some(&Extended::ZERO) { 0.0 } else { 1.0 - least_proportion(runs, runs, risk) };
+            upper += unseen * greatest as f64;
+        }
+        upper < bounds.lower || lower > bounds.upper
     }
 
     /// The expected distance between the true shares and the sampled ones is at most half the root of values over runs.

@@ -23,6 +23,8 @@ pub(super) enum Ending {
     Open {
         least: Extended,
         accepted: bool,
+        /// More work would tell more of them, since they have not left the explored part.
+        is_cut_off: bool,
     },
 }
 
@@ -32,6 +34,8 @@ pub(super) struct Law {
     pub known: Vec<(Outcome, Share)>,
     /// The runs whose value is not known, each with the least that it can be.
     pub open: Vec<(Extended, Share)>,
+    /// The part of the open runs that is cut off.
+    cut_off: Share,
     /// The probability of the runs that never come to a goal.
     pub endless: Share,
 }
@@ -65,9 +69,12 @@ impl Law {
                 (Ending::Rejected, _) => {}
                 (_, share) if share.upper.is_zero() => {}
                 (Ending::Known(outcome), share) => law.known.push((outcome.clone(), share)),
-                (Ending::Open { least, accepted: true }, share) => law.open.push((least.clone(), share)),
-                (Ending::Open { least, .. }, share) => {
-                    law.open.push((least.clone(), Share { lower: RBig::ZERO, ..share }))
+                (Ending::Open { least, accepted, is_cut_off }, share) => {
+                    let share = if *accepted { share } else { Share { lower: RBig::ZERO, ..share } };
+                    if *is_cut_off {
+                        law.cut_off = law.cut_off.plus(&share);
+                    }
+                    law.open.push((least.clone(), share));
                 }
             }
         }
@@ -81,6 +88,13 @@ impl Law {
         let lower = (&all.lower - known.upper).max(RBig::ZERO);
         let upper = (&all.upper - known.lower).min(self.open_share().upper);
         self.open = Vec::from_iter((!upper.is_zero()).then(|| (least.clone(), Share { lower, upper })));
+        self.cut_off = self.open_share();
+    }
+
+    /// Roughly how much the runs that are cut off weigh among all that may satisfy the condition.
+    pub fn cut_off_weight(&self) -> f64 {
+        let all = self.known_share().plus(&self.open_share()).upper;
+        if all.is_zero() { 0.0 } else { (&self.cut_off.upper / all).to_f64().value() }
     }
 
     pub fn known_share(&self) -> Share {

@@ -119,6 +119,13 @@ impl From<OverBudget> for Failure {
     }
 }
 
+impl Failure {
+    /// Abandons `work` at the deadline, so that the caller can give the bounds that it had before.
+    fn within<T>(budget: &Budget, work: impl FnOnce() -> Result<T, Self>) -> Result<T, Self> {
+        budget.attempt(work)?
+    }
+}
+
 /// One measure on one system.
 #[derive(Clone, Copy)]
 pub struct Evaluation<'a> {
@@ -166,7 +173,12 @@ impl Evaluation<'_> {
             let is_brief = !(self.options.exact || is_quantile || is_wanted && is_closed);
             let soon = is_brief.then(|| Instant::now() + TIGHTENING_TIME);
             let budget = Budget { deadline: budget.deadline.into_iter().chain(soon).min(), ..*budget };
-            match budget.attempt(|| self.attempt(true, &budget)).unwrap_or_else(|reason| Err(reason.into())) {
+            // Fractions that have got through only some of the totals say less than what is known.
+            let whole = |exact: Measured| match exact.limitation.filter(|_| self.measure.quantity().is_some()) {
+                Some(limitation) => Err(Failure::Limited(limitation)),
+                None => Ok(exact),
+            };
+            match Failure::within(&budget, || self.attempt(true, &budget)).and_then(whole) {
                 Ok(exact) if exact.is_exact => measured = exact,
                 Err(Failure::Limited(Limitation::Budget(reason) | Limitation::Exact(reason))) if !is_brief => {
                     measured.limitation = Some(Limitation::Exact(reason));

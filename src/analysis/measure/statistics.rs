@@ -83,7 +83,7 @@ impl Evaluation<'_> {
         exact: bool,
         budget: &Budget,
     ) -> Result<Measured, Failure> {
-        let open = |accepted| Ending::Open { least: variable.range().lower, accepted };
+        let open = |accepted| Ending::Open { least: variable.range().lower, accepted, is_cut_off: false };
         let mut endings = vec![Ending::Rejected, open(false), open(true)];
         let mut texts = Numbering::default();
         let mut goal = |text| Goal((endings.len() + texts.number(text)) as u32);
@@ -135,17 +135,15 @@ impl Evaluation<'_> {
         if accepted.as_ref().is_some_and(|share| share.upper.is_zero()) {
             return Err(Failure::Undefined(Undefined::Impossible));
         }
-        let (most, mut bytes) = (most.min(budget.memory).max(FIRST_UNFOLDING), FIRST_UNFOLDING);
-        loop {
+        // The statistic with an unfolding of this size, and whether a larger one would be of no use.
+        let mut unfold = |bytes: usize| {
             unfolding.grow(bytes);
             let (goals, endings) = unfolding.goals(variable.range() != Enclosure::ANYTHING);
             let of_pair = Goals { stop: |_| None, exit: |pair: StateId| goals[pair.index()] };
             let mut law = Law::of(&unfolding, &of_pair, &endings, (exact, &budget.less(unfolding.bytes() / 2)))?;
             let horizon = unfolding.horizon();
             accepted.iter().for_each(|accepted| law.fill_up_to(accepted, &horizon));
-            let mut measured = self.of_law(&law, variable, exact)?;
-            let beyond = law.open.iter().filter(|(least, _)| *least >= horizon).map(|(_, share)| share);
-            let beyond = super::Share::sum(beyond).against(&law.known_share()).upper.to_f64().value();
+            let (mut measured, beyond) = (self.of_law(&law, variable, exact)?, law.cut_off_weight());
             let is_pictured = !self.wants_values || beyond <= PICTURE_REST || bytes >= SMALL_UNFOLDING;
             let is_settled = unfolding.is_finished()
                 || match self.measure.statistic {
@@ -157,16 +155,26 @@ impl Evaluation<'_> {
                     }
                     _ => beyond <= rest,
                 };
-            let cut_short = budget.check().err().or((bytes >= most).then_some(OverBudget::Memory));
-            if is_settled || cut_short.is_some() && bytes > FIRST_UNFOLDING || bytes >= most {
-                measured.is_closed = is_settled && self.pts.is_complete();
-                measured.limitation = cut_short.filter(|_| !is_settled).map(Into::into);
-                measured.example =
-                    self.example(&unfolding, &measured, |it| Some(&endings[goals[it.index()].0 as usize]));
-                return Ok(measured);
+            measured.is_closed = is_settled && self.pts.is_complete();
+            measured.example = self.example(&unfolding, &measured, |it| Some(&endings[goals[it.index()].0 as usize]));
+            Ok((measured, is_settled))
+        };
+        let (most, mut bytes) = (most.min(budget.memory).max(FIRST_UNFOLDING), FIRST_UNFOLDING);
+        let (mut measured, mut is_settled) = unfold(bytes)?;
+        while !is_settled && measured.limitation.is_none() {
+            // The second unfolding is small enough to be tried after the deadline.
+            let lateness = budget.check().err().filter(|_| bytes > FIRST_UNFOLDING);
+            measured.limitation = lateness.or((bytes >= most).then_some(OverBudget::Memory)).map(Into::into);
+            if measured.limitation.is_none() {
+                bytes = most.min(4 * bytes);
+                match Failure::within(budget, || unfold(bytes)) {
+                    Ok(next) => (measured, is_settled) = next,
+                    Err(Failure::Limited(limitation)) => measured.limitation = Some(limitation),
+                    Err(failure) => return Err(failure),
+                }
             }
-            bytes = most.min(4 * bytes);
         }
+        Ok(measured)
     }
 
     fn of_law(&self, law: &Law, variable: &Variable, exact: bool) -> Result<Measured, Failure> {

@@ -130,7 +130,7 @@ impl<'a> Unfolding<'a> {
         enum Key {
             Rejected,
             Known(Total),
-            Open(Option<Total>, bool),
+            Open { least: Option<Total>, accepted: bool, is_cut_off: bool },
         }
         let mut keys = Numbering::default();
         keys.number(Key::Rejected);
@@ -141,7 +141,8 @@ impl<'a> Unfolding<'a> {
             } else if self.bottom[node.index()] {
                 Key::Known(total)
             } else if row.is_none() || self.runs.distribution(node).has_exit() {
-                Key::Open((!may_fall).then_some(total), self.runs.is_accepted(node))
+                let (least, accepted) = ((!may_fall).then_some(total), self.runs.is_accepted(node));
+                Key::Open { least, accepted, is_cut_off: row.is_none() }
             } else {
                 // No run ends here, so any goal will do.
                 Key::Rejected
@@ -152,8 +153,9 @@ impl<'a> Unfolding<'a> {
         let ending = |key| match key {
             Key::Rejected => Ending::Rejected,
             Key::Known(total) => Ending::Known(Outcome::of_number(self.number(total))),
-            Key::Open(least, accepted) => {
-                Ending::Open { least: least.map_or(Extended::NegativeInfinity, |it| self.number(it)), accepted }
+            Key::Open { least, accepted, is_cut_off } => {
+                let least = least.map_or(Extended::NegativeInfinity, |it| self.number(it));
+                Ending::Open { least, accepted, is_cut_off }
             }
         };
         (goals, keys.into_values().into_iter().map(ending).collect())

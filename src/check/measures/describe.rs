@@ -163,7 +163,10 @@ fn undefined(measure: &Measure, reason: &Undefined) -> [String; 2] {
             "measure a number, or leave those runs out with `given`".to_owned(),
         ],
         Undefined::Endless(probability) => [
-            format!("runs of probability about {probability:.2e} never end, so `{name}` has no final value in them"),
+            format!(
+                "runs of probability about {} go on forever or deadlock, so `{name}` has no final value in them",
+                report::roughly(*probability, 3)
+            ),
             "leave those runs out with `given F end`".to_owned(),
         ],
     }

@@ -16,6 +16,7 @@ use crate::check::{Check, Error, Sampling, Session};
 use crate::jvm::Scheduler;
 use crate::jvm::comparisons::Recording;
 use crate::program::{Limits, Rest, Script};
+use crate::pts::Interval;
 use crate::report::{Bounds, Estimate, Method};
 use crate::search::{self, ModelError, StopReason};
 
@@ -83,8 +84,8 @@ impl Check {
         let confidence = self.sampling.confidence.unwrap_or(Sampling::DEFAULT_CONFIDENCE);
         for (measure, samples) in open {
             measure.estimate = samples.estimate(1.0 - confidence).map(|(value, interval)| {
-                let is_apart = interval.upper < measure.value.lower || interval.lower > measure.value.upper;
-                if is_apart && measure.assumption.is_some() {
+                let proven = Interval { lower: measure.value.lower, upper: measure.value.upper };
+                if measure.assumption.is_some() && samples.contradict(proven, 1.0 - confidence) {
                     let name = &measure.name;
                     session.warn(format!(
                         "random runs contradict what the bounds on `{name}` assume, so those are taken back"

@@ -24,7 +24,7 @@ pub struct Counter {
     pub field: FieldId,
     /// The internal name of its class, and its own name and descriptor.
     pub(super) class: String,
-    pub(super) name: String,
+    pub name: String,
     descriptor: String,
     /// If it is a local, its method and its place there. Its name is then as in `main::tries`.
     pub(super) local: Option<(MethodName, String, u16)>,
@@ -173,9 +173,9 @@ impl Counter {
         self.is_kept.store(true, Ordering::Relaxed);
     }
 
-    /// Whether a search has met a use of it that is no addition.
-    pub fn is_used_in(&self, losses: &[Loss]) -> bool {
-        !losses.is_empty() && losses.iter().any(|loss| loss.what == counter_use(&self.class, &self.name))
+    /// A use of it that is no addition, if a search has met one.
+    pub fn use_in<'l>(&self, losses: &'l [Loss]) -> Option<&'l Loss> {
+        losses.iter().find(|loss| loss.what == counter_use(&self.class, &self.name))
     }
 
     /// What it holds, which must not be negative.

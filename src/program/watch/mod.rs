@@ -28,6 +28,7 @@ use std::sync::Mutex;
 pub use self::annotations::Annotated;
 use self::atoms::Atoms;
 use self::callee::Callee;
+pub use self::counters::Counter;
 pub use self::list::Watchlist;
 use self::monitor::Monitor;
 pub use self::monitor::{Clocks, SIGNAL_PREFIX};
@@ -45,7 +46,7 @@ pub struct Watches {
     events: Vec<Event>,
     /// What final states hold, by [`FieldId`](crate::pts::FieldId).
     finals: Vec<FinalValue>,
-    counters: Vec<counters::Counter>,
+    counters: Vec<Counter>,
     /// One for each timed property.
     monitors: Vec<Monitor>,
     /// The locals that results are compared with, as in [`Reads::locals`].

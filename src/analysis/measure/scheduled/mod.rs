@@ -27,9 +27,6 @@ use crate::pts::{AtomId, Interval};
 
 /// A picture shows the probabilities of at most this many values, since each takes two optimisations.
 const PICTURED_VALUES: usize = 64;
-/// The bias of a reward is as good as known if so little of it is above the cap, or once it has this many values.
-const BIAS_REST: f64 = 1e-15;
-const BIAS_VALUES: usize = 1 << 10;
 
 impl<'p> Tracking<'p> {
     /// Schedulers under which the condition has probability 0 are left out, but there must be another.
@@ -120,19 +117,11 @@ impl Evaluation<'_> {
             Statistic::RewardUntil(_, target) => {
                 return self.at_each_end(solver.exact, |it| Ok(reward.mean(Some(target), it)?));
             }
-            Statistic::Quantile(_, level) => reward.quantile(units()?, level)?,
+            Statistic::Quantile(_, level) => {
+                reward.quantile(units()?, level, self.measure.threshold.as_ref().map(|it| &it.value))?
+            }
             &Statistic::Bias(_, count) => {
-                let (mut last_rest, greatest) = (f64::INFINITY, units()?.greatest());
-                let ((), values, limitation) = reward.with_totals(units()?, |values, cap| {
-                    let is_beyond =
-                        |node| values.runs.tag(node).total.map_or(Some(true), |_| values.rank(node).map(|_| false));
-                    let rest =
-                        values.runs.probability(is_beyond, Optimum::Greatest, Solver { exact: false, ..solver })?;
-                    // What a scheduler can push over every cap, no cap makes known.
-                    let is_stuck =
-                        std::mem::replace(&mut last_rest, rest.interval().lower) == last_rest && cap > 64 * greatest;
-                    Ok(((), rest.interval().lower <= BIAS_REST || values.outcomes.len() >= BIAS_VALUES || is_stuck))
-                })?;
+                let ((), values, limitation) = reward.totals_for_bias(units()?)?;
                 return Ok(Measured { limitation, ..self.scheduled_bias(&values, count, solver)? });
             }
             _ if tracking.condition.is_none() => {

@@ -25,6 +25,14 @@ const MOST_NODES_PER_STATE: usize = 64;
 /// Restarts make all totals one cyclic component, so a mean under a condition gets fewer nodes.
 const MOST_MEAN_NODES: usize = 1 << 12;
 
+/// The bias of a reward is as good as known if so little of it is above the cap, or once it has this many values.
+const BIAS_REST: f64 = 1e-15;
+const BIAS_VALUES: usize = 1 << 10;
+/// The cap grows to this many times the greatest amount, even while that shows nothing new.
+const PATIENT_STEPS: Total = 64;
+/// Doubling the cap is futile if it brings less probability than this below the cap.
+const LEAST_PROGRESS: f64 = 1e-12;
+
 /// A reward of a decision process.
 pub(super) struct Reward<'a> {
     pub tracking: Tracking<'a>,
@@ -93,7 +101,7 @@ impl<'a> Reward<'a> {
                 return Ok((result, values, limit.filter(|_| !is_settled).map(Into::into)));
             }
             cap *= 2;
-            last = match attempt(cap) {
+            last = match Failure::within(&self.solver.budget, || attempt(cap)) {
                 Err(Failure::Limited(limitation)) => return Ok((result, values, Some(limitation))),
                 outcome => outcome?,
             };
@@ -138,15 +146,41 @@ impl<'a> Reward<'a> {
         })
     }
 
-    /// The least and the greatest quantile.
-    pub fn quantile(&self, units: &'a Units, level: &RBig) -> Result<Capped<'a, [Enclosure; 2]>, Failure> {
+    /// The most that a run can earn if it earns nowhere twice.
+    fn simple_total(&self, units: &Units) -> Total {
+        let of_steps = self.rewards.of_states.iter().chain(&self.rewards.of_transitions);
+        of_steps.fold(0, |sum, &amount| Total::saturating_add(sum, units.of(amount)))
+    }
+
+    /// The totals, as far as they bear on a bias.
+    pub fn totals_for_bias(&self, units: &'a Units) -> Result<Capped<'a, ()>, Failure> {
+        let least_cap = if self.repeating()?.any() { 0 } else { self.simple_total(units) };
+        let (least_cap, mut last_rest) = (least_cap.max(PATIENT_STEPS * units.greatest()), f64::INFINITY);
+        self.with_totals(units, |values, cap| {
+            let is_beyond = |node| values.runs.tag(node).total.map_or(Some(true), |_| values.rank(node).map(|_| false));
+            let rest = values.runs.probability(is_beyond, Optimum::Greatest, Solver { exact: false, ..self.solver })?;
+            let rest = rest.interval().lower;
+            // What a scheduler can push over every cap, no cap makes known.
+            let is_stuck = std::mem::replace(&mut last_rest, rest) == rest && cap > least_cap;
+            Ok(((), rest <= BIAS_REST || values.outcomes.len() >= BIAS_VALUES || is_stuck))
+        })
+    }
+
+    /// The least and the greatest quantile. One that higher caps bring no nearer is left without an upper bound, once the
+    /// cap is above the `threshold` that it is compared with.
+    pub fn quantile(
+        &self,
+        units: &'a Units,
+        level: &RBig,
+        threshold: Option<&RBig>,
+    ) -> Result<Capped<'a, [Enclosure; 2]>, Failure> {
         let (pts, has_condition) = (self.tracking.pts, self.tracking.condition.is_some());
         let is_infinite =
             if has_condition || !self.only_grows() { [false; 2] } else { self.infinite_quantiles(level)? };
         let mut known = is_infinite.map(|is_infinite| is_infinite.then_some(Enclosure::INFINITE));
         // A scheduler that keeps every run below some total can do so without earning in any state twice.
-        let of_steps = self.rewards.of_states.iter().chain(&self.rewards.of_transitions);
-        let simple_total: Total = of_steps.fold(0, |sum, &amount| Total::saturating_add(sum, units.of(amount)));
+        let simple_total = self.simple_total(units);
+        let (least_cap, mut ended) = (simple_total.max(PATIENT_STEPS * units.greatest()), [f64::NEG_INFINITY; 2]);
         self.with_totals(units, |values, cap| {
             let mut quantile = |index: usize, optimum| {
                 if let Some(known) = &known[index] {
@@ -159,9 +193,14 @@ impl<'a> Reward<'a> {
                 }
                 // Where bounds leave the probability at the level, only fractions can tell more.
                 let is_tied = !self.solver.exact && pts.is_complete();
-                let is_settled = found.lower == found.upper
+                let mut is_settled = found.lower == found.upper
                     || found.upper != Extended::Infinity
                     || !is_beyond && (is_tied || values.is_hopeless(level, optimum, self.solver)?);
+                if !is_settled && cap >= least_cap && threshold.is_none_or(|it| units.number(cap) > *it) {
+                    let solver = Solver { exact: false, ..self.solver };
+                    let below = values.at_most(values.outcomes.len(), optimum.opposite(), solver)?.interval().lower;
+                    is_settled = below <= std::mem::replace(&mut ended[index], below) + LEAST_PROGRESS;
+                }
                 known[index] = is_settled.then(|| found.clone());
                 Ok::<_, OverBudget>(found)
             };
@@ -170,17 +209,27 @@ impl<'a> Reward<'a> {
         })
     }
 
+    fn earns(&self, state: StateId) -> bool {
+        self.tracking.pts.kind(state) != StateKind::Final && self.rewards.pays(self.tracking.pts, state)
+    }
+
+    /// The states that earn something, and that a scheduler can come back to as often as it likes.
+    fn repeating(&self) -> Result<BitVec, OverBudget> {
+        let pts = self.tracking.pts;
+        let mut components = EndComponents::new(pts, Runs::Probable, &self.solver.budget);
+        let mut repeating: BitVec = BitVec::repeat(false, pts.states());
+        let repeatable = components.maximal(&pts.state_ids().collect::<Vec<_>>())?.concat();
+        repeatable.iter().for_each(|&state| repeating.set(state.index(), self.earns(state)));
+        Ok(repeating)
+    }
+
     /// Whether the least and the greatest quantile without a condition are known to be infinite.
     fn infinite_quantiles(&self, level: &RBig) -> Result<[bool; 2], OverBudget> {
-        let (pts, rewards) = (self.tracking.pts, self.rewards);
-        let earns = |state| pts.kind(state) != StateKind::Final && rewards.pays(pts, state);
+        let (pts, rewards, repeating) = (self.tracking.pts, self.rewards, self.repeating()?);
         let mut components = EndComponents::new(pts, Runs::Probable, &self.solver.budget);
-        let (mut resting, mut repeating): (BitVec, BitVec) =
-            (BitVec::repeat(false, pts.states()), BitVec::repeat(false, pts.states()));
-        let idle: Vec<_> = pts.state_ids().filter(|&state| !earns(state)).collect();
+        let mut resting: BitVec = BitVec::repeat(false, pts.states());
+        let idle: Vec<_> = pts.state_ids().filter(|&state| !self.earns(state)).collect();
         components.fair(&idle)?.concat().iter().for_each(|state| resting.set(state.index(), true));
-        let repeatable = components.maximal(&pts.state_ids().collect::<Vec<_>>())?.concat();
-        repeatable.iter().for_each(|&state| repeating.set(state.index(), earns(state)));
         let reaching = |goal: &BitVec, exit: &Extended| {
             let stop = &|state: StateId| goal[state.index()].then_some(1);
             let gains = Gains { payoffs: &Extended::BITS, stop, exit, endless: &Extended::ZERO, steps: None };

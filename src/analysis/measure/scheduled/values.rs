@@ -108,7 +108,7 @@ impl<'p> Values<'p> {
     }
 
     /// Bounds on the optimal probability of ending with one of the first `count` outcomes, or with less.
-    fn at_most(&self, count: usize, optimum: Optimum, solver: Solver) -> Result<Enclosure, OverBudget> {
+    pub fn at_most(&self, count: usize, optimum: Optimum, solver: Solver) -> Result<Enclosure, OverBudget> {
         let holds = |node: StateId| {
             let is_below = (self.ranks[node.index()] as usize) < count;
             (self.runs.tag(node).is_over || self.only_grows && !is_below).then_some(is_below)
