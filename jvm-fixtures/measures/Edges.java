@@ -46,4 +46,15 @@ public class Edges {
         if (random.nextInt(10_000_000) == 0) jackpots += 1_000_000_000_000L;
         for (int i = 0; i < 20; i++) value = 2 * value + random.nextInt(2);
     }
+
+    /** The initialiser starts at 3 and adds 2 on average, in a loop that comes back to its first draw. */
+    static class Primed {
+        static int count = 3;
+
+        static {
+            do count++; while (random.nextBoolean());
+        }
+    }
+
+    static void primed() {}
 }

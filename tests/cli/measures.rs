@@ -446,3 +446,13 @@ fn an_export_names_the_rewards_that_an_earlier_one_has_left() {
     assert_eq!(warnings.as_array().unwrap().len(), 1, "{warnings}");
     assert!(warnings[0].as_str().unwrap().contains("six.srew is older"), "{warnings}");
 }
+
+#[test]
+fn an_export_earns_the_first_value_of_a_counter_once() {
+    let scratch = Scratch::new();
+    let [drn, tra] = ["primed.drn", "primed.tra"].map(|name| scratch.path(name));
+    check(EDGES, "primed", &["mean(Primed.count)"], &["--export", &drn]).exits(0);
+    for (file, flags) in [(&drn, &["--export", &tra][..]), (&tra, &[])] {
+        assert_eq!(exact_values(&analyze(file, &["R=? [ C ]"], flags).exits(0).json(), "value"), ["5"], "{file}");
+    }
+}

@@ -32,7 +32,7 @@ pub enum Listener {
 
 /// Writes the files of a listener, whose names start with `base`. Only the atoms in `labels` are shown.
 pub fn write_listener(pts: &Pts, listener: Listener, base: &Path, labels: &[AtomId]) -> Result<(), FormatError> {
-    let view = View::new(pts);
+    let view = View::new(pts, &[]);
     let is_coloured = !matches!(listener, Listener::SpaceDot { coloured: false, .. });
     let labels = Labels::new(&view, if is_coloured { labels } else { &[] });
     let path = |suffix| {

@@ -103,9 +103,9 @@ pub struct Exported {
 /// Writes a chain, with its exits sent to a state labelled `unexplored`.
 pub fn export(pts: &Pts, rewards: &[&Rewards], path: &Path) -> Result<Exported, FormatError> {
     let format = Format::of(path)?;
-    let view = View::new(pts);
-    let mut names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
     let rewards = if format == Format::Dot { &[] } else { rewards };
+    let view = View::new(pts, rewards);
+    let mut names = if format == Format::Dot { Names::verbatim(&view) } else { Names::identifiers(&view) };
     let reward_names = names.of_rewards(rewards);
     let mut files = Files::default();
     match format {

@@ -54,7 +54,8 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn new(pts: &'a Pts) -> Self {
+    /// It will be written with these `rewards`.
+    pub fn new(pts: &'a Pts, rewards: &[&Rewards]) -> Self {
         const OPEN: u32 = u32::MAX;
         let is_lost = |state| matches!(pts.kind(state), StateKind::Lost(_));
         let mut numbers = vec![OPEN; pts.states()];
@@ -67,6 +68,16 @@ impl<'a> View<'a> {
                 [next] if is_idle && !is_lost(next) && numbers[next.index()] == OPEN => first = Some(next),
                 _ => break,
             }
+        }
+        // The first node earns for those steps, which a run that comes back to it must not earn again.
+        let is_left_out = |state: &StateId| numbers[state.index()] == 0 && Some(*state) != first;
+        let pays = |state| rewards.iter().any(|it| it.pays(pts, state));
+        let comes_back = |state| pts.successors(state).iter().any(|target| numbers[target.index()] == 0);
+        if pts.state_ids().filter(is_left_out).any(pays)
+            && pts.state_ids().filter(|it| !is_left_out(it)).any(comes_back)
+        {
+            numbers.fill(OPEN);
+            (first, numbers[pts.initial().index()]) = (Some(pts.initial()), 0);
         }
         let mut sink = u32::from(first.is_some());
         for (_, number) in pts
