@@ -4,11 +4,14 @@
 //! the system is followed like a nondeterministic automaton. A run that leaves the explored part conforms.
 
 use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::pts::{Atom, AtomId, Chain, Ending, Graph, LabelSet, Pts, StateId, StateKind, Word};
 
 /// A run conforms if this many pairs of a state and a position in the run have not shown otherwise.
 const MOST_PAIRS: usize = 1 << 16;
+/// A step to the next pair takes at most a draw and a change of labels, so no later tokens are looked at.
+const MOST_TOKENS: usize = 2 * MOST_PAIRS + 8;
 
 /// What a path has gained, for each field of the records.
 type Totals = smallvec::SmallVec<[i128; 2]>;
@@ -89,9 +92,13 @@ impl Comparer<'_> {
     }
 
     fn tokens(&self, word: &Word, draws: &[Drawn]) -> Vec<Token> {
-        let (mut tokens, mut draws, mut before) = (Vec::new(), draws.iter().copied().map(Token::Draw), None);
+        let (mut tokens, mut before) = (Vec::new(), None);
+        let mut draws = draws.iter().copied().map(Token::Draw).take(MOST_TOKENS);
         for observation in &word.observations {
             tokens.extend(draws.by_ref().take(observation.draws as usize + observation.turns as usize));
+            if tokens.len() >= MOST_TOKENS {
+                return tokens;
+            }
             tokens.extend(self.news(before.replace(&observation.labels), &observation.labels).map(Token::Labels));
         }
         tokens.extend(draws.take(word.draws as usize + word.turns as usize));
@@ -111,11 +118,10 @@ impl Comparer<'_> {
                 continue;
             } else if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > MOST_PAIRS {
                 return true;
-            } else if !seen.insert((
-                state,
-                at,
-                if word.ending == Ending::Final { totals.clone() } else { Totals::new() },
-            )) {
+            }
+            // A digest keeps the set small, since it may be made when the memory is nearly used up.
+            let digest = if word.ending == Ending::Final { xxh3_64(bytemuck::cast_slice(&totals)) } else { 0 };
+            if !seen.insert((state, at as u32, digest)) {
                 continue;
             }
             let row = pts.successors(state);

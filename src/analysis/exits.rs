@@ -22,13 +22,15 @@ pub struct Unexplored {
 impl Unexplored {
     /// What holds of any system.
     pub const UNKNOWN: Self = Self { total: ANY, frontier: ANY, losses: Vec::new() };
+    /// That of a complete system.
+    pub const NONE: Self = Self { total: Interval::ZERO, frontier: Interval::ZERO, losses: Vec::new() };
 }
 
 const ANY: Interval = Interval { lower: 0.0, upper: 1.0 };
 
 pub fn unexplored(pts: &Pts, budget: &Budget) -> Unexplored {
     if pts.is_complete() {
-        return Unexplored { total: Interval::ZERO, frontier: Interval::ZERO, losses: Vec::new() };
+        return Unexplored::NONE;
     } else if pts.has_scheduling_points() {
         return under_worst_scheduler(pts, budget);
     }

@@ -91,7 +91,11 @@ impl Subject<'_> {
         position.filter(|_| !is_violated && self.pts.losses().is_empty() && !self.pts.is_complete())
     }
 
+    /// The unexplored probability, if it takes no analysis. No prefix of a complete system may stand in for it.
     fn unexplored_from(&self, findings: &[Finding]) -> Option<Unexplored> {
+        if self.pts.is_complete() {
+            return Some(Unexplored::NONE);
+        }
         let total = findings[self.bounds_exits()?].bounds?.violation;
         Some(Unexplored { total, frontier: total, losses: Vec::new() })
     }
@@ -234,4 +238,30 @@ pub fn unsupported<'a>(losses: impl Iterator<Item = (&'a Loss, Interval)>) -> Ve
         probability: probability.upper,
     });
     listed.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::session::Silent;
+    use crate::pts::testing::{chain_of, uniform};
+
+    #[test]
+    fn a_complete_system_is_reported_as_complete_without_any_time() {
+        let subject = Subject {
+            target: "ring",
+            pts: &chain_of(100_000, |state| uniform([(state + 1) % 100_000])),
+            stopped_by: StoppedBy::Exhausted,
+            is_program: false,
+            questions: &Questions::default(),
+            properties: &[],
+            measures: &[],
+            has_records: false,
+            has_figures: false,
+            has_root: false,
+        };
+        let (console, narrate) = (&mut Silent, |_: &_, _: &_| Ok(report::Trace::default()));
+        let report = subject.assess(Some(Instant::now()), &mut Session::new(console, Default::default()), narrate);
+        assert!(report.unwrap().search.complete);
+    }
 }

@@ -123,6 +123,11 @@ impl Clock {
         self.0.interrupt.load(Ordering::Relaxed)
     }
 
+    /// The flag that Ctrl-C raises.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.0.interrupt)
+    }
+
     /// The flag for the machines of a search and of its random runs.
     pub fn stop_flag(&self) -> Arc<AtomicBool> {
         Arc::clone(&self.0.stop)

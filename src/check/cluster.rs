@@ -47,7 +47,7 @@ impl Check {
         let stop = session.stop.clone();
         let terms =
             Terms { program: plan.options.storage.identity.clone(), options: shared_facts(self, &plan), secret };
-        let mut link = Link::open(hosts, terms, patience, &stop)?;
+        let mut link = Link::open(hosts, terms, patience, session.clock.interrupt_flag())?;
 
         let started = Instant::now();
         self.start_clock(&mut plan, started);
@@ -82,7 +82,7 @@ impl Check {
             }),
             SplitOutcome::Gathered(whole) => {
                 summary.gathered = true;
-                whole.map(|pts| self.analyse(pts, &[], plan, record, session)).transpose()
+                whole.map(|pts| self.analyse(pts.into(), &[], plan, record, session)).transpose()
             }
         };
         let report =
@@ -143,7 +143,8 @@ impl Check {
         }
         let exits = if wants_whole && lack.is_none() { None } else { split_analysis.exits(split)? };
         if (wants_whole || exits.as_ref().is_some_and(|exits| !exits.is_tight())) && lack.is_none() {
-            let whole = if let Gathered::Here(pts) = split.gather()? { Some(*pts) } else { None };
+            let whole =
+                if let Gathered::Here(pts) = split.gather(plan.options.budget.memory)? { Some(*pts) } else { None };
             return Ok(SplitOutcome::Gathered(whole));
         }
         if split.link.me() != Process::FIRST {

@@ -51,6 +51,7 @@ mod unconfirmed;
 mod verify;
 mod violation;
 mod warnings;
+mod writing;
 
 pub use builder::Check;
 pub use error::Error;
@@ -66,3 +67,4 @@ pub use session::{Console, Session};
 pub use stored::Analysis;
 pub use suite::Suite;
 pub use target::{Lookup, Target, write_api_jar};
+pub use writing::Writing;

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::clock::Phase;
+use super::writing::Remarks;
 use super::{Error, Session, limits};
 use crate::analysis::measure::Variable;
 use crate::pts::{self, Pts};
@@ -28,20 +31,25 @@ impl Outputs {
         self.reports.iter().any(|path| extension(path) != "xml")
     }
 
+    /// Writes the exports, and waits for them until the report is due.
+    pub(super) fn export_aside(&self, pts: &Arc<Pts>, variables: Vec<Variable>, session: &mut Session) {
+        if self.exports.is_empty() {
+            return;
+        }
+        let (outputs, pts, memory) = (self.clone(), Arc::clone(pts), session.clock.memory());
+        let names: Vec<_> = self.exports.iter().map(|path| path.to_string_lossy()).collect();
+        session.write_aside(names.join(", "), move || outputs.export(&pts, &variables, memory));
+        session.await_files(|clock| clock.is_over(Phase::Extras));
+    }
+
     /// The files also get those of the `variables` that are rewards.
-    pub fn export<'v>(
-        &self,
-        pts: &Pts,
-        variables: impl Iterator<Item = &'v Variable>,
-        memory: usize,
-        session: &mut Session,
-    ) {
-        let mut names = BTreeSet::new();
-        let distinct = variables.filter(|variable| !self.exports.is_empty() && names.insert(&variable.name));
+    pub(super) fn export(&self, pts: &Pts, variables: &[Variable], memory: usize) -> Remarks {
+        let (mut names, mut remarks) = (BTreeSet::new(), Remarks::default());
+        let distinct = variables.iter().filter(|variable| !self.exports.is_empty() && names.insert(&variable.name));
         let budget = limits::for_analysis(memory, None, None);
         let (unfit, fit): (Vec<_>, Vec<_>) = distinct.partition(|variable| variable.is_more_than_reward(pts, &budget));
         for Variable { name, .. } in unfit {
-            session.warn(format!("the export has no rewards for `{name}`, which may fall or overflow"));
+            remarks.warnings.push(format!("the export has no rewards for `{name}`, which may fall or overflow"));
         }
         let rewards: Vec<_> = fit.into_iter().filter_map(|variable| variable.rewards(pts)).collect();
         let rewards: Vec<_> = rewards.iter().map(|rewards| &**rewards).collect();
@@ -50,18 +58,23 @@ impl Outputs {
                 Ok(exported) => {
                     let renamed = exported.renamed.iter().map(|(old, new)| format!("`{old}` is \"{new}\""));
                     if !exported.renamed.is_empty() {
-                        session.warn(format!("in {}, {}", path.display(), renamed.collect::<Vec<_>>().join(", ")));
+                        remarks.warnings.push(format!(
+                            "in {}, {}",
+                            path.display(),
+                            renamed.collect::<Vec<_>>().join(", ")
+                        ));
                     }
                     for leftover in exported.leftovers {
                         let (leftover, path) = (leftover.display(), path.display());
-                        session.warn(format!(
+                        remarks.warnings.push(format!(
                             "{leftover} is older than {path}, but would be read as its rewards; remove it"
                         ));
                     }
                 }
-                Err(fault) => session.faults.push(Error::new(fault)),
+                Err(fault) => remarks.faults.push(Error::new(fault)),
             }
         }
+        remarks
     }
 
     pub fn write_reports(&self, report: &Report, session: &mut Session) {

@@ -91,7 +91,9 @@ impl Check {
         if self.storage.save.is_some() || self.storage.resume.is_some() || self.cluster.is_some() {
             options.storage =
                 Storage { identity: compatibility::of(self, &launch, &prepared)?, ..self.storage.clone() };
-            options.storage.resume.take_if(|_| !can_resume);
+            if !can_resume {
+                options.storage.start_afresh();
+            }
         }
         Ok(Plan { launch: Arc::new(launch), search_options, options, prepared, clock: session.clock.clone() })
     }

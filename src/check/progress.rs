@@ -275,6 +275,11 @@ impl Observer for Progress<'_, '_> {
         Box::new(self.session.clock.watch(Phase::Analysis))
     }
 
+    fn checkpoint_watch(&self) -> Box<dyn Fn() -> Option<Spent>> {
+        let clock = self.session.clock.clone();
+        Box::new(move || clock.is_over(Phase::Search).then(|| clock.lateness()))
+    }
+
     fn warn(&mut self, warning: String) {
         self.session.warn(warning);
     }

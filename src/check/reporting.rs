@@ -16,15 +16,20 @@ use super::plan::Plan;
 use super::progress::Progress;
 use super::sample::Estimator;
 use super::traces::Narration;
+use super::writing::Remarks;
 use super::{Check, Error, Session, diagram};
 use crate::pts::{self, Graph, Pts, StateId};
 use crate::report::{Bounds, Report, Sample, Verdict};
-use crate::search::{self, Explored, SearchError, StopReason};
+use crate::search::{self, Explored, Observer, Saving, SearchError, StopReason};
 
 /// Without `--time`, the analysis of a search that ran out of memory gets this many times as long as the search took, and
 /// at least the given time. With so little memory, solving a large cycle to the last digit can take hours.
 const PATIENCE_FACTOR: u32 = 3;
 const LEAST_PATIENCE: Duration = Duration::from_secs(20);
+
+/// While a search is being saved, the rest of the check goes on only if this much memory is free for its machines, beside
+/// twice what its analysis needs at least.
+const ROOM_FOR_MACHINES: usize = 64 << 20;
 
 /// How a check ends in one process.
 pub struct CheckOutcome {
@@ -88,19 +93,21 @@ impl Check {
         mut estimator: Option<&mut Estimator>,
         session: &mut Session,
     ) -> Result<Analysed, Error> {
+        if plan.options.storage.save.is_some() {
+            // An earlier search of this check may still be writing the same file.
+            session.await_files(|_| false);
+        }
         let (stop, started) = (Arc::clone(&session.stop), Instant::now());
         let mut progress = Progress::new(self, &plan, estimator.as_deref_mut(), session);
         let explored = search::explore(&plan.prepared.program, &plan.options, &stop, &mut progress);
-        let Explored { pts, stopped_by, waiting, unsaved } = explored.map_err(|error| match error {
+        let Explored { pts, stopped_by, waiting, saving } = explored.map_err(|error| match error {
             SearchError::Unread(spent, file) => clock::unread(spent, &file),
             error => Error::new(error),
         })?;
-        if plan.options.storage.save.is_some() {
-            plan.clock.excuse_delay();
-        }
         plan.clock.keep_back(self.export_time(&pts));
+        let needed = progress.reserve(&pts);
         let record = SearchRecord::new(progress, stopped_by, started);
-        session.faults.extend(unsaved.map(Error::new));
+        saving.into_iter().for_each(|saving| save(saving, needed, session));
         if let Some(estimator) = estimator.filter(|_| pts.is_complete()) {
             estimator.dismiss_threads();
             search::return_free_pages();
@@ -111,7 +118,7 @@ impl Check {
     /// Analyses a whole system, in which the `waiting` states are the most probable of the frontier.
     pub(super) fn analyse(
         &self,
-        pts: Pts,
+        pts: Arc<Pts>,
         waiting: &[(StateId, f64)],
         plan: Plan,
         record: SearchRecord,
@@ -141,7 +148,7 @@ impl Check {
         report.search.collision_risk = assess::collision_risk(plan.options.matching, pts.states());
         let searched_lower =
             report.properties.iter().map(|it| it.violation.as_ref().map_or(0.0, |it| it.lower)).collect();
-        Ok(Analysed { report, claims, searched_lower, pts: Some(Arc::new(pts)), plan, record })
+        Ok(Analysed { report, claims, searched_lower, pts: Some(pts), plan, record })
     }
 
     /// When the analysis should end, if that is sooner than the clock demands.
@@ -155,18 +162,11 @@ impl Check {
 
     /// Writes the files that hold the system, and gives the report with its figures.
     pub(super) fn write_system(&self, analysed: Analysed, session: &mut Session) -> Report {
-        let Analysed { mut report, pts, plan: Plan { launch, prepared, options, .. }, record, .. } = analysed;
+        let Analysed { mut report, pts, plan: Plan { launch, prepared, .. }, record, .. } = analysed;
         if self.outputs.has_figures() {
             add_figures(&mut report, record.history, pts.as_deref(), &launch, session);
         }
         let Some(pts) = pts else { return report };
-        let measures = prepared.measures();
-        self.outputs.export(
-            &pts,
-            measures.iter().filter_map(|it| it.measure.quantity()),
-            options.budget.memory,
-            session,
-        );
         // Plain runs may have met labels that no stored state has.
         let mut labels = prepared.labeller_atoms();
         labels.retain(|atom| (atom.0 as usize) < pts.atoms().len());
@@ -174,6 +174,8 @@ impl Check {
             let written = pts::write_listener(&pts, listener, Path::new(&launch.target.class_name()), &labels);
             session.faults.extend(written.err().map(Error::new));
         }
+        let variables = prepared.measures().iter().filter_map(|it| it.measure.quantity().cloned()).collect();
+        self.outputs.export_aside(&pts, variables, session);
         report
     }
 
@@ -181,6 +183,21 @@ impl Check {
         let report = assess::conclude(report, session);
         self.outputs.write_reports(&report, session);
         report
+    }
+}
+
+/// Saves a search that is over. Its working memory is held until then, so the check goes on meanwhile only if it has a
+/// deadline to meet, and room for an analysis that takes `needed` bytes.
+fn save(saving: Saving, needed: usize, session: &mut Session) {
+    let file = saving.path.display().to_string();
+    session.write_aside(file, || Remarks {
+        faults: Vec::from_iter(saving.save().err().map(Error::new)),
+        ..Remarks::default()
+    });
+    let has_room = search::resident() + 2 * needed + ROOM_FOR_MACHINES < session.clock.most_resident(Phase::Analysis);
+    session.await_files(|clock| has_room && clock.deadline(Phase::Search).is_some());
+    if !has_room {
+        session.clock.excuse_delay();
     }
 }
 

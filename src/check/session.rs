@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Error;
 use super::clock::Clock;
+use super::writing::{Remarks, Writing};
 use crate::report::Sample;
 
 /// Where a check speaks while it runs.
@@ -37,6 +38,8 @@ pub struct Session<'a> {
     pub stop: Arc<AtomicBool>,
     /// Files that could not be written once the work was done. The report is worth having without them.
     pub faults: Vec<Error>,
+    /// Files that may still be unfinished when the report is ready.
+    pub writing: Writing,
     pub(super) warnings: Vec<String>,
     pub(super) clock: Clock,
     pub(super) started: Instant,
@@ -50,7 +53,7 @@ impl<'a> Session<'a> {
 
     fn with_clock(console: &'a mut dyn Console, clock: Clock) -> Self {
         let (stop, started) = (clock.stop_flag(), Instant::now());
-        Self { console, stop, faults: Vec::new(), warnings: Vec::new(), clock, started }
+        Self { console, stop, faults: Vec::new(), writing: Writing::default(), warnings: Vec::new(), clock, started }
     }
 
     /// Says it now, since the search may be long, and keeps it for the report.
@@ -59,6 +62,23 @@ impl<'a> Session<'a> {
             self.console.warn(&text);
             self.warnings.push(text);
         }
+    }
+
+    /// Begins to write some `files` beside the rest of the check.
+    pub(super) fn write_aside(&mut self, files: String, job: impl FnOnce() -> Remarks + Send + 'static) {
+        let remarks = self.writing.begin(files, job);
+        self.take_remarks(remarks);
+    }
+
+    /// Waits until the files are written, or `is_late`.
+    pub(super) fn await_files(&mut self, is_late: impl Fn(&Clock) -> bool) {
+        let remarks = self.writing.wait(|| is_late(&self.clock));
+        self.take_remarks(remarks);
+    }
+
+    pub(super) fn take_remarks(&mut self, Remarks { warnings, faults }: Remarks) {
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.faults.extend(faults);
     }
 
     /// Does `work` with a session that can be stopped like this one, and whose warnings are dropped.

@@ -62,10 +62,15 @@ impl Analysis {
         search::return_free_pages();
         let questions = &self.questions_for(&stored)?;
         let drawn = diagram::of(&stored.pts, |state| stored.number(state)).filter(|_| stored.initial_states == 1);
-        self.outputs.export(&stored.pts, stored.variables().iter(), memory, session);
         // The root of a decision process is one more choice of the scheduler, and needs no treatment of its own.
         let has_root = stored.initial_states > 1 && !stored.pts.has_scheduling_points();
-        if stored.initial_states > 1 {
+        let has_added_root = stored.initial_states > 1;
+        if has_added_root {
+            // The exports must not have the root.
+            session.take_remarks(self.outputs.export(&stored.pts, &stored.variables(), memory));
+            if !self.outputs.exports.is_empty() {
+                clock.excuse_delay();
+            }
             let mut rewards: Vec<_> = stored.rewards.drain(..).map(Arc::unwrap_or_clone).collect();
             pts::add_root(&mut stored.pts, stored.initial_states, &mut rewards);
             stored.rewards = rewards.into_iter().map(Arc::new).collect();
@@ -109,6 +114,9 @@ impl Analysis {
         report.assumptions.clone_from(&stored.notes.assumptions);
         report.search.reductions.clone_from(&stored.notes.reductions);
         report.figures.diagram = drawn;
+        if !has_added_root {
+            self.outputs.export_aside(&Arc::new(stored.pts), variables, session);
+        }
         let report = assess::conclude(report, session);
         self.outputs.write_reports(&report, session);
         Ok(report)
@@ -200,8 +208,8 @@ impl Stored {
         })
     }
 
-    fn search(file: &Path, memory: usize) -> Result<Self, Error> {
-        let Saved { pts, notes, stopped_by, matching } = search::open(file, memory).map_err(Error::new)?;
+    fn search(file: &Path, room: usize) -> Result<Self, Error> {
+        let Saved { pts, notes, stopped_by, matching } = search::open(file, room).map_err(Error::new)?;
         let (notes, collision_risk) = (Notes::read(&notes, file)?, assess::collision_risk(matching, pts.states()));
         Ok(Self {
             pts,

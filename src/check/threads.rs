@@ -56,7 +56,7 @@ impl Check {
             let last = analysed.plan.clone();
             drop((analysed, estimator));
             plan = self.with_rules(last, rules, session)?;
-            if let Some(file) = plan.options.storage.resume.take() {
+            if let Some(file) = plan.options.storage.start_afresh() {
                 session.warn(format!(
                     "the threads must be interleaved more finely than in {}, so the search starts afresh",
                     file.display()
@@ -95,7 +95,7 @@ impl Check {
                 "{} has threads and was saved by another build of surely, so the search starts afresh; `surely analyze` reads it as it is",
                 file.display()
             ));
-            plan.options.storage.resume = None;
+            plan.options.storage.start_afresh();
             return Ok(plan);
         }
         self.with_rules(plan, rules, session)

@@ -175,7 +175,7 @@ impl Check {
 
     /// Where a search without some shortcuts is saved. It replaces the void one, and continues none.
     fn storage_without(&self, shortcuts: Shortcuts, first: &Plan) -> Storage {
-        let mut storage = Storage { resume: None, ..first.options.storage.clone() };
+        let mut storage = Storage { resume: None, keeps_old: false, ..first.options.storage.clone() };
         storage.identity.retain(|(name, _)| name != "--without");
         storage.identity.push(("--without".to_owned(), shortcuts.to_string()));
         if self.cluster.is_some() { Storage::default() } else { storage }

@@ -2,14 +2,14 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 use dashu_ratio::RBig;
 
 use super::{signals, terminal, values};
 use crate::check::TimedProperty;
-use crate::check::{self, CheckOutcome, Error, Invocation, Lookup, Outputs, Questions, Session, Written};
+use crate::check::{self, CheckOutcome, Error, Invocation, Lookup, Outputs, Questions, Session, Writing, Written};
 use crate::jvm;
 use crate::logic::Logic;
 
@@ -219,7 +219,7 @@ impl OutputFlags {
     ) -> Result<u8, Error> {
         let mut screen = terminal::Screen::default();
         let mut session = Session::new(&mut screen, signals::stop_flag());
-        let (report, faults) = (work(&mut session), session.faults);
+        let (report, mut faults, writing) = (work(&mut session), session.faults, session.writing);
         drop(screen);
         let CheckOutcome { verdict, report } = report?.into();
         match report {
@@ -227,6 +227,18 @@ impl OutputFlags {
             Some(report) => terminal::print(&report.to_text(terminal::colour()))?,
             None => {}
         }
+        faults.extend(finish(writing));
         Ok(super::exit_code(verdict, &faults))
     }
+}
+
+/// Waits for the files that the report has not waited for, and says so if that takes a while. Gives their faults.
+fn finish(mut writing: Writing) -> Vec<Error> {
+    const SILENT_WAIT: Duration = Duration::from_millis(250);
+    let began = Instant::now();
+    let early = writing.wait(|| began.elapsed() >= SILENT_WAIT);
+    writing.unfinished().for_each(|files| terminal::note(&format!("still writing {files}")));
+    let late = writing.wait(|| false);
+    early.warnings.iter().chain(&late.warnings).for_each(|warning| terminal::warn(warning));
+    early.faults.into_iter().chain(late.faults).collect()
 }

@@ -48,6 +48,10 @@ pub fn stream(write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> io::Resu
     }
 }
 
+pub fn note(text: &str) {
+    diagnose("note", "\x1b[1;36m", text);
+}
+
 pub fn warn(text: &str) {
     diagnose("warning", "\x1b[1;33m", text);
 }
@@ -60,7 +64,7 @@ fn diagnose(level: &str, colour: &str, text: &str) {
     let mut err = io::stderr().lock();
     let (on, off) = if has_colour(&err) { (colour, "\x1b[0m") } else { ("", "") };
     // There is nowhere left to report a failure of standard error.
-    _ = writeln!(err, "{on}{level}{off}: {}", escape::lines(text));
+    _ = err.write_all(format!("{on}{level}{off}: {}\n", escape::lines(text)).as_bytes());
 }
 
 /// Standard error as a check's console. The live line is erased when this is dropped.
@@ -101,7 +105,7 @@ impl Console for Screen {
 
     fn note(&mut self, text: &str) {
         self.erase();
-        diagnose("note", "\x1b[1;36m", text);
+        note(text);
     }
 
     fn wants_progress(&self, elapsed: Duration) -> bool {

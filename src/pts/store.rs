@@ -311,6 +311,25 @@ impl Pts {
         prefix
     }
 
+    /// Numbers the states, and stores their rows, in this order, which lists each state once.
+    pub fn renumber(&mut self, order: &[StateId]) {
+        let mut numbers = vec![StateId(0); order.len()];
+        order.iter().zip(self.state_ids()).for_each(|(old, new)| numbers[old.index()] = new);
+        let (mut rows, mut targets) = (Vec::with_capacity(order.len()), Vec::with_capacity(self.transitions()));
+        for &old in order {
+            cancel::point(30);
+            let (row, successors) = (self.rows[old.index()], self.successors(old));
+            rows.push(if successors.is_empty() { row } else { Row { start: targets.len() as u32, ..row } });
+            targets.extend(successors.iter().map(|target| numbers[target.index()]));
+        }
+        (self.rows, self.targets, self.initial) = (rows, targets, numbers[self.initial.index()]);
+        self.labels = order.iter().map(|old| self.labels[old.index()]).collect();
+        for flags in [&mut self.finals, &mut self.lost, &mut self.actions] {
+            *flags = order.iter().map(|&old| is_raised(flags, old)).collect();
+            flags.truncate(flags.last_one().map_or(0, |last| last + 1));
+        }
+    }
+
     /// The memory in use, in constant time.
     pub fn bytes(&self) -> usize {
         let arrays = size_of_val(&*self.rows) + size_of_val(&*self.labels) + size_of_val(&*self.targets);

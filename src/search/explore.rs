@@ -1,15 +1,16 @@
-//! Runs one search in one process: resumes it, runs the workers, saves it, and frees its working memory.
+//! Runs one search in one process: resumes it, runs the workers, and makes its checkpoints.
 //!
 //! However early the search stops, the result is a transition system with an initial state.
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use super::address::Process;
 use super::backoff::Backoff;
-use super::saved::Checkpointer;
+use super::saved::{Checkpointer, Saving};
 use super::store::Store;
 use super::workers::Periodic;
 use super::{Budget, FileError, ModelFactory, Observer, Options, StopReason, memory, workers};
@@ -20,15 +21,15 @@ use crate::support::meter::Spent;
 /// How many frontier states [`Explored::waiting`] lists.
 const MOST_WAITING: usize = 200;
 
-/// What a search leaves behind. Its models, table and snapshots have gone back to the operating system.
+/// What a search leaves behind. Its table and snapshots have gone back to the operating system, unless it is `saving`.
 pub struct Explored {
     /// Has at least an initial state.
-    pub pts: Pts,
+    pub pts: Arc<Pts>,
     pub stopped_by: StopReason,
     /// The most probable frontier states, in order, each with roughly the probability that reaches it.
     pub waiting: Vec<(StateId, f64)>,
-    /// Why the search could not be saved at its end. The result stands all the same.
-    pub unsaved: Option<FileError>,
+    /// Present if the search is to be saved, which is left to the caller.
+    pub saving: Option<Saving>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -66,11 +67,13 @@ pub fn explore<F: ModelFactory>(
         checkpointer.set_aside_other(path, observer, Ok::<_, SearchError>)??;
         Checkpointer::<F>::try_saving(path)?;
     }
-    let save = |store: &Store, reason, notes| checkpointer.save(storage.save.as_deref()?, store, reason, notes).err();
 
     let mut has_warned = false;
     let action = &mut |store: &Store, observer: &mut dyn Observer| {
-        if let Some(error) = save(store, StopReason::Interrupt, observer.notes())
+        let Some(path) = &storage.save else { return };
+        // A checkpoint is given up when the search must end, since the search is then saved anyway.
+        let saved = cancel::scope(observer.checkpoint_watch(), || checkpointer.save(path, store, observer.notes()));
+        if let Ok(Err(error)) = saved
             && !std::mem::replace(&mut has_warned, true)
         {
             observer.warn(format!("a checkpoint was skipped: {error}"));
@@ -80,13 +83,20 @@ pub fn explore<F: ModelFactory>(
     let stopped_by =
         workers::search(factory, options, stop, &mut store, observer, checkpoints).map_err(SearchError::Unusable)?;
     store.pts.set_atoms(observer.atoms());
-    let unsaved = storage.save.as_ref().and_then(|_| save(&store, stopped_by, observer.notes()));
 
     let waiting = store.frontier.most_probable(MOST_WAITING);
-    let pts = with_initial_state(std::mem::take(&mut store.pts));
-    drop(store);
+    let stored = Arc::new(std::mem::take(&mut store.pts));
+    let pts = if stored.states() > 0 {
+        Arc::clone(&stored)
+    } else {
+        let mut empty = Pts::new();
+        empty.set_atoms(observer.atoms());
+        Arc::new(with_initial_state(empty))
+    };
+    let search = (stored, store);
+    let saving = storage.save.as_ref().map(move |path| checkpointer.saving(path, search, stopped_by, observer.notes()));
     memory::return_free_pages();
-    Ok(Explored { pts, stopped_by, waiting, unsaved })
+    Ok(Explored { pts, stopped_by, waiting, saving })
 }
 
 /// A search that stopped before the model had a first state gets one in which nothing at all is observed.

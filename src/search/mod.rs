@@ -37,7 +37,7 @@ pub use memory::{resident, return_free_pages};
 pub use model::{Loss, Model, ModelError, ModelFactory, Reached, SharedPart, Snapshot};
 pub use observer::{Observer, Status};
 pub use options::{Budget, Matching, Options, StopReason, Strategy};
-pub use saved::{FileError, Saved, Storage, notes_in, open, part_path};
+pub use saved::{FileError, Saved, Saving, Storage, notes_in, open, part_path};
 
 pub use stop::safe_nap;
 pub use workers::STACK_BYTES;

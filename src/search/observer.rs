@@ -52,6 +52,11 @@ pub trait Observer: Send {
         Box::new(|| None)
     }
 
+    /// Objects once the search must end, so that a checkpoint is no longer worth finishing.
+    fn checkpoint_watch(&self) -> Box<dyn Fn() -> Option<Spent>> {
+        Box::new(|| None)
+    }
+
     /// Hears of something that the user should know, and that does not end the search.
     fn warn(&mut self, _warning: String) {}
 }

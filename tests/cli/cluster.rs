@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::path::Path;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -120,6 +121,19 @@ fn a_peer_that_falls_silent_or_never_arrives_is_given_up() {
         let alone = surely(["check", history, "--hosts", hosts, "--process", process, "--peer-timeout", "100ms"]);
         alone.exits(2).says(absent).says("did not arrive within 100ms");
     }
+}
+
+#[test]
+fn a_busy_process_is_waited_for_and_hears_of_a_signal_to_another() {
+    // The search is soon over. The first process then samples alone and without end, and nothing is exchanged.
+    let options = ["--peer-timeout", "2s", "--max-states", "100", "--sample", "1000000000000", "--precision", "0"];
+    let (scratch, history) = (Scratch::new(), &example("History"));
+    surely(["check", history, "--max-states", "2"]).exits(3);
+    let (mut processes, began) =
+        (start(&scratch, 2, |_, own| check(&[own, &options].concat(), &[history])), Instant::now());
+    processes[1].run_until(|| began.elapsed() > Duration::from_secs(4));
+    processes[1].signal(libc::SIGINT);
+    assert!(report(processes)["search"]["cluster"].is_object());
 }
 
 #[test]

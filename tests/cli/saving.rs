@@ -54,14 +54,16 @@ fn a_search_that_is_killed_again_and_again_ends_with_the_answer_of_one_go() {
 fn a_signal_saves_and_reports() {
     for signal in [libc::SIGINT, libc::SIGTERM] {
         let scratch = Scratch::new();
-        let file = &scratch.path("history.pts");
-        let options = ["--json", "--memory", "200M", "--save", file, "--checkpoint-every", "20ms"];
+        let (file, export) = (&scratch.path("history.pts"), &scratch.path("history.drn"));
+        let options = ["--json", "--memory", "200M", "--save", file, "--checkpoint-every", "20ms", "--export", export];
         let mut search = Background::start(command().args(["check", &example("History")]).args(options));
         search.run_until(|| Path::new(file).exists());
         search.signal(signal);
         let (report, saved) = (search.finish().json(), surely(["analyze", file, "--json"]).json());
         assert_eq!(report["search"]["stopped_by"], "interrupt");
         assert_eq!(report["search"]["states"], saved["search"]["states"]);
+        surely(["analyze", export, "-p", "F true"]).exits(0);
+        assert_eq!(fs::read_dir(scratch.dir()).unwrap().count(), 2);
     }
 }
 
@@ -156,6 +158,15 @@ fn a_search_with_threads_resumes_to_the_answer_of_one_go() {
     assert_eq!(fs::read(file).unwrap()[12..16], 2_u32.to_le_bytes());
     assert_last_roll(&Run::of(&mut last_roll(&["--resume", file, "--save", file])).exits(1).json());
     assert_last_roll(&surely(["analyze", file, "--json", "--exact"]).exits(1).json());
+}
+
+#[test]
+fn a_search_that_starts_afresh_keeps_the_file_that_it_was_to_continue() {
+    let (scratch, earlier) = (Scratch::new(), fs::read(root().join("jvm-fixtures/saved/workers-v2.pts")).unwrap());
+    let file = &scratch.write("a.pts", &earlier);
+    Run::of(&mut last_roll(&["--resume", file, "--save", file])).exits(1).says("starts afresh").says("a.old.pts");
+    assert!(fs::read(scratch.path("a.old.pts")).unwrap() == earlier);
+    assert_eq!(fs::read_dir(scratch.dir()).unwrap().count(), 2);
 }
 
 /// This file stays as it is, as those of version 1 do.

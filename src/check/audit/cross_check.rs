@@ -1,17 +1,19 @@
 //! Compares random plain runs with what a search has stored and reported.
 //!
-//! The runs depend on the seed and on the size of the search, and not on the clock, which can only leave out the last ones.
+//! The runs depend on the seed and on the size of the search, and not on the budgets, which can only leave out or shorten some.
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Audit, Auditor, Run, comparing};
 use crate::analysis::Drawn;
 use crate::check::Error;
+use crate::check::clock::Phase;
 use crate::check::plan::Plan;
 use crate::jvm::{Odds, Vm};
 use crate::program::{Limits, Noting, Rest, RunEnd, Script, position};
 use crate::pts::Pts;
 use crate::report::{Holds, Report};
+use crate::search;
 
 /// The runs of the smallest search get this many ticks between them, which is a few milliseconds.
 const LEAST_WORK: u64 = 1 << 18;
@@ -28,6 +30,9 @@ const HEAP_FRACTION: u64 = 2;
 const MOST_RUNS: u64 = 1 << 12;
 /// A run's draws and observations are kept for the comparison.
 const MOST_STEPS: u64 = 1 << 15;
+/// They are fewer if the memory lacks this much for each.
+const STEP_BYTES: usize = 512;
+const LEAST_STEPS: u64 = 1 << 11;
 
 /// The work of a search in ticks. It is rounded to a power of two, since workers may repeat a little of it.
 pub(super) fn search_work(plan: &Plan, report: &Report) -> u64 {
@@ -86,12 +91,14 @@ impl Auditor {
     ) -> Result<(), Error> {
         let searched = search_work(plan, report);
         let mut work_left = LEAST_WORK.max(searched / WORK_FRACTION);
+        let room = self.clock.most_resident(Phase::Extras).saturating_sub(search::resident());
+        let most_steps = ((room / STEP_BYTES) as u64).clamp(LEAST_STEPS, MOST_STEPS);
         for number in 0..MOST_RUNS {
             if self.must_stop() {
                 break;
             }
             let ticks = if number == 0 { work_left.max((2 * searched).min(FIRST_RUN_TICKS)) } else { work_left };
-            let steps = (ticks >> 7).min(MOST_STEPS);
+            let steps = (ticks >> 7).min(most_steps);
             let limits = Limits {
                 draws: steps,
                 observations: steps as usize,

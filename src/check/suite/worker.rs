@@ -142,6 +142,7 @@ impl Worker {
         }
         self.check.start_clock(&mut plan, Instant::now());
         let report = self.check.carry_out(plan, session)?;
+        session.await_files(|_| false);
         Ok(assess::conclude(report, session))
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! Each exchange is one epoch. Messages are routed to their processes, and timely's progress tracking tells when all of
 //! an epoch's messages have arrived. The thread also sends heartbeats while its process computes or writes a
-//! checkpoint.
+//! checkpoint. Timely holds a message back until its epoch ends, so heartbeats have a stream and epochs of their own.
 
 use std::collections::BTreeMap;
 use std::mem::ManuallyDrop;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 use std::time::{Duration, Instant};
 
@@ -26,11 +28,13 @@ use crate::search::address::Process;
 const POLL: Duration = Duration::from_millis(50);
 /// A peer is sent this many heartbeats within the time that it waits for one.
 const HEARTBEATS: u32 = 8;
+/// A peer may wait less long than this process does, so heartbeats are never further apart than this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
 /// The bytes for, or from, each process. Most may be empty.
 pub type Messages = Vec<Vec<u8>>;
 
-/// A message on its way between two processes. An envelope without bytes is a heartbeat.
+/// A message on its way between two processes.
 #[derive(Clone, Serialize, Deserialize)]
 struct Envelope {
     from: Process,
@@ -39,10 +43,19 @@ struct Envelope {
     bytes: Vec<u8>,
 }
 
+/// A sign of life, which also passes Ctrl-C on.
+#[derive(Clone, Serialize, Deserialize)]
+struct Heartbeat {
+    to: Process,
+    is_interrupted: bool,
+}
+
 pub struct Dataflow<'a> {
     pub hosts: &'a Hosts,
     pub health: &'a Health,
     pub patience: Duration,
+    /// Once it is raised in one process, it is raised in all.
+    pub interrupt: Arc<AtomicBool>,
     pub outgoing: Receiver<Messages>,
     pub incoming: Sender<Messages>,
 }
@@ -56,15 +69,22 @@ impl Dataflow<'_> {
         let mut worker =
             ManuallyDrop::new(Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now())));
         let mut input = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Envelope>>>::new());
-        let (count, incoming) = (self.hosts.count(), self.incoming.clone());
+        let mut beats = ManuallyDrop::new(InputHandle::<u64, CapacityContainerBuilder<Vec<Heartbeat>>>::new());
+        let (count, incoming, interrupt) = (self.hosts.count(), self.incoming.clone(), Arc::clone(&self.interrupt));
         let mut arrived = BTreeMap::<u64, Messages>::new();
         worker.dataflow::<u64, _, _>(|scope| {
+            let by_process = Exchange::new(|beat: &Heartbeat| beat.to.0.into());
+            beats.to_stream(scope).sink(by_process, "heartbeats", move |(beats, _)| {
+                beats.for_each(|_, beats| {
+                    interrupt.fetch_or(beats.iter().any(|beat| beat.is_interrupted), Ordering::SeqCst);
+                });
+            });
             let mut next = 0;
             let by_process = Exchange::new(|envelope: &Envelope| envelope.to.0.into());
             input.to_stream(scope).sink(by_process, "messages", move |(envelopes, frontier)| {
                 envelopes.for_each(|capability, envelopes| {
                     let epoch = capability.stamp().least().copied().unwrap_or(next);
-                    for envelope in envelopes.drain(..).filter(|envelope| !envelope.bytes.is_empty()) {
+                    for envelope in envelopes.drain(..) {
                         let messages = arrived.entry(epoch).or_insert_with(|| vec![Vec::new(); count]);
                         if let Some(message) = messages.get_mut(envelope.from.index()) {
                             *message = envelope.bytes;
@@ -78,7 +98,7 @@ impl Dataflow<'_> {
             });
         });
 
-        let (from, mut last_beat) = (self.hosts.me, Instant::now());
+        let (from, mut last_beat, mut was_interrupted) = (self.hosts.me, Instant::now(), false);
         loop {
             match self.outgoing.try_recv() {
                 Ok(messages) => {
@@ -90,19 +110,23 @@ impl Dataflow<'_> {
                 Err(TryRecvError::Empty) => {}
                 Err(TryRecvError::Disconnected) => break,
             }
-            if last_beat.elapsed() >= self.patience / HEARTBEATS {
-                input.send_batch(&mut self.hosts.peers().map(|to| Envelope { from, to, bytes: Vec::new() }).collect());
-                last_beat = Instant::now();
+            let is_interrupted = self.interrupt.load(Ordering::Relaxed);
+            if last_beat.elapsed() >= LONGEST_PAUSE.min(self.patience / HEARTBEATS) || is_interrupted != was_interrupted
+            {
+                beats.send_batch(&mut self.hosts.peers().map(|to| Heartbeat { to, is_interrupted }).collect());
+                let epoch = beats.time() + 1;
+                beats.advance_to(epoch);
+                (last_beat, was_interrupted) = (Instant::now(), is_interrupted);
             }
             if !self.all_are_alive() {
                 return false;
             }
             worker.step_or_park(Some(POLL.min(self.patience / HEARTBEATS)));
         }
-        if !self.health.is_closing.load(std::sync::atomic::Ordering::SeqCst) {
+        if !self.health.is_closing.load(Ordering::SeqCst) {
             return false;
         }
-        drop(ManuallyDrop::into_inner(input));
+        drop((ManuallyDrop::into_inner(input), ManuallyDrop::into_inner(beats)));
         while worker.step_or_park(Some(POLL)) {
             if !self.all_are_alive() {
                 return false;

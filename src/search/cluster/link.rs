@@ -45,9 +45,15 @@ impl Link {
     /// How long a process waits for a peer to arrive, or to give a sign of life.
     pub const DEFAULT_PATIENCE: Duration = Duration::from_secs(30);
 
-    /// Waits for all the other processes, whose `terms` must be the same.
-    pub fn open(hosts: Hosts, terms: Terms, patience: Duration, stop: &AtomicBool) -> Result<Self, ClusterError> {
-        let connected = handshake::connect_all(&hosts, terms, patience, stop)?;
+    /// Waits for all the other processes, whose `terms` must be the same. From then on, raising `interrupt` in one process
+    /// raises it in all.
+    pub fn open(
+        hosts: Hosts,
+        terms: Terms,
+        patience: Duration,
+        interrupt: Arc<AtomicBool>,
+    ) -> Result<Self, ClusterError> {
+        let connected = handshake::connect_all(&hosts, terms, patience, &interrupt)?;
         let sockets = connected.iter().flatten().map(|channel| Arc::clone(&channel.socket)).collect();
         let health = Arc::new(Health::new(hosts.count()));
         let wrap = |(peer, channel): (Process, Option<_>)| {
@@ -63,8 +69,14 @@ impl Link {
         let dataflow = thread::Builder::new().spawn({
             let (hosts, health, guard) = (hosts.clone(), Arc::clone(&health), std::mem::ManuallyDrop::new(guard));
             move || {
-                let dataflow =
-                    Dataflow { hosts: &hosts, health: &health, patience, outgoing: to_send, incoming: received };
+                let dataflow = Dataflow {
+                    hosts: &hosts,
+                    health: &health,
+                    patience,
+                    interrupt,
+                    outgoing: to_send,
+                    incoming: received,
+                };
                 if builders.pop().is_some_and(|builder| dataflow.run(builder)) {
                     drop(std::mem::ManuallyDrop::into_inner(guard));
                 }

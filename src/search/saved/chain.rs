@@ -135,7 +135,7 @@ pub fn list<R: Read, T>(
     (0..file.take::<usize>()?).map(|_| item(file)).collect()
 }
 
-/// Puts the parts of a chain together, in the order of their processes.
+/// Puts the parts of a chain together. They are added in the order of their processes.
 pub struct Assembly<'a> {
     parts: &'a [Size],
     /// The number of each part's first state.
@@ -156,9 +156,19 @@ impl<'a> Assembly<'a> {
         })
     }
 
-    /// The initial state is the first of its owner.
-    pub fn finish(mut self, owner_of_initial: Process) -> Pts {
+    /// The initial state is the first of its owner. If `spare` bytes allow, the states of the parts are interleaved,
+    /// which is about the order in which the search found them. Only then does a prefix of the chain tell anything.
+    pub fn finish(mut self, owner_of_initial: Process, spare: usize) -> Pts {
         self.pts.set_initial(StateId(self.starts[owner_of_initial.index()]));
+        if self.parts.len() > 1 && self.pts.states() > 0 && 2 * Size::total(self.parts).bytes() <= spare {
+            let longest = self.parts.iter().map(|part| part.states).max().unwrap_or(0);
+            let mut order = Vec::with_capacity(self.pts.states());
+            for index in 0..longest {
+                let parts = self.parts.iter().zip(&self.starts).filter(|(part, _)| index < part.states);
+                order.extend(parts.map(|(_, start)| StateId(start + index as u32)));
+            }
+            self.pts.renumber(&order);
+        }
         self.pts
     }
 }

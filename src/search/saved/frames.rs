@@ -46,6 +46,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn end_frame(&mut self) -> io::Result<()> {
+        cancel::point(4 * self.frame.len());
         let length = u32::try_from(self.frame.len()).map_err(|_| io::ErrorKind::FileTooLarge)?;
         self.checksum = xxh3_64_with_seed(&self.frame, self.checksum);
         self.sink

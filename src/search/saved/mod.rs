@@ -13,6 +13,7 @@ mod work;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use atomic_file::AtomicFile;
@@ -37,17 +38,26 @@ pub struct Storage {
     pub identity: Identity,
     pub resume: Option<PathBuf>,
     pub save: Option<PathBuf>,
+    /// The file at `save` was to be resumed and cannot be, so it is set aside although it holds the same search.
+    pub keeps_old: bool,
     /// The time between checkpoints, which grows if writing them would take more than a tenth of the search.
     pub every: Duration,
 }
 
 impl Storage {
     pub const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
+
+    /// Gives up resuming, and gives the file that was to be resumed. Saving will not replace that file.
+    pub fn start_afresh(&mut self) -> Option<PathBuf> {
+        let (resume, resolved) = (self.resume.take(), atomic_file::resolved);
+        self.keeps_old = resume.as_deref().is_some_and(|it| self.save.as_deref().map(resolved) == Some(resolved(it)));
+        resume
+    }
 }
 
 impl Default for Storage {
     fn default() -> Self {
-        Self { identity: Vec::new(), resume: None, save: None, every: Self::DEFAULT_INTERVAL }
+        Self { identity: Vec::new(), resume: None, save: None, keeps_old: false, every: Self::DEFAULT_INTERVAL }
     }
 }
 
@@ -72,6 +82,46 @@ struct Header {
     part: Process,
 }
 
+struct Preface {
+    header: Header,
+    journal: Vec<Vec<u8>>,
+}
+
+impl Preface {
+    fn draft(&self, path: &Path, pts: &Pts, store: &Store) -> io::Result<AtomicFile> {
+        let draft = AtomicFile::open(path)?;
+        draft.file.set_len(0)?;
+        let mut file = Writer::new(&draft.file, pts)?;
+        file.put(&self.header)?;
+        chain::write(&mut file, pts, store.owners.as_ref())?;
+        work::write(&mut file, pts, store, &self.journal)?;
+        file.finish()?.sync_all()?;
+        Ok(draft)
+    }
+
+    fn save(&self, path: &Path, pts: &Pts, store: &Store) -> Result<(), FileError> {
+        self.draft(path, pts, store).and_then(AtomicFile::publish).map_err(|error| Fault::Write(error).of(path))
+    }
+}
+
+/// A search that is over and has yet to be saved, which any thread can do. It holds the search's working memory.
+#[must_use]
+pub struct Saving {
+    pub path: PathBuf,
+    preface: Preface,
+    pts: Arc<Pts>,
+    store: Store,
+}
+
+impl Saving {
+    pub fn save(self) -> Result<(), FileError> {
+        let saved = self.preface.save(&self.path, &self.pts, &self.store);
+        drop(self);
+        memory::return_free_pages();
+        saved
+    }
+}
+
 /// What can be analysed of a saved search.
 pub struct Saved {
     /// Has at least an initial state, and its atoms.
@@ -87,9 +137,9 @@ pub fn part_path(path: &Path, part: Process) -> PathBuf {
     if part == Process::FIRST { path.to_owned() } else { path.with_added_extension(part.0.to_string()) }
 }
 
-/// Reads the transition system of a saved search, with the other processes' parts if it has any. The whole process
-/// stays within `memory`.
-pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
+/// Reads the transition system of a saved search, with the other processes' parts if it has any, unless it needs
+/// more than `room` bytes.
+pub fn open(path: &Path, room: usize) -> Result<Saved, FileError> {
     // A cluster that was killed while it published a checkpoint left some of its parts as drafts.
     let holds = |path: &Path, wanted: &Checkpoint| checkpoint_in(path).is_ok_and(|found| found == *wanted);
     let is_published =
@@ -99,7 +149,6 @@ pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
         .filter(|(draft, _)| draft.checkpoint.parts.len() > 1 && is_published(&draft.checkpoint));
     let (first, _) = draft.map_or_else(|| begin(path), Ok).map_err(|fault| fault.of(path))?;
     let Checkpoint { ref parts, owner_of_initial, stopped_by, .. } = first.checkpoint;
-    let room = memory.saturating_sub(memory::resident());
     let mut assembly = Assembly::new(parts, room).map_err(|fault| fault.of(path))?;
     for part in Process::all(parts.len()) {
         let path = part_path(path, part);
@@ -118,7 +167,8 @@ pub fn open(path: &Path, memory: usize) -> Result<Saved, FileError> {
             fault => fault.of(&path),
         })?;
     }
-    let pts = explore::with_initial_state(assembly.finish(owner_of_initial));
+    let spare = room.saturating_sub(Size::total(parts).bytes());
+    let pts = explore::with_initial_state(assembly.finish(owner_of_initial, spare));
     Ok(Saved { pts, notes: first.notes, stopped_by, matching: first.matching })
 }
 
@@ -157,6 +207,20 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         AtomicFile::open(path).map(drop).map_err(|error| Fault::Write(error).of(path))
     }
 
+    /// All that a file holds beside the store.
+    fn preface(&self, checkpoint: Checkpoint, notes: String) -> Preface {
+        let identity = [self.options.storage.identity.clone(), self.factory.inputs(0)].concat();
+        let matching = self.options.matching;
+        let header =
+            Header { build: compatibility::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
+        Preface { header, journal: self.factory.journal(0) }
+    }
+
+    /// The same for the search of a single process.
+    fn sole_preface(&self, pts: &Pts, stopped_by: StopReason, notes: String) -> Preface {
+        self.preface(Checkpoint { id: 0, parts: vec![Size::of(pts)], owner_of_initial: self.part.0, stopped_by }, notes)
+    }
+
     /// Writes the store to the disk, beside `path`.
     pub fn draft(
         &self,
@@ -165,28 +229,23 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
         checkpoint: Checkpoint,
         notes: String,
     ) -> Result<AtomicFile, FileError> {
-        let identity = [self.options.storage.identity.clone(), self.factory.inputs(0)].concat();
-        let matching = self.options.matching;
-        let header =
-            Header { build: compatibility::build().into(), identity, notes, matching, checkpoint, part: self.part.0 };
-        let write = || {
-            let draft = AtomicFile::open(path)?;
-            draft.file.set_len(0)?;
-            let mut file = Writer::new(&draft.file, &store.pts)?;
-            file.put(&header)?;
-            chain::write(&mut file, &store.pts, store.owners.as_ref())?;
-            work::write(&mut file, store, &self.factory.journal(0))?;
-            file.finish()?.sync_all()?;
-            Ok(draft)
-        };
-        write().map_err(|error| Fault::Write(error).of(path))
+        self.preface(checkpoint, notes).draft(path, &store.pts, store).map_err(|error| Fault::Write(error).of(path))
     }
 
-    /// Saves the search of a single process.
-    pub fn save(&self, path: &Path, store: &Store, stopped_by: StopReason, notes: String) -> Result<(), FileError> {
-        let checkpoint =
-            Checkpoint { id: 0, parts: vec![Size::of(&store.pts)], owner_of_initial: self.part.0, stopped_by };
-        self.draft(path, store, checkpoint, notes)?.publish().map_err(|error| Fault::Write(error).of(path))
+    /// Saves the search of a single process while it runs.
+    pub fn save(&self, path: &Path, store: &Store, notes: String) -> Result<(), FileError> {
+        self.sole_preface(&store.pts, StopReason::Interrupt, notes).save(path, &store.pts, store)
+    }
+
+    /// Prepares to save the search of a single process that is over. `pts` has been taken out of the `store`.
+    pub fn saving(
+        &self,
+        path: &Path,
+        (pts, store): (Arc<Pts>, Store),
+        stopped_by: StopReason,
+        notes: String,
+    ) -> Saving {
+        Saving { path: path.to_owned(), preface: self.sole_preface(&pts, stopped_by, notes), pts, store }
     }
 
     /// Fills an empty store from a file, and teaches the factory what its snapshots need.

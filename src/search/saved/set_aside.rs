@@ -52,6 +52,9 @@ impl<F: ModelFactory> Checkpointer<'_, F> {
     fn other_contents(&self, file: &Path) -> Option<String> {
         fs::metadata(file).ok().filter(|it| it.is_file() && it.len() > 0)?;
         let Ok((header, _)) = begin(file) else { return Some("no search that this surely can read".to_owned()) };
+        if self.options.storage.keeps_old {
+            return Some("the search that could not be continued".to_owned());
+        }
         // A file that is read to be compared becomes an input of this search, so another program's files are left alone.
         let ours = &self.options.storage.identity;
         let is_shared = |(name, _): &&(String, String)| ours.iter().any(|fact| fact.0 == *name);

@@ -13,7 +13,7 @@ use serde_bytes::{ByteBuf, Bytes};
 use super::Fault;
 use super::chain::{Size, list};
 use super::frames::{Reader, Writer};
-use crate::pts::{Graph, StateId, StateKind};
+use crate::pts::{Graph, Pts, StateId, StateKind};
 use crate::search::address::Process;
 use crate::search::frontier::Packed;
 use crate::search::mass::Mass;
@@ -42,7 +42,7 @@ pub fn least_bytes(size: Size, frontier: usize) -> usize {
     Table::slot_bytes_for(size.states) + size.states * (size_of::<Tail>() + size_of::<Origin>() + 4) + 20 * frontier
 }
 
-pub fn write(file: &mut Writer<impl Write>, store: &Store, journal: &[Vec<u8>]) -> io::Result<()> {
+pub fn write(file: &mut Writer<impl Write>, pts: &Pts, store: &Store, journal: &[Vec<u8>]) -> io::Result<()> {
     for (state, origin) in store.origins.iter().enumerate() {
         file.put(&(origin.parent.wrapping_add(1), origin.outcome.rotate_left(1)))?;
         store.owners.as_ref().map_or(Ok(()), |owners| file.put(&owners.of_parents[state]))?;
@@ -50,10 +50,10 @@ pub fn write(file: &mut Writer<impl Write>, store: &Store, journal: &[Vec<u8>]) 
     file.put_all(journal.len(), journal.iter().map(|entry| Bytes::new(entry)))?;
 
     let table = store.table.read();
-    store.pts.state_ids().try_for_each(|state| file.put(&table.tail(state).map(u32::to_le_bytes)))?;
+    pts.state_ids().try_for_each(|state| file.put(&table.tail(state).map(u32::to_le_bytes)))?;
     file.put_all(table.heads().count(), table.heads().map(|(head, state)| (head.to_le_bytes(), state.0)))?;
     if let Some(identities) = &store.identities {
-        store.pts.state_ids().try_for_each(|state| file.put(Bytes::new(identities.of(state))))?;
+        pts.state_ids().try_for_each(|state| file.put(Bytes::new(identities.of(state))))?;
         file.put_all(identities.parts().count(), identities.parts().map(|part| WirePart::from(&**part)))?;
     }
 

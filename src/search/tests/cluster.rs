@@ -35,8 +35,13 @@ fn together<T: Send>(
     let text: String = listeners.into_iter().map(|listener| format!("{}\n", listener.local_addr().unwrap())).collect();
     let process = |number| {
         let stop = AtomicBool::new(false);
-        let mut link =
-            Link::open(Hosts::parse(&text, number).unwrap(), Terms::default(), Link::DEFAULT_PATIENCE, &stop).unwrap();
+        let mut link = Link::open(
+            Hosts::parse(&text, number).unwrap(),
+            Terms::default(),
+            Link::DEFAULT_PATIENCE,
+            Default::default(),
+        )
+        .unwrap();
         let searched = cluster::explore(&mut link, &&toy(), options, &stop, &mut Unobserved).unwrap();
         assert!(searched.unsaved.is_none());
         let result = then(&mut searched.part.split(&mut link).unwrap(), searched.stopped_by);
@@ -50,7 +55,7 @@ fn together<T: Send>(
 }
 
 fn gathered(count: usize, toy: impl Fn() -> Toy + Sync, options: &Options) -> (Pts, StopReason) {
-    let gather = |split: &mut Split<'_>, reason| match split.gather().unwrap() {
+    let gather = |split: &mut Split<'_>, reason| match split.gather(usize::MAX).unwrap() {
         Gathered::Here(pts) => Some((*pts, reason)),
         Gathered::InFirstProcess => None,
     };
@@ -157,6 +162,19 @@ fn probable_states_go_first_within_a_budget_for_all() {
     assert!(reason == StopReason::States && (5000..=6000).contains(&pts.states()), "{}", pts.states());
     // The 820 states with at most one rare side, which come first, leave only runs with two: fewer than 780/65536.
     assert!(failure_and_exit(&pts, 41).1 < 780.0 / 65536.0);
+}
+
+#[test]
+fn a_prefix_of_a_gathered_chain_is_that_of_a_shorter_search() {
+    let (pts, _) = gathered(3, || Toy::history(40), &up_to(20_000));
+    let prefix = pts.prefix(pts.transitions() / 2);
+    let (mut reached, mut pending) = (vec![false; prefix.states()], vec![prefix.initial()]);
+    while let Some(state) = pending.pop() {
+        if !std::mem::replace(&mut reached[state.index()], true) {
+            pending.extend(prefix.successors(state));
+        }
+    }
+    assert!(reached.iter().filter(|&&it| it).count() > pts.states() / 4);
 }
 
 #[test]

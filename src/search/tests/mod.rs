@@ -51,7 +51,9 @@ fn up_to(states: usize) -> Options {
 }
 
 fn run(toy: &Toy, options: &Options) -> Explored {
-    explore(&toy, options, &AtomicBool::new(false), &mut Unobserved).unwrap()
+    let mut explored = explore(&toy, options, &AtomicBool::new(false), &mut Unobserved).unwrap();
+    explored.saving.take().into_iter().for_each(|saving| saving.save().unwrap());
+    explored
 }
 
 /// The probability of failing within this many steps, and of being at a state without a row by then.

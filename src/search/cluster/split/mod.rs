@@ -92,8 +92,9 @@ impl<'a> Split<'a> {
         Ok(all.iter().any(|&(_, lacks)| lacks).then_some(all[0].0))
     }
 
-    /// Puts the whole chain together in the first process, one part after the other. There must be room.
-    pub fn gather(&mut self) -> Result<Gathered, ClusterError> {
+    /// Puts the whole chain together in the first process, one part after the other. There must be room in the
+    /// `budget`.
+    pub fn gather(&mut self, budget: usize) -> Result<Gathered, ClusterError> {
         let me = self.link.me();
         let garbled = |_| ClusterError::Garbled;
         let mut assembly = Assembly::new(&self.parts, usize::MAX).map_err(garbled)?;
@@ -111,9 +112,10 @@ impl<'a> Split<'a> {
                 decode_part(&bytes, part, &mut assembly).map_err(garbled)?;
             }
         }
-        Ok(match me {
-            Process::FIRST => Gathered::Here(explore::with_initial_state(assembly.finish(self.initial.owner)).into()),
-            _ => Gathered::InFirstProcess,
-        })
+        if me != Process::FIRST {
+            return Ok(Gathered::InFirstProcess);
+        }
+        let whole = assembly.finish(self.initial.owner, budget.saturating_sub(memory::resident() + MARGIN));
+        Ok(Gathered::Here(explore::with_initial_state(whole).into()))
     }
 }
