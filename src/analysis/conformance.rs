@@ -12,6 +12,8 @@ use crate::pts::{Atom, AtomId, Chain, Ending, Graph, LabelSet, Pts, StateId, Sta
 const MOST_PAIRS: usize = 1 << 16;
 /// A step to the next pair takes at most a draw and a change of labels, so no later tokens are looked at.
 const MOST_TOKENS: usize = 2 * MOST_PAIRS + 8;
+/// Where every decision of the scheduler may go several ways, the pairs are also bounded by the length of the run.
+const PAIRS_PER_TOKEN: usize = 32;
 
 /// What a path has gained, for each field of the records.
 type Totals = smallvec::SmallVec<[i128; 2]>;
@@ -40,6 +42,8 @@ pub struct Comparer<'a> {
     pub is_hidden: &'a dyn Fn(AtomId) -> bool,
     /// States hold records. A run has its totals at its end, whereas a search spreads them over the path as gains.
     pub has_records: bool,
+    /// The system numbers its threads otherwise than a run does, so a decision may be any outcome of its row.
+    pub renumbers_threads: bool,
 }
 
 impl Comparer<'_> {
@@ -112,11 +116,13 @@ impl Comparer<'_> {
         let mut pending =
             Vec::from_iter(self.enter(pts, None, pts.initial(), &tokens, 0).map(|it| (it, Totals::new())));
         let mut seen = FxHashSet::default();
+        let most_pairs =
+            if self.renumbers_threads { MOST_PAIRS.min(PAIRS_PER_TOKEN * tokens.len()) } else { MOST_PAIRS };
         while let Some(((state, at), totals)) = pending.pop() {
             let totals = self.add_gains(totals, pts.labels(state));
             if !self.has_values(word, &totals, pts.labels(state)) {
                 continue;
-            } else if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > MOST_PAIRS {
+            } else if at >= tokens.len() || pts.kind(state) != StateKind::Expanded || seen.len() > most_pairs {
                 return true;
             }
             // A digest keeps the set small, since it may be made when the memory is nearly used up.
@@ -126,11 +132,14 @@ impl Comparer<'_> {
             }
             let row = pts.successors(state);
             let may_be_silent = row.len() == 1 || first_lazy.is_some_and(|first| first < at);
-            let drawn = match tokens[at] {
-                Token::Draw(drawn) if drawn.outcomes == row.len() as u64 => Some(row[drawn.outcome as usize]),
-                Token::Draw(drawn) if drawn.may_be_lazy && row.len() == 1 => Some(row[0]),
-                _ => None,
-            };
+            let drawn =
+                match tokens[at] {
+                    Token::Draw(drawn) if drawn.outcomes == row.len() as u64 => {
+                        if drawn.is_turn && self.renumbers_threads { row } else { &row[drawn.outcome as usize..][..1] }
+                    }
+                    Token::Draw(drawn) if drawn.may_be_lazy && row.len() == 1 => row,
+                    _ => &[],
+                };
             // Only the labels of a state between the start and the end say whether a draw leads to it.
             let follows_draw = |target: StateId| {
                 let is_inner = pts.kind(target) != StateKind::Final && !matches!(pts.kind(target), StateKind::Lost(_));
@@ -139,7 +148,7 @@ impl Comparer<'_> {
             };
             let silent = row.iter().filter(|&&target| may_be_silent && follows_draw(target) != Some(true));
             let is_turn = matches!(tokens[at], Token::Draw(Drawn { is_turn: true, .. }));
-            let drawn = drawn.filter(|&target| follows_draw(target) != Some(is_turn));
+            let drawn = drawn.iter().copied().filter(|&target| follows_draw(target) != Some(is_turn));
             let steps = silent.map(|&target| (target, at)).chain(drawn.map(|target| (target, at + 1)));
             let entered = steps.filter_map(|(target, at)| self.enter(pts, Some(state), target, &tokens, at));
             pending.extend(entered.map(|place| (place, totals.clone())));

@@ -39,6 +39,7 @@ pub use conformance::{Comparer, Drawn, word_along};
 pub use exits::{Unexplored, unexplored};
 pub use finding::{Bounds, Finding, Holds, Least, Limitation, Options, Property, Verdict};
 pub use judge::{Extent, Judge, Judgement};
+pub use mdp::{Runs, has_scheduled_cycle};
 pub use property::{SearchHints, analyse};
 pub use sample_paths::{FrontierPaths, draws_to_frontier};
 pub use simple::Simple;

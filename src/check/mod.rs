@@ -43,6 +43,7 @@ mod stall;
 mod stored;
 mod suite;
 mod switches;
+mod symmetry;
 mod target;
 mod threads;
 pub mod timed;

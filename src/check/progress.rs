@@ -38,6 +38,8 @@ const SEARCH_SHARE: f64 = 0.85;
 const SMALL_FRONTIER: f64 = 0.25;
 
 pub struct Progress<'a, 'b> {
+    check: &'a Check,
+    plan: &'a Plan,
     session: &'a mut Session<'b>,
     prepared: &'a Prepared,
     hints: SearchHints,
@@ -76,6 +78,8 @@ impl<'a, 'b> Progress<'a, 'b> {
             check.questions.exact || check.questions.distribution.is_some() || !prepared.measures.is_empty();
         let every_path = check.questions.every_path;
         Self {
+            check,
+            plan,
             has_figures: check.outputs.has_figures(),
             can_repeat: estimator.is_some() && check.can_repeat_search(),
             estimator,
@@ -210,6 +214,9 @@ impl Observer for Progress<'_, '_> {
         if self.can_repeat
             && program.watches.counters(program.spec.settings.shortcuts).any(|it| it.use_in(pts.losses()).is_some())
         {
+            return Some(StopReason::Verdict);
+        }
+        if self.check.needs_thread_numbers(self.plan, pts) {
             return Some(StopReason::Verdict);
         }
         let (clock, deadline) = (self.session.clock.clone(), Some(self.live_deadline(status)));

@@ -15,6 +15,7 @@ use super::notes::Notes;
 use super::plan::Plan;
 use super::progress::Progress;
 use super::sample::Estimator;
+use super::symmetry::{self, Doubt};
 use super::traces::Narration;
 use super::writing::Remarks;
 use super::{Check, Error, Session, diagram};
@@ -65,12 +66,20 @@ pub struct SearchRecord {
     pub reductions: BTreeSet<String>,
     history: Vec<Sample>,
     pub searched: Duration,
+    pub doubt: Doubt,
 }
 
 impl SearchRecord {
     pub fn new(progress: Progress<'_, '_>, stopped_by: StopReason, started: Instant) -> Self {
         let Notes { assumptions, reductions, .. } = progress.current_notes();
-        Self { stopped_by, assumptions, reductions, history: progress.history, searched: started.elapsed() }
+        Self {
+            stopped_by,
+            assumptions,
+            reductions,
+            history: progress.history,
+            searched: started.elapsed(),
+            doubt: Doubt::None,
+        }
     }
 
     /// Narrows the bounds of the properties whose analysis was cut short to the best that the search has shown.
@@ -106,7 +115,12 @@ impl Check {
         })?;
         plan.clock.keep_back(self.export_time(&pts));
         let needed = progress.reserve(&pts);
-        let record = SearchRecord::new(progress, stopped_by, started);
+        let record =
+            SearchRecord { doubt: self.doubt(&plan, &pts), ..SearchRecord::new(progress, stopped_by, started) };
+        if record.doubt == Doubt::All {
+            drop(pts);
+            return self.search_and_analyse(symmetry::with_thread_numbers(&plan, None), estimator, session);
+        }
         saving.into_iter().for_each(|saving| save(saving, needed, session));
         if let Some(estimator) = estimator.filter(|_| pts.is_complete()) {
             estimator.dismiss_threads();
@@ -141,6 +155,9 @@ impl Check {
         let patience = self.patience(&plan, &record);
         let mut report = subject.assess(patience, session, |trace, formula| narration.trace(trace, formula))?;
         record.keep_best_bounds(&mut report);
+        if record.doubt == Doubt::LeastProbabilities {
+            symmetry::widen_least(&mut report);
+        }
         let claims = narration.claims(&mut report)?;
         report.frontier = narration.frontier(&pts, waiting, &report, record.searched);
         report.assumptions.clone_from(&record.assumptions);

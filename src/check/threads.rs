@@ -54,6 +54,7 @@ impl Check {
             rules.has_last_cuts =
                 cutting_repeats >= MOST_CUTTING_REPEATS || rules.cuts.values().any(|it| it.len() > MOST_CUTS);
             let last = analysed.plan.clone();
+            rules.seeks_peers = !program.interleaving().expects_threads && self.may_have_peers(&last);
             drop((analysed, estimator));
             plan = self.with_rules(last, rules, session)?;
             if let Some(file) = plan.options.storage.start_afresh() {
@@ -65,6 +66,17 @@ impl Check {
             scout(&mut plan, time.map(|time| started + time))?;
             plan.limit_time(time.map(|time| time.saturating_sub(started.elapsed())));
         }
+    }
+
+    /// Interchangeable threads are stored once only where the search can start again and is not kept for other
+    /// questions. The uniform scheduler could tell that a group's joins are one wait.
+    fn may_have_peers(&self, plan: &Plan) -> bool {
+        let settings = &plan.prepared.program.spec.settings;
+        settings.shortcuts.exchanges_threads()
+            && settings.interleaving.scheduler == Scheduler::Worst
+            && self.can_repeat_search()
+            && self.outputs.exports.is_empty()
+            && plan.launch.application.listeners.is_empty()
     }
 
     /// The plan for a cluster, whose processes cannot start again. They all make the same random runs beforehand, and so
@@ -152,6 +164,7 @@ fn scout(plan: &mut Plan, deadline: Option<Instant>) -> Result<bool, Error> {
         }
     }
     let expects_threads = rules.expects_threads;
+    rules.seeks_peers = false;
     plan.prepared.program = program.with_interleaving(Arc::new(rules));
     Ok(expects_threads)
 }

@@ -36,6 +36,7 @@ impl Check {
         estimator: &mut Estimator,
         session: &mut Session,
     ) -> Result<Report, Error> {
+        self.settle_least(&mut analysed, session)?;
         if self.search_options.skips_audit && analysed.report.search.complete {
             let notices = analysed.plan.prepared.program.notices();
             warnings::add(&mut analysed, &notices, None, session);
@@ -59,6 +60,7 @@ impl Check {
                 self.add_violation((&mut analysed.report, index), run, &analysed.plan, &mut auditor)?;
             }
         }
+        self.reorder_counterexamples(&mut analysed, &mut auditor)?;
         self.resolve_lazy_branching(&mut analysed, &mut auditor, session)?;
         self.add_samples(&mut analysed, estimator, &mut auditor, session)?;
         session.clock.clone().sampling(|| self.estimate_measures(&mut analysed, estimator.is_automatic, session))?;
@@ -104,6 +106,9 @@ impl Check {
                 program.watches.counters(program.spec.settings.shortcuts).next().is_some(),
                 !record.reductions.is_empty(),
             );
+            let numbered =
+                program.renumbers_threads().then(|| program.spec.settings.shortcuts.without(Shortcut::ThreadSymmetry));
+            let fewer = numbered.or(fewer);
             let Some(shortcuts) = fewer.filter(|_| record.stopped_by != StopReason::Interrupt) else {
                 let saved = if self.storage.save.is_some() { " and so is the saved search" } else { "" };
                 session.warn(format!(

@@ -70,7 +70,8 @@ impl Check {
         self.invocation.replay(&choices, &program.watches.early_classes, run.surroundings)
     }
 
-    fn counterexample(
+    /// A run in its simplest form, unless it does not violate the property.
+    pub(super) fn counterexample(
         &self,
         property: usize,
         run: &Run,

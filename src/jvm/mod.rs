@@ -59,7 +59,7 @@ pub use self::shortcuts::{Reductions, Shortcut, Shortcuts};
 pub use self::state::{Image, Segment, Stale, Variable};
 pub use self::surroundings::{Entropy, Surroundings};
 pub use self::threads::{
-    Discovery, Incidents, Interleaving, Pending, Point, Races, Scheduler, Tag, ThreadNumber, Timing,
+    Discovery, Incidents, Interleaving, Misfit, Pending, Point, Races, Scheduler, Tag, ThreadNumber, Timing,
 };
 pub use self::trap::{Stop, Trap};
 pub use self::vm::{Entry, Stops, Vm};

@@ -27,6 +27,8 @@ pub enum Shortcut {
     SharedStart,
     /// Threads are interleaved only at operations that another thread or a property can tell apart
     PartialOrder,
+    /// States that differ only in which of several interchangeable threads does what are stored once
+    ThreadSymmetry,
     /// Values that nothing reads do not tell states apart
     #[value(skip)]
     Slicing,
@@ -114,6 +116,12 @@ impl Shortcuts {
     #[inline]
     pub fn has(self, shortcut: Shortcut) -> bool {
         self.off & shortcut.bit() == 0
+    }
+
+    /// Interchangeable threads are one part of the reduction `symmetry`.
+    #[inline]
+    pub fn exchanges_threads(self) -> bool {
+        self.has(Shortcut::ThreadSymmetry) && self.has(Shortcut::Symmetry)
     }
 
     pub fn without(mut self, shortcut: Shortcut) -> Self {

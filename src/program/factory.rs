@@ -152,6 +152,11 @@ impl Program {
         &self.spec.settings.interleaving
     }
 
+    /// Whether a search stores interchangeable threads once, so that its threads have no lasting numbers.
+    pub fn renumbers_threads(&self) -> bool {
+        self.interleaving().has_peers() && self.spec.settings.shortcuts.exchanges_threads()
+    }
+
     /// Whether a search has found the rules for threads too narrow.
     pub fn has_discoveries(&self) -> bool {
         self.totals.has_discoveries.load(Ordering::Relaxed)

@@ -5,7 +5,7 @@
 
 use super::encoding::{self, Kind};
 use super::watch::{Clocks, LabelTracker, ThreadAtoms};
-use crate::jvm::{Incidents, Stop, Vm};
+use crate::jvm::{Incidents, Misfit, Stop, Vm};
 use crate::pts::AtomId;
 
 /// Each passing state holds the words of all that follow it, so after this many the machine is asked to wait.
@@ -50,8 +50,8 @@ impl LabelWriter {
     ) -> Result<(), Stop> {
         let Incidents { race, death, deadlock, discovery } = vm.take_incidents();
         let race = tracker.watches.threads.race.filter(|_| race);
-        // A single run is a real one whatever the rules are.
-        if discovery && !vm.is_plain() && !matches!(stop, Stop::Unsupported(_) | Stop::Stale | Stop::Interrupted) {
+        let tolerated = if vm.is_plain() { Misfit::TooNarrow } else { Misfit::None };
+        if discovery > tolerated && !matches!(stop, Stop::Unsupported(_) | Stop::Stale | Stop::Interrupted) {
             return Err(Stop::Unsupported(UNPLANNED.into()));
         } else if self.is_early && race.is_some() && !vm.has_raced() {
             return Err(Stop::Unsupported("watching every data race from before the entry method on".into()));

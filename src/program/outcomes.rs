@@ -32,7 +32,9 @@ impl Outcomes {
         if let Odds::Threads(threads) = &vm.choice().odds
             && vm.interleaving().has_adversary()
         {
-            let owed = |number| if vm.choice().role == Role::Schedule { ThreadId(number) } else { ThreadId::NONE };
+            // Fairness cannot be owed to a number that passes from thread to thread.
+            let is_owed = vm.choice().role == Role::Schedule && !vm.renumbers_threads();
+            let owed = |number| if is_owed { ThreadId(number) } else { ThreadId::NONE };
             self.weights = Weights::Schedule(threads.iter().map(|thread| owed(thread.0)).collect());
         }
     }

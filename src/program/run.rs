@@ -48,7 +48,10 @@ fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64, warn: impl FnOnce(Stri
     let mut machine = PlainMachine::new(spec, &Default::default(), Recording::Nothing)?;
     machine.ends_loops = false;
     let mut script = Script::new(choices, Rest::Random(seed));
-    match machine.run(&mut script, &Limits::NONE)? {
+    let end = machine.run(&mut script, &Limits::NONE)?;
+    // A real JVM ends well after either, but a replay tells that it has failed.
+    let has_failed = machine.vm().has_threads() && machine.vm().has_died() || machine.vm().has_raced();
+    match end {
         RunEnd::Exited(status) => {
             if script.position < choices.len() {
                 _ = std::io::stdout().flush();
@@ -61,13 +64,15 @@ fn replay(spec: &ProgramSpec, choices: &[u64], seed: u64, warn: impl FnOnce(Stri
             } else if machine.vm().has_raced() {
                 warn("the run has had a data race".to_owned());
             }
-            // A real JVM ends well after either, but a replay tells that it has failed.
-            let has_failed = machine.vm().has_threads() && machine.vm().has_died() || machine.vm().has_raced();
             Ok(if status == 0 { has_failed.into() } else { status })
         }
         RunEnd::Loops => {
             _ = std::io::stdout().flush();
             warn(deadlock(machine.vm()).to_string());
+            Ok(1)
+        }
+        RunEnd::Lost(_) if has_failed && spec.settings.interleaving.has_peers() => {
+            warn("the replay ends after its failure, since the check has not followed the threads further".to_owned());
             Ok(1)
         }
         RunEnd::Lost(loss) => Err(RunError::Unsupported(loss)),

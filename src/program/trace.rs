@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::Program;
 use super::lease::Lease;
 use super::model::JavaModel;
-use crate::jvm::{Role, TraceLog};
+use crate::jvm::{Role, ThreadNumber, TraceLog};
 use crate::pts::AtomId;
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
@@ -108,7 +108,8 @@ impl JavaModel {
                     explanation.choices.push(0);
                 }
                 Some(Role::Schedule | Role::Wake) if model.outcomes.weights.outcomes() > 1 => {
-                    explanation.choices.push(model.outcomes.answer(outcome as usize) as u64);
+                    let thread = ThreadNumber(model.outcomes.answer(outcome as usize) as u32);
+                    explanation.choices.push(model.vm.plain_number(thread).0.into());
                 }
                 Some(Role::Split | Role::Schedule | Role::Wake) | None => {}
             }

@@ -24,6 +24,7 @@ mod junit;
 mod library;
 mod loaders;
 mod manual;
+mod peers;
 mod projects;
 mod randomness;
 mod regular;

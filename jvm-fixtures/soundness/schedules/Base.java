@@ -47,6 +47,11 @@ public class Base {
         return note(seen, value == null ? 6 : value.intValue());
     }
 
+    /** Adds what one of several like threads has seen. */
+    static synchronized void collect(int seen) {
+        seen1 += seen * seen;
+    }
+
     static void announce() {
         Surely.event("seen");
     }

@@ -122,3 +122,11 @@ impl<'a, C: Chain> EndComponents<'a, C> {
         (inner, support)
     }
 }
+
+/// Whether a fair run can pass scheduling points forever.
+pub fn has_scheduled_cycle(process: &impl Chain, runs: Runs, budget: &Budget<'_>) -> Result<bool, OverBudget> {
+    let mut is_found = false;
+    let note = |members: &[StateId]| is_found |= members.iter().any(|&state| threads(process, state).is_some());
+    EndComponents::new(process, runs, budget).for_each_fair([process.initial()], |_| true, note)?;
+    Ok(is_found)
+}

@@ -17,7 +17,7 @@ mod table;
 mod unfolding;
 mod values;
 
-pub use self::end_components::{EndComponents, Runs};
+pub use self::end_components::{EndComponents, Runs, has_scheduled_cycle};
 pub use self::number::Optimum;
 pub use self::path::{best_path, fair_cycle, probability_of_draws};
 pub use self::table::Table;

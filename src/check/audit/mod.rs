@@ -156,5 +156,6 @@ impl Audit {
 fn comparing<T>(plan: &Plan, work: impl FnOnce(&Comparer) -> T) -> T {
     let (atoms, has_records) = (&plan.prepared.atoms(), plan.prepared.program.watches.has_records());
     let is_hidden = |atom: AtomId| atoms.get(atom.0 as usize).is_some_and(|it| it.name.starts_with(SIGNAL_PREFIX));
-    work(&Comparer { atoms, is_hidden: &is_hidden, has_records })
+    let renumbers_threads = plan.prepared.program.renumbers_threads();
+    work(&Comparer { atoms, is_hidden: &is_hidden, has_records, renumbers_threads })
 }

@@ -75,6 +75,16 @@ fn a_fault_that_no_search_avoids_leaves_only_what_plain_runs_show() {
 }
 
 #[test]
+fn threads_that_are_renumbered_wrongly_are_caught() {
+    let target = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/threads/Peers.java#lastDies");
+    let mut check = Check::new(target).memory(4 << 30);
+    check.search_options.shortcuts.broken = Some((Shortcut::ThreadSymmetry, false));
+    let report = check.run().unwrap();
+    assert!(report.search.audit.unwrap().disagreements > 0 && contains(&report.properties[0], 0.5), "{report}");
+    assert!(report.warnings.iter().any(|it| it.contains("--without thread-symmetry")), "{report}");
+}
+
+#[test]
 fn a_counter_that_is_emptied_although_it_is_used_is_caught() {
     // Only the counter's value shows that the reset was lost.
     let target = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/measures/Counters.java#reset");

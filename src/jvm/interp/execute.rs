@@ -601,6 +601,9 @@ impl Vm {
                 }
                 Op::Native(native) => {
                     save!();
+                    if THREADS && self.is_between_joins() {
+                        self.native_between_joins();
+                    }
                     let outcome = native.invoke(self);
                     match outcome {
                         Ok(value) => {

@@ -26,6 +26,7 @@ mod native_memory;
 mod null_message;
 mod numbers;
 mod object;
+mod peers;
 mod platform;
 mod security;
 mod startup;
@@ -63,6 +64,7 @@ fn register_all(registry: &mut Registry) {
     native_memory::register(registry);
     numbers::register(registry);
     object::register(registry);
+    peers::register(registry);
     platform::register(registry);
     generators::register(registry);
     security::register(registry);

@@ -15,7 +15,10 @@ const FIRST_THREAD_ID: u64 = 21;
 pub fn register(registry: &mut Registry) {
     registry
         .class("java/lang/Thread")
-        .add("currentThread currentCarrierThread", |vm: &mut Vm| Ok(vm.current_thread()))
+        .add("currentThread currentCarrierThread", |vm: &mut Vm| {
+            vm.show_current_thread();
+            Ok(vm.current_thread())
+        })
         .add("holdsLock", |vm: &mut Vm, object: Ref| vm.non_null(object).map(|object| vm.holds_lock(object)))
         .add("getThreads", all)
         .add("start0", start)

@@ -8,7 +8,9 @@ use smallvec::SmallVec;
 use super::pack::Packer;
 use super::unpack::Unpacker;
 use crate::jvm::heap::Ref;
-use crate::jvm::threads::{Access, Activity, Epoch, JavaThread, Location, ParkedStack, Section, ThreadNumber, Turn};
+use crate::jvm::threads::{
+    Access, Activity, Epoch, Group, JavaThread, Location, ParkedStack, Section, Tag, ThreadNumber, Turn,
+};
 
 const ACTIVITIES: [Activity; 9] = [
     Activity::Running,
@@ -42,7 +44,21 @@ impl Packer<'_> {
         let Turn { running, is_over, is_unused, section, draws, patience, has_casualty, has_raced } =
             self.vm.state.threads.turn;
         let turn = bits([is_over, is_unused, has_casualty, has_raced]) | (section as u32) << 4 | u32::from(draws) << 6;
-        self.out.extend([all.len() as u32, running.map_or(0, |it| it.0 + 1), turn, patience]);
+        let groups = std::mem::take(&mut self.vm.state.threads.groups);
+        self.out.extend([
+            all.len() as u32,
+            running.map_or(0, |it| it.0 + 1),
+            turn | (groups.len() as u32) << 14,
+            patience,
+        ]);
+        for Group { body, handles } in &groups {
+            self.out.extend([body.0, handles.len() as u32]);
+            for &(handle, is_joined) in handles {
+                self.out.push(is_joined.into());
+                self.reference(handle);
+            }
+        }
+        self.vm.state.threads.groups = groups;
         for thread in &mut all {
             let ParkedStack { numbers, references, ref monitors, entered, has_count_copy, is_in_cache } = thread.parked;
             let is_alike = |it: &Activity| std::mem::discriminant(it) == std::mem::discriminant(&thread.activity);
@@ -54,13 +70,16 @@ impl Packer<'_> {
                 !monitors.is_empty(),
                 has_count_copy,
                 is_in_cache,
+                thread.alias.is_some(),
+                !thread.leader.is_null(),
             ]);
-            self.out.extend([thread.number.0, activity | flags << 4 | u32::from(thread.preemptions) << 10]);
+            self.out.extend([thread.number.0, activity | flags << 4 | u32::from(thread.preemptions) << 12]);
+            self.out.extend(thread.alias.map(|alias| alias.0));
             self.out.extend(thread.timeout.iter().flat_map(|&time| [time as u32, (time >> 32) as u32]));
             if !monitors.is_empty() {
                 self.out.extend([monitors.len() as u32, entered]);
             }
-            let awaited = thread.activity.object_mut().copied();
+            let awaited = thread.activity.object_mut().copied().into_iter().chain(thread.leader.non_null());
             for object in
                 [thread.object, numbers, references].into_iter().chain(awaited).chain(monitors.iter().copied())
             {
@@ -142,9 +161,17 @@ impl Unpacker<'_> {
         let (running, section) = (running.checked_sub(1).map(ThreadNumber), *SECTIONS.get(turn as usize >> 4 & 3)?);
         self.vm.state.threads.turn =
             Turn { running, is_over, is_unused, section, draws: (turn >> 6) as u8, patience, has_casualty, has_raced };
+        for _ in 0..turn >> 14 {
+            let &[body, members] = self.take(2)? else { return None };
+            let mut handle = || self.next().and_then(|is_joined| Some((self.next_reference()?, is_joined != 0)));
+            let handles = (0..members).map(|_| handle()).collect::<Option<_>>()?;
+            self.vm.state.threads.groups.push(Group { body: Tag(body), handles });
+        }
         for _ in 0..count {
             let &[number, head] = self.take(2)? else { return None };
-            let [is_daemon, has_permit, has_timeout, has_monitors, has_count_copy, is_in_cache] = flags(head >> 4);
+            let [is_daemon, has_permit, has_timeout, has_monitors, has_count_copy, is_in_cache, has_alias, is_peer] =
+                flags(head >> 4);
+            let alias = if has_alias { Some(ThreadNumber(self.next()?)) } else { None };
             let timeout =
                 if has_timeout { Some(u64::from(self.next()?) | u64::from(self.next()?) << 32) } else { None };
             let (held, entered) = if has_monitors { (self.next()?, self.next()?) } else { (0, 0) };
@@ -154,12 +181,15 @@ impl Unpacker<'_> {
             if let Some(awaited) = activity.object_mut() {
                 *awaited = self.next_reference()?;
             }
+            let leader = if is_peer { self.next_reference()? } else { Ref::NULL };
             let monitors = (0..held).map(|_| self.next_reference()).collect::<Option<_>>()?;
             let parked = ParkedStack { numbers, references, monitors, entered, has_count_copy, is_in_cache };
-            let (number, preemptions) = (ThreadNumber(number), (head >> 10) as u8);
+            let (number, preemptions) = (ThreadNumber(number), (head >> 12) as u8);
             self.vm.state.threads.all.push(JavaThread {
                 number,
+                alias,
                 object,
+                leader,
                 is_daemon,
                 activity,
                 timeout,

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::callers::Code;
 use super::places::{self, Kind, Place};
-use super::{Discovery, Location, Point, Races, Section};
+use super::{Discovery, Location, Misfit, Point, Races, Section};
 use crate::jvm::class::Method;
 use crate::jvm::classfile::{Insn, Storage};
 use crate::jvm::heap::Ref;
@@ -55,7 +55,11 @@ impl Vm {
     }
 
     pub(in crate::jvm) fn discover(&mut self, discovery: Discovery) {
-        self.log.incidents.discovery = true;
+        // What the main thread has read between joins may be stale if it turns out to be written.
+        let is_unreal = self.interleaving().has_peers()
+            && (matches!(discovery, Discovery::Asymmetry | Discovery::Point(_)) || self.has_open_joins());
+        let misfit = if is_unreal { Misfit::Unreal } else { Misfit::TooNarrow };
+        self.log.incidents.discovery = self.log.incidents.discovery.max(misfit);
         self.notice(Notice::Discovery(discovery));
     }
 
@@ -73,6 +77,8 @@ impl Vm {
         } else if !self.is_shared(at.0) {
             let is_own = is_everywhere && place.kind != Kind::Stable && self.is_running_program();
             return if is_own { self.announce(at, mode) } else { Ok(()) };
+        } else if self.is_between_joins() {
+            self.access_between_joins(place, at.0, mode);
         }
         match place.kind {
             _ if self.state.threads.turn.section == Section::Unobserved => {}

@@ -3,7 +3,7 @@
 //! The clock moves to the next timeout when no thread is ready. Under loose timing a sleeping thread may also go on at any
 //! moment before that. Only the program's own readings of the clock show such a sleep, so that no timed wait expires by it.
 
-use super::{Activity, Awakening, Location, Point, Timing};
+use super::{Activity, Awakening, Discovery, Location, Point, Timing};
 use crate::jvm::heap::Ref;
 use crate::jvm::trap::{Result, Stop};
 use crate::jvm::vm::Vm;
@@ -51,7 +51,9 @@ impl Vm {
 
     /// Gives a thread its permit, if it is alive.
     pub(in crate::jvm) fn unpark_thread(&mut self, object: Ref) -> Result<()> {
-        if self.is_interleaved() {
+        if self.is_handle(object) {
+            self.discover(Discovery::Asymmetry);
+        } else if self.is_interleaved() {
             self.point_at(Location::monitor(object), |_| String::new())?;
         }
         if object == self.current_thread() {

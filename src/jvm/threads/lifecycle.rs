@@ -39,6 +39,8 @@ impl Vm {
         self.set_field(thread, "eetop", 1)?;
         self.set_thread_status(thread, Status::Runnable)?;
         let is_daemon = self.field(self.thread_fields(thread), "daemon")? != 0;
+        let peer = self.peer_body(thread).map(|body| self.add_peer(thread, body)).transpose()?;
+        let (thread, leader) = peer.unwrap_or((thread, Ref::NULL));
         let parked = self.new_stack(run, thread)?;
         if is_daemon {
             self.expect_early_end();
@@ -46,9 +48,13 @@ impl Vm {
 
         let threads = &mut self.state.threads;
         let number = (1..).map(ThreadNumber).find(|&it| threads.position(it).is_none()).unwrap_or_default();
+        let is_free = |number: &ThreadNumber| threads.all.iter().all(|other| other.plain_number() != *number);
+        let alias = self.log.trace.as_ref().and_then(|_| (1..).map(ThreadNumber).find(is_free));
         let new = JavaThread {
             number,
+            alias,
             object: thread,
+            leader,
             is_daemon,
             activity: Activity::Starting,
             parked,
@@ -60,7 +66,7 @@ impl Vm {
             self.renew_patience();
         }
         if self.log.trace.is_some() {
-            self.narrate_step(format!("starts {}", self.name_of_thread(thread, number)));
+            self.narrate_step(format!("starts {}", self.name_of_thread(thread, alias.unwrap_or(number))));
         }
         Ok(())
     }
@@ -68,7 +74,7 @@ impl Vm {
     /// Ends the running thread, unless it is the last that is not a daemon. That one goes on to end the program.
     pub(in crate::jvm) fn end_thread(&mut self) -> Result<()> {
         let threads = &self.state.threads;
-        let Some(&JavaThread { number, object, is_daemon, .. }) = threads.running() else { return Ok(()) };
+        let Some(&JavaThread { number, object, leader, is_daemon, .. }) = threads.running() else { return Ok(()) };
         let is_last = threads.all.iter().all(|other| other.is_daemon || other.number == number);
         let shutdown = Location::shutdown(self.thread.object);
         // Daemons run until the last of the other threads has ended, whichever that is.
@@ -83,11 +89,13 @@ impl Vm {
             return Ok(());
         }
         self.release(Location::end(object));
+        if !leader.is_null() {
+            self.end_peer(leader);
+        }
         if !is_daemon {
             self.release(shutdown);
         }
-        self.set_field(object, "eetop", 0)?;
-        self.set_thread_status(object, Status::Terminated)?;
+        self.mark_as_ended(object)?;
         self.release(Location::monitor(object));
         self.wake(object, |_| true);
         self.thread.clear();
@@ -95,11 +103,17 @@ impl Vm {
         threads.all.retain(|other| other.number != number);
         threads.order.end(number);
         threads.turn.running = None;
+        if self.renumbers_threads() && !self.is_plain() {
+            self.renumber(None);
+        }
         Err(Trap::Yield)
     }
 
     /// `Thread.join` among threads.
     pub(in crate::jvm) fn join_thread(&mut self, thread: Ref, timeout: Option<u64>) -> Result<Awakening> {
+        if self.join_peer(thread, timeout.is_some())? {
+            return Ok(Awakening::Normal);
+        }
         // Whether another thread has started it by now is a matter of the schedule.
         if self.activity() == Activity::Running && self.thread_status(thread)? == 0 {
             self.inspect_threads()?;

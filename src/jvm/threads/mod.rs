@@ -13,7 +13,9 @@ mod monitors;
 mod narration;
 mod operations;
 mod order;
+mod peers;
 mod places;
+mod renumber;
 mod rules;
 mod scheduler;
 mod sharing;
@@ -27,6 +29,7 @@ pub(super) use self::monitors::Awakening;
 pub(super) use self::narration::Narration;
 pub(super) use self::operations::is_operation;
 pub(super) use self::order::{Access, Epoch, Location, Order};
+pub(super) use self::peers::Group;
 pub(super) use self::places::Places;
 pub use self::rules::{Discovery, Interleaving, Point, Races, Scheduler, Tag, Timing};
 pub use self::scheduler::Pending;
@@ -35,7 +38,7 @@ pub(super) use self::sharing::SHARED;
 use super::heap::Ref;
 use super::vm::Vm;
 
-/// Names a thread for as long as it lives. A new thread gets the lowest number that is free, and never the main thread's.
+/// Names a thread for as long as it lives, unless a search renumbers peers. A new thread gets the lowest number that is free, and never the main thread's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThreadNumber(pub u32);
 
@@ -59,7 +62,7 @@ pub(super) enum Activity {
     Notified(Ref),
     /// Its permit.
     Parked,
-    /// The end of this `java.lang.Thread`.
+    /// The end of this `java.lang.Thread`, or of all the peers of which it is the leader.
     Joining(Ref),
     Sleeping,
     /// The end of another thread's initialisation of the class with this mirror.
@@ -69,8 +72,12 @@ pub(super) enum Activity {
 #[derive(Clone, Default)]
 pub(super) struct JavaThread {
     pub number: ThreadNumber,
+    /// While a path is being explained: the number that it has in a plain run, if that may be another.
+    pub alias: Option<ThreadNumber>,
     /// Its `java.lang.Thread`.
     pub object: Ref,
+    /// If it is a peer, the leader of its group.
+    pub leader: Ref,
     pub is_daemon: bool,
     pub activity: Activity,
     /// The nanoseconds until its sleep or its timed wait is over.
@@ -118,6 +125,7 @@ pub(super) struct Threads {
     pub all: Vec<JavaThread>,
     pub turn: Turn,
     pub order: Order,
+    pub groups: Vec<Group>,
 }
 
 /// Whose turn it is, and what the scheduler remembers of it.
@@ -152,6 +160,7 @@ impl Threads {
             self.all.clear();
             self.turn = Turn::default();
             self.order.clear();
+            self.groups.clear();
         }
     }
 
@@ -161,6 +170,7 @@ impl Threads {
             self.all.clone_from(&other.all);
             self.turn = other.turn;
             self.order.copy_from(&other.order);
+            self.groups.clone_from(&other.groups);
         }
     }
 
@@ -182,16 +192,32 @@ impl Threads {
         self.all.iter().find(|thread| thread.object == object)
     }
 
+    /// A live thread that keeps a join of this object from returning.
+    pub fn awaited(&self, object: Ref) -> Option<&JavaThread> {
+        self.all
+            .iter()
+            .filter(|thread| thread.object == object || thread.leader == object)
+            .min_by_key(|it| it.plain_number())
+    }
+
     /// The references that keep objects alive.
     pub fn roots(&mut self) -> impl Iterator<Item = &mut Ref> {
-        self.all.iter_mut().flat_map(JavaThread::references)
+        let handles = self.groups.iter_mut().flat_map(|group| &mut group.handles).map(|handle| &mut handle.0);
+        self.all.iter_mut().flat_map(JavaThread::references).chain(handles)
     }
 }
 
 impl JavaThread {
+    pub fn plain_number(&self) -> ThreadNumber {
+        self.alias.unwrap_or(self.number)
+    }
+
     fn references(&mut self) -> impl Iterator<Item = &mut Ref> {
         let ParkedStack { numbers, references, monitors, .. } = &mut self.parked;
-        [&mut self.object, numbers, references].into_iter().chain(self.activity.object_mut()).chain(monitors)
+        [&mut self.object, &mut self.leader, numbers, references]
+            .into_iter()
+            .chain(self.activity.object_mut())
+            .chain(monitors)
     }
 }
 
@@ -216,8 +242,18 @@ pub struct Incidents {
     /// A thread has died of an exception, and the program goes on.
     pub death: bool,
     pub deadlock: bool,
-    /// The rules have turned out too narrow for the step.
-    pub discovery: bool,
+    pub discovery: Misfit,
+}
+
+/// How the rules have turned out to fit a step.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Misfit {
+    #[default]
+    None,
+    /// They leave out schedules, but the step itself is a real one.
+    TooNarrow,
+    /// They take threads for peers that may be none, so the step may not be one that the program can make.
+    Unreal,
 }
 
 impl Vm {

@@ -39,7 +39,10 @@ pub(super) fn object_name(vm: &Vm, object: Ref) -> String {
     if vm.classes.is_mirror_class(class) {
         format!("{}.class", simple_name(vm.classes.of_mirror(&vm.heap, object).name()))
     } else if class.ancestry().any(|class| class.name() == "java/lang/Thread") {
-        vm.name_of_thread(object, vm.state.threads.with_object(object).map(|it| it.number).unwrap_or_default())
+        vm.name_of_thread(
+            object,
+            vm.state.threads.with_object(object).map(JavaThread::plain_number).unwrap_or_default(),
+        )
     } else {
         let name = simple_name(&crate::jvm::class::source_name(&class.descriptor()).replace('.', "/"));
         format!("{} {name}", if name.starts_with(['A', 'E', 'I', 'O', 'i']) { "an" } else { "a" })
@@ -60,7 +63,7 @@ impl Vm {
     }
 
     pub(super) fn thread_name(&self, thread: &JavaThread) -> String {
-        self.name_of_thread(thread.object, thread.number)
+        self.name_of_thread(thread.object, thread.plain_number())
     }
 
     /// The thread that a new line belongs to, if the program may have several.
@@ -105,7 +108,7 @@ impl Vm {
     pub(super) fn note_position(&mut self) {
         if let Some(thread) = self.state.threads.turn.running.filter(|_| self.log.trace.is_some()) {
             let position = (self.source_position(), self.library_call());
-            self.log.narration.positions.insert(thread, position);
+            self.log.narration.positions.insert(self.plain_number(thread), position);
         }
     }
 
@@ -151,14 +154,17 @@ impl Vm {
     /// What each thread of a deadlock waits for. The lines have positions only while a path is being explained.
     pub fn deadlock_lines(&self) -> Vec<TraceLine> {
         let line = |thread: &JavaThread| {
-            let (at, call) = self.log.narration.positions.get(&thread.number).cloned().unwrap_or_default();
+            let (at, call) = self.log.narration.positions.get(&thread.plain_number()).cloned().unwrap_or_default();
             let cause = match thread.activity {
                 Activity::Entering(object) | Activity::Notified(object) => {
                     let holder = self.holder(object).map(|holder| self.thread_name(holder)).unwrap_or_default();
                     format!("waits to lock {}, which {holder} holds", object_name(self, object))
                 }
                 Activity::Waiting(object) => format!("waits on {} that nobody notifies", object_name(self, object)),
-                Activity::Joining(object) => format!("waits for {} to end", object_name(self, object)),
+                Activity::Joining(object) => {
+                    let awaited = self.state.threads.awaited(object).map_or(object, |thread| thread.object);
+                    format!("waits for {} to end", object_name(self, awaited))
+                }
                 Activity::Initializing(mirror) => {
                     format!("waits for the initialisation of {}", object_name(self, mirror))
                 }
@@ -167,7 +173,9 @@ impl Vm {
             let call = call.map(|call| format!(" in {call}")).unwrap_or_default();
             TraceLine { at, text: format!("deadlock: {cause}{call}"), sleep: 0, thread: Some(self.thread_name(thread)) }
         };
-        self.state.threads.all.iter().map(line).collect()
+        let mut threads: Vec<_> = self.state.threads.all.iter().collect();
+        threads.sort_by_key(|thread| thread.plain_number());
+        threads.into_iter().map(line).collect()
     }
 
     /// The rules of the run that is being explained, as the first entries of its choices. There are none without threads.

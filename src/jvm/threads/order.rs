@@ -111,6 +111,16 @@ impl Order {
         self.epochs.iter_mut().for_each(|it| it.threads.retain(|other| *other != thread));
     }
 
+    /// Gives threads other numbers. Each pair is an old and a new one.
+    pub fn renumber(&mut self, moves: &[(ThreadNumber, ThreadNumber)]) {
+        for epoch in self.epochs.iter_mut().filter(|_| !moves.is_empty()) {
+            for thread in &mut epoch.threads {
+                *thread = moves.iter().find(|pair| pair.0 == *thread).map_or(*thread, |pair| pair.1);
+            }
+            epoch.threads.sort_unstable();
+        }
+    }
+
     /// Notes an access by one of `alive` threads, and gives an earlier one that it races with.
     pub fn access(
         &mut self,

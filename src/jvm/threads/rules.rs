@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 
 /// A list of choices that starts with this number goes on with rules. A draw gives it with probability 2^-64 at most.
 const RULES_FOLLOW: u64 = 7_104_114_101_097_100_115;
+/// Set in the flags that follow it if the rules end with a list of peers.
+const PEERS_FOLLOW: u64 = 1 << 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 pub enum Scheduler {
@@ -105,6 +107,10 @@ pub enum Discovery {
     Cuts(Tag, Vec<i64>),
     /// Likewise, it divides them by this number.
     Digits(Tag, u64),
+    /// The main thread starts several threads with this kind of body. The rules need not allow for that, but gain by it.
+    Peers(Tag),
+    /// The program can tell its peers apart.
+    Asymmetry,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -133,6 +139,10 @@ pub struct Interleaving {
     /// What final values need beyond these rules, once the program can end while a thread is under way.
     #[serde(skip)]
     pub at_early_end: Vec<Discovery>,
+    /// The kinds of bodies whose threads are taken to be interchangeable.
+    pub peers: BTreeSet<Tag>,
+    /// Whether more may be added. Only the random runs before a search add any.
+    pub seeks_peers: bool,
 }
 
 impl Interleaving {
@@ -165,6 +175,14 @@ impl Interleaving {
 
     pub fn add(&mut self, point: Point) {
         self.points |= 1 << point as u8;
+        if point == Point::Lifecycle {
+            self.learn(&Discovery::Asymmetry);
+        }
+    }
+
+    #[inline]
+    pub fn has_peers(&self) -> bool {
+        !self.peers.is_empty()
     }
 
     /// Widens the rules, and tells whether they have changed.
@@ -176,6 +194,11 @@ impl Interleaving {
                 let is_new = !self.has(*point);
                 self.add(*point);
                 is_new
+            }
+            Discovery::Peers(body) => self.seeks_peers && !self.has(Point::Lifecycle) && self.peers.insert(*body),
+            Discovery::Asymmetry => {
+                self.seeks_peers = false;
+                !std::mem::take(&mut self.peers).is_empty()
             }
             Discovery::Written(place) => self.written.insert(*place),
             Discovery::Racy(place) => self.scheduled.insert(*place),
@@ -198,8 +221,10 @@ impl Interleaving {
         };
         let watches_races = matches!(self.races, Races::First | Races::All);
         let flags = u64::from(self.points) << 2 | u64::from(watches_races) << 1 | self.timing as u64;
-        [vec![RULES_FOLLOW, flags], tags(&self.written), tags(&self.scheduled), tags(&sites.into_iter().collect())]
-            .concat()
+        let (flags, peers) =
+            if self.has_peers() { (flags | PEERS_FOLLOW, tags(&self.peers)) } else { (flags, Vec::new()) };
+        let sites = tags(&sites.into_iter().collect());
+        [vec![RULES_FOLLOW, flags], tags(&self.written), tags(&self.scheduled), sites, peers].concat()
     }
 
     /// Takes what [`Self::as_choices`] wrote off the start of a list, if it is there.
@@ -218,6 +243,7 @@ impl Interleaving {
             written: tags()?,
             scheduled: tags()?,
             sites: tags()?,
+            peers: if flags & PEERS_FOLLOW == 0 { BTreeSet::new() } else { tags()? },
             ..Self::default()
         };
         *choices = rest;

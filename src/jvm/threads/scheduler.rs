@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
-use super::{Activity, JavaThread, Location, Point, Section, Tag, ThreadNumber, Timing};
+use super::{Activity, Discovery, JavaThread, Location, Point, Section, Tag, ThreadNumber, Timing};
 use crate::jvm::choice::{Odds, Role};
 use crate::jvm::class::Status;
 use crate::jvm::trap::{Result, Stop, Trap};
@@ -188,7 +188,7 @@ impl Vm {
                 self.thread.has_permit || is_woken()
             }
             Activity::Parked => thread.has_permit || is_woken(),
-            Activity::Joining(other) => self.state.threads.with_object(other).is_none() || is_woken(),
+            Activity::Joining(other) => self.state.threads.awaited(other).is_none() || is_woken(),
             Activity::Sleeping => is_woken(),
             Activity::Initializing(mirror) => {
                 self.classes.of_mirror(&self.heap, mirror).status.get() != Status::Running
@@ -210,6 +210,9 @@ impl Vm {
             ));
         }
         (turn.is_over, turn.is_unused, turn.draws, turn.patience) = (true, false, 0, 0);
+        if self.is_between_joins() && !matches!(self.activity(), Activity::Joining(_)) {
+            self.discover(Discovery::Asymmetry);
+        }
         self.tell_incidents()?;
         self.split_for_observer()?;
         // What a new thread does before its first scheduling point, no other thread can tell.
@@ -223,6 +226,12 @@ impl Vm {
             [] => return Err(self.deadlock()),
             // Fairness needs to know of every switch to another thread, which a single run does not.
             [only] if self.is_plain() || self.state.threads.turn.running == Some(only) => only,
+            _ if self.renumbers_threads() && !self.is_plain() && self.state.threads.turn.running.is_some() => {
+                let last = self.state.threads.turn.running;
+                self.park_running()?;
+                self.renumber(last);
+                self.ask_scheduler(Role::Schedule, &self.runnable())?
+            }
             _ => self.ask_scheduler(Role::Schedule, &candidates)?,
         };
         self.hand_turn_to(next, true)
@@ -243,8 +252,12 @@ impl Vm {
             self.pass_to_next_timeout()?;
         }
         while !self.state.threads.all.iter().any(|thread| self.is_unblocked(thread)) && self.pass_to_next_timeout()? {}
+        Ok(self.runnable())
+    }
+
+    fn runnable(&self) -> SmallVec<[ThreadNumber; 8]> {
         let can_run = |thread: &&JavaThread| self.is_unblocked(thread) || self.may_wake_early(thread);
-        Ok(self.state.threads.all.iter().filter(can_run).map(|thread| thread.number).collect())
+        self.state.threads.all.iter().filter(can_run).map(|thread| thread.number).collect()
     }
 
     /// Has the caller pick one of these threads.

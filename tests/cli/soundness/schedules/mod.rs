@@ -1,7 +1,8 @@
-//! Seeded programs with threads, whose least and greatest probabilities must not depend on the partial-order reduction.
+//! Seeded programs with threads, whose least and greatest probabilities must not depend on the reductions.
 //!
-//! Every result that HotSpot shows must be one that the search found. A third of the programs are in a small language
-//! without the library, and their probabilities must also equal an enumeration of all schedules.
+//! Every result that HotSpot shows must be one that the search found. A quarter of the programs are in a small language
+//! without the library, and their probabilities must also equal an enumeration of all schedules. In another quarter, all
+//! threads run the same code.
 //!
 //! `SURELY_PROGRAMS` sets how many there are for each JDK, and `SURELY_SEED` the seed of the first. `SURELY_RELEASE`
 //! picks one JDK, and `SURELY_STATES` limits each search. The sources and classes stay in `target/tmp/schedules/`.
@@ -89,8 +90,9 @@ struct Case<'a> {
 
 impl<'a> Case<'a> {
     fn new(grammar: &Grammar, seed: u64, jdk: &'a Jdk, classes: &'a Path) -> Self {
-        let kind = match seed % 3 {
+        let kind = match seed % 4 {
             0 => Kind::Small(Program::new(seed)),
+            1 => Kind::Library(Source { peers: 2 + usize::from(seed % 8 == 5), ..Source::from_grammar(grammar, seed) }),
             _ => Kind::Library(Source::from_grammar(grammar, seed)),
         };
         Self { name: format!("Program{seed}"), kind, jdk, classes }
@@ -113,8 +115,9 @@ impl<'a> Case<'a> {
         // A formula adds scheduling points, which could hide that the reduction leaves out too many.
         let bare = self.check(&[], &[])?;
         let formulas = [&self.source().formulas[..], &[ENDS.into()]].concat();
-        let (reduced, unreduced) =
-            (self.check(&formulas, &[])?, self.check(&formulas, &["--without", "partial-order"])?);
+        // Without the partial-order reduction, no threads are interchangeable either, but three of them are too many.
+        let reduction = if self.source().peers > 2 { "thread-symmetry" } else { "partial-order" };
+        let (reduced, unreduced) = (self.check(&formulas, &[])?, self.check(&formulas, &["--without", reduction])?);
         let all =
             [("the search without formulas", &bare), ("the search", &reduced), ("the unreduced search", &unreduced)];
         let compare = |(name, answers): (&str, &Answers), (other_name, other): (&str, &Answers)| {

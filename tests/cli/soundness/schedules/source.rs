@@ -30,6 +30,8 @@ pub struct Source {
     pub digits: Vec<String>,
     /// What is checked besides the results.
     pub formulas: Vec<String>,
+    /// If this is not 0, so many threads run the first body after that of the main thread, and none runs the others.
+    pub peers: usize,
 }
 
 impl Source {
@@ -69,9 +71,14 @@ impl Source {
                 self.bodies[number]
             )
         };
-        let for_others = |line: &dyn Fn(usize) -> String| (1..self.bodies.len()).map(line).collect::<String>();
-        let mut main = format!("Thread[] threads = new Thread[{}];\n{}", self.bodies.len(), self.setup);
-        main += &for_others(&|number| format!("threads[{number}] = new Thread(() -> {{ {} }});\n", body(number)));
+        let threads = if self.peers > 0 { 1 + self.peers } else { self.bodies.len() };
+        let for_others = |line: &dyn Fn(usize) -> String| (1..threads).map(line).collect::<String>();
+        let mut main = format!("Thread[] threads = new Thread[{threads}];\n{}", self.setup);
+        if self.peers > 0 {
+            main += &format!("Runnable work = () -> {{ {} }};\n", body(1).replace("seen1 = r;", "collect(r);"));
+        }
+        let work = |number| if self.peers > 0 { "work".to_owned() } else { format!("() -> {{ {} }}", body(number)) };
+        main += &for_others(&|number| format!("threads[{number}] = new Thread({});\n", work(number)));
         main += &for_others(&|number| format!("threads[{number}].start(); ~\n"));
         if !self.bodies[0].is_empty() {
             main += &format!("{}\n", body(0));

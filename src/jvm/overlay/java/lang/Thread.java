@@ -7,6 +7,8 @@ import overlay.surely.vm.Loaders;
 public class Thread {
     private ClassLoader contextClassLoader;
     private boolean hasOwnLoader;
+    /** Whether this is the copy on which one of several interchangeable threads runs. */
+    private boolean isStandIn;
     /** Of the main thread: the program's shutdown hooks, and the one that runs in its place. */
     private Object hooks;
     private Thread runningHook;

@@ -45,6 +45,7 @@ final class Startup {
         Thread.UncaughtExceptionHandler handler = thread.getUncaughtExceptionHandler();
         boolean isUsual = handler == thread.getThreadGroup() && handler.getClass() == ThreadGroup.class;
         if (!isUsual || Thread.getDefaultUncaughtExceptionHandler() != null) {
+            showToHandler(thread);
             handler.uncaughtException(thread, exception);
         } else if (shown) {
             Machine.beginUnobserved();
@@ -80,6 +81,8 @@ final class Startup {
     private static native void enter(Object receiver, String[] arguments);
 
     private static native void runHooks();
+
+    private static native void showToHandler(Thread thread);
 
     private static native boolean died(Throwable exception);
 }

@@ -1,7 +1,11 @@
 package overlay.surely.vm;
 
 /** The bottom frame of every thread but the main one, and what thread groups know of their threads. */
-final class Threads {
+final class Threads implements Runnable {
+    /** An instance takes the place of the task of a thread that runs on a stand-in. */
+    @Override
+    public native void run();
+
     static void run(Thread thread) {
         try {
             thread.run();
