@@ -9,8 +9,11 @@ need_debian() {
     done
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+    # Checks run side by side, and only one may use the package manager at a time.
+    mkdir -p target
+    flock target/apt.lock "${as_root[@]}" apt-get update -qq
+    flock target/apt.lock "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # Python requirements, in an environment under target/ that goes first on PATH.

@@ -3,6 +3,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 root=$PWD
+# One check at a time may use Cargo's folder.
+mkdir -p target && exec 9>target/checks.lock && flock 9
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -22,7 +24,7 @@ mkdir "$work/crate" "$work/repository"
 tar -xzf target/package/surely-*.crate -C "$work/crate" --strip-components 1
 tar -c --exclude ./target --exclude ./.git . | tar -x -C "$work/repository"
 cp jvm-fixtures/gallery/KnuthYao.java "$work"
-# Both installs pass through the place of the binary that the other checks use.
+# Both installs pass through the place of the binary that the tests use.
 cp -p target/debug/surely "$work/tested"
 trap 'cp -p --remove-destination "$work/tested" "$root/target/debug/surely"; rm -rf "$work"' EXIT
 
