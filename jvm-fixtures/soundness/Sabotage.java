@@ -50,6 +50,23 @@ public class Sabotage {
         assert elementAfterADraw() != 0;
     }
 
+    /** The library holds the array at the first draw, and the array is changed before the second. */
+    static int settingAfterADraw() {
+        int[] setting = new int[1];
+        System.getProperties().put("setting", setting);
+        random.nextBoolean();
+        setting[0] = 1;
+        return random.nextBoolean() ? setting[0] : -1;
+    }
+
+    static void settingFails() {
+        assert settingAfterADraw() != 1;
+    }
+
+    static void settingHolds() {
+        assert settingAfterADraw() != 0;
+    }
+
     static void alwaysBlink() {
         random.nextBoolean();
         lit = true;

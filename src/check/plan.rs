@@ -106,6 +106,9 @@ impl Check {
         session: &mut Session,
     ) -> Result<Prepared, Error> {
         let keeps_output = self.questions.distribution.as_deref() == Some("stdout");
+        // A state names its background by a fingerprint, which exact matching does not trust.
+        let shortcuts =
+            if self.search_options.matches_exactly { shortcuts.without(Shortcut::Background) } else { shortcuts };
         let settings = Settings {
             stop: Arc::clone(&session.stop),
             properties: self.invocation.system_properties.clone(),

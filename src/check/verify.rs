@@ -314,10 +314,10 @@ fn fewer_shortcuts(
     has_counters: bool,
     is_reduced: bool,
 ) -> Option<Shortcuts> {
-    use Shortcut::{Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments, SharedStart};
+    use Shortcut::{Background, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments, SharedStart};
     let counters: &[_] = if has_counters { &[Counters] } else { &[] };
     let steps: [&[Shortcut]; 4] =
-        [&[HashReuse], &[HashReuse, Probes, Segments, Caches, Memos, SharedStart], counters, &[LazyDraws]];
+        [&[HashReuse], &[HashReuse, Probes, Segments, Background, Caches, Memos, SharedStart], counters, &[LazyDraws]];
     let mut steps = steps.into_iter().skip(usize::from(!has_read_hashes));
     let step = steps.find(|step| step.iter().any(|&shortcut| shortcuts.has(shortcut)));
     if is_reduced && step.is_none_or(|step| step == [LazyDraws]) {

@@ -12,7 +12,7 @@ use super::fuel::Fuel;
 use super::heap::{Heap, Ref};
 
 use super::junit::SharedStart;
-use super::link::{Classes, LoadError, Selections};
+use super::link::{Classes, Home, LoadError, Selections};
 use super::log::Log;
 use super::lower::INITIALIZER;
 use super::settings::Settings;
@@ -163,6 +163,9 @@ impl Vm {
 
     /// Ends the boot. Machines that are given the same journal, after booting alike, can restore each other's states.
     pub fn seal(&mut self, journal: Option<Arc<Journal>>, entry: Option<Entry>) {
+        let home =
+            journal.as_ref().zip(entry.as_ref()).map_or(Home::Everywhere, |(journal, entry)| journal.home(entry));
+        self.classes.set_home(home);
         self.entry = entry;
         self.seal_base(journal);
     }

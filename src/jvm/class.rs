@@ -70,6 +70,15 @@ pub enum Status {
     Blocked,
 }
 
+/// Whose class it is, as far as a state's background is concerned. That decides costs, and never what a program does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Jdk,
+    /// It comes from a jar, and from another package than the program. Writes to its static fields are logged.
+    Dependency,
+    Program,
+}
+
 /// The word offsets and the size of a class's instances, or of its block of static fields.
 #[derive(Clone, Default)]
 pub struct Layout {
@@ -110,6 +119,8 @@ pub struct Class {
     pub status: Cell<Status>,
     /// Whether each state has its own status and statics, as the program's classes do.
     pub per_state: bool,
+    /// It does not change once the machine is sealed.
+    pub(super) side: Cell<Side>,
     /// Present if it is a generator from outside the JDK, whose drawing methods are natives.
     pub(super) generator: Option<Generator>,
     /// Present if it has been defined at run time, or is an array or a generated class that depends on such a class.
@@ -189,6 +200,12 @@ impl Class {
     /// Whether it is the program's own, as opposed to the library's, the test framework's or an API's.
     pub fn is_program(&self) -> bool {
         self.is_user() && !is_api(self.name()) && !is_framework(self.name())
+    }
+
+    /// Whether snapshots always hold its statics whole, so that writes to them need not be logged.
+    #[inline]
+    pub(super) fn has_unlogged_statics(&self) -> bool {
+        self.side.get() == Side::Program && self.per_state
     }
 
     /// Whether its code comes from the JDK or from us, and so needs no verification.

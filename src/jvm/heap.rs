@@ -1,8 +1,9 @@
 //! The memory that holds every Java object, addressed in 32-bit words.
 //!
-//! It has three regions. The *base* holds what all states share and never moves. The *frozen* region holds large
-//! parts that many states share. The *young* region holds the current state's own objects. A write below the barrier,
-//! which is the start of the young region, is logged, so that it can be packed as a difference and undone.
+//! It has four regions. The *base* holds what all states share and never moves. The *frozen* region holds large
+//! parts that many states share, and the *background* what the libraries hold in the current state. The *young* region
+//! holds the state's own objects. A write below the barrier, which is the start of the young region, is logged, so that
+//! it can be packed as a difference and undone.
 //!
 //! An object is its class, its identity hash and its fields; an array has its length before its elements. Every
 //! address is masked into one reserved mapping, so even a forged reference cannot reach other memory.
@@ -45,8 +46,9 @@ pub const HOLDER: u32 = 1 << 30;
 
 /// The words before the base stay zero, so null looks like an empty array and needs no test of its own.
 pub const BASE: Range<u32> = 16..1 << 26;
-pub const FROZEN: Range<u32> = BASE.end..3 << 27;
-pub const YOUNG: Range<u32> = FROZEN.end..1 << 30;
+pub const FROZEN: Range<u32> = BASE.end..23 << 24;
+pub const BACKGROUND: Range<u32> = FROZEN.end..3 << 27;
+pub const YOUNG: Range<u32> = BACKGROUND.end..1 << 30;
 
 const WORDS: usize = YOUNG.end as usize;
 pub const BYTE_MASK: usize = 4 * WORDS - 1;

@@ -10,7 +10,7 @@ use super::class::Class;
 use super::fuel::Tank;
 use super::generate::proxy;
 use super::log::Notice;
-use super::state::{Image, Segment};
+use super::state::{Bulk, Image};
 use super::surroundings::Surroundings;
 use super::trap::Stop;
 use super::vm::Vm;
@@ -111,7 +111,7 @@ pub(super) struct SharedStart {
 struct Kept {
     surroundings: Surroundings,
     words: Vec<u32>,
-    segment: Option<Segment>,
+    bulk: Option<Bulk>,
     notices: BTreeSet<Notice>,
 }
 
@@ -172,7 +172,7 @@ impl Vm {
     }
 
     fn restore_start(&mut self, kept: &Kept, image: &mut (Image, Surroundings)) -> bool {
-        let fits = self.restore(&kept.words, kept.segment.as_ref()).is_ok();
+        let fits = self.restore(&kept.words, kept.bulk.as_ref()).is_ok();
         if fits {
             self.take_image(&mut image.0);
             image.1 = kept.surroundings;
@@ -198,9 +198,9 @@ impl Vm {
     pub fn keep_shared_start(&mut self) -> Result<(), Stop> {
         let Some(notices) = self.shared_start.notices.take() else { return Ok(()) };
         let (surroundings, ticks, mut words) = (self.settings.surroundings, self.ticks(Tank::Library), Vec::new());
-        let segment = self.pack_origin(&mut words);
+        let bulk = self.pack_origin(&mut words);
         let (kept, mut image) =
-            (Kept { surroundings, words, segment, notices }, std::mem::take(&mut self.shared_start.image));
+            (Kept { surroundings, words, bulk, notices }, std::mem::take(&mut self.shared_start.image));
         if !self.restore_start(&kept, &mut image) {
             return Err(Stop::Stale);
         }

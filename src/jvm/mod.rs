@@ -56,7 +56,7 @@ pub use self::trace_log::{KEPT_LINES, TraceLog, shown_position};
 pub use self::natives::{HARNESS, SEEDS_ARE_IGNORED};
 pub use self::settings::{Input, Output, Randomness, Seeded, Settings};
 pub use self::shortcuts::{Reductions, Shortcut, Shortcuts};
-pub use self::state::{Image, Segment, Stale, Variable};
+pub use self::state::{Bulk, Image, Stale, Variable};
 pub use self::surroundings::{Entropy, Surroundings};
 pub use self::threads::{
     Discovery, Incidents, Interleaving, Misfit, Pending, Point, Races, Scheduler, Tag, ThreadNumber, Timing,

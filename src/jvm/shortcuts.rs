@@ -29,6 +29,8 @@ pub enum Shortcut {
     PartialOrder,
     /// States that differ only in which of several interchangeable threads does what are stored once
     ThreadSymmetry,
+    /// States share what the libraries hold for themselves
+    Background,
     /// Values that nothing reads do not tell states apart
     #[value(skip)]
     Slicing,

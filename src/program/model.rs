@@ -12,7 +12,7 @@ use super::encoding::{self, Kind};
 use super::label_writer::LabelWriter;
 use super::outcomes::Outcomes;
 use super::watch::LabelTracker;
-use crate::jvm::{Image, Notice, Odds, Role, Segment, Stale, Stop, Tank, Trap, Vm};
+use crate::jvm::{Bulk, Image, Notice, Odds, Role, Stale, Stop, Tank, Trap, Vm};
 use crate::pts::{AtomId, LabelSet, Loss, Weights};
 use crate::search::{Model, ModelError, Reached, SharedPart, Snapshot};
 
@@ -54,6 +54,8 @@ struct Selected {
     /// Its snapshot without the head.
     words: Vec<u32>,
     shared: Option<Arc<SharedPart>>,
+    /// The same as the machine takes it.
+    bulk: Option<Bulk>,
     atoms: SmallVec<[AtomId; 4]>,
     /// The clocks of the timed properties, as its head holds them.
     clocks: Vec<u32>,
@@ -77,6 +79,7 @@ impl JavaModel {
             role: Role::Draw,
             words: Vec::new(),
             shared: None,
+            bulk: None,
             atoms: SmallVec::new(),
             clocks: Vec::new(),
             taken: None,
@@ -121,10 +124,8 @@ impl JavaModel {
     }
 
     fn restore_selected(&mut self) -> Result<(), ModelError> {
-        let Selected { words, shared, .. } = &self.selected;
-        let segment = shared.as_ref().map(|part| Segment { id: part.id, words: part.words.clone() });
         self.vm.forgo_shared_start();
-        self.vm.restore(words, segment.as_ref())?;
+        self.vm.restore(&self.selected.words, self.selected.bulk.as_ref())?;
         if self.is_at_choice() {
             // The operation had no effect before it asked, so it asks again.
             let Stop::Choice = self.vm.resume() else { return Err(ModelError::Stale) };
@@ -137,7 +138,11 @@ impl JavaModel {
     fn advance(&mut self) -> Result<(), ModelError> {
         let reached = self.run_to_wait();
         self.ticks += self.vm.ticks(Tank::Program) + self.vm.ticks(Tank::Library);
-        match reached.and_then(|kind| self.check_clocks().map(|()| kind)) {
+        let reached = reached.and_then(|kind| self.check_clocks().map(|()| kind));
+        if !matches!(reached, Ok(Some(_))) {
+            self.shared = None;
+        }
+        match reached {
             Ok(Some(kind)) => self.pack(kind),
             Ok(None) => Ok(()),
             Err(Stop::Unsupported(what)) => {
@@ -286,10 +291,14 @@ impl JavaModel {
     #[inline]
     fn pack(&mut self, kind: Kind) -> Result<(), ModelError> {
         self.label_writer.wait(&mut self.words, kind, &mut self.vm, &self.tracker);
-        self.shared = self.vm.pack(&mut self.words, kind == Kind::Choice)?.map(|Segment { id, words }| {
-            let unchanged = self.selected.shared.as_ref().filter(|part| part.id == id);
-            unchanged.cloned().unwrap_or_else(|| Arc::new(SharedPart { id, words }))
-        });
+        let bulk = self.vm.pack(&mut self.words, kind == Kind::Choice)?;
+        // Workers would contend for the count of a part's references, so it is left alone while the part stays.
+        if self.shared.as_ref().map(|part| part.id) != bulk.map(|bulk| bulk.id) {
+            self.shared = bulk.map(|Bulk { id, words }| {
+                let unchanged = self.selected.shared.as_ref().filter(|part| part.id == *id);
+                unchanged.cloned().unwrap_or_else(|| Arc::new(SharedPart { id: *id, words: words.clone() }))
+            });
+        }
         Ok(())
     }
 
@@ -351,7 +360,11 @@ impl Model for JavaModel {
         std::mem::swap(&mut selected.atoms, &mut self.labels.atoms);
         selected.words.clear();
         selected.words.extend_from_slice(rest);
-        selected.shared = snapshot.shared.cloned();
+        if selected.shared.as_ref().map(Arc::as_ptr) != snapshot.shared.map(Arc::as_ptr) {
+            selected.shared = snapshot.shared.cloned();
+            selected.bulk = snapshot.shared.map(|part| Bulk { id: part.id, words: part.words.clone() });
+            self.shared.clone_from(&selected.shared);
+        }
         if self.tracker.watches.is_timed() {
             encoding::split_head(snapshot.words).ok_or(Stale)?.1[1].clone_into(&mut selected.clocks);
         }
@@ -379,7 +392,6 @@ impl Model for JavaModel {
         if !(is_choice && (std::mem::take(&mut self.selected.is_current) || self.vm.rewind(&self.selected.image))) {
             self.restore_selected()?;
         }
-        self.shared = None;
         let follows_draw = is_choice && self.selected.role.is_draw();
         if is_choice {
             self.vm.answer(self.outcomes.answer(outcome));

@@ -104,9 +104,10 @@ impl<'a> RuleRunner<'a> {
         Ref(self.vm.read_field(field.class.holder, field) as u32)
     }
 
-    fn packed(&mut self) -> Result<Vec<u32>, Stale> {
+    fn packed(&mut self) -> Vec<u32> {
         let mut words = Vec::new();
-        self.vm.pack(&mut words, false).map(|_| words)
+        self.vm.pack_apart(&mut words);
+        words
     }
 
     fn initialize(&mut self) -> Result<IdleState, Abort> {
@@ -128,7 +129,7 @@ impl<'a> RuleRunner<'a> {
         // Hashing a constant for the first time would count as a change.
         (0..self.constants.len()).for_each(|state| _ = self.vm.identity_hash(self.constant(state)));
         self.vm.forget_notices();
-        let words = self.packed()?;
+        let words = self.packed();
         self.vm.restore(&words, None)?;
         let fields = self.vm.initialized_classes().iter().flat_map(|class| class.fields());
         let variables = fields.filter(|field| field.is_static() && field.def.flags & flags::FINAL == 0);
@@ -168,7 +169,7 @@ impl<'a> RuleRunner<'a> {
                     self.require_idle(&idle)?;
                 }
                 Err(Trap::Stop(Stop::Choice)) => {
-                    let (odds, words) = (self.vm.choice().odds.clone(), self.packed()?);
+                    let (odds, words) = (self.vm.choice().odds.clone(), self.packed());
                     if seen.insert(identity(&words).to_vec()) {
                         self.outcomes.set(&odds);
                         pending.push((words, odds, 0..self.outcomes.weights.outcomes()));
@@ -233,13 +234,13 @@ impl<'a> RuleRunner<'a> {
             true if !idle.has_clock => "reads the clock".to_owned(),
             _ => format!("changes {}", place.as_deref().unwrap_or("an object that outlives the call")),
         };
-        let after = self.packed()?;
+        let after = self.packed();
         if identity(&after) == identity(&idle.words) {
             return Ok(());
         }
         // The library may have grown during the call, and the same state then packs differently.
         self.vm.restore(&idle.words, None)?;
-        if identity(&after) == identity(&self.packed()?) { Ok(()) } else { Err(Fault::Shares(what).into()) }
+        if identity(&after) == identity(&self.packed()) { Ok(()) } else { Err(Fault::Shares(what).into()) }
     }
 }
 

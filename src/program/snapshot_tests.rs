@@ -63,8 +63,8 @@ fn run_in_turns(spec: &ProgramSpec, seed: u64, [vm, other]: &mut [Vm; 2]) -> Opt
         let mut stop = vm.resume();
         if matches!(stop, Stop::Choice | Stop::Slice) {
             let mut words = Vec::new();
-            let segment = vm.pack(&mut words, matches!(stop, Stop::Choice)).ok()?;
-            other.restore(&words, segment.as_ref()).ok()?;
+            let bulk = vm.pack(&mut words, matches!(stop, Stop::Choice)).ok()?;
+            other.restore(&words, bulk).ok()?;
             std::mem::swap(vm, other);
             (turns, longest) = (turns + 1, (longest + 1 + longest / 32).min(1 << 20));
             if matches!(stop, Stop::Choice) {

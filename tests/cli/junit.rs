@@ -81,6 +81,14 @@ fn the_features_of_junit_4_give_their_probabilities_with_a_shared_start_and_with
 
 #[test]
 #[ignore = "needs JUnit"]
+fn the_frames_of_junit_in_a_background_change_no_probability() {
+    let file = fixture("WalksTest.java");
+    assert_as_commented(&file, &test(&file, &[TIME, "--json"]).exits(1));
+    assert_as_commented(&file, &test(&file, &[TIME, "--json", "--without", "background"]).exits(1));
+}
+
+#[test]
+#[ignore = "needs JUnit"]
 fn a_junit_5_test_has_the_same_answer_alone_and_without_a_shared_start() {
     for (method, truth) in [("repeats", "37/64"), ("drawsAnewForEachTest", "2/3")] {
         let target = format!("{}#{method}", fixture("JupiterTest.java"));

@@ -7,19 +7,21 @@ use crate::check::launch::on_large_stack;
 use crate::check::sample::Estimator;
 use crate::check::session::Silent;
 use crate::check::{Check, Session};
-use crate::jvm::Shortcut::{self, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
+use crate::jvm::Shortcut::{self, Background, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
 use crate::report::{PropertyReport, Report, Verdict};
 
 const PROGRAM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/soundness/Sabotage.java");
 
 /// The shortcut, the entry method, the formula, and the probability that the formula is violated.
-const CASES: [(Shortcut, &str, &str, f64); 10] = [
+const CASES: [(Shortcut, &str, &str, f64); 12] = [
     (Memos, "fieldFails", "G !uncaught", 0.5),
     (Memos, "fieldHolds", "G !uncaught", 0.0),
     (Caches, "propertyFails", "G !uncaught", 0.5),
     (Caches, "propertyHolds", "G !uncaught", 0.0),
     (Segments, "tableFails", "G !uncaught", 0.5),
     (Segments, "tableHolds", "G !uncaught", 0.0),
+    (Background, "settingFails", "G !uncaught", 0.5),
+    (Background, "settingHolds", "G !uncaught", 0.0),
     (Probes, "blink", "G !lit", 0.5),
     (Probes, "alwaysBlink", "F lit", 0.0),
     (LazyDraws, "upperHalf", "G !uncaught", 0.25),

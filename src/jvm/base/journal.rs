@@ -1,9 +1,12 @@
 //! What has been added to the base since boot, in the order in which every machine of a process adds it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashSet;
+
+use crate::jvm::link::Home;
+use crate::jvm::vm::Entry;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Addition {
@@ -52,6 +55,7 @@ impl Addition {
 pub struct Journal {
     additions: Mutex<Additions>,
     length: AtomicUsize,
+    home: OnceLock<Home>,
 }
 
 #[derive(Default)]
@@ -68,6 +72,11 @@ impl Journal {
     #[inline]
     pub(super) fn length(&self) -> usize {
         self.length.load(Ordering::Acquire)
+    }
+
+    /// The first machine's entry decides it for all, since they may go on to other tests.
+    pub(in crate::jvm) fn home(&self, entry: &Entry) -> Home {
+        self.home.get_or_init(|| Home::around(entry)).clone()
     }
 
     pub(super) fn get(&self, index: usize) -> Option<Addition> {

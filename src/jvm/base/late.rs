@@ -18,10 +18,11 @@ impl Vm {
         self.base.record(|| Addition::Initialization(class.name().into()));
         let written = self.heap.changes().iter().map(|change| (*change, self.heap.word(change.object, change.offset)));
         let written: Vec<(Change, u32)> = written.collect();
-        let revisions = |vm: &Self| written.iter().map(|(it, _)| vm.base.revision(it.object, it.offset)).sum::<u32>();
+        let changes: Vec<_> = self.all_changes().collect();
+        let revisions = |vm: &Self| changes.iter().map(|it| vm.base.revision(it.object, it.offset)).sum::<u32>();
         let before = revisions(self);
 
-        if written.iter().any(|&(change, value)| value != change.before && self.changes_library(change)) {
+        if changes.iter().any(|&it| self.heap.word(it.object, it.offset) != it.before && self.changes_library(it)) {
             self.assume(EARLY_INITIALIZERS);
         }
         self.heap.undo();
@@ -38,11 +39,16 @@ impl Vm {
     /// Carries out what other machines have added to the journal. The heap's log must be empty.
     #[inline]
     pub(in crate::jvm) fn catch_up(&mut self) {
-        while let Some(journal) = self.base.journal.as_ref().filter(|journal| journal.length() > self.base.caught_up) {
-            std::hint::cold_path();
-            let addition = journal.get(self.base.caught_up);
+        if self.base.journal.as_ref().is_some_and(|journal| journal.length() > self.base.caught_up) {
+            self.without_background(Self::follow_journal);
+        }
+    }
+
+    #[cold]
+    fn follow_journal(&mut self) {
+        while let Some(addition) = self.base.journal.as_ref().and_then(|journal| journal.get(self.base.caught_up)) {
             self.base.caught_up += 1;
-            addition.and_then(|addition| self.carry_out(addition));
+            self.carry_out(addition);
             self.name_new_classes();
         }
     }

@@ -16,7 +16,7 @@ use self::journal::Addition;
 pub use self::journal::Journal;
 pub use self::late::EARLY_INITIALIZERS;
 use super::class::{Class, ClassId};
-use super::heap::Ref;
+use super::heap::{BASE, Ref};
 use super::housekeeping::Role;
 use super::state::OwnStrings;
 use super::trap::{Result, Trap};
@@ -68,6 +68,9 @@ impl Base {
     /// Grows whenever a late initialiser does something that a state's change to this word could clash with.
     #[inline]
     pub fn revision(&self, object: Ref, offset: u32) -> u32 {
+        if object.0 >= BASE.end {
+            return 0;
+        }
         [None, Some(offset)].into_iter().filter_map(|part| self.revisions.get(&(object, part))).sum()
     }
 

@@ -37,6 +37,7 @@ pub struct Definition {
     pub def: ClassDef,
     pub origin: Origin,
     pub module: Option<&'static str>,
+    pub is_in_jar: bool,
 }
 
 pub struct ClassPath {
@@ -113,7 +114,7 @@ impl ClassPath {
         let def = def.map_err(|cause| malformed(name, Location::Embedded, cause))?;
         let Some(mut host) = host else {
             let module = self.jdk.modules.owner_of(name).or(Some("java.base"));
-            return Ok(Some(Definition { def, origin: Origin::Jdk, module }));
+            return Ok(Some(Definition { def, origin: Origin::Jdk, module, is_in_jar: false }));
         };
         overlay::merge(&mut host.def, def);
         Ok(Some(host))
@@ -133,8 +134,10 @@ impl ClassPath {
             return Err(ClassPathError::WrongName { class: dotted(name), location, actual: dotted(&def.name) });
         }
         Ok(match location {
-            Location::Module(module) => Definition { def, origin: Origin::Jdk, module: Some(module) },
-            _ => Definition { def, origin: Origin::User, module: None },
+            Location::Module(module) => Definition { def, origin: Origin::Jdk, module: Some(module), is_in_jar: false },
+            _ => {
+                Definition { def, origin: Origin::User, module: None, is_in_jar: matches!(location, Location::Jar(_)) }
+            }
         })
     }
 }

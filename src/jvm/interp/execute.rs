@@ -295,9 +295,9 @@ impl Vm {
             }};
         }
         macro_rules! put_static {
-            ($holder:expr, $offset:expr, $slot:expr, $type:ty) => {{
+            ($holder:expr, $offset:expr, $slot:expr, $type:ty, $is_logged:expr) => {{
                 access!($holder.0, $offset, Mode::Write(m.get($slot)));
-                if self.packing.logs_statics {
+                if $is_logged || self.packing.logs_statics {
                     std::hint::cold_path();
                     self.heap.log_bytes($holder, 4 * $offset as usize..4 * $offset as usize + size_of::<$type>());
                 }
@@ -488,10 +488,10 @@ impl Vm {
                 Op::GetStatic64(s, holder, offset) => get!(s, holder.0, offset, u64),
                 Op::PutStatic32(s, holder, offset) => {
                     let skips = !STEP && s.c != 0 && m.read::<u32>(holder.0, offset, 0) == m.get::<u32>(s.a);
-                    put_static!(holder, offset, s.a, u32);
+                    put_static!(holder, offset, s.a, u32, s.b != 0);
                     ip = ip.wrapping_add(skips.into());
                 }
-                Op::PutStatic64(s, holder, offset) => put_static!(holder, offset, s.a, u64),
+                Op::PutStatic64(s, holder, offset) => put_static!(holder, offset, s.a, u64, s.b != 0),
                 Op::GetStaticChecked(s, site) => {
                     usable!(site.class);
                     access!(site.class.holder.0, site.offset, Mode::Read);
@@ -500,9 +500,9 @@ impl Vm {
                 }
                 Op::PutStaticChecked(s, site) => {
                     usable!(site.class);
-                    match (site.class.per_state, site.wide) {
-                        (true, false) => put_static!(site.class.holder, site.offset, s.a, u32),
-                        (true, true) => put_static!(site.class.holder, site.offset, s.a, u64),
+                    match (site.class.has_unlogged_statics(), site.wide) {
+                        (true, false) => put_static!(site.class.holder, site.offset, s.a, u32, false),
+                        (true, true) => put_static!(site.class.holder, site.offset, s.a, u64, false),
                         (false, false) => write!(site.class.holder.0, site.offset, s.a, u32),
                         (false, true) => write!(site.class.holder.0, site.offset, s.a, u64),
                     }

@@ -8,8 +8,11 @@ use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 use super::blueprint::Definition;
+use super::home::Home;
 use super::layout::place_fields;
-use crate::jvm::class::{Class, ClassId, Field, Key, Method, PRIMITIVES, Primitive, Shape, Status, is_api, java_name};
+use crate::jvm::class::{
+    Class, ClassId, Field, Key, Method, PRIMITIVES, Primitive, Shape, Side, Status, is_api, java_name,
+};
 use crate::jvm::classfile::{Body, ClassDef, Constant, Insn, MethodDef, Name, Storage, flags};
 use crate::jvm::classpath::{ClassPath, Origin};
 use crate::jvm::generate;
@@ -40,6 +43,7 @@ pub struct Classes {
     pub path: Arc<ClassPath>,
     /// The classes that the user has named as generators.
     pub(in crate::jvm) named_generators: Vec<String>,
+    home: Home,
     by_id: Vec<&'static Class>,
     by_name: FxHashMap<Name, &'static Class>,
     /// The classes that have blueprints, and about how much memory they take.
@@ -59,6 +63,7 @@ impl Classes {
         let mut classes = Self {
             path,
             named_generators: Vec::new(),
+            home: Home::Nowhere,
             by_id: Vec::new(),
             by_name: FxHashMap::default(),
             defined: FxHashMap::default(),
@@ -173,7 +178,18 @@ impl Classes {
         }
         let found = self.path.define(name).map_err(|error| LoadError::Invalid(error.to_string()))?;
         let found = found.ok_or_else(|| LoadError::Missing(name.into()))?;
-        self.define(found.def, found.origin, found.module.map(Name::from), Shape::Instance, heap)
+        let class = self.define(found.def, found.origin, found.module.map(Name::from), Shape::Instance, heap)?;
+        if found.is_in_jar && !self.home.holds(class) {
+            class.side.set(Side::Dependency);
+        }
+        Ok(class)
+    }
+
+    /// Says which of the classes in jars are the program's own. None of their code may have run.
+    pub fn set_home(&mut self, home: Home) {
+        let own = self.by_id.iter().filter(|class| class.side.get() == Side::Dependency && home.holds(class));
+        own.for_each(|class| class.side.set(Side::Program));
+        self.home = home;
     }
 
     fn define(
@@ -221,6 +237,11 @@ impl Classes {
             || parent.iter().chain(&interfaces).any(|class| class.per_state)
             // Each state verifies a defined class when it initialises it.
             || definition.is_some() && matches!(shape, Shape::Instance);
+        let side = match (shape, host) {
+            _ if origin == Origin::User || definition.is_some() => Side::Program,
+            (Shape::Array { component: other, .. }, _) | (_, Some(other)) => other.side.get(),
+            _ => Side::Jdk,
+        };
         self.has_name_makers |= module.is_none() && natives::makes_names(&def.name);
         let generator = if module.is_none() {
             let supertypes: Vec<_> = parent.iter().chain(&interfaces).copied().collect();
@@ -249,6 +270,7 @@ impl Classes {
             array: Cell::new(None),
             status: Cell::new(if matches!(shape, Shape::Instance) { Status::New } else { Status::Done }),
             per_state,
+            side: Cell::new(side),
             generator,
             definition: definition.map(|(_, definition)| Box::new(definition)),
         }));

@@ -5,6 +5,7 @@
 
 mod blueprint;
 mod constraints;
+mod home;
 mod initialize;
 mod layout;
 mod loader;
@@ -14,6 +15,7 @@ mod selections;
 mod sites;
 
 pub use self::blueprint::{Blueprint, Definition, LoaderId, Source};
+pub use self::home::Home;
 pub use self::namespaces::{Links, malformed};
 pub use self::selections::Selections;
 pub use loader::{Classes, LoadError, base_is_full};

@@ -128,6 +128,7 @@ impl Vm {
                 new()
             }
         };
+        let store = Slots { b: (!class.has_unlogged_statics()).into(), ..slots };
         Ok(match (access, wide) {
             (Access::GetField, false) => Op::Get32(slots, offset),
             (Access::GetField, true) => Op::Get64(slots, offset),
@@ -136,8 +137,8 @@ impl Vm {
             (Access::GetStatic, false) if ready => Op::GetStatic32(slots, class.holder, offset),
             (Access::GetStatic, true) if ready => Op::GetStatic64(slots, class.holder, offset),
             (Access::GetStatic, _) => Op::GetStaticChecked(slots, site()),
-            (Access::PutStatic, false) if ready && class.per_state => Op::PutStatic32(slots, class.holder, offset),
-            (Access::PutStatic, true) if ready && class.per_state => Op::PutStatic64(slots, class.holder, offset),
+            (Access::PutStatic, false) if ready && class.per_state => Op::PutStatic32(store, class.holder, offset),
+            (Access::PutStatic, true) if ready && class.per_state => Op::PutStatic64(store, class.holder, offset),
             (Access::PutStatic, _) => Op::PutStaticChecked(slots, site()),
         })
     }

@@ -195,8 +195,8 @@ pub enum Op {
     Put64(Slots, u32),
     GetStatic32(Slots, Ref, u32),
     GetStatic64(Slots, Ref, u32),
-    /// Writes a static of the program, which every state holds whole. If `c` is not 0, a probe follows, which a word
-    /// that stays the same skips.
+    /// Writes a static of which each state has its own. If `b` is not 0, the write is logged. If `c` is not 0, a probe
+    /// follows, which a word that stays the same skips.
     PutStatic32(Slots, Ref, u32),
     PutStatic64(Slots, Ref, u32),
     GetStaticChecked(Slots, &'static StaticSite),

@@ -1,9 +1,12 @@
 //! Packs what a state has written to shared objects, as an object, an offset and a value for each word.
 
+use super::OwnStrings;
 use super::pack::{Packer, Purpose};
 use crate::jvm::class::{Class, ClassId, Layout};
 use crate::jvm::classfile::Storage;
-use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, HOLDER, Ref};
+#[cfg(test)]
+use crate::jvm::heap::BACKGROUND;
+use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FROZEN, HOLDER, Ref};
 use crate::jvm::housekeeping::{self, Role};
 #[cfg(test)]
 use crate::jvm::shortcuts::Shortcut;
@@ -60,80 +63,145 @@ impl Vm {
     }
 }
 
+/// A word that differs from the shared one.
+#[derive(Clone, Copy)]
+pub struct Listed {
+    pub change: Change,
+    /// That of state, of a registry or of a cache.
+    pub role: Role,
+    pub is_reference: bool,
+    /// Whether a new background would take it, unless it is an exit.
+    pub is_root: bool,
+    /// Whether it goes into the snapshot's second section.
+    is_cached: bool,
+    rank: u64,
+}
+
 impl Packer<'_> {
-    /// Finds the words that differ from the shared ones, in an order that is the same in every machine. Each has the
-    /// role of state or of a cache.
+    /// Finds the words that differ from the shared ones, in an order that is the same in every machine. For a new
+    /// background, those of the old one count too.
     #[inline]
-    pub fn sort_changes(&mut self) {
+    pub fn list_changes(&mut self) {
         self.scratch.changes.clear();
-        for index in 0..self.vm.heap.changes().len() {
-            let (vm, change @ Change { object, offset, before }) = (&*self.vm, self.vm.heap.changes()[index]);
-            let is_packed_whole =
-                object.0 >= self.movable || matches!(vm.owner(object), (class, true) if class.per_state);
-            if is_packed_whole || vm.heap.word(object, offset) == before {
-                continue;
-            }
-            if self.purpose == Purpose::Collect {
-                // The log stays as it is, and only references can move.
-                self.scratch.changes.extend(vm.holds_reference(object, offset).then_some((Role::State, 0, change)));
-            } else if let Some(section) = self.section_of(change) {
-                self.scratch.changes.push((section, self.vm.rank(object), change));
-            }
+        if self.is_renewing {
+            self.scratch.draft.memos.clear();
+            self.vm.all_changes().collect::<Vec<_>>().into_iter().for_each(|change| self.list(change));
+        } else {
+            (0..self.vm.heap.changes().len()).for_each(|index| self.list(self.vm.heap.changes()[index]));
         }
-        if self.scratch.changes.len() > 1 {
-            self.scratch.changes.sort_unstable_by_key(|&(section, rank, change)| (section, rank, change.offset));
-        }
-    }
-
-    /// Whether a change is packed as state or as a cache. `None` if the snapshot can do without it.
-    fn section_of(&mut self, change @ Change { object, offset, before }: Change) -> Option<Role> {
-        if let (class, false) = self.vm.owner(object)
-            && before == 0
-            && self.resets_memos
-            && !self.vm.stops.in_housekeeping
-        {
-            let memo = self.vm.heap.reference(object, offset);
-            if class.instance.memos.contains(&offset) {
-                return None;
-            }
-            if class.instance.object_memos.contains(&offset) {
-                if self.keeps_shared_memos || !self.can_be_made_again(memo, object) {
-                    return Some(Role::State);
-                }
-                self.scratch.candidates.left_out.push(memo);
-                return None;
-            }
-        }
-        match self.vm.role(change) {
-            #[cfg(test)]
-            _ if self.vm.shortcuts().is_broken(Shortcut::Segments) && object.0 >= BASE.end => None,
-            #[cfg(test)]
-            _ if self.vm.shortcuts().is_broken(Shortcut::Caches) => None,
-            Role::Scratch if self.vm.hides_caches() => None,
-            Role::Cache if self.separates_caches => Some(Role::Cache),
-            _ => Some(Role::State),
-        }
+        self.sort_listed();
     }
 
     #[inline]
-    pub fn has_changes(&self, section: Role) -> bool {
-        [self.scratch.changes.first(), self.scratch.changes.last()].into_iter().flatten().any(|it| it.0 == section)
+    pub fn sort_listed(&mut self) {
+        if self.scratch.changes.len() > 1 {
+            self.scratch.changes.sort_unstable_by_key(|it| (it.is_cached, it.rank, it.change.offset));
+        }
     }
 
-    /// Writes the changes of one section, then null. Gives the sum of their objects' revisions.
-    pub fn changes(&mut self, wanted: Role) -> u32 {
+    /// Lists a change unless the snapshot can do without it.
+    fn list(&mut self, change @ Change { object, offset, before }: Change) {
+        let vm = &*self.vm;
+        if object.0 >= self.movable || vm.heap.word(object, offset) == before {
+            return;
+        }
+        let (class, is_static) = vm.owner(object);
+        let is_of_state = is_static && class.per_state;
+        if is_of_state && (self.is_renewing || !vm.packing.background.has_class(class)) {
+            // These statics are packed whole.
+            return;
+        }
+        let is_reference = vm.holds_reference(object, offset);
+        if self.purpose == Purpose::Collect {
+            // The log stays as it is, and only references can move.
+            return if is_reference {
+                self.list_as(change, Role::State, true, false)
+            };
+        }
+        let may_be_memo = !is_static && before == 0 && self.resets_memos && !vm.stops.in_housekeeping;
+        if may_be_memo && class.instance.memos.contains(&offset) {
+            return;
+        }
+        let is_memo = may_be_memo && class.instance.object_memos.contains(&offset);
+        if is_memo && self.can_be_made_again(vm.heap.reference(object, offset), object) {
+            let is_for_background = self.is_renewing && object.0 < BASE.end;
+            return if is_for_background { self.scratch.draft.memos.push(change) } else { self.offer_memo(change) };
+        }
+        let role =
+            if is_memo || is_of_state || object.0 >= BASE.end { self.role_of_owner(object) } else { vm.role(change) };
+        let role = match role {
+            #[cfg(test)]
+            _ if vm.shortcuts().is_broken(Shortcut::Segments) && FROZEN.contains(&object.0) => return,
+            #[cfg(test)]
+            _ if vm.shortcuts().is_broken(Shortcut::Background) && BACKGROUND.contains(&object.0) => return,
+            #[cfg(test)]
+            _ if vm.shortcuts().is_broken(Shortcut::Caches) => return,
+            Role::Scratch if vm.hides_caches() => return,
+            Role::Scratch | Role::Cache if !vm.hides_caches() => Role::Registry,
+            role => role,
+        };
+        // The interned strings are the program's, and threads keep changing the library's state.
+        let OwnStrings { table, count } = vm.base.own_strings;
+        let is_apart = object == table || object == count || role == Role::State && !is_of_state && vm.has_threads();
+        self.list_as(change, role, is_reference, if object.0 < BASE.end { !is_apart } else { object.0 >= FROZEN.end });
+    }
+
+    pub fn list_as(&mut self, change: Change, role: Role, is_reference: bool, is_root: bool) {
+        let (is_cached, rank) = (role == Role::Cache && self.separates_caches, self.new_rank(change.object));
+        self.scratch.changes.push(Listed { change, role, is_reference, is_root, is_cached, rank });
+    }
+
+    /// Leaves out the memo of a shared object, unless the state has turned out to hold it.
+    pub fn offer_memo(&mut self, change: Change) {
+        let memo = self.vm.heap.reference(change.object, change.offset);
+        if self.scratch.held_memos.binary_search(&memo).is_ok() {
+            self.list_as(change, self.role_of_owner(change.object), true, false);
+        } else {
+            self.scratch.candidates.left_out.push(memo);
+        }
+    }
+
+    /// That of a cache for an object that only the background's caches reach, and otherwise that of state.
+    fn role_of_owner(&self, object: Ref) -> Role {
+        let address = self.new_address(object).0;
+        if address >= FROZEN.end && address >= self.header.first_cached { Role::Cache } else { Role::State }
+    }
+
+    /// The rank that a shared object has once the snapshot is restored.
+    pub fn new_rank(&self, object: Ref) -> u64 {
+        self.vm.rank(self.new_address(object))
+    }
+
+    #[inline]
+    pub fn has_changes(&self, in_caches: bool) -> bool {
+        let changes = &self.scratch.changes;
+        [changes.first(), changes.last()].into_iter().flatten().any(|it| it.is_cached == in_caches)
+    }
+
+    /// Writes the changes of the current section, then null. Gives the sum of their objects' revisions.
+    pub fn changes(&mut self) -> u32 {
         let mut revisions = 0u32;
         for index in 0..self.scratch.changes.len() {
-            let (section, _, Change { object, offset, .. }) = self.scratch.changes[index];
-            if section == wanted {
-                revisions = revisions.wrapping_add(self.vm.base.revision(object, offset));
-                self.reference(object);
-                self.out.push(offset);
-                let value = self.vm.heap.word(object, offset);
-                if self.vm.holds_reference(object, offset) { self.reference(Ref(value)) } else { self.out.push(value) }
+            let Listed { change, is_reference, is_cached, .. } = self.scratch.changes[index];
+            if is_cached == self.is_in_caches() {
+                let value = self.vm.heap.word(change.object, change.offset);
+                revisions = revisions.wrapping_add(self.change(change, value, is_reference));
             }
         }
         self.out.push(0);
         revisions
+    }
+
+    /// Writes one change, and gives its object's revision.
+    #[inline]
+    pub fn change(&mut self, Change { object, offset, .. }: Change, value: u32, is_reference: bool) -> u32 {
+        self.reference(object);
+        self.out.push(offset);
+        if is_reference {
+            self.reference(Ref(value))
+        } else {
+            self.out.push(value)
+        }
+        self.vm.base.revision(object, offset)
     }
 }

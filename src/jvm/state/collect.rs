@@ -2,6 +2,7 @@
 //!
 //! Nothing is left out or reset here, so the program cannot tell that a collection has happened.
 
+use super::background::Moment;
 use super::pack::Purpose;
 use crate::jvm::heap::YOUNG;
 use crate::jvm::trap::{Result, Trap};
@@ -26,12 +27,12 @@ impl Vm {
         for change in self.heap.changes() {
             words.extend([change.object.0, change.offset, self.heap.word(change.object, change.offset)]);
         }
-        Some(xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&words)))
+        Some(super::bulk::fingerprint(&words))
     }
 
     fn pack_and_restore(&mut self) -> Result<Vec<u32>> {
         let mut words = Vec::new();
-        self.pack_for(Purpose::Collect, &mut words);
+        self.pack_for(Purpose::Collect, Moment::Apart, &mut words);
         let (answer, seeds) = (self.thread.answer, std::mem::take(&mut self.state.seeds));
         let restored = self.restore_exactly(&words);
         (self.thread.answer, self.state.seeds) = (answer, seeds);

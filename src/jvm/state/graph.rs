@@ -61,7 +61,7 @@ impl Vm {
 
     /// The references that the state has written to the base, and the program's static ones.
     pub(in crate::jvm) fn root_fields(&self) -> Vec<(Ref, u32)> {
-        let mut fields: Vec<_> = self.heap.changes().iter().map(|change| (change.object, change.offset)).collect();
+        let mut fields: Vec<_> = self.all_changes().map(|change| (change.object, change.offset)).collect();
         fields.retain(|&(object, offset)| {
             object.0 < BASE.end
                 && object != self.base.own_strings.table
@@ -69,7 +69,7 @@ impl Vm {
                 && self.holds_reference(object, offset)
         });
         fields.sort_unstable_by_key(|&(object, offset)| (self.rank(object), offset));
-        for class in &self.state.classes {
+        for class in self.all_classes() {
             fields.extend(class.statics.references.iter().map(|&offset| (class.holder, offset)));
         }
         fields

@@ -52,15 +52,15 @@ impl Hashes {
         &self.taken
     }
 
-    /// The least number above `floor` that no object of the restored state or of its segment has.
-    fn give(&mut self, floor: u32, frozen: &[u32]) -> u32 {
+    /// The least number above `floor` that no object of the restored state or of its bulk has.
+    fn give(&mut self, floor: u32, frozen: [&[u32]; 2]) -> u32 {
         if self.last_given == 0 {
             self.taken.sort_unstable();
         }
         self.last_given = self.last_given.max(floor);
         loop {
             self.last_given = ((self.last_given + 1) & !SHARED).max(1);
-            if self.taken.binary_search(&self.last_given).is_err() && frozen.binary_search(&self.last_given).is_err() {
+            if frozen.iter().chain([&&self.taken[..]]).all(|taken| taken.binary_search(&self.last_given).is_err()) {
                 return self.last_given;
             }
         }
@@ -94,7 +94,8 @@ impl Vm {
 
     fn hash_number(&mut self, object: Ref) -> u32 {
         if !self.has_hash(object) {
-            let number = self.state.hashes.give(self.state.scalars.last_seen_hash, self.packing.segments.hashes());
+            let frozen = [self.packing.segments.hashes(), &self.packing.background.hashes];
+            let number = self.state.hashes.give(self.state.scalars.last_seen_hash, frozen);
             self.heap.set_word(object, HASH_WORD, self.heap.word(object, HASH_WORD) | number);
         }
         let number = self.heap.word(object, HASH_WORD) & !SHARED;

@@ -1,7 +1,10 @@
 //! Runs Java code on the current state and leaves no trace of it.
 
-use crate::jvm::class::Status;
-use crate::jvm::heap::{Change, HASH_WORD};
+use smallvec::SmallVec;
+
+use crate::jvm::class::{Method, Status};
+use crate::jvm::heap::{Change, HASH_WORD, Ref};
+use crate::jvm::lower::Op;
 use crate::jvm::vm::Vm;
 
 impl Vm {
@@ -11,7 +14,7 @@ impl Vm {
         let written: Vec<_> = self.heap.changes().iter().map(|it| self.heap.word(it.object, it.offset)).collect();
         let (barrier, top) = (self.heap.barrier, self.heap.top);
         let (scalars, output, hashes) = (self.state.scalars, self.state.output.len(), self.state.hashes.mark());
-        let classes: smallvec::SmallVec<[_; 8]> = self.state.classes.iter().copied().collect();
+        let classes = SmallVec::<[_; 8]>::from_slice(&self.state.classes);
         let (narration, answer) = (self.log.trace.take(), self.thread.answer.take());
         let (draws, has_permit) = (self.state.draws.clone(), self.thread.has_permit);
         let monitors = self.thread.monitors.len();
@@ -31,7 +34,10 @@ impl Vm {
             let before = written.get(index).copied().unwrap_or(change.before);
             if self.heap.word(change.object, change.offset) != before {
                 let (owner, is_static) = self.owner(change.object);
-                let is_new = is_static && owner.per_state && !classes.contains(&owner);
+                let is_new = is_static
+                    && owner.per_state
+                    && !classes.contains(&owner)
+                    && !self.packing.background.has_class(owner);
                 let is_lazy = self.state.draws.covers(change.object, change.offset);
                 if !is_new && !is_lazy && change.offset != HASH_WORD && self.is_visible(change) {
                     effect.get_or_insert_with(|| self.name_place(change));
@@ -40,7 +46,10 @@ impl Vm {
             }
         }
         self.heap.undo_since(written.len());
-        self.state.classes.extract_if(.., |class| !classes.contains(class)).for_each(|new| new.status.set(Status::New));
+        if self.state.classes.len() > classes.len() {
+            let added = self.state.classes.extract_if(.., |class| !classes.contains(class));
+            added.for_each(|class| class.status.set(Status::New));
+        }
         self.packing.high_water = self.packing.high_water.max(self.heap.top);
         (self.heap.barrier, self.heap.top, self.packing.logs_statics) = (barrier, top, false);
         self.state.output.truncate(output);
@@ -51,11 +60,25 @@ impl Vm {
         (result, effect)
     }
 
+    /// What a virtual call gives, if the method that it selects has run before and does nothing but return a field of
+    /// its receiver. That needs no [inspection](Self::inspect).
+    #[inline]
+    pub fn call_getter(&mut self, method: &'static Method, receiver: Ref) -> Option<u64> {
+        let target = self.selections.get(self.class_of(receiver.non_null()?).id, method)?;
+        let [first, second] = target.lowered.get().filter(|_| !self.state.draws.is_active())?.ops.first_chunk()?;
+        let (read, value) = match first.get() {
+            Op::Get32(read, offset) => (read, self.heap.word(receiver, offset).into()),
+            Op::Get64(read, offset) => (read, self.heap.double_word(receiver, offset)),
+            _ => return None,
+        };
+        matches!(second.get(), Op::Return(result) if read.b == 0 && result.b == read.a).then_some(value)
+    }
+
     /// Names a part of the library's shared objects that this state has changed.
     pub fn changed_place(&self) -> Option<String> {
         let counts =
             |change: &Change| self.heap.word(change.object, change.offset) != change.before && self.is_visible(*change);
-        self.heap.changes().iter().copied().find(counts).map(|change| self.name_place(change))
+        self.all_changes().find(counts).map(|change| self.name_place(change))
     }
 
     fn name_place(&self, Change { object, offset, .. }: Change) -> String {

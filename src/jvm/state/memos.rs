@@ -4,21 +4,22 @@
 //! reached. So the packer notes each candidate as it writes the object, and the words are settled afterwards.
 
 use super::pack::{Packer, Reached};
+use super::tag;
 use crate::jvm::class::{Class, Field, Layout};
-use crate::jvm::heap::{FIRST_FIELD, Ref};
+use crate::jvm::heap::{Change, FIRST_FIELD, Ref};
 use crate::jvm::housekeeping::CountCopy;
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
-/// A field that has been written: its object, and its position in the output or in the new segment.
+/// A field that has been written: its object, and its position in the output, the new segment or the new background.
 type Written = (Reached, usize);
 
 /// The candidates of one snapshot.
 #[derive(Default)]
 pub struct Candidates {
-    /// Memos that are objects and have been written as null, each with its object.
-    memos: Vec<(Written, Ref)>,
+    /// Memos that are objects and have been written as null, each with its offset and its object.
+    memos: Vec<(Written, u32, Ref)>,
     /// The objects of memos that have been left out altogether: those above, and those of shared objects.
     pub left_out: Vec<Ref>,
     /// Each collection's count of modifications.
@@ -47,9 +48,18 @@ impl Candidates {
         self.keeps_counts = false;
     }
 
-    /// Whether anything that may hold a copy of a count has been noted.
-    pub fn has_copies(&self) -> bool {
-        self.keeps_counts || !self.holders.is_empty() || !self.sized_views.is_empty()
+    /// How many things that may hold a copy of a count have been noted.
+    pub fn copies(&self) -> usize {
+        usize::from(self.keeps_counts) + self.holders.len() + self.sized_views.len()
+    }
+
+    pub fn positions_of_counts(&self) -> impl Iterator<Item = usize> {
+        self.counts.iter().map(|count| count.1)
+    }
+
+    /// Hands over the memos that have been written as null, as the changes that would put them back.
+    pub fn take_memos(&mut self) -> impl Iterator<Item = Change> {
+        self.memos.drain(..).map(|((owner, _), offset, _)| Change { object: owner.object, offset, before: 0 })
     }
 }
 
@@ -81,7 +91,7 @@ impl Packer<'_> {
             let memo = Ref(self.out[position(offset)]);
             if !self.is_in_caches() && self.can_be_made_again(memo, owner) {
                 self.out[position(offset)] = 0;
-                self.scratch.candidates.memos.push(((reached, position(offset)), memo));
+                self.scratch.candidates.memos.push(((reached, position(offset)), offset, memo));
             }
         }
         let candidates = &mut self.scratch.candidates;
@@ -108,7 +118,7 @@ impl Packer<'_> {
     /// Puts back each memo that the state also holds in another way, and resets the counts that have no copy.
     #[inline]
     pub fn settle_housekeeping(&mut self) {
-        while let Some((field, memo)) = self.scratch.candidates.memos.pop() {
+        while let Some((field, _, memo)) = self.scratch.candidates.memos.pop() {
             if self.vm.is_reached(memo) {
                 *self.word(field) = self.code(memo);
             } else {
@@ -127,7 +137,11 @@ impl Packer<'_> {
     }
 
     fn word(&mut self, (owner, position): Written) -> &mut u32 {
-        if owner.is_frozen() { &mut self.segment[position] } else { &mut self.out[position] }
+        match owner.tag() {
+            tag::FROZEN => &mut self.segment[position],
+            tag::DIRECT => &mut self.scratch.draft.words[position],
+            _ => &mut self.out[position],
+        }
     }
 
     /// A shared holder needs no visit: it was made after its collection, which is then shared too and keeps its count.

@@ -4,7 +4,11 @@
 //! the base and to the frozen segment, and the objects that those reach, in the order in which they are reached. The
 //! second holds what only the library's caches reach. Each section ends with the keys that it added to the table of
 //! names, and the snapshot ends with the length of the first section, or with 0 if there is no second.
+//!
+//! What many states have in common is packed apart, as their [`Bulk`]. A snapshot names it by fingerprints.
 
+mod background;
+mod bulk;
 mod caches;
 mod changes;
 mod collect;
@@ -15,7 +19,9 @@ mod image;
 mod inspect;
 mod interned;
 mod memos;
+mod names;
 mod pack;
+mod roots;
 mod segment;
 mod sites;
 mod threads;
@@ -23,10 +29,10 @@ mod unpack;
 mod variables;
 mod weak;
 
+pub use self::bulk::Bulk;
 pub use self::hashes::Hashes;
 pub use self::image::Image;
 pub use self::interned::OwnStrings;
-pub use self::segment::Segment;
 pub(super) use self::sites::count_copy;
 pub use self::unpack::Stale;
 pub use self::variables::Variable;
@@ -41,7 +47,7 @@ use super::vm::Vm;
 /// What a state holds besides its frames and its heap.
 #[derive(Default)]
 pub struct State {
-    /// The program's classes whose initialisation has begun, ascending by key.
+    /// The program's classes whose initialisation has begun, ascending by key, except those of the background.
     pub classes: Vec<&'static Class>,
 
     pub hashes: Hashes,
@@ -140,6 +146,10 @@ impl State {
 pub struct Packing {
     scratch: Option<Box<pack::Scratch>>,
     segments: segment::Segments,
+    background: background::Background,
+    bulks: bulk::Bulks,
+    /// Whether the restored state waits at a choice, and has changed more than the caches of its background.
+    has_left_background: bool,
     /// The highest address of the young region that may be resident.
     high_water: u32,
     /// The words that the last collection or restoration left in the young region.
@@ -152,13 +162,14 @@ pub struct Packing {
     pub(super) parked_words: [Vec<u32>; 2],
 }
 
-/// Set in a snapshot's last word if the second section is part of the identity too, and so must never be dropped.
+/// Set in a snapshot's last word if the caches, in its second section and in its background, are part of the identity too,
+/// and so must never be dropped.
 const CACHES_COUNT: u32 = 1 << 31;
 
 /// A reference's two lowest bits say what its other bits are.
 mod tag {
     pub const BITS: u32 = 2;
-    /// A sealed address, or null.
+    /// A sealed address, an address in the background, or null.
     pub const DIRECT: u32 = 0;
     /// An offset in the young region.
     pub const YOUNG: u32 = 1;
@@ -175,10 +186,14 @@ mod part {
     pub const OUTPUT: u32 = 4;
     pub const CHANGES: u32 = 8;
     pub const THREADS: u32 = 16;
+    /// The fingerprint of the background's first section, or of all of it.
+    pub const BACKGROUND: u32 = 32;
+    /// It has no words: see `Packing::has_left_background`.
+    pub const HAS_LEFT_BACKGROUND: u32 = 64;
 }
 
 impl Vm {
-    /// Drops the current state, which leaves only the base.
+    /// Drops the current state, which leaves only the base and the background.
     #[inline]
     fn clear(&mut self) {
         self.heap.undo();

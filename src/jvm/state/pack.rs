@@ -2,16 +2,17 @@
 //!
 //! It marks an object by overwriting its class, so the state must be restored or rewound before it runs again.
 
-use rustc_hash::FxHashMap;
-
+use super::background::{Draft, Header, Moment, flag};
+use super::bulk::{Piece, Source};
 use super::caches::holds_enum_constants;
+use super::changes::Listed;
 use super::memos::Candidates;
+use super::names::NameTable;
 use super::sites::Sites;
-use super::{Scalars, Segment, part, tag};
-use crate::jvm::class::{Class, Key, Shape};
-use crate::jvm::classfile::{Kind, Storage};
-use crate::jvm::heap::{BASE, CLASS_WORD, Change, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
-use crate::jvm::housekeeping::{CountCopy, Role};
+use super::{CACHES_COUNT, tag};
+use crate::jvm::class::{Class, Shape};
+use crate::jvm::classfile::Storage;
+use crate::jvm::heap::{BACKGROUND, BASE, CLASS_WORD, FIRST_ELEMENT, FIRST_FIELD, HASH_WORD, Ref, YOUNG};
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::vm::Vm;
 
@@ -31,6 +32,8 @@ pub enum Purpose {
     FreezeAll,
     /// A snapshot of one section, with a new segment that takes every object, also those of the caches.
     FreezeWithCaches,
+    /// The first part of a traversal, which makes a new background.
+    Background,
 }
 
 #[derive(Clone, Copy)]
@@ -43,72 +46,33 @@ pub struct Reached {
 }
 
 impl Reached {
-    /// Whether it goes into the new segment.
+    /// Says whether it goes into the young region, the new segment or the new background.
     #[inline]
-    pub fn is_frozen(self) -> bool {
-        self.code % (1 << tag::BITS) == tag::FROZEN
-    }
-}
-
-/// The keys that a snapshot refers to by index.
-#[derive(Default)]
-pub struct NameTable {
-    keys: Vec<Key>,
-    /// The indexes of all but the first few, which are searched in turn.
-    indexes: FxHashMap<Key, u32>,
-    written: usize,
-}
-
-impl NameTable {
-    const SEARCHED: usize = 8;
-
-    fn index(&mut self, key: Key) -> u32 {
-        if let Some(index) = self.keys.iter().take(Self::SEARCHED).position(|&other| other == key) {
-            return index as u32;
-        }
-        let next = self.keys.len() as u32;
-        let index = if self.keys.len() < Self::SEARCHED { next } else { *self.indexes.entry(key).or_insert(next) };
-        if index == next {
-            self.keys.push(key);
-        }
-        index
-    }
-
-    /// Writes the keys that have been added since the last call, then their number.
-    pub fn write(&mut self, out: &mut Vec<u32>) {
-        let added = &self.keys[self.written..];
-        out.extend(added.iter().flat_map(|key| key.to_words()));
-        out.push(added.len() as u32);
-        self.written = self.keys.len();
-    }
-
-    fn clear(&mut self) {
-        if self.keys.len() > Self::SEARCHED {
-            self.indexes.clear();
-        }
-        self.keys.clear();
-        self.written = 0;
+    pub fn tag(self) -> u32 {
+        self.code % (1 << tag::BITS)
     }
 }
 
 #[derive(Default)]
 pub struct Scratch {
     pub reached: Vec<Reached>,
-    sites: Sites,
+    pub sites: Sites,
     pub names: NameTable,
     /// The names that the new segment uses.
     segment_names: NameTable,
     pub candidates: Candidates,
-    /// Each change to a shared object, after its section and its object's rank.
-    pub changes: Vec<(Role, u64, Change)>,
+    pub changes: Vec<Listed>,
+    /// The memos of shared objects that an earlier traversal of this state has found it to hold, ascending.
+    pub held_memos: Vec<Ref>,
+    pub draft: Draft,
 }
 
 /// What packing found out.
 pub struct Summary {
     /// The length of the first section.
     pub identity: usize,
-    /// The segment that the state refers to.
-    pub segment: Option<Segment>,
+    /// The length of the first section of the state's background.
+    pub background_identity: usize,
 }
 
 pub struct Packer<'a> {
@@ -130,14 +94,25 @@ pub struct Packer<'a> {
     pub segment: Vec<u32>,
     /// Whether memos and counts of modifications are reset where the program cannot tell.
     pub resets_memos: bool,
-    /// Whether the memos of shared objects stay all the same, if they are objects.
-    pub keeps_shared_memos: bool,
     /// Whether caches go into a second section.
     pub separates_caches: bool,
     /// Once the second section has begun, the index of its first object.
     pub first_cached: Option<usize>,
     /// Whether the second section refers to an object of the first.
     pub shares_objects: bool,
+    pub moment: Moment,
+    /// Whether the snapshot gets a new background.
+    pub is_renewing: bool,
+    /// That of the snapshot's background.
+    pub header: Header,
+    /// How many of the reached objects are in the new background, and its next address.
+    pub background_objects: usize,
+    pub background_top: u32,
+    /// How many frames the background stands for.
+    pub outer_depth: usize,
+    /// What the current section refers to in the background, as bits of `background::uses`.
+    pub uses_background: u32,
+    pub has_left_background: bool,
 }
 
 impl Vm {
@@ -147,22 +122,25 @@ impl Vm {
     }
 
     /// Appends the state to `out`.
-    pub(super) fn pack_for(&mut self, purpose: Purpose, out: &mut Vec<u32>) -> Summary {
+    pub(super) fn pack_for(&mut self, purpose: Purpose, mut moment: Moment, out: &mut Vec<u32>) -> Summary {
         let (exact, start) = (purpose == Purpose::Collect, out.len());
         let freezes = !matches!(purpose, Purpose::Collect | Purpose::Snapshot);
         if !exact {
             self.name_new_classes();
         }
         let mut scratch = self.packing.scratch.take().unwrap_or_default();
-        let (mut keeps_shared_memos, mut separates_caches) =
-            (false, self.hides_caches() && purpose != Purpose::FreezeWithCaches);
+        scratch.held_memos.clear();
+        let mut separates_caches = self.hides_caches() && purpose != Purpose::FreezeWithCaches;
+        // A new segment may take any object, so it cannot go with the old background.
+        let (mut is_renewing, first_renewed) = (freezes, if freezes { BASE.end } else { BACKGROUND.start });
         let summary = loop {
             let packer = Packer {
-                movable: if freezes { BASE.end } else { YOUNG.start },
+                movable: if is_renewing { first_renewed } else { YOUNG.start },
                 direct_top: if exact { BASE.end } else { self.base.sealed_top },
                 direct_classes: if exact { u32::MAX } else { self.base.sealed_classes },
                 segment_start: self.packing.segments.start(),
                 resets_memos: !exact && self.shortcuts().has(Shortcut::Memos),
+                header: if is_renewing || exact { Header::default() } else { self.packing.background.header },
                 vm: self,
                 out,
                 scratch: &mut scratch,
@@ -172,32 +150,50 @@ impl Vm {
                 written: 0,
                 uses_segment: false,
                 segment: Vec::new(),
-                keeps_shared_memos,
                 separates_caches,
                 first_cached: None,
                 shares_objects: false,
+                moment,
+                is_renewing,
+                background_objects: 0,
+                background_top: BACKGROUND.start,
+                outer_depth: 0,
+                uses_background: 0,
+                has_left_background: false,
             };
-            // Each of the two reasons to start again goes away with its flag.
+            // Each reason to start again is gone the next time.
             match packer.pack() {
                 Ok(summary) => break summary,
-                Err(Again::WithSharedMemos) => keeps_shared_memos = true,
+                Err(Again::WithSharedMemos) => {
+                    scratch.held_memos.extend(scratch.candidates.left_out.iter().filter(|&&it| self.is_reached(it)));
+                    scratch.held_memos.sort_unstable();
+                }
                 Err(Again::AsOneSection) => separates_caches = false,
+                Err(Again::WithNewBackground) => is_renewing = true,
+                Err(Again::WithEmptyBackground) => moment = Moment::Apart,
             }
             out.truncate(start);
             scratch.segment_names.clear();
             scratch.reached.iter().for_each(|it| self.heap.set_unlogged(it.object, CLASS_WORD, it.class.id.0));
         };
-        if scratch.reached.capacity() < 1 << 16 {
+        if is_renewing {
+            // The old background stays laid out for the state's other successors.
+            let kept = scratch.reached.iter().filter(|it| BACKGROUND.contains(&it.object.0));
+            kept.for_each(|it| self.heap.set_unlogged(it.object, CLASS_WORD, it.class.id.0));
+        }
+        if scratch.reached.capacity() < 1 << 16 && scratch.draft.words.capacity() < 1 << 18 {
             self.packing.scratch = Some(scratch);
         }
         summary
     }
 }
 
-/// The traversal has found that it left out too much, and this is how the next one must go.
+/// The traversal has found that it cannot go on as it began, and this is how the next one must go.
 enum Again {
     WithSharedMemos,
     AsOneSection,
+    WithNewBackground,
+    WithEmptyBackground,
 }
 
 impl Packer<'_> {
@@ -206,10 +202,18 @@ impl Packer<'_> {
         self.scratch.names.clear();
         self.scratch.candidates.clear();
         let start = self.out.len();
-        self.sort_changes();
+        self.list_changes();
+        if !self.is_renewing && self.purpose != Purpose::Collect && !self.keeps_background() {
+            return Err(Again::WithNewBackground);
+        }
         let handles = self.vm.state.draws.is_active().then(|| self.vm.lift_handles());
+        if self.is_renewing && !self.background() {
+            self.vm.put_slots(handles.unwrap_or_default());
+            return Err(Again::WithEmptyBackground);
+        }
         self.frames();
         self.statics();
+        let after_parts = self.out.len() + 1;
         let revisions = self.rare_parts();
         self.objects();
         if self.vm.has_threads() {
@@ -221,16 +225,27 @@ impl Packer<'_> {
         if self.holds_left_out_memo() {
             return Err(Again::WithSharedMemos);
         }
+        let had_copies = self.is_renewing && self.has_copies_outside_background();
         self.settle_housekeeping();
-        let segment = if self.uses_segment { self.identify_segment() } else { None };
+        if self.is_renewing {
+            self.finish_background(had_copies);
+        }
+        if self.header.has(flag::HAS_IDENTITY) {
+            self.out[after_parts..][..4].copy_from_slice(&self.header.identity);
+        }
+        let background = self.identify_bulk();
         self.scratch.names.write(self.out);
         let identity = self.out.len() - start;
-        if revisions == 0 && !self.has_changes(Role::Cache) {
+        let is_bare = revisions == 0 && !self.has_changes(true);
+        if is_bare && !(self.header.has(flag::HAS_CACHES) && self.knows_background_caches()) {
             self.out.push(0);
-        } else if !self.caches(revisions, identity) {
+        } else if is_bare && self.header.has(flag::HAS_IDENTITY) {
+            self.out[after_parts..][..4].copy_from_slice(&bytemuck::cast::<_, [u32; 4]>(background));
+            self.out.push(CACHES_COUNT);
+        } else if !self.caches(revisions, identity, background) {
             return Err(Again::AsOneSection);
         }
-        Ok(Summary { identity, segment })
+        Ok(Summary { identity, background_identity: self.header.identity_words as usize })
     }
 
     #[inline]
@@ -245,101 +260,60 @@ impl Packer<'_> {
         self.scratch.reached.get(index).map_or_else(|| self.vm.class_of(object), |reached| reached.class)
     }
 
-    /// Completes the new segment if there is one, and makes the segment's fingerprint part of the identity.
-    fn identify_segment(&mut self) -> Option<Segment> {
-        let segment = if self.segment.is_empty() {
-            self.vm.packing.segments.current_segment()?
-        } else {
-            self.segment.push(0);
+    /// Where a shared object lies once the snapshot is restored.
+    pub fn new_address(&self, object: Ref) -> Ref {
+        let index = (self.vm.heap.word(object, CLASS_WORD) ^ REACHED) as usize;
+        self.scratch.reached.get(index).map_or(object, |reached| Ref(reached.code >> tag::BITS))
+    }
+
+    /// Completes the new segment if there is one, makes the segment's fingerprint part of the identity, and chooses the
+    /// snapshot's bulk. Gives the background's fingerprint.
+    #[inline]
+    fn identify_bulk(&mut self) -> u128 {
+        if self.purpose == Purpose::Collect {
+            return 0;
+        }
+        let packing = &mut self.vm.packing;
+        let segment = if !self.segment.is_empty() {
+            // An array of numbers refers to nothing.
+            self.segment.extend([0, if self.purpose == Purpose::FreezeArrays { 0 } else { self.uses_background }]);
             self.scratch.segment_names.write(&mut self.segment);
             self.scratch.segment_names.clear();
-            Segment::new(std::mem::take(&mut self.segment))
+            let piece = Piece::new(&self.segment);
+            self.out.extend(bytemuck::cast::<_, [u32; 4]>(piece.id));
+            Source::New(piece)
+        } else if self.uses_segment {
+            self.uses_background |= packing.segments.uses_of_background().unwrap_or(0);
+            self.out.extend(bytemuck::cast::<_, [u32; 4]>(packing.segments.id()));
+            Source::Kept
+        } else {
+            Source::Absent
         };
-        self.out.extend([0, 32, 64, 96].map(|shift| (segment.id >> shift) as u32));
-        Some(segment)
-    }
-
-    /// Each frame is its class, its method, its operation and its live slots.
-    fn frames(&mut self) {
-        let depth = self.vm.thread.stack.frames.len();
-        self.out.push(depth as u32);
-        for index in 0..depth {
-            let frame = self.vm.thread.stack.frames[index];
-            let Some(site) = self.scratch.sites.of(self.vm, index) else { continue };
-            let class = self.class_code(site.class);
-            self.out.extend([class, site.method, site.position]);
-            self.scratch.candidates.keeps_counts |= site.count_copy == Some(CountCopy::Anywhere);
-            for &(slot, kind) in site.live {
-                let bits = self.vm.thread.stack.slot(&frame, slot);
-                match kind {
-                    Kind::Int | Kind::Float => self.out.push(bits as u32),
-                    Kind::Long | Kind::Double => self.out.extend([bits as u32, (bits >> 32) as u32]),
-                    Kind::Ref => {
-                        if site.count_copy.is_some() {
-                            self.scratch.candidates.holders.push(Ref(bits as u32));
-                        }
-                        self.reference(Ref(bits as u32));
-                    }
-                }
-            }
-        }
-    }
-
-    fn statics(&mut self) {
-        self.out.push(self.vm.state.classes.len() as u32);
-        for index in 0..self.vm.state.classes.len() {
-            let class = self.vm.state.classes[index];
-            let code = self.class_code(class);
-            self.out.extend([code, class.status.get() as u32]);
-            let first = self.out.len();
-            self.out.extend_from_slice(self.vm.heap.words(class.holder, FIRST_FIELD..class.statics.words));
-            self.encode_references(first, &class.statics.references);
-        }
-    }
-
-    /// Gives the sum of the revisions of the base objects that the state has changed.
-    fn rare_parts(&mut self) -> u32 {
-        let (state, thread) = (&self.vm.state, &self.vm.thread);
-        let flag = |present: bool, flag: u32| if present { flag } else { 0 };
-        let parts = flag(!thread.monitors.is_empty(), part::MONITORS)
-            | flag(state.scalars != Scalars::default() || thread.has_permit, part::SCALARS)
-            | flag(!state.output.is_empty(), part::OUTPUT)
-            | flag(self.has_changes(Role::State), part::CHANGES)
-            | flag(state.threads.is_active(), part::THREADS);
-        self.out.push(parts);
-        if parts & part::SCALARS != 0 {
-            state.scalars.pack(thread.has_permit, self.out);
-        }
-        if parts & part::OUTPUT != 0 {
-            self.out.push(state.output.len() as u32);
-            let word = |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
-            self.out.extend(state.output.chunks(4).map(word));
-        }
-        if parts & part::MONITORS != 0 {
-            self.out.push(thread.monitors.len() as u32);
-            for index in 0..thread.monitors.len() {
-                self.reference(self.vm.thread.monitors[index]);
-            }
-        }
-        if parts & part::THREADS != 0 {
-            self.threads();
-        }
-        if parts & part::CHANGES == 0 { 0 } else { self.changes(Role::State) }
+        let (id, background) = match self.is_renewing.then(|| Piece::new(&self.scratch.draft.words)) {
+            Some(piece) => (piece.id, Source::New(piece)),
+            None => (packing.background.id, Source::Kept),
+        };
+        packing.bulks.choose([segment, if id == 0 { Source::Absent } else { background }]);
+        id
     }
 
     /// Writes the objects that have been reached, and those that they reach, then 0.
     pub fn objects(&mut self) {
-        while let Some(&reached) = self.scratch.reached.get(self.written) {
-            self.written += 1;
-            if reached.is_frozen() {
+        while let Some(reached) = self.next_unwritten() {
+            if reached.tag() == tag::FROZEN {
                 self.swap_with_segment();
-                self.object(reached);
+                self.object::<false>(reached);
                 self.swap_with_segment();
             } else {
-                self.object(reached);
+                self.object::<false>(reached);
             }
         }
         self.out.push(0);
+    }
+
+    #[inline]
+    pub fn next_unwritten(&mut self) -> Option<Reached> {
+        self.scratch.reached.get(self.written).copied().inspect(|_| self.written += 1)
     }
 
     fn swap_with_segment(&mut self) {
@@ -349,7 +323,7 @@ impl Packer<'_> {
 
     /// An object is its class with a bit that says whether its hash follows, then its length and its contents.
     #[inline]
-    fn object(&mut self, reached: Reached) {
+    pub fn object<const IN_BACKGROUND: bool>(&mut self, reached: Reached) {
         let Reached { object, class, words, .. } = reached;
         let (code, hash) = (self.class_code(class), self.vm.heap.word(object, HASH_WORD));
         self.out.push(code << 1 | u32::from(hash != 0));
@@ -360,9 +334,7 @@ impl Packer<'_> {
         self.out.extend_from_slice(self.vm.heap.words(object, FIRST_FIELD..words));
         match class.shape {
             Shape::Array { storage: Storage::Ref, .. } => {
-                for at in first + (FIRST_ELEMENT - FIRST_FIELD) as usize..self.out.len() {
-                    self.out[at] = self.code(Ref(self.out[at]));
-                }
+                self.encode_references::<IN_BACKGROUND>(object, first, FIRST_ELEMENT..words);
             }
             Shape::Instance => {
                 if self.resets_memos {
@@ -374,7 +346,7 @@ impl Packer<'_> {
                 {
                     self.out[first + (field.offset - FIRST_FIELD) as usize] = 0;
                 }
-                self.encode_references(first, &class.instance.references);
+                self.encode_references::<IN_BACKGROUND>(object, first, class.instance.references.iter().copied());
             }
             _ => {}
         }
@@ -382,8 +354,16 @@ impl Packer<'_> {
 
     /// `first` is the position of the first field in the output.
     #[inline]
-    fn encode_references(&mut self, first: usize, offsets: &[u32]) {
-        for &offset in offsets {
+    pub fn encode_references<const IN_BACKGROUND: bool>(
+        &mut self,
+        object: Ref,
+        first: usize,
+        offsets: impl Iterator<Item = u32> + Clone,
+    ) {
+        if IN_BACKGROUND {
+            self.cut_exits(object, first, offsets.clone());
+        }
+        for offset in offsets {
             let at = first + (offset - FIRST_FIELD) as usize;
             self.out[at] = self.code(Ref(self.out[at]));
         }
@@ -391,7 +371,7 @@ impl Packer<'_> {
 
     /// Never 0.
     #[inline]
-    fn class_code(&mut self, class: &Class) -> u32 {
+    pub fn class_code(&mut self, class: &Class) -> u32 {
         1 + if class.id.0 < self.direct_classes {
             class.id.0
         } else {
@@ -417,6 +397,9 @@ impl Packer<'_> {
             self.reach(object)
         } else if object.0 < BASE.end {
             self.scratch.names.index(self.vm.key_of(object)) << tag::BITS | tag::NAMED
+        } else if object.0 >= BACKGROUND.start {
+            self.use_background(object, object.0);
+            object.0 << tag::BITS | tag::DIRECT
         } else {
             self.uses_segment = true;
             object.0.wrapping_sub(self.segment_start) << tag::BITS | tag::FROZEN
@@ -426,24 +409,26 @@ impl Packer<'_> {
     #[inline]
     fn reach(&mut self, object: Ref) -> u32 {
         let index = (self.vm.heap.word(object, CLASS_WORD) ^ REACHED) as usize;
-        if let Some(reached) = self.scratch.reached.get(index) {
-            if self.first_cached.is_some_and(|first| index < first) {
+        if let Some(&reached) = self.scratch.reached.get(index) {
+            if index < self.background_objects {
+                self.use_background(object, reached.code >> tag::BITS);
+            } else if self.first_cached.is_some_and(|first| index < first) {
                 self.shares_objects = self.shares_objects || !holds_enum_constants(reached.class);
             }
             return reached.code;
         }
         let class = self.vm.class_of(object);
         let words = self.vm.size_of(object, class);
-        let freezes = match self.purpose {
-            Purpose::Collect | Purpose::Snapshot => false,
-            Purpose::FreezeArrays => {
-                words >= BULKY_WORDS && class.element_storage().is_some_and(|it| it != Storage::Ref)
+        let is_bulky = || words >= BULKY_WORDS && class.element_storage().is_some_and(|it| it != Storage::Ref);
+        let (next, tag) = match self.purpose {
+            Purpose::Collect | Purpose::Snapshot => (&mut self.young_words, tag::YOUNG),
+            Purpose::Background => (&mut self.background_top, tag::DIRECT),
+            Purpose::FreezeArrays if !is_bulky() => (&mut self.young_words, tag::YOUNG),
+            Purpose::FreezeArrays | Purpose::FreezeAll | Purpose::FreezeWithCaches => {
+                self.uses_segment = true;
+                (&mut self.frozen_words, tag::FROZEN)
             }
-            Purpose::FreezeAll | Purpose::FreezeWithCaches => true,
         };
-        self.uses_segment |= freezes;
-        let (next, tag) =
-            if freezes { (&mut self.frozen_words, tag::FROZEN) } else { (&mut self.young_words, tag::YOUNG) };
         let code = *next << tag::BITS | tag;
         *next = next.wrapping_add(words);
         self.vm.heap.set_unlogged(object, CLASS_WORD, REACHED | self.scratch.reached.len() as u32);

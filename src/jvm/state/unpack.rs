@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
+use super::background::flag;
+use super::bulk::{Bulk, Piece};
 use super::draws::FINGERPRINT_WORDS;
-use super::segment::Segment;
 use super::{CACHES_COUNT, Scalars, part, tag};
 use crate::jvm::class::{Class, ClassId, Key, Method, Shape, Status, array_words};
 use crate::jvm::classfile::{Kind, Storage};
@@ -28,7 +29,7 @@ pub struct Unpacker<'a> {
 }
 
 /// Splits the names off the end of a section.
-pub fn split_names(section: &[u32]) -> Option<(&[u32], &[[u32; 2]])> {
+fn split_names(section: &[u32]) -> Option<(&[u32], &[[u32; 2]])> {
     let (&count, rest) = section.split_last()?;
     let (words, names) = rest.split_at(rest.len().checked_sub(2 * count as usize)?);
     Some((words, names.as_chunks().0))
@@ -36,23 +37,53 @@ pub fn split_names(section: &[u32]) -> Option<(&[u32], &[[u32; 2]])> {
 
 impl Vm {
     /// Makes a snapshot the current state, at the start of a slice.
-    pub fn restore(&mut self, words: &[u32], segment: Option<&Segment>) -> Result<(), Stale> {
-        self.reset();
-        self.enter_segment(segment).ok_or(Stale)?;
-        self.state.hashes.reset();
-        Unpacker::of_snapshot(self).state(words).filter(|()| !self.has_rival_string()).ok_or(Stale)?;
+    #[inline]
+    pub fn restore(&mut self, words: &[u32], bulk: Option<&Bulk>) -> Result<(), Stale> {
+        let may_drop_caches = words.last().is_some_and(|last| last & CACHES_COUNT == 0);
+        let is_outdated = |bulk: &Bulk| self.packing.bulks.outdated.as_ref().is_some_and(|it| it.0 == bulk.id);
+        if !(may_drop_caches && bulk.is_some_and(is_outdated)) && self.restore_with(words, bulk, true).is_some() {
+            return Ok(());
+        }
+        bulk.filter(|_| may_drop_caches).and_then(|bulk| self.restore_without_caches(words, bulk)).ok_or(Stale)
+    }
+
+    /// The caches of a snapshot and of its background are dropped together, since they refer to each other.
+    #[cold]
+    fn restore_without_caches(&mut self, words: &[u32], bulk: &Bulk) -> Option<()> {
+        let known = self.packing.bulks.outdated.take().filter(|it| it.0 == bulk.id);
+        let bare = known.map(|it| it.1).or_else(|| bulk.without_caches())?;
+        self.restore_with(words, Some(&bare), false)?;
+        self.packing.bulks.outdated = Some((bulk.id, bare));
+        Some(())
+    }
+
+    fn restore_with(&mut self, words: &[u32], bulk: Option<&Bulk>, with_caches: bool) -> Option<()> {
+        self.begin_state(bulk)?;
+        Unpacker::of_snapshot(self).state(words, with_caches).filter(|()| !self.has_rival_string())?;
         self.start_slice();
-        Ok(())
+        Some(())
     }
 
     /// Makes the current state an empty one.
     pub fn reset(&mut self) {
-        self.clear();
-        self.packing.epoch += 1;
-        self.catch_up();
-        self.enter_segment(None);
-        self.state.hashes.reset();
+        self.begin_state(None);
         self.start_slice();
+    }
+
+    /// Makes the current state one that has nothing but this bulk.
+    #[inline]
+    fn begin_state(&mut self, bulk: Option<&Bulk>) -> Option<()> {
+        self.clear();
+        (self.packing.epoch, self.packing.has_left_background) = (self.packing.epoch + 1, false);
+        self.catch_up();
+        let [segment, background] = bulk.map_or(Some([Piece::default(); 2]), Bulk::pieces)?;
+        self.enter_segment(segment)?;
+        self.enter_background(background)?;
+        if self.packing.bulks.entered.as_ref().map(|it| it.id) != bulk.map(|it| it.id) {
+            self.packing.bulks.entered = bulk.cloned();
+        }
+        self.state.hashes.reset();
+        Some(())
     }
 
     /// Pushes a frame that stands at an operation, before it or inside its call, and gives the slots that need values.
@@ -74,7 +105,7 @@ impl Vm {
     /// Restores what this machine has just packed for a collection.
     pub(super) fn restore_exactly(&mut self, words: &[u32]) -> Option<()> {
         self.clear_own();
-        Unpacker { direct_classes: u32::MAX, takes_hashes: false, ..Unpacker::of_snapshot(self) }.state(words)
+        Unpacker { direct_classes: u32::MAX, takes_hashes: false, ..Unpacker::of_snapshot(self) }.state(words, true)
     }
 }
 
@@ -84,21 +115,27 @@ impl<'a> Unpacker<'a> {
         Self { vm, words: &[], names: [&[], &[]], direct_classes, segment_start, takes_hashes: true }
     }
 
-    /// Lays a segment's objects out from `start` on, and gives their end.
-    pub fn segment(mut self, words: &'a [u32], start: u32, limit: u32) -> Option<u32> {
-        (self.words, self.names[0]) = split_names(words)?;
+    /// Lays a segment's objects out from `start` on, and gives their end and what they use of the background.
+    pub fn segment(mut self, words: &'a [u32], start: u32, limit: u32) -> Option<(u32, u32)> {
+        self.begin_section(0, words)?;
         self.segment_start = start;
-        self.objects(start, limit)
+        Some((self.objects(start, limit)?, self.next()?))
     }
 
-    fn state(mut self, words: &'a [u32]) -> Option<()> {
+    #[inline]
+    pub fn begin_section(&mut self, index: usize, words: &'a [u32]) -> Option<()> {
+        (self.words, self.names[index]) = split_names(words)?;
+        Some(())
+    }
+
+    fn state(mut self, words: &'a [u32], with_caches: bool) -> Option<()> {
         let (&identity, words) = words.split_last()?;
-        let (first, second) = if identity == 0 {
+        let (first, second) = if identity & !CACHES_COUNT == 0 {
             (words, &[][..])
         } else {
             words.split_at_checked((identity & !CACHES_COUNT) as usize)?
         };
-        (self.words, self.names[0]) = split_names(first)?;
+        self.begin_section(0, first)?;
         self.frames()?;
         self.statics()?;
         let revisions = self.rare_parts()?;
@@ -112,8 +149,11 @@ impl<'a> Unpacker<'a> {
         if second.is_empty() {
             return (revisions == 0).then_some(());
         }
-        (self.words, self.names[1]) = split_names(second)?;
+        self.begin_section(1, second)?;
         (self.next()? == revisions).then_some(())?;
+        if !with_caches {
+            return Some(());
+        }
         // Caches that no longer fit the base are left empty, unless the program could tell.
         let mut changes = SmallVec::new();
         if self.read_changes(&mut changes).is_some_and(|revisions| self.next() == Some(revisions))
@@ -123,7 +163,7 @@ impl<'a> Unpacker<'a> {
             self.apply(&changes);
             return Some(());
         }
-        (identity & CACHES_COUNT == 0).then_some(())
+        (identity & CACHES_COUNT == 0 && !self.vm.packing.background.header.has(flag::HAS_CACHES)).then_some(())
     }
 
     #[inline]
@@ -136,8 +176,13 @@ impl<'a> Unpacker<'a> {
         self.words.split_off(..count as usize)
     }
 
-    fn frames(&mut self) -> Option<()> {
-        for _ in 0..self.next()? {
+    #[inline]
+    pub fn frames(&mut self) -> Option<()> {
+        let count = self.next()?;
+        if count & 1 != 0 {
+            self.outer_frames()?;
+        }
+        for _ in 0..count >> 1 {
             let &[class, method, position] = self.take(3)? else { return None };
             let method = self.class(class)?.methods().get(method as usize)?;
             let (frame, live) = self.vm.push_frame_at(method, OpId(position >> 1), position & 1 != 0)?;
@@ -161,7 +206,8 @@ impl<'a> Unpacker<'a> {
         Some(())
     }
 
-    fn statics(&mut self) -> Option<()> {
+    #[inline]
+    pub fn statics(&mut self) -> Option<()> {
         for _ in 0..self.next()? {
             let &[class, status] = self.take(2)? else { return None };
             let class = self.class(class)?;
@@ -176,6 +222,8 @@ impl<'a> Unpacker<'a> {
     /// Gives the sum of the revisions of the base objects that the state has changed.
     fn rare_parts(&mut self) -> Option<u32> {
         let parts = self.next()?;
+        self.take(if parts & part::BACKGROUND == 0 { 0 } else { 4 })?;
+        self.vm.packing.has_left_background |= parts & part::HAS_LEFT_BACKGROUND != 0;
         if parts & part::SCALARS != 0 {
             (self.vm.state.scalars, self.vm.thread.has_permit) = Scalars::unpack(|| self.next())?;
         }
@@ -193,9 +241,11 @@ impl<'a> Unpacker<'a> {
         if parts & part::THREADS != 0 {
             self.threads()?;
         }
-        if parts & part::CHANGES == 0 {
-            return Some(0);
-        }
+        if parts & part::CHANGES == 0 { Some(0) } else { self.changes() }
+    }
+
+    /// Makes a list of changes, and gives the sum of their objects' revisions.
+    pub fn changes(&mut self) -> Option<u32> {
         let mut changes = SmallVec::new();
         let revisions = self.read_changes(&mut changes)?;
         self.apply(&changes);
@@ -223,7 +273,7 @@ impl<'a> Unpacker<'a> {
     }
 
     /// Lays objects out from `top` on, and gives their end.
-    fn objects(&mut self, mut top: u32, limit: u32) -> Option<u32> {
+    pub fn objects(&mut self, mut top: u32, limit: u32) -> Option<u32> {
         while let header @ 1.. = self.next()? {
             let (object, class) = (Ref(top), self.class(header >> 1)?);
             let hash = if header & 1 == 0 { 0 } else { self.next()? };

@@ -54,7 +54,7 @@ impl Vm {
                 self.list(named, (kind, stack.slot(frame, slot)), FIELD_DEPTH, &mut variables);
             }
         }
-        for class in self.state.classes.iter().filter(|class| class.is_program()) {
+        for class in self.all_classes().into_iter().filter(|class| class.is_program()) {
             let statics = class.fields().iter().filter(|it| it.is_static() && it.def.flags & flags::ENUM == 0);
             statics.for_each(|field| self.list_field(Ref::NULL, field, FIELD_DEPTH, &mut variables));
         }

@@ -31,7 +31,17 @@ impl From<Trap> for Fault {
 
 type Result<T> = std::result::Result<T, Fault>;
 
-/// A term that [runs code](Term::runs_code) must be evaluated within [`Vm::inspect`].
+/// How an evaluator makes calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    Run,
+    /// It runs no code, and reads the field that a getter would return.
+    OnlyGetters,
+    /// It has met a call that it could not make in that way, so its result means nothing.
+    Refused,
+}
+
+/// A term that [runs code](Term::runs_code) must be evaluated within [`Vm::inspect`], unless its calls are not run.
 pub struct Evaluator<'a> {
     pub vm: &'a mut Vm,
     /// How many frames, from the outermost, count as active.
@@ -42,6 +52,7 @@ pub struct Evaluator<'a> {
     pub result: Option<Value>,
     /// Present in the final state.
     pub exit_status: Option<i32>,
+    pub calls: Calls,
 }
 
 impl Evaluator<'_> {
@@ -72,6 +83,7 @@ impl Evaluator<'_> {
                 Ok(Value::Int(self.vm.heap().length(array) as i32))
             }
             Term::Element(array, index, _) => self.element(array, index),
+            Term::Call(method, operands) if self.calls != Calls::Run => self.getter(method, &operands[0]),
             Term::Call(method, operands) => {
                 let operands = self.values(operands)?;
                 self.call(method, &operands)
@@ -141,7 +153,11 @@ impl Evaluator<'_> {
     }
 
     fn values(&mut self, terms: &[Term]) -> Result<SmallVec<[Value; 4]>> {
-        terms.iter().map(|term| self.value(term)).collect()
+        let mut values = SmallVec::new();
+        for term in terms {
+            values.push(self.value(term)?);
+        }
+        Ok(values)
     }
 
     fn object(&mut self, term: &Term) -> Result<Ref> {
@@ -253,6 +269,16 @@ impl Evaluator<'_> {
             operands.insert(0, Value::Object(receiver));
         }
         self.call(method, &operands)
+    }
+
+    fn getter(&mut self, method: &'static Method, receiver: &Term) -> Result<Value> {
+        let receiver = self.object(receiver)?;
+        let storage = method.signature().and_then(|signature| Storage::of(&signature.result));
+        let Some((storage, bits)) = storage.zip(self.vm.call_getter(method, receiver)) else {
+            self.calls = Calls::Refused;
+            return Err(Fault::Undefined);
+        };
+        Ok(self.read(storage, bits))
     }
 
     fn call(&mut self, mut method: &'static Method, operands: &[Value]) -> Result<Value> {

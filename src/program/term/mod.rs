@@ -13,7 +13,7 @@ mod reads;
 mod value;
 
 pub use self::compile::Compiler;
-pub use self::evaluate::{Evaluator, Fault};
+pub use self::evaluate::{Calls, Evaluator, Fault};
 pub use self::initializer::Initializer;
 pub use self::names::Scope;
 pub use self::reads::Reads;
@@ -83,5 +83,14 @@ impl Term {
     /// Whether evaluating it can run Java code or make objects.
     pub fn runs_code(&self) -> bool {
         self.parts().any(|part| matches!(part, Self::Call(..) | Self::NamedCall(..) | Self::Join(..)))
+    }
+
+    /// Whether it runs code, and all of that may turn out to be getters.
+    pub fn may_call_only_getters(&self) -> bool {
+        self.runs_code()
+            && self.parts().all(|part| match part {
+                Self::Call(method, operands) => !method.is_static() && operands.len() == 1,
+                other => !matches!(other, Self::NamedCall(..) | Self::Join(..)),
+            })
     }
 }

@@ -3,8 +3,8 @@
 //! A class that the program has yet to initialise is initialised for the evaluation, and that is taken back too.
 
 use crate::jvm::class::{Class, Status};
-use crate::jvm::{NESTED_DRAW, Stop, Trap, Vm};
-use crate::program::term::{Evaluator, Fault, Reads, Term, Value};
+use crate::jvm::{NESTED_DRAW, Shortcut, Stop, Trap, Vm};
+use crate::program::term::{Calls, Evaluator, Fault, Reads, Term, Value};
 
 /// The text of a value that Java could not evaluate.
 pub const UNDEFINED: &str = "undefined";
@@ -13,6 +13,8 @@ pub const UNDEFINED: &str = "undefined";
 pub struct Compiled {
     pub term: Term,
     runs_code: bool,
+    /// Whether a condition is first tried with [`Calls::OnlyGetters`].
+    tries_getters: bool,
     /// What [`Self::holds`] gives while the term needs a class whose initialiser draws.
     pub is_presumed: bool,
     /// These three are as in [`Reads`].
@@ -40,7 +42,7 @@ impl View {
 
     pub fn evaluator(self, vm: &mut Vm) -> Evaluator<'_> {
         let Self { depth, probed, result, exit_status } = self;
-        Evaluator { vm, depth, probed, result, exit_status }
+        Evaluator { vm, depth, probed, result, exit_status, calls: Calls::Run }
     }
 }
 
@@ -51,6 +53,7 @@ impl Compiled {
         let (classes, classes_of_initializers) = (load(&reads.classes), load(&reads.classes_of_initializers));
         Self {
             runs_code: term.runs_code(),
+            tries_getters: term.may_call_only_getters() && vm.shortcuts().has(Shortcut::Probes),
             term,
             is_presumed: false,
             starts_from_classes: reads.starts_from_classes,
@@ -75,6 +78,13 @@ impl Compiled {
     /// What cannot be evaluated is false. `text` names the term in an error.
     #[inline]
     pub fn holds(&self, vm: &mut Vm, view: View, text: &str) -> Result<bool, Stop> {
+        if self.tries_getters && !any_is(&self.classes, Status::New) {
+            let mut evaluator = Evaluator { calls: Calls::OnlyGetters, ..view.evaluator(vm) };
+            let truth = evaluator.truth(&self.term);
+            if evaluator.calls != Calls::Refused {
+                return Ok(to_outcome(truth, text)? == Some(true));
+            }
+        }
         let (truth, effect) =
             self.evaluate(vm, view, self.runs_code, self.is_presumed.then_some(true), |it| it.truth(&self.term));
         let truth = to_outcome(truth, text)?;

@@ -218,8 +218,10 @@ impl LabelTracker {
         if self.polled.is_empty() {
             return Ok(None);
         }
-        self.refresh_settled(vm, &self.polled.clone(), View::of(vm))
-            .map(|it| Some(it).filter(Observation::is_observable))
+        let polled = std::mem::take(&mut self.polled);
+        let observation = self.refresh_settled(vm, &polled, View::of(vm));
+        self.polled = polled;
+        observation.map(|it| Some(it).filter(Observation::is_observable))
     }
 
     /// Tries out what will be evaluated at a stop. If a lazy draw must be split for it, tells so, and arranges for the

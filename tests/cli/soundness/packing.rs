@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::jdks::{Jdk, installed};
 use crate::support::{Run, Scratch, assert_pins, root};
 
-const SHORTCUTS: [&str; 4] = ["memos", "caches", "segments", "memos,caches,segments"];
+const SHORTCUTS: [&str; 4] = ["memos", "caches", "segments", "memos,caches,segments,background"];
 /// Each method's loop closes soon only because the shortcut hides what changes in each round.
 const LOOPS: [(&str, &str); 5] = [
     ("rangeInALoop", "memos"),
@@ -21,31 +21,45 @@ const LOOPS: [(&str, &str); 5] = [
 struct Fixture {
     jdk: Jdk,
     class: &'static str,
+    source: String,
     classes: Scratch,
 }
 
 impl Fixture {
     fn on_each_jdk(class: &'static str) -> impl Iterator<Item = Self> {
         installed().into_iter().map(move |jdk| {
-            let classes = Scratch::new();
-            jdk.compile(classes.dir(), [format!("jvm-fixtures/soundness/{class}.java")]);
-            Self { jdk, class, classes }
+            let (classes, source) = (Scratch::new(), format!("jvm-fixtures/soundness/{class}.java"));
+            jdk.compile(classes.dir(), [&source]);
+            Self { jdk, class, source, classes }
         })
+    }
+
+    /// `Background`, with its dependency in a jar.
+    fn with_dependency(jdk: Jdk) -> Self {
+        let (classes, folder) = (Scratch::new(), "jvm-fixtures/soundness/background");
+        let source = format!("{folder}/Background.java");
+        jdk.compile(classes.dir(), [&source, &format!("{folder}/store/Store.java")]);
+        Run::of(jdk.tool("jar").args(["cf", &classes.path("store.jar"), "-C", &classes.path(""), "store"])).exits(0);
+        Self { jdk, class: "Background", source, classes }
+    }
+
+    fn class_path(&self) -> String {
+        format!("{}:{}", self.classes.path("store.jar"), self.classes.path(""))
     }
 
     /// The public methods without parameters, after HotSpot has shown that their assertions hold.
     fn holding_methods(&self) -> Vec<String> {
-        let source = fs::read_to_string(root().join(format!("jvm-fixtures/soundness/{}.java", self.class))).unwrap();
+        let source = fs::read_to_string(root().join(&self.source)).unwrap();
         let name = |line: &str| Some(line.strip_prefix("    public static void ")?.split_once("()")?.0.to_owned());
         let methods: Vec<_> = source.lines().filter_map(name).collect();
         assert!(!methods.is_empty());
-        Run::of(self.jdk.java().arg("-cp").arg(self.classes.dir()).arg(self.class).args(&methods)).exits(0);
+        Run::of(self.jdk.java().args(["-cp", &self.class_path(), self.class]).args(&methods)).exits(0);
         methods
     }
 
     fn check(&self, method: &str, options: &[&str]) -> Value {
         let mut check = self.jdk.surely("check");
-        check.arg(format!("{}#{method}", self.class)).arg("-cp").arg(self.classes.dir());
+        check.arg(format!("{}#{method}", self.class)).args(["-cp", &self.class_path()]);
         Run::of(check.args(["--json", "--max-states", "100"]).args(options)).json()
     }
 
@@ -80,6 +94,23 @@ fn memos_counts_caches_and_segments_are_invisible() {
         let states = |options| fixture.check("forgottenMemos", options)["search"]["states"].as_u64().unwrap();
         assert!(states(&[]) < states(&["--without", "memos"]).min(states(&["--without", "caches"])));
     }
+}
+
+#[test]
+fn a_background_is_invisible_and_costs_no_states() {
+    let fixture = Fixture::with_dependency(installed().pop().unwrap());
+    for method in fixture.holding_methods() {
+        let without = fixture.assert_violation(&method, &["--without", "background"], "0");
+        assert_eq!(fixture.assert_violation(&method, &[], "0"), without, "{method}");
+    }
+    let saved = fixture.classes.path("saved.pts");
+    let mut first = fixture.jdk.surely("check");
+    Run::of(first.args(["Background#exits", "-cp", &fixture.class_path(), "--max-states", "20", "--save", &saved]))
+        .exits(3);
+    assert_eq!(
+        fixture.assert_violation("exits", &["--resume", &saved], "0"),
+        fixture.assert_violation("exits", &[], "0")
+    );
 }
 
 #[test]
