@@ -81,6 +81,10 @@ public class Sabotage {
         assert random.nextInt(4000) < 3000;
     }
 
+    static void tie() {
+        assert random.nextInt(2048) != random.nextInt(2048);
+    }
+
     static void freshHash() {
         int first = new Object().hashCode();
         random.nextBoolean();

@@ -96,6 +96,7 @@ impl Method {
         let class = self.class.name();
         class.strip_prefix("java/lang/").is_some_and(|simple| IN_JAVA_LANG.contains(&simple))
             || matches!(class, "java/io/Writer" | "java/util/UUID" | "surely/vm/Console")
+            || class == "jdk/internal/misc/Unsafe" && self.name().ends_with("Unaligned")
     }
 
     /// Whether it is the Java body of a built-in method, which runs only in the frame that the built-in one began.

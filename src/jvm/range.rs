@@ -73,6 +73,11 @@ impl Range {
         self.high.abs_diff(self.low)
     }
 
+    /// The range of its law that has only this point.
+    pub fn at(self, point: i64) -> Self {
+        Self { low: point, high: point, ..self }
+    }
+
     pub fn middle_point(self) -> i64 {
         self.low.saturating_add_unsigned(self.width() / 2)
     }

@@ -9,7 +9,7 @@ use crate::analysis::Drawn;
 use crate::check::Error;
 use crate::check::clock::Phase;
 use crate::check::plan::Plan;
-use crate::jvm::{Odds, Vm};
+use crate::jvm::{Odds, Shortcut, Vm};
 use crate::program::{Limits, Noting, Rest, RunEnd, Script, position};
 use crate::pts::Pts;
 use crate::report::{Holds, Report};
@@ -49,6 +49,13 @@ fn drawn(vm: &Vm, answer: u64) -> (u64, Drawn) {
     )
 }
 
+/// With the reduction `order`, a search keeps a draw of few values lazy too, if its bound is lazy.
+fn allow_for_lazy_bounds(report: &Report, draws: &mut [Drawn]) {
+    if Shortcut::Order.reduction_name().is_some_and(|name| report.search.reductions.contains(name)) {
+        draws.iter_mut().for_each(|drawn| drawn.may_be_lazy |= !drawn.is_turn);
+    }
+}
+
 impl Auditor {
     /// Runs the example of each failed measure plainly. It must be a path of the system, with the same values.
     pub(super) fn confirm_examples(
@@ -68,7 +75,8 @@ impl Auditor {
             };
             let mut chooser = Noting::new(Script::new(choices, Rest::Stop), drawn);
             let (_, judgements) = self.run(&mut chooser, &limits)?;
-            let draws: Vec<_> = chooser.notes.into_iter().map(|(_, drawn)| drawn).collect();
+            let mut draws: Vec<_> = chooser.notes.into_iter().map(|(_, drawn)| drawn).collect();
+            allow_for_lazy_bounds(report, &mut draws);
             let run =
                 Run { choices: choices[..].into(), surroundings: self.machine.surroundings, work: self.machine.work() };
             self.runs += 1;
@@ -113,7 +121,8 @@ impl Auditor {
             let rest = if number % 2 == 0 { Rest::Random(seed) } else { Rest::Skewed(seed) };
             let mut chooser = Noting::new(Script::new(&[], rest), drawn);
             let (end, judgements) = self.run(&mut chooser, &limits)?;
-            let (choices, draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();
+            let (choices, mut draws): (Vec<_>, Vec<_>) = chooser.notes.into_iter().unzip();
+            allow_for_lazy_bounds(report, &mut draws);
             let run =
                 Run { choices: choices.into(), surroundings: self.machine.surroundings, work: self.machine.work() };
             self.runs += 1;

@@ -7,13 +7,13 @@ use crate::check::launch::on_large_stack;
 use crate::check::sample::Estimator;
 use crate::check::session::Silent;
 use crate::check::{Check, Session};
-use crate::jvm::Shortcut::{self, Background, Caches, Counters, HashReuse, LazyDraws, Memos, Probes, Segments};
+use crate::jvm::Shortcut::{self, Background, Caches, Counters, HashReuse, LazyDraws, Memos, Order, Probes, Segments};
 use crate::report::{PropertyReport, Report, Verdict};
 
 const PROGRAM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/jvm-fixtures/soundness/Sabotage.java");
 
 /// The shortcut, the entry method, the formula, and the probability that the formula is violated.
-const CASES: [(Shortcut, &str, &str, f64); 12] = [
+const CASES: [(Shortcut, &str, &str, f64); 13] = [
     (Memos, "fieldFails", "G !uncaught", 0.5),
     (Memos, "fieldHolds", "G !uncaught", 0.0),
     (Caches, "propertyFails", "G !uncaught", 0.5),
@@ -25,6 +25,7 @@ const CASES: [(Shortcut, &str, &str, f64); 12] = [
     (Probes, "blink", "G !lit", 0.5),
     (Probes, "alwaysBlink", "F lit", 0.0),
     (LazyDraws, "upperHalf", "G !uncaught", 0.25),
+    (Order, "tie", "G !uncaught", 1.0 / 2048.0),
     (HashReuse, "freshHash", "G !uncaught", 0.0),
 ];
 

@@ -10,17 +10,23 @@ use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
 use crate::jvm::lower::TEXT;
-use crate::jvm::natives::is_generator;
+use crate::jvm::natives::{is_generator, takes_lazy_bound};
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
+
+const UNSAFE: &str = "jdk/internal/misc/Unsafe";
 
 impl Vm {
     fn running(&self) -> Option<&'static Method> {
         self.thread.stack.frames().last().map(|frame| frame.method)
     }
 
+    pub(super) fn running_class(&self) -> Option<&'static str> {
+        self.running().map(|method| method.class.name())
+    }
+
     pub(super) fn is_filling_bytes(&self) -> bool {
-        self.running().is_some_and(|method| method.class.name() == "surely/vm/Generators")
+        self.running_class() == Some("surely/vm/Generators")
     }
 
     pub(super) fn object(&self, slot: u16) -> Ref {
@@ -40,6 +46,8 @@ impl Vm {
             ("java/lang/Float", "floatToRawIntBits") if first_is_lazy() => {
                 self.apply(Function::FloatBits, Kind::Float, [self.operand(0); 2], Kind::Int).map(Some)
             }
+            ("java/lang/Integer" | "java/lang/Long", "valueOf") => self.box_lazily(method),
+            (UNSAFE, _) => Ok(self.read_bytes(method)),
             _ => self.intercept_text(method),
         }
     }
@@ -57,13 +65,16 @@ impl Vm {
             ("round", Kind::Float) => Function::RoundToInt,
             ("round", _) => Function::RoundToLong,
             (name @ ("floorDiv" | "floorMod"), _) => {
-                let divisor = self.integer(method.argument_kinds().last().unwrap_or(kind), slots[1]).as_constant();
+                let divisor = self.integer(method.argument_kinds().last().unwrap_or(kind), slots[1])?.as_constant();
                 let Some(divisor @ 1..) = divisor else { return Ok(None) };
-                let dividend = self.signed(&self.integer(kind, slots[0]), bits_of(kind))?;
+                let dividend = self.integer(kind, slots[0])?;
+                let dividend = self.signed(&dividend, bits_of(kind))?;
                 let (quotient, remainder) = self.divide(&dividend, divisor)?;
                 let value = self.integer_slot(result, if name == "floorDiv" { &quotient } else { &remainder })?;
                 return Ok(Some(value));
             }
+            ("min", Kind::Int | Kind::Long) => return self.bounded_extreme(Function::Least, kind, slots),
+            ("max", Kind::Int | Kind::Long) => return self.bounded_extreme(Function::Greatest, kind, slots),
             (_, Kind::Int | Kind::Long) => return Ok(None),
             (name, _) => match Function::ALL.iter().find(|entry| entry.1 == name) {
                 Some(entry) => entry.0,
@@ -81,25 +92,32 @@ impl Vm {
             return Ok(self.execute::<true>());
         }
         let arguments = &at.lowered.effects[0].reads;
-        arguments.iter().try_for_each(|&argument| self.settle_operand(at, argument))?;
+        let plain = &arguments[..arguments.len() - usize::from(takes_lazy_bound(method))];
+        plain.iter().try_for_each(|&argument| self.settle_operand(at, argument))?;
+        if class == UNSAFE
+            && let Some(number) = self.read_bytes(method)
+        {
+            return Ok(self.leave_method(number));
+        }
         match (class, name) {
             _ if self.state.draws.places.is_empty() => {}
             ("java/lang/System", "arraycopy") => return self.copy_array(),
             ("java/lang/System", "identityHashCode") => self.settle_identity(self.object(0))?,
             ("java/lang/Object", "clone") => return self.clone_lazily(),
+            ("java/lang/Object", _) if name != "getClass" => self.settle_box(self.object(0))?,
+            (UNSAFE, _) if name.contains("Reference") && name.contains("ompareAnd") && !self.object(1).is_null() => {
+                self.settle_exchanged(self.object(1), self.operand(2), self.object(4))?;
+            }
             ("java/lang/Object" | "java/lang/Throwable" | "surely/vm/Startup", _)
             | ("java/lang/Class", "isInstance")
             | ("java/lang/reflect/Array", "getLength")
             | ("java/util/Collections", "shuffle") => {}
             (TEXT, _) if name != "settle" => {}
-            ("jdk/internal/misc/Unsafe", _) if name.contains("Reference") => {}
+            (UNSAFE, _) if name.contains("Reference") => {}
             _ if is_generator(method.class) => {}
             _ => {
                 for &(slot, _) in arguments.iter().filter(|argument| argument.1 == Kind::Ref) {
-                    self.settle_argument(
-                        self.object(slot),
-                        matches!(class, "jdk/internal/misc/Unsafe" | "surely/vm/Members"),
-                    )?;
+                    self.settle_argument(self.object(slot), matches!(class, UNSAFE | "surely/vm/Members"))?;
                 }
             }
         }
@@ -121,7 +139,13 @@ impl Vm {
 
     /// Makes plain the lazy numbers that start in a stretch of an object, or its text if that is deferred.
     pub(super) fn settle_places(&mut self, (object, start): Place, bytes: u32) -> Result<()> {
-        while let Some(&(place, content)) = self.state.draws.within(object, start..start.saturating_add(bytes)).first()
+        // In a nested call the mark stays, so that `==` is still right.
+        if !self.is_nested() {
+            self.settle_box(object)?;
+        }
+        let is_value = |entry: &&(Place, Content)| !matches!(entry.1, Content::Boxed);
+        while let Some(&(place, content)) =
+            self.state.draws.within(object, start..start.saturating_add(bytes)).iter().find(is_value)
         {
             let Content::Number(storage, node) = content else { return self.work_out_text(object) };
             let value = self.settle(storage.kind(), handle(node))?.to_le_bytes();

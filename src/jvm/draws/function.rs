@@ -26,7 +26,7 @@ functions! {
     Log "log", Log10 "log10", Log1p "log1p", Exp "exp", Expm1 "expm1",
     Sin "sin", Cos "cos", Tan "tan", Asin "asin", Acos "acos", Atan "atan", Sinh "sinh", Cosh "cosh", Tanh "tanh",
     ToInt, ToLong, RoundToInt, RoundToLong, FloatBits, DoubleBits,
-    WholeToFloat, WholeToDouble, Product, FloorQuotient,
+    WholeToFloat, WholeToDouble, Product, FloorQuotient, Least, Greatest,
 }
 
 /// Computes with the library's own code the functions that Rust has no exact copy of.

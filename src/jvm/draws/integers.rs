@@ -6,6 +6,7 @@
 use super::FEW;
 use super::function::Function;
 use super::node::{Form, Node, NodeId};
+use super::table::Wanted;
 use crate::jvm::classfile::Arithmetic;
 use crate::jvm::range::{Law, Range};
 use crate::jvm::trap::{Result, Trap};
@@ -36,9 +37,38 @@ impl Vm {
         }
     }
 
-    fn bounds(&mut self, form: &Form) -> Result<(i128, i128)> {
+    pub(super) fn bounds(&mut self, form: &Form) -> Result<(i128, i128)> {
         let node = self.sum(form.clone());
         Ok(self.span(node)?.0.integers())
+    }
+
+    /// Works out the terms that only put a question off: the digits of joined bytes, and the extremes of integers whose
+    /// bounds have become plain.
+    pub(super) fn expanded(&mut self, form: Form) -> Result<Form> {
+        for &(_, node) in &form.terms {
+            let value = match self.state.draws.graph[node] {
+                Node::Apply(Function::FloorQuotient, arguments) => {
+                    let [dividend, divisor] = arguments.map(|it| self.state.draws.graph.form(it));
+                    let dividend = self.expanded(dividend)?;
+                    self.divide(&dividend, divisor.constant)?.0
+                }
+                Node::Apply(function @ (Function::Least | Function::Greatest), [one, other])
+                    if !self.has_lazy_bound(node) =>
+                {
+                    let mut sides = [one, other];
+                    for side in &mut sides {
+                        let form = self.expanded(self.state.draws.graph.form(*side))?;
+                        *side = self.sum(form);
+                    }
+                    let is_less = self.order([1, 1, 0, 0], sides[0], sides[1])? == 1;
+                    sides[usize::from(is_less != (function == Function::Least))].into()
+                }
+                _ => continue,
+            };
+            self.state.draws.graph.replace(node, Node::Sum(value));
+            return Err(Trap::Resume);
+        }
+        Ok(form)
     }
 
     /// Looks at each term in turn.
@@ -49,7 +79,13 @@ impl Vm {
     }
 
     /// Turns a form into its value if it has only a few, so that equal states meet, or if it is too large to keep.
-    pub(super) fn simplified(&mut self, form: Form) -> Result<Form> {
+    pub(super) fn simplified(&mut self, mut form: Form) -> Result<Form> {
+        if !self.state.draws.bytes.is_empty() {
+            match self.kept_as_bytes(&form) {
+                Some(kept) => return Ok(kept),
+                None => form = self.without_bytes(form)?,
+            }
+        }
         let (mut magnitude, mut points, mut splits_exactly) = (0.0, 1.0, true);
         for &(factor, node) in &form.terms {
             let (span, draws) = self.span(node)?;
@@ -88,6 +124,9 @@ impl Vm {
         let count = i128::from(range.width()) + 1;
         if count <= period {
             return Ok(());
+        }
+        if self.state.draws.facts.mention(node) {
+            return Err(self.want(Wanted::Release(node, period as u64)));
         }
         if count % period != 0 {
             return Err(self.split(node, &range.cut_after((i128::from(range.high) - count % period) as i64)));
@@ -153,6 +192,7 @@ impl Vm {
                 let (quotient, remainder) = self.divide(&value.times(sign), divisor.abs())?;
                 if operator == Div { quotient.times(sign * divisor.signum()) } else { remainder.times(sign) }
             }
+            (And, _, Some(0xff)) if let Some(unsigned) = self.unsigned_byte(&left) => unsigned,
             (And, _, Some(mask)) => self.masked(&left, mask, bits)?,
             (Or | Xor, _, Some(mask)) => {
                 let common = self.masked(&left, mask, bits)?;

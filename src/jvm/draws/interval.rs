@@ -8,7 +8,7 @@ use std::cmp::{max_by, min_by};
 use smallvec::SmallVec;
 
 use super::function::{Function, Library};
-use super::node::{Graph, Node};
+use super::node::{Graph, Node, NodeId};
 use crate::jvm::range::{Law, Range};
 use crate::jvm::strictmath;
 
@@ -98,6 +98,10 @@ impl Span {
         }
     }
 
+    pub fn is_whole(self) -> bool {
+        matches!(self, Self::Whole(..))
+    }
+
     pub fn integers(self) -> (i128, i128) {
         match self {
             Self::Whole(low, high) => (low, high),
@@ -124,23 +128,31 @@ impl Span {
 pub fn evaluate(graph: &Graph, spans: &mut Vec<Span>, library: Library<'_>) -> Span {
     spans.clear();
     for node in &graph.0 {
-        let span = match *node {
-            Node::Draw(range) => range.into(),
-            Node::Real(bits) => Span::Real(Reals::of([f64::from_bits(bits)])),
-            Node::Sum(ref form) => {
-                let (mut low, mut high) = (form.constant, form.constant);
-                for &(factor, term) in &form.terms {
-                    let (least, most) = spans[term.0 as usize].integers();
-                    low += (factor * least).min(factor * most);
-                    high += (factor * least).max(factor * most);
-                }
-                Span::Whole(low, high)
-            }
-            Node::Apply(function, [x, y]) => apply(function, spans[x.0 as usize], spans[y.0 as usize], x == y, library),
-        };
+        let span = of_node(node, |operand| spans[operand.0 as usize], library);
         spans.push(span);
     }
     spans.last().copied().unwrap_or(Span::Whole(0, 0))
+}
+
+/// The span of a node, given those of its operands.
+#[inline]
+pub fn of_node(node: &Node, mut span: impl FnMut(NodeId) -> Span, library: Library<'_>) -> Span {
+    match *node {
+        Node::Draw(range) => range.into(),
+        Node::Below(origin, bound) => Span::Whole(origin.into(), span(bound).integers().1 - 1),
+        Node::Same(other) => span(other),
+        Node::Real(bits) => Span::Real(Reals::of([f64::from_bits(bits)])),
+        Node::Sum(ref form) => {
+            let (mut low, mut high) = (form.constant, form.constant);
+            for &(factor, term) in &form.terms {
+                let (least, most) = span(term).integers();
+                low += (factor * least).min(factor * most);
+                high += (factor * least).max(factor * most);
+            }
+            Span::Whole(low, high)
+        }
+        Node::Apply(function, [x, y]) => apply(function, span(x), span(y), x == y, library),
+    }
 }
 
 fn hull(values: impl IntoIterator<Item = i128>) -> Span {
@@ -159,6 +171,8 @@ fn apply(function: Function, left: Span, right: Span, same: bool, library: Libra
         Function::Product if same => hull([a * a, b * b, 0.clamp(a, b).pow(2)]),
         Function::Product => hull([a * c, a * d, b * c, b * d]),
         Function::FloorQuotient => Span::Whole(a.div_euclid(c), b.div_euclid(c)),
+        Function::Least => Span::Whole(a.min(c), b.min(d)),
+        Function::Greatest => Span::Whole(a.max(c), b.max(d)),
         Function::WholeToDouble => Span::Real(left.reals()),
         Function::WholeToFloat => Span::Real(Reals::of([a, b].map(|end| (end as f32).into()))),
         _ if function.whole(0.0).is_some() => {

@@ -33,6 +33,7 @@ impl Vm {
 
     /// Prepares for any look at an object's identity.
     pub(super) fn settle_identity(&mut self, object: Ref) -> Result<()> {
+        self.settle_box(object)?;
         LITERALS.iter().try_for_each(|literal| self.work_out_if_equal(object, literal.1))
     }
 

@@ -3,6 +3,9 @@
 //!
 //! Code that has no lazy value runs as if there were no such thing. While there is one, [`step`] inspects each operation.
 
+mod bounds;
+mod boxes;
+mod bytes;
 mod calls;
 mod function;
 mod integers;
@@ -10,10 +13,12 @@ mod interval;
 mod literals;
 mod mass;
 mod node;
+mod order;
 mod resolve;
 mod secrets;
 mod semantics;
 mod snapshot;
+mod solution;
 mod split;
 mod step;
 mod table;
@@ -44,6 +49,7 @@ pub struct Lazy {
     /// Each draw takes one value at once, because a single path is being replayed.
     pub is_off: bool,
     planner: split::Planner,
+    weighings: order::Weighings,
     witnesses: witness::Witnesses,
     /// If present, witnesses are drawn from it.
     witness_source: Option<rand_xoshiro::Xoshiro256PlusPlus>,
@@ -111,6 +117,18 @@ impl Vm {
             }
             return Err(Trap::unsupported("a draw of more than 65,536 values under --without lazy-draws"));
         }
+        #[cfg(test)]
+        let range = if self.shortcuts().is_broken(Shortcut::LazyDraws) { range.halves()[0] } else { range };
+        self.add_draw(Node::Draw(range), range, call)
+    }
+
+    /// Whether the reduction `order` may keep more draws lazy than a search without it. The worst scheduler would see them.
+    fn orders_freely(&self) -> bool {
+        self.shortcuts().has(Shortcut::Order) && !self.interleaving().has_adversary()
+    }
+
+    /// Makes a lazy draw the result of the running native. `range` has all the values that it can have.
+    fn add_draw(&mut self, draw: Node, range: Range, call: impl FnOnce() -> String) -> Result<u64> {
         // The one outcome is certain either way. The kind of its weight tells the analysis of CTL, also that of a saved
         // search, whether the later splits can concern an earlier draw: see `analysis/splits.rs`.
         let odds = if self.state.draws.is_active() { Odds::Uniform(1) } else { Odds::Counts([1].into()) };
@@ -121,11 +139,16 @@ impl Vm {
             }
             self.lazy.steps = 0;
         }
-        #[cfg(test)]
-        let range = if self.shortcuts().is_broken(Shortcut::LazyDraws) { range.halves()[0] } else { range };
-        let node = self.state.draws.graph.add(Node::Draw(range));
+        let is_bounded = bounds::is_bounded(&draw);
+        let node = self.state.draws.graph.add(draw);
+        if range == Range::BYTE && self.orders_freely() {
+            self.state.draws.bytes.push(node);
+        }
         self.narrate(call);
         self.witness(node, range);
+        if is_bounded {
+            self.update_witnesses();
+        }
         self.return_early(handle(node));
         self.note_origin(node, range);
         Err(Trap::Resume)

@@ -1,6 +1,6 @@
 //! Values that are computed from draws, as a graph of expressions.
 //!
-//! Each draw in a graph is independent of the others.
+//! Each draw in a graph is independent of the others, but for the facts of [`order`](super::order) and for its bound.
 
 use std::ops::Index;
 
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::function::Function;
-use crate::jvm::range::Range;
+use crate::jvm::range::{Law, Range};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
@@ -16,8 +16,11 @@ pub struct NodeId(pub u32);
 /// A node is an integer of any size, or a double. A float is the double that equals it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// Independent of every other.
     Draw(Range),
+    /// A draw of an integer from this origin up to the value of a node, which is greater.
+    Below(i64, NodeId),
+    /// Has turned out to be another node. No copy of a graph has one.
+    Same(NodeId),
     /// The bits of a double.
     Real(u64),
     Sum(Form),
@@ -74,10 +77,20 @@ impl Form {
 }
 
 impl Node {
+    /// A draw, or a constant if the range has one point.
+    pub fn within(range: Range) -> Self {
+        match range.law {
+            _ if range.low < range.high => Self::Draw(range),
+            Law::Whole => Self::Sum(i128::from(range.low).into()),
+            law => Self::Real(law.number(range.low).to_bits()),
+        }
+    }
+
     fn operands_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut NodeId> {
         let (terms, arguments): (&mut [_], &mut [_]) = match self {
             Self::Sum(form) => (&mut form.terms, &mut []),
             Self::Apply(_, arguments) => (&mut [], arguments),
+            Self::Below(_, node) | Self::Same(node) => (&mut [], std::slice::from_mut(node)),
             Self::Draw(_) | Self::Real(_) => (&mut [], &mut []),
         };
         terms.iter_mut().map(|term| &mut term.1).chain(arguments)
@@ -105,8 +118,22 @@ impl Graph {
         self.0[id.0 as usize] = node;
     }
 
+    #[inline]
+    pub fn resolved(&self, mut id: NodeId) -> NodeId {
+        while let Node::Same(other) = self[id] {
+            id = other;
+        }
+        id
+    }
+
+    /// The range of a node that is a draw.
+    pub fn range(&self, id: NodeId) -> Option<Range> {
+        if let Node::Draw(range) = self[id] { Some(range) } else { None }
+    }
+
     /// An integer node in terms of nodes that are not sums.
     pub fn form(&self, id: NodeId) -> Form {
+        let id = self.resolved(id);
         let Node::Sum(form) = &self[id] else { return id.into() };
         form.terms.iter().fold(form.constant.into(), |sum: Form, &(factor, node)| sum.plus(factor, &self.form(node)))
     }
@@ -118,6 +145,8 @@ pub struct Subgraph {
     pub graph: Graph,
     /// Each draw here, and in the whole graph.
     pub draws: Vec<(NodeId, NodeId)>,
+    /// The draws with lazy bounds, in the whole graph.
+    pub bounded: Vec<NodeId>,
     copies: FxHashMap<NodeId, NodeId>,
     /// If present, nodes that compute the same are copied once.
     distinct: Option<FxHashMap<Node, NodeId>>,
@@ -132,6 +161,16 @@ impl Subgraph {
 
     pub fn has(&self, original: NodeId) -> bool {
         self.copies.contains_key(&original)
+    }
+
+    pub fn copy_of(&self, original: NodeId) -> Option<NodeId> {
+        self.copies.get(&original).copied()
+    }
+
+    /// Whether a node depends on a draw that has been copied.
+    pub fn shares_draw(&self, whole: &Graph, node: NodeId) -> bool {
+        let Self { draws, bounded, .. } = Self::of(whole, node);
+        draws.iter().map(|draw| draw.1).chain(bounded).any(|draw| self.has(draw))
     }
 
     pub fn copy(&mut self, whole: &Graph, root: NodeId) -> NodeId {
@@ -159,6 +198,11 @@ impl Subgraph {
     fn add(&mut self, node: Node, original: NodeId) -> NodeId {
         match (&node, &mut self.distinct) {
             (Node::Draw(_), _) => self.draws.push_mut((self.graph.add(node), original)).0,
+            (&Node::Same(copy), _) => copy,
+            (Node::Below(..), _) => {
+                self.bounded.push(original);
+                self.graph.add(node)
+            }
             (_, Some(distinct)) => *distinct.entry(node).or_insert_with_key(|node| self.graph.add(node.clone())),
             (_, None) => self.graph.add(node),
         }

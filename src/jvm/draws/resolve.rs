@@ -8,9 +8,11 @@ use super::function::{Function, Library};
 use super::interval::{Span, evaluate};
 use super::node::{Graph, Node, NodeId, Subgraph};
 use super::split::Plan;
+use super::table::Wanted;
 use crate::jvm::choice::{Odds, Role};
-use crate::jvm::range::{Law, Range};
-use crate::jvm::trap::{Result, Stop, Trap};
+use crate::jvm::range::Range;
+use crate::jvm::shortcuts::Shortcut;
+use crate::jvm::trap::{Result, Trap};
 use crate::jvm::vm::Vm;
 
 const HOPELESS: &str = "using all the digits of a random floating-point number";
@@ -18,13 +20,21 @@ const HOPELESS: &str = "using all the digits of a random floating-point number";
 impl Vm {
     /// An integer, or the bits of a double.
     pub(super) fn ask(&mut self, node: NodeId) -> Result<i128> {
-        let Subgraph { graph, draws, .. } = Subgraph::of(&self.state.draws.graph, node);
-        let plan = self.plan(graph)?;
+        let Subgraph { graph, draws, bounded, .. } = Subgraph::of(&self.state.draws.graph, node);
+        if let Some(&oldest) = bounded.first() {
+            return self.ask_bounded(node, oldest);
+        }
+        let plan = self.plan(&graph)?;
         let split = match &*plan {
             Plan::Known(value) => return Ok(*value),
             Plan::Hopeless => return Err(Trap::unsupported(HOPELESS)),
             Plan::Split(split) => split,
         };
+        if self.shortcuts().has(Shortcut::Order)
+            && let Some(answer) = self.relate(node, &graph, draws.len())?
+        {
+            return Ok(answer.into());
+        }
         let parts = || split.parts.iter().map(|part| part.0).collect();
         let draw = draws[split.draw].1;
         let (range, value) = split.parts[self.choose_part(draw, split.odds.clone(), parts)?];
@@ -57,43 +67,45 @@ impl Vm {
         }
         self.require_secret(draw, &parts)?;
         if self.lazy.is_observing {
-            self.state.draws.wanted = Some((draw, parts()));
-            return Err(Stop::Choice.into());
+            return Err(self.want(Wanted::Part(draw, parts())));
+        }
+        if self.state.draws.facts.mention(draw) {
+            return self.choose_related_part(draw, parts());
         }
         self.choose(Role::Split, odds)
     }
 
     fn narrow(&mut self, draw: NodeId, range: Range) {
-        let node = match range.law {
-            _ if range.low < range.high => Node::Draw(range),
-            Law::Whole => Node::Sum(i128::from(range.low).into()),
-            law => Node::Real(law.number(range.low).to_bits()),
-        };
-        self.state.draws.graph.replace(draw, node);
+        let draws = &mut self.state.draws;
+        if draws.facts.mention(draw) {
+            draws.narrow_related(draw, range);
+        } else {
+            draws.graph.replace(draw, Node::within(range));
+        }
         self.lazy.has_narrowed = true;
         self.update_witnesses();
     }
 
-    fn plan(&mut self, question: Graph) -> Result<Rc<Plan>> {
-        if let Some(plan) = self.lazy.planner.recall(&question) {
+    fn plan(&mut self, question: &Graph) -> Result<Rc<Plan>> {
+        if let Some(plan) = self.lazy.planner.recall(question) {
             return Ok(plan);
         }
         // A plan can take as long as a whole slice of plain code.
         self.check_stop_flag()?;
         let mut planner = std::mem::take(&mut self.lazy.planner);
-        let plan = self.with_library(|library| Rc::new(planner.plan(&question, library)));
+        let plan = self.with_library(|library| Rc::new(planner.plan(question, library)));
         if let Ok(plan) = &plan {
-            planner.remember(question, plan.clone());
+            planner.remember(question.clone(), plan.clone());
         }
         self.lazy.planner = planner;
         plan
     }
 
-    /// What a value can be, and the number of draws that it depends on.
+    /// What a value can be, and the number of draws that it depends on. One with a lazy bound counts twice.
     pub(super) fn span(&mut self, node: NodeId) -> Result<(Span, usize)> {
         let excerpt = Subgraph::of(&self.state.draws.graph, node);
         let span = self.with_library(|library| evaluate(&excerpt.graph, &mut Vec::new(), library))?;
-        Ok((span, excerpt.draws.len()))
+        Ok((span, excerpt.draws.len() + 2 * excerpt.bounded.len()))
     }
 
     fn with_library<T>(&mut self, work: impl FnOnce(Library<'_>) -> T) -> Result<T> {

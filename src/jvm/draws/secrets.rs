@@ -26,6 +26,17 @@ impl Draws {
     fn origin(&self, draw: NodeId) -> Option<Origin> {
         self.origins.iter().copied().find(|origin| origin.draw == draw)
     }
+
+    pub(super) fn is_seen(&self, draw: NodeId) -> bool {
+        self.origin(draw).is_some_and(|origin| origin.is_seen)
+    }
+
+    /// A draw has been rewritten in terms of a new one, in the way that `how` names.
+    pub(super) fn pass_origin(&mut self, old: NodeId, draw: NodeId, how: &str) {
+        if let Some(Origin { site, is_seen, .. }) = self.origin(old) {
+            self.origins.push(Origin { draw, site: Tag::of(&[&site.0.to_string(), how]), is_seen });
+        }
+    }
 }
 
 impl Vm {
@@ -82,6 +93,9 @@ impl Vm {
         }
         if parts.len() > 1 {
             return Err(self.split(draw, &parts));
+        }
+        if self.state.draws.facts.mention(draw) {
+            return Ok(());
         }
         let periods = self.interleaving().digits.get(&site).cloned().unwrap_or_default();
         periods.into_iter().try_for_each(|period| self.separate_digits(draw, period.into()))

@@ -3,7 +3,7 @@
 //! No handle of a lazy value ever reaches an operation that would take it for a number.
 
 use super::semantics::{Address, ELEMENTS, Operand, Semantics, meaning};
-use super::table::{Content, MAX_NODES, Place, looks_like_handle};
+use super::table::{Content, MAX_NODES, Place, Wanted, looks_like_handle};
 use crate::jvm::classfile::{Kind, Storage};
 use crate::jvm::heap::Ref;
 use crate::jvm::interp::Event;
@@ -124,16 +124,24 @@ impl Vm {
         {
             return Ok(self.leave_method(result));
         }
-        let meaning = meaning(at.lowered.ops[at.op.index()].get());
+        let op = at.lowered.ops[at.op.index()].get();
+        if let (Op::MonitorEnter(_), &[(monitor, _)]) = (op, at.reads()) {
+            self.settle_box(self.object(monitor))?;
+        }
+        let meaning = meaning(op);
         let event = match meaning {
             Semantics::Passes => return Ok(self.execute::<true>()),
             Semantics::Native => self.run_native(at)?,
             Semantics::Load(address) => return self.load(at, address),
             Semantics::Store(address, value) => return self.store(at, address, value),
             _ if at.reads().iter().any(|read| self.holds_lazy(at, read.0)) => return self.take_over(at, meaning),
-            Semantics::Branch(..) => {
+            Semantics::Branch(.., [_, jumps_if_same, _], Jump(distance)) => {
                 if let [(one, Kind::Ref), (other, Kind::Ref)] = *at.reads() {
                     self.settle_sameness(self.object(one), self.object(other))?;
+                    if self.are_one_box(self.object(one), self.object(other))? {
+                        self.jump(OpId(at.op.0.wrapping_add_signed(if jumps_if_same { distance } else { 1 })));
+                        return Ok(Event::Stepped);
+                    }
                 }
                 return Ok(self.execute::<true>());
             }
@@ -161,7 +169,7 @@ impl Vm {
         Ok(event)
     }
 
-    fn leave_method(&mut self, result: u64) -> Event {
+    pub(super) fn leave_method(&mut self, result: u64) -> Event {
         if self.thread.stack.frames.len() - 1 <= self.thread.stack.floor {
             self.thread.stack.frames.pop();
             return Event::Returned(result);
@@ -183,8 +191,13 @@ impl Vm {
     }
 
     fn make_wanted_split(&mut self) -> Trap {
-        let Some((draw, parts)) = self.state.draws.wanted.clone() else { return Trap::Resume };
-        let trap = self.split(draw, &parts);
+        let made = match self.state.draws.wanted.clone() {
+            None => Ok(()),
+            Some(Wanted::Part(draw, parts)) => Err(self.split(draw, &parts)),
+            Some(Wanted::Relation(pair, answers)) => self.choose_relation(pair, answers),
+            Some(Wanted::Release(draw, period)) => self.choose_towards_release(draw, period),
+        };
+        let trap = made.err().unwrap_or(Trap::Resume);
         if matches!(trap, Trap::Resume) {
             self.state.draws.wanted = None;
         }
@@ -328,6 +341,13 @@ impl Vm {
             (_, Kind::Double) => Storage::Double,
             _ => Storage::Int,
         };
+        // A collection never clears a reference to a shared box.
+        if kind == Kind::Ref
+            && self.is_lazy_box(self.object(slot))
+            && self.running_class() == Some("java/lang/ref/Reference")
+        {
+            self.settle_box(self.object(slot))?;
+        }
         // Strings are made of narrow arrays, and natives read those without asking.
         if storage.bytes() < 4 && !self.is_filling_bytes() {
             self.settle_operand(at, (slot, kind))?;

@@ -6,6 +6,7 @@
 use std::ops::Range as Offsets;
 
 use super::node::{Graph, Node, NodeId};
+use super::order::{Facts, Retired};
 use super::secrets::Origin;
 use crate::jvm::classfile::Storage;
 use crate::jvm::heap::Ref;
@@ -34,6 +35,19 @@ pub enum Content {
     Number(Storage, NodeId),
     /// Stands at offset 0 of a string or a builder whose text has yet to be worked out. Its `value` is the recipe.
     Text,
+    /// Marks a box that may stand for one that the library shares. See [`boxes`](super::boxes).
+    Boxed,
+}
+
+/// A choice that must be made before the program goes on.
+#[derive(Clone)]
+pub enum Wanted {
+    /// In which of these parts a draw lies.
+    Part(NodeId, Vec<Range>),
+    /// Which of these answers, for less, equal and greater, two draws have.
+    Relation([NodeId; 2], [i8; 3]),
+    /// One that brings a draw with facts nearer to being divided by this number.
+    Release(NodeId, u64),
 }
 
 #[derive(Clone, Default)]
@@ -43,8 +57,14 @@ pub struct Draws {
     pub(super) places: Vec<(Place, Content)>,
     /// While a path is being explained: the index of each witness that can still change, and its draw.
     pub(super) witnessed: Vec<(u32, NodeId)>,
-    /// A split that an observer needs before the program goes on.
-    pub(super) wanted: Option<(NodeId, Vec<Range>)>,
+    pub(super) wanted: Option<Wanted>,
+    pub(super) facts: Facts,
+    /// The draws that only facts mention. They are known from when the state is restored until its first choice.
+    pub(super) dead: Vec<NodeId>,
+    /// Oldest first. A snapshot has them only while a path is being explained.
+    pub(super) retired: Vec<Retired>,
+    /// The draws that are made of bytes, and may be joined with more.
+    pub(super) bytes: Vec<NodeId>,
     /// Where the draws were made, in a program whose scheduler is the worst.
     pub(super) origins: Vec<Origin>,
 }
@@ -72,10 +92,10 @@ impl Draws {
 
     #[inline]
     pub fn is_lazy(&self, slot: u64) -> bool {
-        self.node(slot).is_some()
+        looks_like_handle(slot) && slot as usize % MAX_NODES < self.graph.0.len()
     }
 
-    /// Whether an observer is waiting for a split.
+    /// Whether an observer or the running operation is waiting for a split.
     pub fn wants_split(&self) -> bool {
         self.wanted.is_some()
     }
@@ -87,7 +107,7 @@ impl Draws {
     #[inline]
     pub(super) fn node(&self, slot: u64) -> Option<NodeId> {
         let index = slot as usize % MAX_NODES;
-        (looks_like_handle(slot) && index < self.graph.0.len()).then_some(NodeId(index as u32))
+        (looks_like_handle(slot) && index < self.graph.0.len()).then(|| self.graph.resolved(NodeId(index as u32)))
     }
 
     /// Whether a slot holds a lazy value whose draws have all come down to one point.
@@ -95,7 +115,7 @@ impl Draws {
         self.node(slot).is_some_and(|node| match self.graph[node] {
             Node::Real(_) => true,
             Node::Sum(_) => self.graph.form(node).terms.is_empty(),
-            Node::Draw(_) | Node::Apply(..) => false,
+            Node::Draw(_) | Node::Below(..) | Node::Same(_) | Node::Apply(..) => false,
         })
     }
 
@@ -104,7 +124,7 @@ impl Draws {
     pub fn at(&self, place: Place) -> Option<u64> {
         match self.places[self.places.binary_search_by_key(&place, |entry| entry.0).ok()?].1 {
             Content::Number(_, node) => Some(handle(node)),
-            Content::Text => None,
+            Content::Text | Content::Boxed => None,
         }
     }
 
@@ -141,6 +161,7 @@ impl Draws {
     pub(in crate::jvm) fn covers(&self, object: Ref, word: u32) -> bool {
         self.inside(object).iter().any(|&((_, start), content)| match content {
             Content::Text => true,
+            Content::Boxed => false,
             Content::Number(storage, _) => (start / 4..=(start + storage.bytes() as u32 - 1) / 4).contains(&word),
         })
     }

@@ -28,10 +28,14 @@ pub fn is_real(kind: Kind) -> bool {
 }
 
 impl Vm {
-    pub(super) fn integer(&self, kind: Kind, slot: u64) -> Form {
+    pub(super) fn integer(&mut self, kind: Kind, slot: u64) -> Result<Form> {
         let draws = &self.state.draws;
         let form = draws.node(slot).map_or_else(|| i128::from(slot).into(), |node| draws.graph.form(node));
-        reduced(&form, bits_of(kind))
+        self.expanded(reduced(&form, bits_of(kind)))
+    }
+
+    fn integers(&mut self, kind: Kind, slots: [u64; 2]) -> Result<[Form; 2]> {
+        Ok([self.integer(kind, slots[0])?, self.integer(kind, slots[1])?])
     }
 
     pub(super) fn real(&mut self, kind: Kind, slot: u64) -> NodeId {
@@ -49,7 +53,7 @@ impl Vm {
         let value = match self.state.draws.node(slot) {
             None => return Ok(slot),
             Some(node) if is_real(kind) => self.ask(node)?,
-            Some(_) => self.value_of(&self.integer(kind, slot))?,
+            Some(_) => self.integer(kind, slot).and_then(|form| self.value_of(&form))?,
         };
         Ok(plain(kind, value))
     }
@@ -86,11 +90,11 @@ impl Vm {
             };
             return self.apply(function, kind, slots, kind).map(Some);
         }
-        let operands = slots.map(|slot| self.integer(kind, slot));
+        let operands = self.integers(kind, slots)?;
         let mut form = self.calculate(operator, operands, bits_of(kind))?;
         if form.is_none() {
             slots[1] = self.settle(kind, slots[1])?;
-            let operands = slots.map(|slot| self.integer(kind, slot));
+            let operands = self.integers(kind, slots)?;
             form = self.calculate(operator, operands, bits_of(kind))?;
         }
         form.map(|form| self.integer_slot(kind, &form)).transpose()
@@ -99,7 +103,7 @@ impl Vm {
     pub fn negate(&mut self, kind: Kind, slot: u64) -> Result<u64> {
         match is_real(kind) {
             true => self.apply(Function::Negate, kind, [slot; 2], kind),
-            false => self.integer_slot(kind, &self.integer(kind, slot).times(-1)),
+            false => self.integer(kind, slot).and_then(|form| self.integer_slot(kind, &form.times(-1))),
         }
     }
 
@@ -116,7 +120,7 @@ impl Vm {
             };
             return self.apply(function, from, [slot; 2], kind);
         }
-        let form = self.integer(from, slot);
+        let form = self.integer(from, slot)?;
         let form = match to {
             Storage::Int => form,
             Storage::Char => self.unsigned(&form, 16)?,
@@ -139,7 +143,7 @@ impl Vm {
             let [left, right] = slots.map(|slot| self.real(kind, slot));
             return self.compare_reals(answers, left, right, 0);
         }
-        let operands = slots.map(|slot| self.integer(kind, slot));
+        let operands = self.integers(kind, slots)?;
         self.compare_integers([answers[0], answers[1], answers[2]], operands, bits_of(kind))
     }
 
@@ -148,7 +152,7 @@ impl Vm {
         const DEEPEST: u32 = 256;
         let [less, equal, greater, unordered] = answers;
         let graph = &self.state.draws.graph;
-        let extreme = |node: NodeId| match graph[node] {
+        let extreme = |node: NodeId| match graph[graph.resolved(node)] {
             Node::Apply(function @ (Function::Min | Function::Max), arguments) => Some((function, arguments)),
             _ => None,
         };

@@ -1,10 +1,15 @@
 //! Gives each lazy draw of a counterexample a value that leads along the same path, to show and to replay.
 
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+use std::rc::Rc;
 
-use super::node::{Node, NodeId};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::node::NodeId;
+use super::solution::Solution;
+use super::table::Draws;
 use crate::jvm::range::{Law, Range};
 use crate::jvm::vm::Vm;
 
@@ -28,6 +33,29 @@ struct Witness {
     point: i64,
     /// The index of the line of the trace that tells of the draw.
     trace_line: usize,
+    /// If present, it has the witness in place of `point`.
+    unsolved: Option<Rc<Unsolved>>,
+}
+
+/// A copy of draws with facts. Solving those is slow, so it is left until a witness is settled.
+struct Unsolved {
+    draws: Draws,
+    /// The index of each witness, with its draw and its law.
+    witnessed: Vec<(u32, NodeId, Law)>,
+    seed: Option<u64>,
+    points: OnceCell<FxHashMap<u32, i64>>,
+}
+
+impl Unsolved {
+    fn point(&self, index: u32) -> Option<i64> {
+        let solve = || {
+            let mut random = self.seed.map(Xoshiro256PlusPlus::seed_from_u64);
+            let mut solution = Solution::new(&self.draws, random.as_mut());
+            // Forgotten draws depend on later ones, so this order keeps the recursion shallow.
+            self.witnessed.iter().rev().map(|&(index, draw, law)| (index, solution.point(draw, law))).collect()
+        };
+        self.points.get_or_init(solve).get(&index).copied()
+    }
 }
 
 impl Vm {
@@ -47,13 +75,16 @@ impl Vm {
         let point =
             self.lazy.witness_source.as_mut().map_or_else(|| range.typical_point(), |it| range.random_point(it));
         self.lazy.witnesses.answers.push(0);
-        self.lazy.witnesses.open.push(Witness { index, range, point, trace_line });
+        self.lazy.witnesses.open.push(Witness { index, range, point, trace_line, unsolved: None });
     }
 
     /// Adds the values of the chosen witnesses to their lines of the trace, and keeps only their answers.
     fn settle_witnesses(&mut self, chosen: impl Fn(u32) -> bool) {
         let Witnesses { answers, open } = &mut self.lazy.witnesses;
-        for Witness { index, range, point, trace_line } in open.extract_if(.., |witness| chosen(witness.index)) {
+        for Witness { index, range, point, trace_line, unsolved } in
+            open.extract_if(.., |witness| chosen(witness.index))
+        {
+            let point = unsolved.and_then(|it| it.point(index)).unwrap_or(point);
             answers[index as usize] = range.answer(point);
             if let Some(trace_line) = self.log.trace.as_mut().and_then(|trace_lines| trace_lines.get_mut(trace_line)) {
                 trace_line.text += &shown(range.law, point);
@@ -62,21 +93,27 @@ impl Vm {
     }
 
     pub(super) fn update_witnesses(&mut self) {
-        let (graph, random) = (&self.state.draws.graph, &mut self.lazy.witness_source);
-        for &(index, draw) in &self.state.draws.witnessed {
-            let open = &mut self.lazy.witnesses.open;
-            let Ok(witness) = open.binary_search_by_key(&index, |it| it.index).map(|at| &mut open[at]) else {
-                continue;
-            };
-            let mut point = |node: NodeId| match graph[node] {
-                Node::Draw(range) => random.as_mut().map_or_else(|| range.typical_point(), |it| range.random_point(it)),
-                Node::Real(bits) => witness.range.law.point(f64::from_bits(bits)),
-                _ => 0,
-            };
-            let form = graph.form(draw);
-            let terms = form.terms.iter().map(|&(factor, node)| factor * i128::from(point(node)));
-            witness.point = (form.constant + terms.sum::<i128>()) as i64;
+        let (draws, random, open) = (&self.state.draws, &mut self.lazy.witness_source, &mut self.lazy.witnesses.open);
+        if draws.witnessed.is_empty() {
+            return;
         }
+        let position =
+            |&(index, draw): &(u32, NodeId)| Some((open.binary_search_by_key(&index, |it| it.index).ok()?, draw));
+        let witnessed: Vec<_> = draws.witnessed.iter().filter_map(position).collect();
+        if draws.facts.0.is_empty() && draws.retired.is_empty() {
+            let mut solution = Solution::new(draws, random.as_mut());
+            for (at, draw) in witnessed {
+                (open[at].point, open[at].unsolved) = (solution.point(draw, open[at].range.law), None);
+            }
+            return;
+        }
+        let unsolved = Rc::new(Unsolved {
+            draws: draws.clone(),
+            witnessed: witnessed.iter().map(|&(at, draw)| (open[at].index, draw, open[at].range.law)).collect(),
+            seed: random.as_mut().map(Rng::random),
+            points: OnceCell::new(),
+        });
+        witnessed.into_iter().for_each(|(at, _)| open[at].unsolved = Some(Rc::clone(&unsolved)));
     }
 
     /// Adds its value to the trace's line for each lazy draw so far, and gives the choice that replays each.

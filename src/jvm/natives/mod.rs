@@ -37,7 +37,7 @@ mod thread;
 mod throwable;
 mod time;
 
-pub use self::generators::{Generator, SEEDS_ARE_IGNORED, Seeds, is_generator, makes_names};
+pub use self::generators::{Generator, SEEDS_ARE_IGNORED, Seeds, is_generator, makes_names, takes_lazy_bound};
 pub use self::junit::HARNESS;
 use self::table::Registry;
 pub use self::table::{Native, Table};

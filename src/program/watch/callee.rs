@@ -87,6 +87,8 @@ impl Callee {
         } else if is_math(outer.class.name()) {
             let is_delegate = is_math(class) && class != outer.class.name() && name == outer.name();
             is_delegate || name != outer.name() && (BENEATH_FUNCTIONS.contains(&name) || name.contains("Bits"))
+        } else if outer.name().ends_with("Unaligned") {
+            name == "reverseBytes" || class == outer.class.name()
         } else if matches!(outer.name(), "equals" | "isBlank" | "isEmpty" | "length" | "strip" | "trim") {
             ["java/lang/", "java/util/Arrays", "java/util/Objects", "jdk/"].iter().any(|start| class.starts_with(start))
         } else {

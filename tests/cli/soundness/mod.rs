@@ -4,6 +4,7 @@ mod audit;
 mod enumeration;
 mod generators;
 mod laziness;
+mod order;
 mod packing;
 mod pauses;
 mod schedules;

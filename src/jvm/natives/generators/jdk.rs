@@ -6,7 +6,7 @@
 use super::family::Family;
 use super::seeds::{self, Seed};
 use super::{CONTINUOUS, COPIED, HELPER, Registry, delegate, methods, pinned};
-use crate::jvm::class::Class;
+use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::Kind;
 use crate::jvm::heap::{FIRST_FIELD, Ref};
 use crate::jvm::range::Range;
@@ -21,6 +21,7 @@ const LEVELS: &str = "A skip list's random levels are fixed, and so are the comp
 
 const RANDOM: &str = "java/util/Random";
 const SPLITTABLE: &str = "java/util/SplittableRandom";
+const SUPPORT: &str = "jdk/internal/util/random/RandomSupport";
 const SECURE: &str = "java/security/SecureRandom";
 const SPLITTABLE_PROXY: &str = "java/util/SplittableRandom$AbstractSplittableGeneratorProxy";
 
@@ -48,11 +49,21 @@ const ON_INTS: BuiltOn = &[NEXT, ("nextInt", "()I")];
 const ON_LONGS: BuiltOn = &[NEXT, ("nextLong", "()J")];
 const ON_DOUBLES: BuiltOn = &[NEXT, ("nextDouble", "()D")];
 
+/// With the algorithms, the classes whose own methods draw.
+const DRAWING: [&str; 4] =
+    [RANDOM, "java/util/random/RandomGenerator", "java/util/concurrent/ThreadLocalRandom", SPLITTABLE];
+
+/// Whether a native copes with a lazy value in its last argument, which is the bound of a draw.
+pub fn takes_lazy_bound(method: &Method) -> bool {
+    match method.name() {
+        "boundedNextInt" | "boundedNextLong" => method.class.name() == SUPPORT,
+        "nextInt" => &*method.def.descriptor == "(I)I" && DRAWING.contains(&method.class.name()),
+        _ => false,
+    }
+}
+
 pub fn register(registry: &mut Registry) {
-    for class in [RANDOM, "java/util/random/RandomGenerator", "java/util/concurrent/ThreadLocalRandom", SPLITTABLE]
-        .into_iter()
-        .chain(ALGORITHMS)
-    {
+    for class in DRAWING.into_iter().chain(ALGORITHMS) {
         register_draws(registry, class);
     }
     registry.class(RANDOM).add("nextGaussian()", continuous(ON_DOUBLES, Range::GAUSSIAN, "nextGaussian()"));
@@ -99,6 +110,7 @@ fn register_draws(registry: &mut Registry, class: &'static str) {
         .add("nextDouble()", plain(on_longs, Kind::Double, Range::DOUBLE, "nextDouble()"))
         .add("nextInt(I)", move |vm: &mut Vm, this: Ref, bound: i32| {
             require_ideal(vm, this, on_ints)?;
+            pinned::below_lazy_bound(vm, Kind::Int, 0)?;
             below(vm, bound, || format!("nextInt({bound})"))
         })
         .add("nextBoolean", move |vm: &mut Vm, this: Ref| {
@@ -117,14 +129,15 @@ fn register_support(registry: &mut Registry) {
     const GENERATOR: &str = "Ljava/util/random/RandomGenerator;";
     fn between(vm: &mut Vm, generator: Ref, kind: Kind, origin: i64, bound: i64) -> Result<u64> {
         let (name, built_on) = if kind == Kind::Int { ("nextInt", ON_INTS) } else { ("nextLong", ON_LONGS) };
+        require_ideal(vm, generator, built_on)?;
+        pinned::below_lazy_bound(vm, kind, origin)?;
         if origin >= bound {
             return Err(vm.run_original());
         }
-        require_ideal(vm, generator, built_on)?;
         methods::between(vm, name, kind, origin, bound)
     }
     registry
-        .class("jdk/internal/util/random/RandomSupport")
+        .class(SUPPORT)
         .add(&format!("boundedNextInt({GENERATOR}II)"), |vm: &mut Vm, generator: Ref, origin: i32, bound: i32| {
             between(vm, generator, Kind::Int, origin.into(), bound.into())
         })

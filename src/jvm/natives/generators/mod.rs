@@ -12,6 +12,7 @@ mod pinned;
 mod seeds;
 
 pub use self::family::{Generator, takes_seed};
+pub use self::jdk::takes_lazy_bound;
 pub use self::pinned::makes_names;
 pub use self::seeds::{SEEDS_ARE_IGNORED, Seeds};
 use super::Registry;

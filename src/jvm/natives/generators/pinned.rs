@@ -32,6 +32,21 @@ pub fn draw_lazily(vm: &mut Vm, kind: Kind, range: Range, call: impl FnOnce() ->
     next_source(vm).map_or_else(|| vm.draw_lazily(kind, range, call), |source| Ok(value(kind, range, source)))
 }
 
+/// If the running native's last argument is lazy, makes its draw or makes that argument plain, and does not return.
+#[inline]
+pub fn below_lazy_bound(vm: &mut Vm, kind: Kind, origin: i64) -> Result<()> {
+    if !vm.draws().is_active() {
+        return Ok(());
+    }
+    let slot = super::methods::running(vm)?.argument_kinds().map(Kind::slots).sum::<u16>() - kind.slots();
+    if !vm.draws().is_lazy(vm.operand(slot)) {
+        return Ok(());
+    }
+    vm.state.seeds.count_draw();
+    let may_defer = !is_fixed(vm);
+    vm.draw_below(kind, origin, slot, may_defer).map(drop)
+}
+
 #[inline]
 pub fn draw_boolean(vm: &mut Vm, call: &str) -> Result<bool> {
     next_source(vm).map_or_else(|| vm.draw_boolean(call), |mut source| Ok(source.random()))
@@ -50,12 +65,18 @@ pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
 #[inline]
 fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
     vm.state.seeds.count_draw();
-    let may_be_pinned = vm.classes.has_name_makers || !vm.settings.randomness.pinned.is_empty();
-    if !(may_be_pinned && (is_pinned(vm) || is_for_a_name(vm)) || vm.is_ordering_tests()) || vm.heap.is_in_base() {
+    if !is_fixed(vm) {
         return None;
     }
     vm.state.scalars.pinned_draws += 1;
     Some(Xoshiro256PlusPlus::seed_from_u64(vm.state.scalars.pinned_draws))
+}
+
+/// Whether the running native's draw takes a fixed value.
+#[inline]
+fn is_fixed(vm: &mut Vm) -> bool {
+    let may_be_pinned = vm.classes.has_name_makers || !vm.settings.randomness.pinned.is_empty();
+    (may_be_pinned && (is_pinned(vm) || is_for_a_name(vm)) || vm.is_ordering_tests()) && !vm.heap.is_in_base()
 }
 
 /// A draw belongs to the innermost code that is neither the JDK's nor a generator's. So a callback of the program that
