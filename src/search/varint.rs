@@ -49,8 +49,8 @@ fn pack_block(block: &[u32; BLOCK_WORDS], bytes: &mut Vec<u8>) {
 #[inline(always)]
 fn pack_uniform<const SIZE: usize>(block: &[u32; BLOCK_WORDS], bytes: &mut Vec<u8>) {
     let mut low = [[0; SIZE]; BLOCK_WORDS];
-    for index in 0..BLOCK_WORDS {
-        low[index].copy_from_slice(&block[index].to_le_bytes()[..SIZE]);
+    for (low, word) in low.iter_mut().zip(block) {
+        *low = *word.to_le_bytes().first_chunk().unwrap_or(low);
     }
     bytes.push(SIZE as u8);
     bytes.extend_from_slice(low.as_flattened());
