@@ -227,6 +227,82 @@ public class Peers {
         assert owners.containsAll(List.of(threads));
     }
 
+    static void nap(int millis) {
+        try {
+            Thread.sleep(millis);
+        } catch (InterruptedException never) {
+            throw new AssertionError(never);
+        }
+    }
+
+    /** With exact timing, the limit of 50 ms counts from 100 ms, and then the daemon is left behind. */
+    static void limitsAJoinInBetween() throws Exception {
+        Thread[] threads = start(2, () -> nap(100));
+        Thread other = new Thread(() -> nap(500));
+        other.setDaemon(true);
+        other.start();
+        threads[0].join();
+        other.join(50);
+        threads[1].join();
+    }
+
+    static class Eager extends Thread {
+        final CountDownLatch go;
+        final int share;
+
+        Eager(CountDownLatch go, int share) {
+            this.go = go;
+            start();
+            this.share = share;
+        }
+
+        @Override
+        public void run() {
+            try {
+                go.await();
+            } catch (InterruptedException never) {
+                throw new AssertionError(never);
+            }
+            counter.addAndGet(share);
+        }
+    }
+
+    static void startsInItsConstructor() throws Exception {
+        CountDownLatch go = new CountDownLatch(1);
+        Thread[] threads = {new Eager(go, 0), new Eager(go, 1)};
+        go.countDown();
+        join(threads);
+        assert counter.get() == 1;
+    }
+
+    static void dropsItsHandler() throws Exception {
+        Thread[] threads = {null, null};
+        Arrays.setAll(threads, i -> new Thread(Peers::toss));
+        for (Thread thread : threads) thread.setUncaughtExceptionHandler((dead, exception) -> {});
+        for (Thread thread : threads) thread.start();
+        join(threads);
+        assert threads[0].getUncaughtExceptionHandler() == null;
+    }
+
+    /** The text names the thread's group until the thread has ended. */
+    static void showsItsEnd() throws Exception {
+        CountDownLatch done = new CountDownLatch(2);
+        Thread[] threads = start(2, () -> done.countDown());
+        done.await();
+        assert threads[0].toString().contains("main");
+    }
+
+    /** The wait returns if the thread ends after it has begun. */
+    static void waitsForTheEnd() throws Exception {
+        CountDownLatch done = new CountDownLatch(2);
+        Thread[] threads = start(2, () -> done.countDown());
+        done.await();
+        synchronized (threads[1]) {
+            threads[1].wait();
+        }
+        assert false;
+    }
+
     static void sharesAReadLock() throws Exception {
         Lock lock = new ReentrantReadWriteLock().readLock();
         join(start(3, () -> {

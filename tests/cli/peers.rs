@@ -67,9 +67,14 @@ fn a_program_that_tells_its_threads_apart_gets_them_apart() {
         ("keepsItsResult", [NEVER; 3]),
         ("lockShowsItsOwner", [NEVER; 3]),
         ("sharesAReadLock", [NEVER; 3]),
+        ("startsInItsConstructor", [NEVER; 3]),
+        ("dropsItsHandler", [NEVER; 3]),
+        ("showsItsEnd", [MAYBE, NEVER, NEVER]),
+        ("waitsForTheEnd", [MAYBE, MAYBE, NEVER]),
     ] {
         assert_range(method, truths);
     }
+    assert_pins(&check("limitsAJoinInBetween", &["--measure", "mean(elapsed)"])["measures"][0]["value"], "150");
 }
 
 #[test]

@@ -28,11 +28,14 @@ pub fn register(registry: &mut Registry) {
             false => Err(vm.run_original()),
         })
         .add("getState", state)
-        // A thread leaves its group as it ends.
-        .add("getThreadGroup", |vm: &mut Vm, thread: Ref| {
+        // A thread lets go of these as it ends, which `toString` and `setPriority` show too.
+        .add("getThreadGroup getUncaughtExceptionHandler", |vm: &mut Vm, thread: Ref| {
             let is_asked_by_program =
                 vm.thread.stack.frames().iter().rev().nth(1).is_some_and(|it| it.method.class.is_program());
-            if is_asked_by_program && vm.is_shared(thread) && thread != vm.current_thread() {
+            if vm.is_shared(thread)
+                && thread != vm.current_thread()
+                && (is_asked_by_program || vm.thread_status(thread)? != 0)
+            {
                 vm.inspect_threads()?;
             }
             Err::<(), _>(vm.run_original())

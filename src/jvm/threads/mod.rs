@@ -38,6 +38,8 @@ pub(super) use self::sharing::SHARED;
 use super::heap::Ref;
 use super::vm::Vm;
 
+const THREAD: &str = "java/lang/Thread";
+
 /// Names a thread for as long as it lives, unless a search renumbers peers. A new thread gets the lowest number that is free, and never the main thread's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThreadNumber(pub u32);
@@ -261,6 +263,10 @@ impl Vm {
     #[inline]
     pub(super) fn is_interleaved(&self) -> bool {
         self.state.threads.is_active() && !self.is_nested()
+    }
+
+    fn is_thread(&self, object: Ref) -> bool {
+        self.class_of(object).ancestry().any(|class| class.name() == THREAD)
     }
 
     /// Whether the program has started a thread in the current state.

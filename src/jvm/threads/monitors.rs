@@ -91,8 +91,8 @@ impl Vm {
         }
         let is_part_of_a_step = self.activity() == Activity::Running && is_free && self.is_inside_operation();
         if !is_part_of_a_step {
-            // A thread cannot end while another holds its monitor.
-            if self.state.threads.with_object(object).is_some() && self.is_running_program() {
+            // A thread cannot end while another holds its monitor, and one that has ended might not have yet.
+            if self.is_running_program() && self.is_thread(object) {
                 self.require_points(Point::Lifecycle);
             }
             self.begin_waiting()?;

@@ -38,7 +38,7 @@ pub(super) fn object_name(vm: &Vm, object: Ref) -> String {
     let class = vm.class_of(object);
     if vm.classes.is_mirror_class(class) {
         format!("{}.class", simple_name(vm.classes.of_mirror(&vm.heap, object).name()))
-    } else if class.ancestry().any(|class| class.name() == "java/lang/Thread") {
+    } else if vm.is_thread(object) {
         vm.name_of_thread(
             object,
             vm.state.threads.with_object(object).map(JavaThread::plain_number).unwrap_or_default(),

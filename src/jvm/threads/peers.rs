@@ -13,16 +13,15 @@ use smallvec::SmallVec;
 use super::callers::Code;
 use super::narration::object_name;
 use super::places::{Kind, Place};
-use super::{Activity, Discovery, Location, Mode, THREADS, Tag};
+use super::{Activity, Discovery, Location, Mode, THREAD, THREADS, Tag};
 use crate::jvm::class::{Class, Method};
 use crate::jvm::classfile::{Access, Insn, Kind as SlotKind, flags};
 use crate::jvm::heap::Ref;
 use crate::jvm::log::Notice;
+use crate::jvm::stack::Frame;
 use crate::jvm::thread::Status;
 use crate::jvm::trap::Result;
 use crate::jvm::vm::Vm;
-
-const THREAD: &str = "java/lang/Thread";
 
 /// The classes that may ask for a peer's own object, by prefix. The methods by which they would hand it to the program,
 /// or read its name or id, are in `natives/peers.rs`.
@@ -98,8 +97,14 @@ impl Vm {
         if !(seeks || self.interleaving().has_peers()) || !self.is_on_main_thread() || self.is_interrupted(thread) {
             return None;
         }
-        let body = self.body_of(thread).filter(|&body| body != thread || is_copyable(self.class_of(body)))?;
-        let tag = Tag(self.class_of(body).key.0 as u32);
+        let body = self.body_of(thread)?;
+        let class = self.class_of(body);
+        // A constructor that starts its thread can still write the final fields.
+        let constructs = |frame: &Frame| frame.method.class == class && frame.method.name() == "<init>";
+        if body == thread && (!is_copyable(class) || self.thread.stack.frames().iter().any(constructs)) {
+            return None;
+        }
+        let tag = Tag(class.key.0 as u32);
         if self.interleaving().peers.contains(&tag) {
             return Some(tag);
         } else if seeks {
@@ -157,7 +162,13 @@ impl Vm {
             return Ok(false);
         }
         let groups = &mut self.state.threads.groups;
-        let Some(position) = groups.iter().position(|group| group.has(handle)) else { return Ok(false) };
+        let Some(position) = groups.iter().position(|group| group.has(handle)) else {
+            // The time limit would count from too early a moment.
+            if is_timed && self.has_open_joins() {
+                self.discover(Discovery::Asymmetry);
+            }
+            return Ok(false);
+        };
         let group = &mut groups[position];
         group.handles.iter_mut().for_each(|it| it.1 |= it.0 == handle);
         let (leader, is_last) = (group.leader(), group.handles.iter().all(|it| it.1));
@@ -170,9 +181,9 @@ impl Vm {
             self.acquire(Location::end(leader));
             for (handle, _) in self.state.threads.groups.remove(position).handles {
                 self.mark_as_ended(handle)?;
-                if self.thread_fields(handle) == handle {
-                    self.set_field(handle, "group", 0)?;
-                }
+                // What a thread lets go of as it ends, which depends on the JDK.
+                let last = if self.thread_fields(handle) == handle { "group" } else { "contextClassLoader" };
+                ["uncaughtExceptionHandler", last].into_iter().try_for_each(|it| self.set_field(handle, it, 0))?;
             }
         }
         Ok(true)
