@@ -303,6 +303,34 @@ public class Peers {
         assert false;
     }
 
+    static void note() {}
+
+    /** The loop is long enough to be preempted. After the first join, one thread has counted. */
+    static void callsBetweenJoins() throws Exception {
+        Thread[] threads = start(2, () -> counter.incrementAndGet());
+        for (int i = 0; i < 20_000; i++) plain += i;
+        threads[0].join();
+        note();
+        threads[1].join();
+    }
+
+    /** The loop is never reached. */
+    static void loopsBetweenJoins() throws Exception {
+        Thread[] threads = start(2, () -> new Semaphore(0).acquireUninterruptibly());
+        nap(10);
+        threads[0].join();
+        while (plain == 0) {}
+        threads[1].join();
+    }
+
+    static void haveOneName() throws Exception {
+        Runnable body = () -> counter.set(counter.get() + 1);
+        Thread[] threads = {new Thread(body, "twin"), new Thread(body, "twin")};
+        for (Thread thread : threads) thread.start();
+        join(threads);
+        assert counter.get() == 2;
+    }
+
     static void sharesAReadLock() throws Exception {
         Lock lock = new ReentrantReadWriteLock().readLock();
         join(start(3, () -> {

@@ -41,7 +41,8 @@ impl Check {
         // The run was a plain one, so it is a proof even if there is no time to tell its steps.
         let bare = |spent| {
             let steps = vec![Step::remark(format!("the steps are not shown, because {}", clock::cause(spent)))];
-            let explanation = Explanation { choices: run.choices.to_vec(), ..Explanation::default() };
+            let rules = plan.prepared.program.interleaving().as_choices([]);
+            let explanation = Explanation { choices: run.choices.to_vec(), rules, ..Explanation::default() };
             let trace = describe_run(explanation, (&self.invocation, &plan.prepared.program), run.surroundings);
             Some(Trace { steps, sampled: true, ..trace })
         };

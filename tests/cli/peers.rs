@@ -1,5 +1,7 @@
 //! Interchangeable threads are stored once, and threads that only look so are not. The values follow from the programs' text.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use crate::support::{assert_pins, replay, surely};
@@ -74,6 +76,13 @@ fn a_program_that_tells_its_threads_apart_gets_them_apart() {
     ] {
         assert_range(method, truths);
     }
+}
+
+#[test]
+fn what_happens_between_the_joins_waits_for_the_first() {
+    let observed = check("callsBetweenJoins", &["-p", "G (called(note) -> counter.get() > 0)"]);
+    assert_eq!(observed["properties"][1]["verdict"], "pass");
+    assert_pins(&check("loopsBetweenJoins", &["--timing", "exact"])["properties"][1]["violation"], "1");
     assert_pins(&check("limitsAJoinInBetween", &["--measure", "mean(elapsed)"])["measures"][0]["value"], "150");
 }
 
@@ -85,4 +94,12 @@ fn a_lost_update_is_shown_with_the_fewest_switches() {
     threads.dedup();
     // Each of the three runs once, and one of them once more, between two stretches of the main thread.
     assert_eq!(threads.len(), 6, "{threads:?}");
+}
+
+#[test]
+fn threads_of_one_name_keep_one_label_each() {
+    let report = check("haveOneName", &[]);
+    let steps = report["properties"][0]["counterexample"]["steps"].as_array().unwrap();
+    let labels: BTreeSet<_> = steps.iter().map(|step| step["thread"].as_str().unwrap()).collect();
+    assert_eq!(labels, ["main", "twin", "twin #2"].into());
 }

@@ -13,7 +13,7 @@ use crate::jvm::fuel::Tank;
 use crate::jvm::link;
 use crate::jvm::lower::{Lowered, OpId, Slot, verify};
 use crate::jvm::probes::{Probes, site_tag};
-use crate::jvm::threads::Point;
+use crate::jvm::threads::{Discovery, Point};
 use crate::jvm::trap::{Result, Stop, Trap};
 use crate::jvm::vm::Vm;
 
@@ -140,6 +140,10 @@ impl Vm {
         self.check_stop_flag()?;
         if self.is_nested() {
             return Ok(());
+        }
+        // A thread that computes for ever between two joins might really be waiting in the first.
+        if slice_is_over && self.is_between_joins() {
+            self.discover(Discovery::Asymmetry);
         }
         if slice_is_over && self.shares_states() {
             // Only the program's own loops count alike in every machine, so a loop of the library cannot be preempted.

@@ -28,7 +28,8 @@ impl Vm {
         let run = self.method(THREADS, "run", "(Ljava/lang/Thread;)V")?;
         self.initialize(run.class)?;
         self.point_for(Point::Lifecycle, "")?;
-        if !self.has_threads() {
+        let is_first = !self.has_threads();
+        if is_first {
             self.forgo_shared_start();
             self.state.threads.all.push(JavaThread { object: self.current_thread(), ..JavaThread::default() });
             self.state.threads.turn.running = Some(ThreadNumber::MAIN);
@@ -66,7 +67,7 @@ impl Vm {
             self.renew_patience();
         }
         if self.log.trace.is_some() {
-            self.narrate_step(format!("starts {}", self.name_of_thread(thread, alias.unwrap_or(number))));
+            self.narrate_start(is_first, thread, alias.unwrap_or(number));
         }
         Ok(())
     }

@@ -19,6 +19,8 @@ pub struct Narration {
     accesses: Vec<String>,
     /// The position at which each thread was last parked, and the library's method that it was in.
     positions: FxHashMap<ThreadNumber, (Option<String>, Option<String>)>,
+    /// For each name, the first thread that was started with it.
+    first_named: FxHashMap<String, ThreadNumber>,
     /// The places in the code that have been scheduling points for the sake of a property.
     pub sites: BTreeSet<Tag>,
 }
@@ -39,10 +41,7 @@ pub(super) fn object_name(vm: &Vm, object: Ref) -> String {
     if vm.classes.is_mirror_class(class) {
         format!("{}.class", simple_name(vm.classes.of_mirror(&vm.heap, object).name()))
     } else if vm.is_thread(object) {
-        vm.name_of_thread(
-            object,
-            vm.state.threads.with_object(object).map(JavaThread::plain_number).unwrap_or_default(),
-        )
+        vm.name_of_thread(object, vm.state.threads.with_object(object).map(JavaThread::plain_number))
     } else {
         let name = simple_name(&crate::jvm::class::source_name(&class.descriptor()).replace('.', "/"));
         format!("{} {name}", if name.starts_with(['A', 'E', 'I', 'O', 'i']) { "an" } else { "a" })
@@ -50,20 +49,35 @@ pub(super) fn object_name(vm: &Vm, object: Ref) -> String {
 }
 
 impl Vm {
-    /// A thread's own name, with its number if it has none or shares it with another thread.
-    pub(super) fn name_of_thread(&self, object: Ref, number: ThreadNumber) -> String {
-        let name = |object| self.reference_field(object, "name").map(|name| self.string_text(name)).unwrap_or_default();
-        let own = name(object);
-        let mut others = self.state.threads.all.iter().filter(|other| other.object != object);
-        match own.is_empty() {
-            true => format!("thread #{}", number.0),
-            false if others.any(|other| name(other.object) == own) => format!("{own} #{}", number.0),
-            false => own,
+    fn own_name(&self, thread: Ref) -> String {
+        self.reference_field(thread, "name").map(|name| self.string_text(name)).unwrap_or_default()
+    }
+
+    /// A thread's own name. While it lives, its number is added if it has none or an earlier thread has had the same.
+    fn name_of_thread(&self, object: Ref, number: Option<ThreadNumber>) -> String {
+        let own = self.own_name(object);
+        let first = self.log.narration.first_named.get(&own).filter(|_| self.has_threads());
+        match number {
+            Some(number) if own.is_empty() => format!("thread #{}", number.0),
+            Some(number) if first.is_some_and(|&first| first != number) => format!("{own} #{}", number.0),
+            None if own.is_empty() => "a thread".to_owned(),
+            _ => own,
         }
     }
 
+    /// Adds the line for the start of a thread that is in the table.
+    pub(super) fn narrate_start(&mut self, is_first: bool, object: Ref, number: ThreadNumber) {
+        if is_first {
+            self.log.narration.first_named =
+                [(self.own_name(self.current_thread()), ThreadNumber::MAIN)].into_iter().collect();
+        }
+        let name = self.own_name(object);
+        self.log.narration.first_named.entry(name).or_insert(number);
+        self.narrate_step(format!("starts {}", self.name_of_thread(object, Some(number))));
+    }
+
     pub(super) fn thread_name(&self, thread: &JavaThread) -> String {
-        self.name_of_thread(thread.object, thread.plain_number())
+        self.name_of_thread(thread.object, Some(thread.plain_number()))
     }
 
     /// The thread that a new line belongs to, if the program may have several.
@@ -74,7 +88,7 @@ impl Vm {
             None => self
                 .interleaving()
                 .expects_threads
-                .then(|| self.name_of_thread(self.current_thread(), ThreadNumber::MAIN)),
+                .then(|| self.name_of_thread(self.current_thread(), Some(ThreadNumber::MAIN))),
         }
     }
 

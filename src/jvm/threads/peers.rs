@@ -174,7 +174,10 @@ impl Vm {
         let (leader, is_last) = (group.leader(), group.handles.iter().all(|it| it.1));
         if is_timed || self.is_interrupted(self.current_thread()) || !is_last && self.holds_others_up() {
             self.discover(Discovery::Asymmetry);
-        } else if is_last {
+        } else if !is_last {
+            // The next scheduling point must come to the scheduler, which looks for open joins.
+            self.state.threads.turn.is_unused = false;
+        } else {
             if self.activity() != Activity::Running || self.state.threads.awaited(leader).is_some() {
                 self.block(Activity::Joining(leader), None, |vm| format!("has joined {}", object_name(vm, handle)))?;
             }
