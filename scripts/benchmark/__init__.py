@@ -33,6 +33,8 @@ class Measurement:
     peak_mib: float
     code: int
     stdout: str
+    # When it last wrote to its standard output, or else ended.
+    reported_seconds: float
 
     def json(self) -> Any:
         return json.loads(self.stdout)
@@ -68,7 +70,7 @@ def measure(
     """
     words = [str(word) for word in command]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
-        start = time.perf_counter()
+        start, started_at = time.perf_counter(), time.time()
         child = subprocess.Popen(words, cwd=cwd, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
         interrupt = threading.Timer(interrupt_after or 0, os.kill, (child.pid, signal.SIGINT))
         if interrupt_after is not None:
@@ -82,7 +84,9 @@ def measure(
         if child.returncode not in codes:
             raise BenchError(f"`{' '.join(words)}` exited {child.returncode}: {err.read().decode(errors='replace')}")
         stdout = out.read(most_output).decode(errors="replace")
-    return Measurement(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, child.returncode, stdout)
+        reported = os.fstat(out.fileno()).st_mtime - started_at if stdout else seconds
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Measurement(seconds, cpu_seconds, usage.ru_maxrss / 1024, child.returncode, stdout, reported)
 
 
 @dataclass(frozen=True)

@@ -88,8 +88,8 @@ def overshoots(bench: Bench, command: list[str], budgets: Budgets) -> tuple[floa
     sizes = {max(size, least) for size in budgets.mebibytes}
     return (
         max(run(bench, command, "--memory", f"{size}M", *capped).peak_mib / size for size in sizes),
-        max(run(bench, command, "--time", f"{time}s").seconds - time for time in budgets.seconds),
-        max(run(bench, command, interrupt_after=time).seconds - time for time in budgets.interrupts),
+        max(run(bench, command, "--time", f"{time}s").reported_seconds - time for time in budgets.seconds),
+        max(run(bench, command, interrupt_after=time).reported_seconds - time for time in budgets.interrupts),
     )
 
 
@@ -98,7 +98,7 @@ def tables(bench: Bench) -> Iterator[Table]:
     note = (
         f"The worst of the runs with `--memory` of {budgets.mebibytes} MiB, with `--time` of {budgets.seconds} s, "
         f"and with Ctrl-C after {budgets.interrupts} s. Tests get at least {LEAST_TEST_MEBIBYTES} MiB. "
-        "Times are those of whole processes."
+        "Times run from the start of the process to the last byte of its report."
     )
     table = Table("Overshoot", ["Question", "Peak, of `--memory`", "Past `--time` (s)", "After Ctrl-C (s)"], note=note)
     names, rows = prepare(bench), []
