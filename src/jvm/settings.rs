@@ -30,6 +30,12 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether a search stores interchangeable threads once, so that a thread's number may change while it lives.
+    #[inline]
+    pub fn renumbers_threads(&self) -> bool {
+        self.interleaving.has_peers() && self.shortcuts.exchanges_threads()
+    }
+
     /// For a program that gets no input and whose output nobody reads.
     pub fn new(stop: Arc<AtomicBool>, heap_bytes: u64) -> Self {
         Self {

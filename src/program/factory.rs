@@ -152,9 +152,8 @@ impl Program {
         &self.spec.settings.interleaving
     }
 
-    /// Whether a search stores interchangeable threads once, so that its threads have no lasting numbers.
     pub fn renumbers_threads(&self) -> bool {
-        self.interleaving().has_peers() && self.spec.settings.shortcuts.exchanges_threads()
+        self.spec.settings.renumbers_threads()
     }
 
     /// Whether a search has found the rules for threads too narrow.

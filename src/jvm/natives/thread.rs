@@ -36,6 +36,7 @@ pub fn register(registry: &mut Registry) {
                 && thread != vm.current_thread()
                 && (is_asked_by_program || vm.thread_status(thread)? != 0)
             {
+                vm.require_points(Point::States);
                 vm.inspect_threads()?;
             }
             Err::<(), _>(vm.run_original())
@@ -63,6 +64,7 @@ pub fn register(registry: &mut Registry) {
         .class(THREADS)
         .add("all", all)
         .add("tidyUp", |vm: &mut Vm, thread: Ref| {
+            vm.point_for(Point::States, "")?;
             let exit = vm.method("java/lang/Thread", "exit", "()V")?;
             Err::<(), _>(vm.tail_call(exit, &[thread.into()]))
         })

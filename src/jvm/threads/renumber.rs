@@ -32,10 +32,9 @@ enum Rank {
 }
 
 impl Vm {
-    /// Whether a thread's number may change while it lives.
     #[inline]
     pub fn renumbers_threads(&self) -> bool {
-        self.interleaving().has_peers() && self.shortcuts().exchanges_threads()
+        self.settings.renumbers_threads()
     }
 
     /// The number that a thread has in a plain run along the path that is being explained.

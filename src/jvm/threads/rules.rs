@@ -73,7 +73,8 @@ pub enum Point {
     /// Making and starting a thread, its end, `wait` and `notify`. Only a thread that interrupts another, asks whether
     /// it is alive or makes threads itself can tell their moments.
     Lifecycle,
-    /// The arrival at a monitor, a sleep or any other wait, which `Thread.getState` shows.
+    /// The arrival at a monitor, a sleep or any other wait, which `Thread.getState` shows, and a thread's leaving its
+    /// group just before it ends.
     States,
     /// An access to a volatile field that is not known to be written.
     Volatile,
