@@ -52,6 +52,7 @@ public class Order {
             case "jitter" -> jitter();
             case "below" -> below();
             case "looked-at" -> lookedAt();
+            case "different" -> haveOneParity();
             default -> throw new IllegalArgumentException(name);
         };
     }
@@ -164,8 +165,18 @@ public class Order {
         return index >= size || earlier >= size || earlier < 0 || random.nextBoolean();
     }
 
+    static boolean haveOneParity() {
+        int one = random.nextInt(2000), other = random.nextInt(2000);
+        return one != other && one % 2 == other % 2;
+    }
+
+    /** Each bound is looked at, and there are few. */
+    static void shrinking() {
+        for (int left = 1030, turns = 0; left > 0 && turns < 3; turns++) left = random.nextInt(left);
+    }
+
     static boolean lookedAt() {
-        int bound = random.nextInt(2000);
+        int bound = random.nextInt(5000);
         return bound > 0 && bound <= 4 && random.nextInt(bound) == 0;
     }
 

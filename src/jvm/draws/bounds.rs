@@ -14,6 +14,9 @@ use crate::jvm::vm::Vm;
 
 /// A bound may depend on this many such draws. A longer row of them is cut by looking, so that a loop can close.
 const LONGEST_ROW: usize = 64;
+/// A bound that is at most this far from the origin is looked at at once. Trying each is affordable, and states then
+/// meet, which they seldom do if the bound has to be looked at later.
+const NARROW_BOUND: i128 = 1 << 12;
 /// How many draws in a row are replaced by their bounds to decide a comparison.
 const SUBSTITUTIONS: u32 = 4;
 /// Only forms with this many terms and with such small factors are tried, so that nothing overflows.
@@ -47,6 +50,7 @@ impl Vm {
                 |it: &Node| matches!(it, Node::Apply(Function::Pow | Function::Hypot | Function::Cbrt, _));
             let (low, high) = self.span(node)?.0.integers();
             if low < high
+                && high - i128::from(origin) > NARROW_BOUND
                 && nodes.iter().filter(|it| is_bounded(it)).count() < LONGEST_ROW
                 && !nodes.iter().any(needs_library)
             {

@@ -79,7 +79,8 @@ fn truths() -> Vec<(&'static str, RBig)> {
         ("big", whole(1_000_000_000) / whole(1 << 32)),
         ("jitter", RBig::ZERO),
         ("below", inverse(2)),
-        ("looked-at", sum((1..=4).map(inverse)) / whole(2000)),
+        ("looked-at", sum((1..=4).map(inverse)) / whole(5000)),
+        ("different", whole(999) / whole(2000)),
     ]
 }
 
@@ -96,6 +97,16 @@ fn idioms_get_their_exact_probabilities_and_counterexamples_that_replay() {
             replay(&property["counterexample"]).exits(1);
         }
     }
+}
+
+#[test]
+fn a_narrow_bound_is_looked_at_so_that_states_meet() {
+    // Each of three turns has at most a few states for each bound.
+    let report = check(&format!("{PROGRAM}#shrinking"), &[]);
+    assert!(
+        report["search"]["complete"] == true && report["search"]["states"].as_u64().unwrap() < 5 * 1030,
+        "{report:#}"
+    );
 }
 
 #[test]

@@ -15,7 +15,6 @@ use super::facts::{Component, Fact, Retired};
 use super::ranks::{is_chain, weights_of_ranks};
 use super::system::{MOST_VARIABLES, Signs, System, members};
 use crate::jvm::choice::{Odds, Role};
-use crate::jvm::draws::FEW;
 use crate::jvm::draws::node::{Node, NodeId};
 use crate::jvm::draws::table::Wanted;
 use crate::jvm::range::Range;
@@ -28,6 +27,9 @@ const TANGLED: &str = "looking closely at a wide draw that has been compared wit
 /// the first number if those are summed into ranks, and otherwise the second.
 const NARROW: u64 = 1 << 14;
 const DEAD_IF_NARROW: (usize, usize) = (32, 5);
+/// A draw of more periods than this is halved together with its neighbours. Cutting each into its periods would take as
+/// many states as the product of their numbers.
+const MOST_PERIODS: u64 = 4;
 /// About the most bytes in remembered questions and their weights.
 const REMEMBERED: usize = 1 << 20;
 
@@ -185,7 +187,7 @@ impl Vm {
         if nodes.len() == 1 {
             return self.choose(Role::Split, Odds::Uniform(1)).map(drop);
         }
-        if range.width() / period >= FEW {
+        if range.width() / period >= MOST_PERIODS {
             return self.halve_widest(&members(system.neighbours(0) | 1).map(|it| nodes[it]).collect::<Vec<_>>());
         }
         let part = |index: u64| {
