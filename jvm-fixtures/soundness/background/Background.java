@@ -154,6 +154,43 @@ public class Background {
         assert ((Object[]) Store.ONE.entry)[0] == Store.ONE && rows.contains(Store.ONE.entry);
     }
 
+    /** The list's count of modifications grows for ever, in a background that is too large to be renewed. */
+    static void modifications() {
+        int size = Store.Late.NAMES.size() + Store.Large.TABLE[0];
+        while (draw(2) != 0) {
+            Store.Late.NAMES.add(0, "early");
+            Store.Late.NAMES.remove(0);
+        }
+        assert Store.Late.NAMES.size() == size;
+    }
+
+    /** An iterator notices each of those modifications, whether the library or the program holds it. */
+    static void iterators() {
+        Store.held = Store.Late.NAMES.iterator();
+        boolean isModified = Store.Large.TABLE[0] != 0, isModifiedSince = false;
+        Iterator<String> own = null;
+        for (int draw; (draw = draw(3)) != 0; ) {
+            if (draw == 1 && own == null) {
+                own = Store.Late.NAMES.iterator();
+            } else if (draw == 2 && !isModifiedSince) {
+                Store.Late.NAMES.add(0, "early");
+                Store.Late.NAMES.remove(0);
+                isModified = true;
+                isModifiedSince = own != null;
+            }
+        }
+        assert isStale((Iterator<?>) Store.held) == isModified && (own == null || isStale(own) == isModifiedSince);
+    }
+
+    static boolean isStale(Iterator<?> iterator) {
+        try {
+            iterator.next();
+            return false;
+        } catch (ConcurrentModificationException expected) {
+            return true;
+        }
+    }
+
     public static void threads() throws InterruptedException {
         int before = Store.count;
         draw(2);

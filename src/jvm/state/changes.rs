@@ -186,6 +186,9 @@ impl Packer<'_> {
             if is_cached == self.is_in_caches() {
                 let value = self.vm.heap.word(change.object, change.offset);
                 revisions = revisions.wrapping_add(self.change(change, value, is_reference));
+                if self.resets_memos && !self.is_renewing && !is_cached {
+                    self.note_changed_count(change);
+                }
             }
         }
         self.out.push(0);

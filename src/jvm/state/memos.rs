@@ -6,7 +6,7 @@
 use super::pack::{Packer, Reached};
 use super::tag;
 use crate::jvm::class::{Class, Field, Layout};
-use crate::jvm::heap::{Change, FIRST_FIELD, Ref};
+use crate::jvm::heap::{BACKGROUND, Change, FIRST_FIELD, Ref};
 use crate::jvm::housekeeping::CountCopy;
 use crate::jvm::shortcuts::Shortcut;
 use crate::jvm::trap::{Result, Trap};
@@ -24,6 +24,10 @@ pub struct Candidates {
     pub left_out: Vec<Ref>,
     /// Each collection's count of modifications.
     counts: Vec<Written>,
+    /// The counts of the background's collections that have changed, each with the position of its value in the output.
+    changed_counts: Vec<(Change, usize)>,
+    /// Whether a shared object that may hold a copy of a count has changed.
+    has_changed_holder: bool,
     /// Views that remember their size, each with the position of its first field.
     sized_views: Vec<Written>,
     /// Objects that may hold a copy of a count, and the objects in frames that may.
@@ -43,6 +47,8 @@ impl Candidates {
     #[inline]
     pub fn forget_counts(&mut self) {
         self.counts.clear();
+        self.changed_counts.clear();
+        self.has_changed_holder = false;
         self.sized_views.clear();
         self.holders.clear();
         self.keeps_counts = false;
@@ -104,6 +110,19 @@ impl Packer<'_> {
         }
     }
 
+    /// Notes candidates in the change that has just been written.
+    pub fn note_changed_count(&mut self, change: Change) {
+        let (class, is_static) = self.vm.owner(change.object);
+        let candidates = &mut self.scratch.candidates;
+        candidates.has_changed_holder |= !is_static && class.instance.count_copy.is_some();
+        if !is_static
+            && class.instance.modification_count == Some(change.offset)
+            && BACKGROUND.contains(&change.object.0)
+        {
+            candidates.changed_counts.push((change, self.out.len() - 1));
+        }
+    }
+
     /// Whether a new memo would be like this one: it has no identity hash yet, and is a string or a view that holds
     /// nothing but its owner. The state may still turn out to refer to it.
     #[inline]
@@ -125,7 +144,8 @@ impl Packer<'_> {
                 self.scratch.candidates.left_out.push(memo);
             }
         }
-        if !self.scratch.candidates.counts.is_empty() && !self.scratch.candidates.keeps_counts {
+        let Candidates { counts, changed_counts, keeps_counts, .. } = &self.scratch.candidates;
+        if !(counts.is_empty() && changed_counts.is_empty() || *keeps_counts) {
             self.reset_counts();
         }
     }
@@ -156,6 +176,13 @@ impl Packer<'_> {
             }
         }
         held.sort_unstable();
+        // A copy in the background is at most the count that it has there, so all greater counts look alike to it.
+        let Candidates { changed_counts, has_changed_holder, sized_views, .. } = &mut self.scratch.candidates;
+        for (change, position) in changed_counts.drain(..) {
+            if !*has_changed_holder && sized_views.is_empty() && held.binary_search(&change.object).is_err() {
+                self.out[position] = change.before.wrapping_add(1);
+            }
+        }
         while let Some((view, first)) = self.scratch.candidates.sized_views.pop() {
             // A view that is still being constructed has no map yet, and no size.
             let Some((map, count, offset)) = self.count_of_view(view.object, view.class) else { continue };

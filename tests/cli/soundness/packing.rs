@@ -103,6 +103,9 @@ fn a_background_is_invisible_and_costs_no_states() {
         let without = fixture.assert_violation(&method, &["--without", "background"], "0");
         assert_eq!(fixture.assert_violation(&method, &[], "0"), without, "{method}");
     }
+    for method in ["modifications", "iterators"] {
+        fixture.assert_violation(method, &[], "0");
+    }
     let saved = fixture.classes.path("saved.pts");
     let mut first = fixture.jdk.surely("check");
     Run::of(first.args(["Background#exits", "-cp", &fixture.class_path(), "--max-states", "20", "--save", &saved]))
