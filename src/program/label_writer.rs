@@ -165,7 +165,7 @@ impl LabelWriter {
         if !std::mem::take(&mut self.follows_draw) {
             self.atoms.push(AtomId::QUIET);
         }
-        self.atoms.extend(others.iter().copied().chain(tracker.holding()));
+        others.iter().copied().chain(tracker.holding()).for_each(|atom| self.atoms.push(atom));
         if vm.has_threads() {
             let ThreadAtoms { deadlock, race } = tracker.watches.threads;
             self.atoms.extend(

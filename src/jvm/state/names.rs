@@ -31,7 +31,7 @@ impl NameTable {
     /// Writes the keys that have been added since the last call, then their number.
     pub fn write(&mut self, out: &mut Vec<u32>) {
         let added = &self.keys[self.written..];
-        out.extend(added.iter().flat_map(|key| key.to_words()));
+        added.iter().for_each(|key| out.extend_from_slice(&key.to_words()));
         out.push(added.len() as u32);
         self.written = self.keys.len();
     }

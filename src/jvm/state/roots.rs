@@ -29,7 +29,7 @@ impl Packer<'_> {
             let frame = self.vm.thread.stack.frames[index];
             let Some(site) = self.scratch.sites.of(self.vm, index) else { continue };
             let class = self.class_code(site.class);
-            self.out.extend([class, site.method, site.position]);
+            self.out.extend_from_slice(&[class, site.method, site.position]);
             self.scratch.candidates.keeps_counts |= site.count_copy == Some(CountCopy::Anywhere);
             for &(slot, kind) in site.live {
                 let bits = self.vm.thread.stack.slot(&frame, slot);

@@ -28,7 +28,7 @@ pub fn count_copy(class: &Class, lowered: &Lowered) -> Option<CountCopy> {
 pub struct Sites(Vec<Option<Site>>);
 
 impl Sites {
-    #[inline]
+    #[inline(always)]
     pub fn of(&mut self, vm: &Vm, depth: usize) -> Option<Site> {
         let (frame, phase) = (vm.thread.stack.frames().get(depth)?, vm.thread.stack.phase(depth));
         let is_calling = matches!(phase, Phase::Calling);
@@ -38,12 +38,18 @@ impl Sites {
         {
             return Some(site);
         }
+        self.look_up(vm, depth)
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, vm: &Vm, depth: usize) -> Option<Site> {
+        let (frame, phase) = (vm.thread.stack.frames().get(depth)?, vm.thread.stack.phase(depth));
         let (lowered, op) = frame.position()?;
         let site = Site {
             ip: frame.ip,
             class: frame.method.class,
             method: frame.method.index,
-            position: op.0 << 1 | u32::from(is_calling),
+            position: op.0 << 1 | u32::from(matches!(phase, Phase::Calling)),
             live: lowered.live(op, phase),
             count_copy: count_copy(frame.method.class, lowered),
         };

@@ -203,8 +203,9 @@ impl LabelTracker {
     pub fn observe_all(&mut self, vm: &mut Vm) -> Result<Option<Observation>, Stop> {
         let mut observation = Observation::default();
         // A run that ends in the main class's initialiser has given no condition a first value.
-        let main = vm.classes().loaded(&self.watches.main);
-        let has_values = vm.exit_status().is_some() && main.is_some_and(|it| it.status.get() == Status::Done);
+        let is_initialised =
+            || vm.classes().loaded(&self.watches.main).is_some_and(|it| it.status.get() == Status::Done);
+        let has_values = !self.conditions.is_empty() && vm.exit_status().is_some() && is_initialised();
         for index in 0..self.conditions.len() {
             if !(has_values && self.conditions[index].is_dormant()) {
                 observation.has_changes |= self.refresh(vm, index, View::of(vm))?;

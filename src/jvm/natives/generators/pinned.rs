@@ -62,20 +62,27 @@ pub fn choose(vm: &mut Vm, odds: Odds) -> Result<usize> {
 }
 
 /// Counts the running native's draw, and gives its bits if it is pinned.
-#[inline]
+#[inline(always)]
 fn next_source(vm: &mut Vm) -> Option<Xoshiro256PlusPlus> {
     vm.state.seeds.count_draw();
-    if !is_fixed(vm) {
-        return None;
-    }
+    is_fixed(vm).then(|| pinned_source(vm))
+}
+
+#[cold]
+fn pinned_source(vm: &mut Vm) -> Xoshiro256PlusPlus {
     vm.state.scalars.pinned_draws += 1;
-    Some(Xoshiro256PlusPlus::seed_from_u64(vm.state.scalars.pinned_draws))
+    Xoshiro256PlusPlus::seed_from_u64(vm.state.scalars.pinned_draws)
 }
 
 /// Whether the running native's draw takes a fixed value.
-#[inline]
+#[inline(always)]
 fn is_fixed(vm: &mut Vm) -> bool {
     let may_be_pinned = vm.classes.has_name_makers || !vm.settings.randomness.pinned.is_empty();
+    (may_be_pinned || vm.is_starting_test()) && has_fixed_caller(vm, may_be_pinned)
+}
+
+#[inline(never)]
+fn has_fixed_caller(vm: &mut Vm, may_be_pinned: bool) -> bool {
     (may_be_pinned && (is_pinned(vm) || is_for_a_name(vm)) || vm.is_ordering_tests()) && !vm.heap.is_in_base()
 }
 
