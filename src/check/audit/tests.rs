@@ -84,7 +84,10 @@ fn threads_that_are_renumbered_wrongly_are_caught() {
     check.search_options.shortcuts.broken = Some((Shortcut::ThreadSymmetry, false));
     let report = check.run().unwrap();
     assert!(report.search.audit.unwrap().disagreements > 0 && contains(&report.properties[0], 0.5), "{report}");
-    assert!(report.warnings.iter().any(|it| it.contains("--without thread-symmetry")), "{report}");
+    assert!(
+        report.warnings.iter().any(|it| it.contains("disagreed with itself") && it.contains("thread-symmetry")),
+        "{report}"
+    );
 }
 
 #[test]
