@@ -5,6 +5,7 @@
 #![allow(unsafe_code, reason = "libc tells the memory in use and tunes the allocator")]
 
 use std::fs::{self, File};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::LazyLock;
@@ -48,6 +49,26 @@ pub fn return_free_pages() {
     unsafe {
         libc::malloc_trim(0);
     }
+}
+
+/// Takes the pages of code and of read-only files out of the process's resident set, and tells how many bytes that
+/// frees. They stay in the system's cache and come back when they are used, and most were used only at the start.
+pub fn release_file_pages() -> usize {
+    let before = resident();
+    let (maps, own) = (fs::read_to_string("/proc/self/maps").unwrap_or_default(), std::env::current_exe().ok());
+    for addresses in maps.lines().filter_map(|line| unchanging_mapping(line, own.as_deref()?)) {
+        // SAFETY: no page of the mapping has been written, so each is read again from its file with the same contents.
+        unsafe { libc::madvise(addresses.start as *mut libc::c_void, addresses.len(), libc::MADV_DONTNEED) };
+    }
+    before.saturating_sub(resident())
+}
+
+/// The addresses in a line of `/proc/self/maps`, if they hold the code of `executable` or a file that is shared for reading.
+fn unchanging_mapping(line: &str, executable: &Path) -> Option<Range<usize>> {
+    let (mut words, file) = (line.split(' '), Path::new(&line[line.find('/')?..]));
+    let ((start, end), rights) = (words.next()?.split_once('-')?, words.next()?);
+    let addresses = usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?;
+    (rights == "r--s" || rights == "r-xp" && file == executable).then_some(addresses)
 }
 
 /// The bytes that this process could take: free and reclaimable memory, within the limits of its control groups.
@@ -114,6 +135,22 @@ mod tests {
             fs::write(path, text).unwrap();
         }
         room_in_groups(membership, root.path())
+    }
+
+    #[test]
+    fn only_mappings_that_cannot_have_been_written_are_released() {
+        let mapping = |rights: &str, file: &str| {
+            unchanging_mapping(
+                &format!("1000-3000 {rights} 00000000 fe:00 7     {file}"),
+                Path::new("/my tools/surely"),
+            )
+        };
+        assert_eq!(mapping("r-xp", "/my tools/surely"), Some(0x1000..0x3000));
+        assert_eq!(mapping("r--s", "/jdk/lib/modules"), Some(0x1000..0x3000));
+        // The loader writes addresses into a private mapping before it makes that read-only.
+        let kept =
+            [("r--p", "/my tools/surely"), ("rw-p", "/my tools/surely"), ("r-xp", "/lib/libc.so"), ("r-xp", "[vdso]")];
+        assert_eq!(kept.map(|(rights, file)| mapping(rights, file)), [None, None, None, None]);
     }
 
     #[test]

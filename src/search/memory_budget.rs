@@ -39,13 +39,23 @@ pub struct MemoryBudget {
     resident: usize,
     measured_at: Instant,
     measured_store: usize,
+    /// The bytes of code and files that have been taken out of the resident set, once that has been tried. The steps after
+    /// the search bring them back.
+    released: Option<usize>,
 }
 
 impl MemoryBudget {
     pub fn new(budget: usize) -> Self {
         memory::map_large_blocks();
         let limit = budget.saturating_sub((8 * MIB + budget / 50).min(budget / 4));
-        Self { budget, limit, resident: memory::resident(), measured_at: Instant::now(), measured_store: usize::MAX }
+        Self {
+            budget,
+            limit,
+            resident: memory::resident(),
+            measured_at: Instant::now(),
+            measured_store: usize::MAX,
+            released: None,
+        }
     }
 
     /// The resident size at which even a step in progress must be abandoned.
@@ -81,7 +91,8 @@ impl MemoryBudget {
         let grown = (store.pts.bytes() + store.working_bytes() + bytes).abs_diff(self.measured_store);
         if grown >= MEASURE_AFTER_BYTES || self.measured_at.elapsed() >= MEASURE_AFTER {
             self.free(store, bytes)?;
-            if self.resident.saturating_sub(store.working_bytes()).saturating_add(reserve) > self.limit {
+            let kept = self.resident.saturating_sub(store.working_bytes()) + self.released.unwrap_or(0);
+            if kept.saturating_add(reserve) > self.limit {
                 return Err(OutOfMemory);
             }
         }
@@ -112,6 +123,7 @@ impl MemoryBudget {
             let (lacking, spare) = (self.resident + bytes - self.limit, store.frontier.spare_bytes());
             if spare < lacking + 2 * least {
                 memory::return_free_pages();
+                self.released.get_or_insert_with(memory::release_file_pages);
                 self.measure(store);
                 return if self.has_room(bytes + least / 4) { Ok(()) } else { Err(OutOfMemory) };
             }
