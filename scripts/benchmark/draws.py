@@ -13,7 +13,6 @@ IDIOMS = {
     "circle": "`Math.hypot(x, y) < 1`",
     "sum": "`x + y > 1.5`",
     "race": "The first of two exponential draws",
-    "sorted": "A priority queue of two random keys",
 }
 
 # Each workload's property, and a small size and a larger one.

@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmark import FIXTURES, Bench, BenchError, Table
 
 # One command repeats a question so often that its analysis stands out from reading the file.
-REPEATS = 4
+REPEATS = 12
 QUESTIONS = {
     "Reachability": ("--measure", 'P(F "won")'),
     "Mean": ("--measure", "mean(steps)"),

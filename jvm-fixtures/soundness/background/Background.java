@@ -165,7 +165,7 @@ public class Background {
     }
 
     /** An iterator notices each of those modifications, whether the library or the program holds it. */
-    static void iterators() {
+    static void staleIterators() {
         Store.held = Store.Late.NAMES.iterator();
         boolean isModified = Store.Large.TABLE[0] != 0, isModifiedSince = false;
         Iterator<String> own = null;

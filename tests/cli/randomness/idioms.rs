@@ -74,6 +74,7 @@ const EXACT: &[(&str, f64)] = &[
     ("own", 1.0),
     ("skip-list", 1.0 / 3.0),
     ("prime", 0.5),
+    ("two-ints", 0.5 - 0.5 / INTS),
 ];
 
 const INTS: f64 = (1u64 << 32) as f64;
@@ -85,7 +86,6 @@ const CONVERGING: &[(&str, f64)] = &[
     ("product", 0.5 + LN_2 / 2.0),
     ("sorted", 0.75),
     ("race", 0.25),
-    ("two-ints", 0.5),
     ("lattice", FRAC_PI_4),
     ("counting", 1.0 / 6.0),
 ];

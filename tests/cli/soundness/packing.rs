@@ -103,7 +103,7 @@ fn a_background_is_invisible_and_costs_no_states() {
         let without = fixture.assert_violation(&method, &["--without", "background"], "0");
         assert_eq!(fixture.assert_violation(&method, &[], "0"), without, "{method}");
     }
-    for method in ["modifications", "iterators"] {
+    for method in ["modifications", "staleIterators"] {
         fixture.assert_violation(method, &[], "0");
     }
     let saved = fixture.classes.path("saved.pts");
